@@ -1,0 +1,47 @@
+PYTHON ?= python3
+HOST ?= 127.0.0.1
+PORT ?= 8000
+BIN := .venv/bin
+LOCK := uv pip compile -q pyproject.toml --universal --python-version 3.11 --no-header --no-annotate
+
+.PHONY: run test lint format openapi bench lock
+
+run: .venv/runtime  ## Set up and start the service
+	$(BIN)/newsvendor serve --host $(HOST) --port $(PORT)
+
+test: lint  ## Set up and run every check
+	$(BIN)/pytest -n 2
+
+lint: .venv/development
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+format: .venv/development
+	$(BIN)/ruff format .
+	$(BIN)/ruff check --fix .
+
+openapi: .venv/runtime  ## Rewrite the published contract
+	$(BIN)/python -m newsvendor.api.openapi > schemas/openapi.json
+
+bench: .venv/peers  ## Measure against peers; ONLY=name runs one part
+	$(BIN)/python -m benchmarks $(ONLY)
+
+lock:  ## Pin dependencies afresh; needs uv
+	$(LOCK) --all-extras -o requirements-dev.txt
+	$(LOCK) -c requirements-dev.txt -o requirements.txt
+
+.venv/runtime: pyproject.toml requirements.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet -r requirements.txt
+	$(BIN)/pip install --quiet --no-deps --editable .
+	touch $@
+
+.venv/development: .venv/runtime requirements-dev.txt
+	$(BIN)/pip install --quiet --no-compile -r requirements-dev.txt
+	touch $@
+
+.venv/peers: .venv/development benchmarks/requirements.txt
+	$(BIN)/pip install --quiet --no-deps -r benchmarks/requirements.txt
+	touch $@

@@ -1,0 +1,1 @@
+"""Distributions over arrays of items, and demand: a distribution cut at zero."""

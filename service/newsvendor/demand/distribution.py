@@ -1,0 +1,58 @@
+"""What every family offers."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from newsvendor.numeric import Array, divide, total
+
+
+class Distribution(ABC):
+    """A random number for each item. It may be negative; `Demand` cuts it at zero."""
+
+    mean: Array
+    sd: Array
+
+    # All of the probability, or some of it, sits on single points.
+    discrete = False
+    has_atoms = False
+
+    @property
+    def width(self) -> int:
+        """How many nodes `nodes` returns."""
+        return 48
+
+    @property
+    def corners(self) -> Array:
+        """The points that carry probability or where the density has a kink, rising."""
+        return np.empty((0, *self.mean.shape))
+
+    @abstractmethod
+    def cdf(self, point: Array) -> Array:
+        """P(X ≤ point)."""
+
+    @abstractmethod
+    def survival(self, point: Array) -> Array:
+        """P(X > point), accurate where it is tiny."""
+
+    @abstractmethod
+    def quantile(self, level: Array, tail: Array) -> Array:
+        """The smallest x with P(X ≤ x) ≥ level. `tail` is 1 - level, free of rounding."""
+
+    @abstractmethod
+    def tail_gap(self, point: Array) -> Array:
+        """The smaller of E(point - X)⁺ and E(X - point)⁺; the other follows without cancelling."""
+
+    @abstractmethod
+    def nodes(self, low: Array, high: Array) -> tuple[Array, Array]:
+        """Points and weights for E[f(X); low < X ≤ high], where f is smooth and bounded."""
+
+    def gaps(self, point: Array) -> tuple[Array, Array]:
+        """E(point - X)⁺ and E(X - point)⁺."""
+        gap, distance = self.tail_gap(point), point - self.mean
+        return gap + np.maximum(distance, 0), gap - np.minimum(distance, 0)
+
+    def weigh(self, density: Array, low: Array, high: Array) -> Array:
+        """Scale quadrature weights so that they sum to P(low < X ≤ high) exactly."""
+        mass = np.maximum(self.cdf(high) - self.cdf(low), 0)
+        return density * divide(mass, total(density))

@@ -1,0 +1,58 @@
+"""One exception tree for everything that is refused."""
+
+from collections.abc import Sequence
+
+
+class NewsvendorError(ValueError):
+    """A refusal: a stable `code`, a message, and (field, message) for each field at fault."""
+
+    code = "invalid_request"
+
+    def __init__(self, message: str, errors: Sequence[tuple[str, str]] = ()) -> None:
+        super().__init__(message)
+        self.message = message
+        self.errors = tuple(errors)
+
+    @classmethod
+    def at(cls, field: str, message: str) -> "NewsvendorError":
+        """The refusal of one field."""
+        return cls(f"{field}: {message}", [(field, message)])
+
+    def within(self, parent: str) -> "NewsvendorError":
+        """The same refusal, for a request that is nested under `parent`."""
+        errors = [(f"{parent}.{field}".rstrip("."), message) for field, message in self.errors]
+        return type(self)(f"{parent}: {self.message}", errors or [(parent, self.message)])
+
+
+class InvalidRequestError(NewsvendorError):
+    """A field is missing, unknown, out of range or at odds with another."""
+
+
+class MalformedJsonError(NewsvendorError):
+    """The body is not JSON."""
+
+    code = "malformed_json"
+
+
+class LimitExceededError(NewsvendorError):
+    """The request is over a stated limit."""
+
+    code = "limit_exceeded"
+
+
+class NoFiniteAnswerError(NewsvendorError):
+    """Profit grows without bound, or the figures overflow."""
+
+    code = "no_finite_answer"
+
+
+class InfeasibleError(NewsvendorError):
+    """No decision meets every condition."""
+
+    code = "infeasible"
+
+
+class UnsupportedMediaTypeError(NewsvendorError):
+    """The body is of a kind that this route does not read."""
+
+    code = "unsupported_media_type"

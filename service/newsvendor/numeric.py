@@ -1,0 +1,97 @@
+"""The array convention of the solver layer.
+
+Items lie along the LAST axis. A parameter has shape (items,), and every list (trial stock levels,
+quadrature nodes, price breaks) adds an axis in front, so nested searches broadcast for free.
+"""
+
+from dataclasses import fields, is_dataclass, replace
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+Index = NDArray[np.intp]
+Holder = TypeVar("Holder")
+
+# Values that agree to this share of their size differ by rounding alone.
+ROUNDING = 1e-12
+
+
+def total(values: Array) -> Array:
+    """Sum over the first axis, in the same order for one item as for many.
+
+    NumPy sums a lone column pairwise, which would make a batch differ from its single requests.
+    """
+    if values[0].size == 1:
+        return np.asarray(np.cumsum(values, axis=0)[-1])
+    return np.asarray(np.ascontiguousarray(values).sum(axis=0))
+
+
+def lead(table: NDArray[Any], like: NDArray[Any]) -> NDArray[Any]:
+    """Reshape a list, shared or per item, so that its first axis stands in front of `like`."""
+    return table.reshape(table.shape[:1] + (1,) * (like.ndim + 1 - table.ndim) + table.shape[1:])
+
+
+def stack(*lists: Array) -> Array:
+    """Join lists along the first axis, broadcasting the others."""
+    shape = np.broadcast_shapes(*(part.shape[1:] for part in lists))
+    like = np.broadcast_to(0.0, shape)
+    return np.concatenate(
+        [np.broadcast_to(lead(part, like), (len(part), *shape)) for part in lists]
+    )
+
+
+def spread(low: Array, high: Array, count: int) -> Array:
+    """`count` evenly spaced points from `low` to `high`."""
+    width = high - low
+    shares = lead(np.linspace(0.0, 1.0, count), width)
+    return np.asarray(np.where(shares == 1, high, low + shares * width))
+
+
+def pick(values: Array, position: Index) -> Array:
+    """The entry of each list that `position` names."""
+    return np.asarray(np.take_along_axis(values, position[None], axis=0)[0])
+
+
+def gather(table: Array, position: Index) -> Array:
+    """Look up positions of any shape in a table of shape (entries, items)."""
+    if table.shape[1] == 1:
+        return table[:, 0][position]
+    return table[position, np.arange(table.shape[1])]
+
+
+def rank(table: Array, points: Array) -> Index:
+    """How many entries of each item's rising table are at or below each point."""
+    if table.shape[1] == 1:
+        return np.searchsorted(table[:, 0], points, side="right")
+    count = np.zeros(np.broadcast_shapes(points.shape, table.shape[1:]), dtype=np.intp)
+    for power in reversed(range(len(table).bit_length())):
+        trial = np.minimum(count + (1 << power), len(table))
+        count = np.where(gather(table, trial - 1) <= points, trial, count)
+    return count
+
+
+def divide(top: Array, bottom: Array, otherwise: Array | float = 0.0) -> Array:
+    """`top / bottom`, or `otherwise` where the bottom is not positive."""
+    positive = bottom > 0
+    return np.where(positive, top / np.where(positive, bottom, 1.0), otherwise)
+
+
+def take(holder: Holder, items: Index | slice) -> Holder:
+    """The same dataclass, tuple or array, for some of its items."""
+    found: Any = holder
+    if isinstance(holder, np.ndarray):
+        found = holder[..., items]
+    elif isinstance(holder, tuple):
+        found = tuple(take(part, items) for part in holder)
+    elif is_dataclass(holder) and not isinstance(holder, type):
+        parts = {field.name: take(getattr(holder, field.name), items) for field in fields(holder)}
+        found = replace(holder, **parts)
+    return found  # type: ignore[no-any-return]
+
+
+def power_of_two(count: float) -> int:
+    """The table size for `count` entries. It depends on the item alone, never on its batch."""
+    return 1 << (max(int(count), 1) - 1).bit_length()

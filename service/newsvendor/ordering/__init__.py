@@ -1,0 +1,1 @@
+"""Order terms, and the best order that meets them."""

@@ -1,0 +1,1 @@
+"""Root finding, quadrature and global one-dimensional search, over arrays of items."""

@@ -1,0 +1,137 @@
+"""Global search along one variable: scan a grid, then zoom in on several summits at once.
+
+The caller puts every kink and jump that it knows of into the grid. Round counts are fixed, so an
+item's answer never depends on the other items in its batch.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from newsvendor.numeric import ROUNDING, Array, lead, pick
+
+Function = Callable[[Array], Array]
+
+_ELEMENTS_AT_ONCE = 1 << 16
+_FULL_SCAN = 512
+_WINDOWS = 8
+_SHARES = np.array([0.2, 0.4, 0.6, 0.8])
+
+
+@dataclass(frozen=True)
+class Effort:
+    """Follow `beam` summits for `wide_rounds`, then the best alone. A round zooms five times."""
+
+    beam: int
+    wide_rounds: int
+    narrow_rounds: int
+
+
+GLOBAL = Effort(beam=4, wide_rounds=3, narrow_rounds=6)
+SINGLE_PEAK = Effort(beam=1, wide_rounds=0, narrow_rounds=10)
+NESTED = Effort(beam=2, wide_rounds=2, narrow_rounds=4)
+
+
+@dataclass(frozen=True)
+class Maximum:
+    """The best point and its value. `summits` lists it first, then its nearest rivals."""
+
+    point: Array
+    value: Array
+    summits: Array
+
+
+def evaluate(function: Function, points: Array, width: int = 1) -> Array:
+    """Apply a function that needs `width` numbers a point, in slices that bound memory."""
+    rows = max(1, _ELEMENTS_AT_ONCE // (points[0].size * width))
+    if rows >= len(points):
+        return function(points)
+    return np.concatenate([function(points[at : at + rows]) for at in range(0, len(points), rows)])
+
+
+def maximise(
+    function: Function,
+    grid: Array,
+    effort: Effort = GLOBAL,
+    *,
+    width: int = 1,
+    snap: Function | None = None,
+) -> Maximum:
+    """Maximise between the ends of `grid`, whose first axis lists trial points in any order.
+
+    `snap` moves a point to the nearest allowed one. A tie goes to the smallest grid point.
+    """
+
+    def measure(points: Array) -> Array:
+        return np.fmax(evaluate(function, points, width), -np.inf)
+
+    grid, scanned = _scan(measure, np.sort(grid, axis=0))
+    points, values = grid, scanned
+    rivals = grid[:0]
+    for done in range(effort.wide_rounds + effort.narrow_rounds):
+        beam = effort.beam if done <= effort.wide_rounds else 1
+        around, heights = _summits(points, values, beam)
+        if done == effort.wide_rounds:
+            rivals, around, heights = around[1, 1:], around[:, :1], heights[:, :1]
+        shares = lead(_SHARES, around[1])
+        fresh = np.concatenate([around[1] + shares * (around[side] - around[1]) for side in (0, 2)])
+        fresh = _flatten(fresh if snap is None else snap(fresh))
+        points, values = _sort(
+            np.concatenate([_flatten(around), fresh]),
+            np.concatenate([_flatten(heights), measure(fresh)]),
+        )
+    best = values.max(axis=0)
+    ties = scanned >= best - ROUNDING * np.abs(best)
+    point = np.where(
+        ties.any(axis=0), pick(grid, ties.argmax(axis=0)), pick(points, values.argmax(axis=0))
+    )
+    return Maximum(point, best, np.concatenate([point[None], rivals]))
+
+
+def _scan(measure: Function, grid: Array) -> tuple[Array, Array]:
+    """Measure the grid: all of a short one, and a long one closely only near its best points."""
+    if len(grid) <= _FULL_SCAN:
+        return grid, measure(grid)
+    stride = -(-2 * len(grid) // _FULL_SCAN)
+    rows = np.append(np.arange(0, len(grid) - 1, stride), len(grid) - 1)
+    coarse = grid[rows]
+    values = measure(coarse)
+    repeated = np.diff(coarse, axis=0, prepend=-np.inf) == 0
+    centres = rows[np.lexsort((-values, repeated), axis=0)[:_WINDOWS]]
+    near = np.clip(centres + lead(np.arange(1 - stride, stride), centres), 0, len(grid) - 1)
+    fine = np.take_along_axis(grid, near.reshape(-1, *grid.shape[1:]), axis=0)
+    return _sort(np.concatenate([coarse, fine]), np.concatenate([values, measure(fine)]))
+
+
+def _summits(points: Array, values: Array, beam: int) -> tuple[Array, Array]:
+    """The left neighbour, centre and right neighbour of the best local maxima, and their values."""
+    if beam == 1:
+        centre = values.argmax(axis=0)[None]
+        after = (points <= np.take_along_axis(points, centre, axis=0)).sum(axis=0, keepdims=True)
+        right = np.minimum(after, len(points) - 1)
+    else:
+        last = len(points) - 1
+        is_first = np.diff(points, axis=0, prepend=-np.inf) > 0
+        starts = np.where(is_first, lead(np.arange(last + 1), points[0]), last)
+        following = np.minimum.accumulate(starts[::-1], axis=0)[::-1]
+        following = np.concatenate([following[1:], following[-1:]])
+        is_summit = is_first & (values >= np.take_along_axis(values, following, axis=0))
+        is_summit[1:] &= values[1:] > values[:-1]
+        centre = np.lexsort((-values, ~is_first, ~is_summit), axis=0)[:beam]
+        right = np.take_along_axis(following, centre, axis=0)
+    rows = np.concatenate([np.maximum(centre - 1, 0), centre, right])
+    shape = (3, *centre.shape)
+    return (
+        np.take_along_axis(points, rows, axis=0).reshape(shape),
+        np.take_along_axis(values, rows, axis=0).reshape(shape),
+    )
+
+
+def _flatten(lists: Array) -> Array:
+    return lists.reshape(-1, *lists.shape[2:])
+
+
+def _sort(points: Array, values: Array) -> tuple[Array, Array]:
+    order = np.argsort(points, axis=0, kind="stable")
+    return np.take_along_axis(points, order, axis=0), np.take_along_axis(values, order, axis=0)
