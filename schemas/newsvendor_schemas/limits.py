@@ -1,0 +1,9 @@
+"""The stated limits. Each is far above real use."""
+
+MAGNITUDE = 1e12
+NESTING = 200
+ID_LENGTH = 256
+BATCH_ITEMS = 200_000
+HISTORY_LENGTH = 100_000
+QUANTILES = 1_000
+PRICE_BREAKS = 50

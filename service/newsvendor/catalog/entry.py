@@ -1,0 +1,41 @@
+"""What the doors need to know of a model."""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from newsvendor.errors import NewsvendorError
+from newsvendor_schemas.base import Output, Request
+
+Json = dict[str, Any]
+Result = Json | NewsvendorError
+
+
+@dataclass(frozen=True)
+class Model:
+    """One model. Its routes, command and workbench form all follow from this."""
+
+    question: str
+    description: str
+    request: type[Request[Any]]
+    example: Json
+    # Solves requests that share a `shape`. It may refuse them all by raising, or some by result.
+    solve: Callable[[Sequence[Any]], list[Result]]
+    # A rough estimate of the seconds that one request takes, to route it or refuse it up front.
+    seconds: Callable[[Any], float]
+    shape: Callable[[Any], Hashable] = id
+    has_batch: bool = False
+    has_table: bool = False
+
+    @property
+    def name(self) -> str:
+        return self.request.path
+
+    @property
+    def response(self) -> type[Output]:
+        return self.request.response_type()
+
+
+def one_by_one(solve: Callable[[Any], Json]) -> Callable[[Sequence[Any]], list[Result]]:
+    """Adapt a solver whose single request already fills its arrays."""
+    return lambda requests: [solve(request) for request in requests]

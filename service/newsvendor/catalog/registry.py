@@ -1,0 +1,17 @@
+"""Every model that the service offers."""
+
+from difflib import get_close_matches
+
+from newsvendor.catalog import classic
+from newsvendor.catalog.entry import Model
+from newsvendor.errors import InvalidRequestError
+
+MODELS: dict[str, Model] = {model.name: model for model in (classic.MODEL,)}
+
+
+def find(name: str) -> Model:
+    if name not in MODELS:
+        nearest = get_close_matches(name, MODELS, n=1)
+        hint = f"Did you mean {nearest[0]}?" if nearest else f"Use one of {', '.join(MODELS)}."
+        raise InvalidRequestError.at("model", f"There is no such model. {hint}")
+    return MODELS[name]

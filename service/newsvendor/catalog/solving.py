@@ -1,0 +1,95 @@
+"""The one way through for a request: validate, group by shape, solve in chunks."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from newsvendor.catalog import problems
+from newsvendor.catalog.entry import Json, Model, Result
+from newsvendor.catalog.parsing import validate
+from newsvendor.errors import LimitExceededError, NewsvendorError
+from newsvendor_schemas import limits
+from newsvendor_schemas.batch import BatchRequest
+
+# Estimated seconds of work in one set of arrays. Work and memory grow together.
+_CHUNK_SECONDS = 0.25
+_SLICE_ITEMS = 8192
+
+
+def solve_valid(model: Model, requests: Sequence[Any]) -> list[Result]:
+    """Solve validated requests. An error among them is passed through in its place."""
+    results: list[Result] = list(requests)
+    groups: defaultdict[Hashable, list[int]] = defaultdict(list)
+    # Overflow in one item must not stop the rest; every result is checked for it on the way out.
+    with np.errstate(all="ignore"):
+        for position, request in enumerate(requests):
+            if not isinstance(request, NewsvendorError):
+                groups[model.shape(request)].append(position)
+        for positions in groups.values():
+            size = max(1, int(_CHUNK_SECONDS / model.seconds(requests[positions[0]])))
+            for start in range(0, len(positions), size):
+                chunk = positions[start : start + size]
+                try:
+                    solved = model.solve([requests[position] for position in chunk])
+                except NewsvendorError as error:
+                    solved = [error] * len(chunk)
+                for position, result in zip(chunk, solved, strict=True):
+                    results[position] = result
+    return results
+
+
+def check_work(seconds: float, limit: float) -> None:
+    if seconds > limit:
+        raise LimitExceededError(
+            f"This request needs about {seconds:,.0f} seconds of work, over the limit of "
+            f"{limit:g} (max_work_seconds). Split it, or run it with the newsvendor command."
+        )
+
+
+def solve_one(model: Model, given: Any, work_limit: float = np.inf) -> Json:
+    request = validate(model.request, given)
+    check_work(model.seconds(request), work_limit)
+    result = solve_valid(model, [request])[0]
+    if isinstance(result, NewsvendorError):
+        raise result
+    return result
+
+
+def _validated(model: Model, item: Any) -> Any:
+    if isinstance(item, NewsvendorError):
+        return item
+    try:
+        return validate(model.request, item)
+    except NewsvendorError as error:
+        return error
+
+
+def solve_items(model: Model, items: Iterable[Any], work_limit: float = np.inf) -> Iterator[Json]:
+    """A result or an `{"id", "error"}` for each item, in order."""
+    checked: Iterable[tuple[Any, Any]] = ((item, _validated(model, item)) for item in items)
+    if work_limit < np.inf:
+        checked = list(checked)
+        valid = (request for _, request in checked if not isinstance(request, NewsvendorError))
+        check_work(sum(map(model.seconds, valid)), work_limit)
+    remaining = iter(checked)
+    while part := list(islice(remaining, _SLICE_ITEMS)):
+        solved = solve_valid(model, [request for _, request in part])
+        for (item, _), result in zip(part, solved, strict=True):
+            if isinstance(result, NewsvendorError):
+                yield {"id": _readable_id(item), "error": problems.from_error(result)}
+            else:
+                yield result
+
+
+def solve_batch(model: Model, given: Any, work_limit: float = np.inf) -> Json:
+    results = list(solve_items(model, validate(BatchRequest[Any], given).items, work_limit))
+    failed = sum("error" in result for result in results)
+    return {"results": results, "solved": len(results) - failed, "failed": failed}
+
+
+def _readable_id(item: Any) -> str | None:
+    given = item.get("id") if isinstance(item, dict) else getattr(item, "id", None)
+    return str(given)[: limits.ID_LENGTH] if type(given) in (str, int, float) else None

@@ -1,0 +1,1 @@
+"""The mathematics of each model. Nothing here knows of HTTP, schemas or files."""

@@ -1,0 +1,85 @@
+"""Ways to ask the service, and checks that every answer must pass."""
+
+import numpy as np
+import pytest
+
+import reference
+from newsvendor import NewsvendorError
+from newsvendor.catalog import solving
+from newsvendor.catalog.registry import MODELS
+
+
+def solve(model, request):
+    """The answer as JSON, checked against the published schema and for balance."""
+    answer = solving.solve_one(MODELS[model], request)
+    assert_described(MODELS[model].response.model_validate(answer))
+    if "breakdown" in answer:
+        lines = list(answer["breakdown"].values())
+        scale = 1e-12 * sum(map(abs, lines))
+        assert sum(lines) == pytest.approx(answer["expected_profit"], abs=scale)
+    if "quantity" in answer.get("decision", {}):
+        units = answer["units"]
+        stock = reference.on_hand(request) + answer["decision"]["quantity"]
+        assert units["sold"] + units["leftover"] == pytest.approx(
+            stock + units.get("drop_shipped", 0), rel=1e-9, abs=1e-9
+        )
+        assert min(units.values()) >= 0
+    return answer
+
+
+def assert_described(part):
+    if isinstance(part, list):
+        for entry in part:
+            assert_described(entry)
+    elif hasattr(part, "model_extra"):
+        assert not part.model_extra
+        for name in type(part).model_fields:
+            assert_described(getattr(part, name))
+
+
+def solve_batch(model, requests):
+    return solving.solve_batch(MODELS[model], {"items": requests})["results"]
+
+
+def refusal(model, request):
+    """The error's code and its first field."""
+    with pytest.raises(NewsvendorError) as caught:
+        solve(model, request)
+    return caught.value.code, caught.value.errors[0][0]
+
+
+def codes(answer):
+    return {warning["code"] for warning in answer["warnings"]}
+
+
+def rules(answer):
+    return {rule["name"]: rule for rule in answer["comparisons"]}
+
+
+def assert_best(request, answer, gross, top, count=200, extra=(), tolerance=1e-5):
+    """The order is allowed, earns what is claimed, and brute force finds no better one."""
+    quantity, claimed = answer["decision"]["quantity"], answer["expected_profit"]
+    assert reference.is_allowed(request, quantity)
+    earned = gross(reference.on_hand(request) + quantity) - reference.order_cost(request, quantity)
+    assert claimed == pytest.approx(earned, rel=tolerance, abs=1e-4)
+    best, profit = reference.brute_force(request, gross, top, count, extra)
+    assert earned >= profit - tolerance * abs(profit) - 1e-6
+    if earned <= profit + tolerance * abs(profit):
+        assert quantity == pytest.approx(best, abs=0.02 * top)
+
+
+def assert_matches_simulation(answer, lines):
+    """Compare the money lines and the risk figures with simulated seasons."""
+    for name, values in lines.items():
+        error = 5 * np.std(values) / np.sqrt(np.size(values)) + 1e-7
+        assert answer["breakdown"][name] == pytest.approx(np.mean(values), abs=error), name
+    others = sum(value for name, value in answer["breakdown"].items() if name not in lines)
+    profits = np.sort(sum(lines.values()) + others)
+    risk, near = answer["risk"], 0.02 * profits.std() + 1e-7
+    assert risk["profit_sd"] == pytest.approx(profits.std(), abs=near)
+    assert risk["loss_probability"] == pytest.approx(np.mean(profits < -1e-9), abs=0.005)
+    worst = profits[: len(profits) // 20].mean()
+    assert risk["worst_5_percent_mean"] == pytest.approx(worst, abs=2 * near)
+    for name, level in (("profit_p5", 0.05), ("profit_p50", 0.5), ("profit_p95", 0.95)):
+        low, high = np.quantile(profits, [level - 0.004, level + 0.004])
+        assert low - near / 10 <= risk[name] <= high + near / 10, name

@@ -1,0 +1,30 @@
+import json
+import subprocess
+import sys
+
+from newsvendor.catalog.registry import MODELS
+
+EXAMPLE = MODELS["newsvendor"].example
+
+
+def command(*arguments, stdin=None):
+    line = [sys.executable, "-m", "newsvendor", *map(str, arguments)]
+    return subprocess.run(line, input=stdin, capture_output=True, text=True)
+
+
+def test_solve_gives_the_same_json_as_the_service(http, tmp_path):
+    path = tmp_path / "request.json"
+    path.write_text(json.dumps(EXAMPLE))
+    expected = http.post("/v1/newsvendor", json=EXAMPLE).json()
+    assert json.loads(command("solve", "newsvendor", path).stdout) == expected
+    assert json.loads(command("solve", "newsvendor", stdin=path.read_text()).stdout) == expected
+
+
+def test_exit_codes_tell_a_failed_item_from_a_refusal():
+    partly = command("solve", "newsvendor/batch", stdin=json.dumps({"items": [EXAMPLE, {}]}))
+    assert (partly.returncode, json.loads(partly.stdout)["failed"]) == (1, 1)
+    refused = command("solve", "newsvendor", stdin=json.dumps(EXAMPLE | {"cost": -1}))
+    assert (refused.returncode, refused.stdout) == (2, "")
+    assert "cost: Must be at least 0." in refused.stderr
+    assert "missing.json" in command("solve", "newsvendor", "missing.json").stderr
+    assert "Did you mean newsvendor?" in command("solve", "newsvender", stdin="{}").stderr
