@@ -1,3 +1,4 @@
+import os
 import zlib
 
 import httpx
@@ -9,8 +10,9 @@ from servers import running_service
 
 @pytest.fixture
 def random(request):
-    """A generator seeded by the test's name, so that each case differs and each run agrees."""
-    return np.random.default_rng(zlib.crc32(request.node.name.encode()))
+    """A generator seeded by the test's name. Set TEST_SEED to try other cases."""
+    seed = int(os.environ.get("TEST_SEED", "0"))
+    return np.random.default_rng([seed, zlib.crc32(request.node.name.encode())])
 
 
 @pytest.fixture(scope="session")

@@ -68,6 +68,30 @@ def assert_best(request, answer, gross, top, count=200, extra=(), tolerance=1e-5
         assert quantity == pytest.approx(best, abs=0.02 * top)
 
 
+def assert_batch_equals_singles(model, requests):
+    assert solve_batch(model, requests) == [solve(model, request) for request in requests]
+
+
+def assert_no_better_price(request, answer, gross, prices, top, tolerance=1e-5):
+    """Brute force over price and order. `gross` takes one price and a column of stock levels."""
+    orders = np.array(reference.allowed_orders(request, top, 100))
+
+    def best(price, orders):
+        costs = [reference.order_cost(request, order) for order in orders]
+        profits = gross(price, reference.on_hand(request) + orders[:, None]) - costs
+        return profits.max(), price, orders[profits.argmax()]
+
+    found = max(best(price, orders) for price in prices)
+    step = request.get("order", {}).get("pack_size")
+    for zoom in 2.0 ** np.arange(9):
+        near = found[2] + np.arange(-4, 5) * (step or top / 100 / zoom)
+        orders = np.array([at for at in near if reference.is_allowed(request, at)])
+        trials = np.clip(found[1] * (1 + np.arange(-4, 5) * 0.02 / zoom), prices[0], prices[-1])
+        found = max(best(price, orders) for price in trials)
+    assert reference.is_allowed(request, answer["decision"]["quantity"])
+    assert answer["expected_profit"] >= found[0] - tolerance * abs(found[0]) - 1e-6, (found, answer)
+
+
 def assert_matches_simulation(answer, lines):
     """Compare the money lines and the risk figures with simulated seasons."""
     for name, values in lines.items():

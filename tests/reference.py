@@ -109,6 +109,39 @@ def random_demand(random, family, size=None):
 TERMS = ("none", "on_hand", "pack", "bounds", "fixed_cost", "all_units", "incremental", "all")
 
 
+def cases(*variants):
+    """Every family with every variant; the order terms take turns."""
+    return [
+        (family, variant, TERMS[(row + 3 * place) % len(TERMS)])
+        for row, family in enumerate(FAMILIES)
+        for place, variant in enumerate(variants)
+    ]
+
+
+def with_terms(request, random, kind, size):
+    if kind == "none":
+        return request
+    return request | {"order": random_terms(random, kind, size, request["cost"])}
+
+
+def random_curve(random, family, kind):
+    """A curve and its noise, with demand near 60 at a price of 10."""
+    if kind == "linear":
+        curve = {"type": kind, "intercept": random.uniform(70, 130), "slope": random.uniform(4, 8)}
+        return {"demand_curve": curve, "noise": random_demand(random, family, 25)}
+    size = 6 if family in ("poisson", "negative_binomial") else 1
+    elasticity = random.uniform(1.8, 4.5)
+    curve = {"type": kind, "scale": 60 / size * 10**elasticity, "elasticity": elasticity}
+    return {"demand_curve": curve, "noise": random_demand(random, family, size)}
+
+
+def demand_at(request, price, noise):
+    curve = request["demand_curve"]
+    if curve["type"] == "linear":
+        return np.maximum(curve["intercept"] - curve["slope"] * price + noise, 0)
+    return np.maximum(curve["scale"] * price ** -curve["elasticity"] * noise, 0)
+
+
 def random_terms(random, kind, size, cost):
     breaks = [
         {"from_quantity": round(size * random.uniform(0.4, 0.9)), "cost": cost * 0.95},

@@ -50,6 +50,13 @@ def spread(low: Array, high: Array, count: int) -> Array:
     return np.asarray(np.where(shares == 1, high, low + shares * width))
 
 
+def thin(values: Array, most: int) -> Array:
+    """At most `most` evenly chosen entries of a list, with its ends."""
+    if len(values) <= most:
+        return values
+    return np.asarray(values[np.linspace(0, len(values) - 1, most).round().astype(int)])
+
+
 def pick(values: Array, position: Index) -> Array:
     """The entry of each list that `position` names."""
     return np.asarray(np.take_along_axis(values, position[None], axis=0)[0])

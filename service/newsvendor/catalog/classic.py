@@ -7,6 +7,7 @@ import numpy as np
 from newsvendor.catalog import inputs, outputs
 from newsvendor.catalog.entry import Model, Result
 from newsvendor.catalog.inputs import column
+from newsvendor.demand.cut import Demand
 from newsvendor.errors import InfeasibleError, InvalidRequestError
 from newsvendor.models.classic import Classic, comparisons, stock_for_service
 from newsvendor.models.objectives import TailMean, TargetChance, WorstCase
@@ -21,12 +22,11 @@ def shape(request: NewsvendorRequest) -> Hashable:
     is_summed = objective in ("target_probability", "worst_case")
     return (
         (inputs.summed_shape if is_summed else inputs.distribution_shape)(request.demand),
-        inputs.terms_shape(request.order),
+        inputs.item_shape(request),
         request.emergency_supply is None,
         request.min_in_stock_probability is None,
         request.min_fill_rate is None,
         objective,
-        request.include,
     )
 
 
@@ -38,7 +38,8 @@ def season_of(requests: Sequence[NewsvendorRequest]) -> Classic:
         "shortage_penalty",
         *(late if requests[0].emergency_supply else ()),
     )
-    return Classic(inputs.demand(requests), *(column(requests, name) for name in names))
+    demand = Demand(inputs.distribution([request.demand for request in requests]))
+    return Classic(demand, *(column(requests, name) for name in names))
 
 
 def min_stock_of(requests: Sequence[NewsvendorRequest], season: Classic) -> Array | float:

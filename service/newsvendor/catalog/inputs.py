@@ -10,7 +10,6 @@ from newsvendor.demand import families
 from newsvendor.demand.atoms import Empirical
 from newsvendor.demand.bounded import Piecewise
 from newsvendor.demand.counts import atom_count
-from newsvendor.demand.cut import Demand
 from newsvendor.demand.distribution import Distribution
 from newsvendor.numeric import Array, power_of_two
 from newsvendor.ordering.terms import Terms
@@ -56,6 +55,11 @@ def node_count(given: Any) -> int:
     return 48
 
 
+def is_rugged(given: Any) -> bool:
+    """Whether searches over this distribution take their full effort."""
+    return given.distribution in ("empirical", "quantiles", "poisson", "negative_binomial")
+
+
 def summed_shape(given: Any) -> Hashable:
     """The shape of a distribution for a model that sums over its points."""
     return distribution_shape(given), node_count(given)
@@ -73,14 +77,26 @@ def distribution(given: Sequence[Any]) -> Distribution:
     return families.build(family, distribution_shape(given[0])[1], *parameters)
 
 
-def demand(requests: Sequence[Any], field: str = "demand") -> Demand:
-    return Demand(distribution(list(map(attrgetter(field), requests))))
+def summed(requests: Sequence[Any], field: str) -> Distribution:
+    """One field's distribution, for requests that share its `summed_shape`."""
+    return distribution(list(map(attrgetter(field), requests))).tabulated()
 
 
 def terms_shape(order: OrderTerms | None) -> Hashable:
     if order is None:
         return None
     return order.pack_size is None, order.quantity is None, len(order.price_breaks or ())
+
+
+def item_shape(request: ItemRequest[Any]) -> Hashable:
+    """The part of a shape that every single-item model has."""
+    return terms_shape(request.order), request.include
+
+
+def search_seconds(request: ItemRequest[Any], search: float, rules: int) -> float:
+    """The work of a request whose search takes `search` a tier, with `rules` to compare."""
+    searches = 1 + rules * ("comparisons" in request.include)
+    return search * searches * tier_count(request) + 0.02 * ("risk" in request.include)
 
 
 def tier_count(request: ItemRequest[Any]) -> int:

@@ -2,11 +2,26 @@
 
 from difflib import get_close_matches
 
-from newsvendor.catalog import classic
+from newsvendor.catalog import (
+    broken_assortment,
+    classic,
+    drop_shipping,
+    markdowns,
+    opportunistic,
+    pricing,
+)
 from newsvendor.catalog.entry import Model
 from newsvendor.errors import InvalidRequestError
 
-MODELS: dict[str, Model] = {model.name: model for model in (classic.MODEL,)}
+_ENTRIES = (
+    classic.MODEL,
+    broken_assortment.MODEL,
+    opportunistic.MODEL,
+    pricing.MODEL,
+    markdowns.MODEL,
+    drop_shipping.MODEL,
+)
+MODELS: dict[str, Model] = {model.name: model for model in _ENTRIES}
 
 
 def find(name: str) -> Model:

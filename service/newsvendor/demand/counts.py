@@ -78,6 +78,9 @@ class Counts(Distribution):
         values = _reach(self.mean, self.sd, _LOG_TAIL)[0] + np.arange(count)[:, None]
         return Empirical(values, np.maximum(np.diff(self.cdf(values), axis=0, prepend=0), 0))
 
+    def tabulated(self) -> Distribution:
+        return self.atoms if atom_count(self.mean, self.sd) <= MOST_ATOMS else self
+
     @property
     def width(self) -> int:
         return min(atom_count(self.mean, self.sd), MOST_ATOMS)

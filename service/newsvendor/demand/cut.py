@@ -4,14 +4,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import special
 
 from newsvendor.demand.atoms import Certain
 from newsvendor.demand.distribution import Distribution
-from newsvendor.numeric import ROUNDING, Array, divide, lead, stack, total
+from newsvendor.numeric import ROUNDING, Array, divide, lead, stack, thin, total
 
-# Where a search over stock looks first: closely in the body, and far into both tails.
-_LANDMARK_SCORES = np.array([-7, -4.5, -3, *np.linspace(-2.25, 2.25, 13), 3, 3.75, 4.5, 5.5, 7])
 _MOST_CORNERS = 4096
 
 
@@ -91,6 +88,10 @@ class Demand:
         """E min(X, stock)."""
         return self.split(stock)[0]
 
+    def marginal_sales(self, stock: Array) -> Array:
+        """The slope of `sold`. Unlike `survival` it steps exactly at a possible demand."""
+        return self.base.survival(self._to_base(stock))
+
     def nodes(self, low: Array, high: Array) -> tuple[Array, Array]:
         """Points and weights for E[f(X); low < X ≤ high], with low ≥ 0. Points stay in range."""
         low, high, _ = np.broadcast_arrays(low, high, self.mean)
@@ -100,15 +101,16 @@ class Demand:
     @property
     def corners(self) -> Array:
         """The stock levels at which expected sales have a kink."""
-        corners = self.base.corners
-        return self._from_base(lead(corners[:: len(corners) // _MOST_CORNERS or 1], self.mean))
+        return self._from_base(lead(thin(self.base.corners, _MOST_CORNERS), self.mean))
+
+    @property
+    def quantile_marks(self) -> Array:
+        return self._from_base(lead(self.base.quantile_marks, self.mean))
 
     @cached_property
     def landmarks(self) -> Array:
         """Quantiles and corners. They span all but 1e-12 of each tail."""
-        scores = _LANDMARK_SCORES[:, None]
-        points = self.base.quantile(special.ndtr(scores), special.ndtr(-scores))
-        return stack(self._from_base(lead(points, self.mean)), self.corners)
+        return self.corners if self.base.discrete else stack(self.quantile_marks, self.corners)
 
     def fill_rate(self, sold: Array) -> Array:
         return np.minimum(divide(sold, self.mean, 1.0), 1.0)

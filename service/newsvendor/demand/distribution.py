@@ -1,10 +1,15 @@
 """What every family offers."""
 
 from abc import ABC, abstractmethod
+from functools import cached_property
 
 import numpy as np
+from scipy import special
 
 from newsvendor.numeric import Array, divide, total
+
+# Where a search looks first: closely in the body, and out to 1e-12 in each tail.
+LANDMARK_SCORES = np.array([-7, -4.5, -3, *np.linspace(-2.25, 2.25, 13), 3, 3.75, 4.5, 5.5, 7])
 
 
 class Distribution(ABC):
@@ -27,6 +32,17 @@ class Distribution(ABC):
         """The points that carry probability or where the density has a kink, rising."""
         return np.empty((0, *self.mean.shape))
 
+    @property
+    def is_smooth(self) -> bool:
+        """Whether it has one hump, so that profit has few peaks and no ripples."""
+        return not self.discrete and len(self.corners) <= 3
+
+    @cached_property
+    def quantile_marks(self) -> Array:
+        """The quantiles at `LANDMARK_SCORES`."""
+        scores = LANDMARK_SCORES[:, None]
+        return self.quantile(special.ndtr(scores), special.ndtr(-scores))
+
     @abstractmethod
     def cdf(self, point: Array) -> Array:
         """P(X ≤ point)."""
@@ -46,6 +62,10 @@ class Distribution(ABC):
     @abstractmethod
     def nodes(self, low: Array, high: Array) -> tuple[Array, Array]:
         """Points and weights for E[f(X); low < X ≤ high], where f is smooth and bounded."""
+
+    def tabulated(self) -> "Distribution":
+        """The same distribution, in the form that is fastest to evaluate many times."""
+        return self
 
     def gaps(self, point: Array) -> tuple[Array, Array]:
         """E(point - X)⁺ and E(X - point)⁺."""

@@ -94,7 +94,7 @@ def stock_for_service(demand: Demand, in_stock_probability: Array, fill_rate: Ar
     tail = np.where(fill_rate < 1, 1e-30, 0.0)
     top = demand.quantile(1 - tail, tail)
     allowed = (1 - fill_rate) * demand.mean
-    filled = first_true(lambda at: demand.split(at)[2] <= allowed, 0 * fill_rate, top, steps=96)
+    filled = first_true(lambda at: demand.split(at)[2] <= allowed, 0 * fill_rate, top)
     return np.maximum(stock, np.where(fill_rate < 1, filled * (fill_rate > 0), top))
 
 

@@ -47,7 +47,7 @@ class TailMean(_Cautious):
         )
         low_share = self.tail + 0 * stock
         if not rises_throughout.all():
-            split = first_true(low_end_is_better, 0 * stock, low_share, steps=44)
+            split = first_true(low_end_is_better, 0 * stock, low_share, steps=50)
             low_share = np.where(rises_throughout, low_share, split)
         high_share = self.tail - low_share
         low, high = ends(low_share)

@@ -10,11 +10,12 @@ import numpy as np
 
 from newsvendor.demand.bounded import Piecewise
 from newsvendor.demand.cut import Demand
+from newsvendor.demand.distribution import Distribution
 from newsvendor.errors import NewsvendorError, NoFiniteAnswerError
 from newsvendor.models.risk import Outcomes
 from newsvendor.numeric import Array, Mask, spread
 from newsvendor.ordering.terms import Terms, Tier
-from newsvendor.search.maximise import evaluate
+from newsvendor.search.maximise import RUGGED, SMOOTH, Effort, evaluate
 
 Lines = dict[str, Array]
 
@@ -58,6 +59,10 @@ class Season(ABC):
     @abstractmethod
     def high_demand(self) -> Array:
         """A stock level that seldom sells out, where a plot can end."""
+
+    def search(self, tier: Tier, grid: Array, effort: Effort) -> Array:
+        """The peaks of a season that has no formula for them."""
+        return tier.search(lambda at: self.value(at, tier.cost(at)), grid, effort, self.width)
 
     def value(self, stock: Array, cost: Array | float = 0.0) -> Array:
         """Expected profit."""
@@ -121,6 +126,11 @@ class Answer:
     def expected_profit(self) -> Array:
         return add_up(self.breakdown)
 
+    def as_rule(self, name: str, applies: Mask | None = None) -> Comparison:
+        """This answer, as a simpler rule to set beside another."""
+        decision = {"quantity": self.quantity, **self.decision}
+        return Comparison(name, decision, self.expected_profit, applies)
+
     def curve(self) -> tuple[Array, Array]:
         """Allowed quantities around the answer, rising and with repeats, and what each earns."""
         terms = self.terms
@@ -131,6 +141,10 @@ class Answer:
         quantities = np.sort(np.vstack([0 * top, self.quantity, *trials]), axis=0)
         profits = evaluate(lambda at: self.season.profit(at, terms), quantities, self.season.width)
         return quantities, profits
+
+
+def effort_for(*distributions: Distribution, smooth: Effort = SMOOTH) -> Effort:
+    return smooth if all(one.is_smooth for one in distributions) else RUGGED
 
 
 def plain_service(demand: Demand, stock: Array, units: Lines) -> Lines:

@@ -1,13 +1,13 @@
 """What an order may be and what it costs."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from newsvendor.numeric import ROUNDING, Array, Mask, divide, gather, rank, stack
-from newsvendor.search.maximise import GLOBAL, Effort, Function, maximise
+from newsvendor.search.maximise import RUGGED, Effort, Function, maximise
 
 # How far to stay short of a point at which profit jumps down, as a share of its size.
 JUST_SHORT = 1e-9
@@ -41,10 +41,13 @@ class Tier:
         return self.base_cost + self.unit_cost * (stock - self.on_hand)
 
     def search(
-        self, value: Function, grid: Array, effort: Effort = GLOBAL, width: int = 1
+        self, value: Function, grid: Array, effort: Effort = RUGGED, width: int = 1
     ) -> Array:
         """The allowed stock level with the highest `value`, as a list of one."""
         pack_size = self.pack_size
+        if pack_size is not None:
+            # A parabola cannot finish a search over packs: it must zoom all the way.
+            effort = replace(effort, narrow_rounds=RUGGED.narrow_rounds)
 
         def snap(stock: Array) -> Array:
             assert pack_size is not None

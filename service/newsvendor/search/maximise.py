@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from newsvendor.numeric import ROUNDING, Array, lead, pick
+from newsvendor.numeric import ROUNDING, Array, divide, lead, pick
 
 Function = Callable[[Array], Array]
 
@@ -28,9 +28,11 @@ class Effort:
     narrow_rounds: int
 
 
-GLOBAL = Effort(beam=4, wide_rounds=3, narrow_rounds=6)
-SINGLE_PEAK = Effort(beam=1, wide_rounds=0, narrow_rounds=10)
-NESTED = Effort(beam=2, wide_rounds=2, narrow_rounds=4)
+# For a function with many kinks and ripples, for one with a few smooth peaks, and for the inner
+# search of a smooth function, where only the value has to be accurate.
+RUGGED = Effort(beam=4, wide_rounds=4, narrow_rounds=6)
+SMOOTH = Effort(beam=2, wide_rounds=2, narrow_rounds=3)
+ROUGH = Effort(beam=2, wide_rounds=1, narrow_rounds=1)
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,7 @@ def evaluate(function: Function, points: Array, width: int = 1) -> Array:
 def maximise(
     function: Function,
     grid: Array,
-    effort: Effort = GLOBAL,
+    effort: Effort = RUGGED,
     *,
     width: int = 1,
     snap: Function | None = None,
@@ -81,6 +83,9 @@ def maximise(
             np.concatenate([_flatten(around), fresh]),
             np.concatenate([_flatten(heights), measure(fresh)]),
         )
+    vertex = _vertex(*_summits(points, values, 1))
+    vertex = vertex if snap is None else snap(vertex)
+    points, values = np.concatenate([points, vertex]), np.concatenate([values, measure(vertex)])
     best = values.max(axis=0)
     ties = scanned >= best - ROUNDING * np.abs(best)
     point = np.where(
@@ -126,6 +131,14 @@ def _summits(points: Array, values: Array, beam: int) -> tuple[Array, Array]:
         np.take_along_axis(points, rows, axis=0).reshape(shape),
         np.take_along_axis(values, rows, axis=0).reshape(shape),
     )
+
+
+def _vertex(around: Array, heights: Array) -> Array:
+    """The top of the parabola through three points, which is worth several rounds when smooth."""
+    left, right = around[1] - around[0], around[2] - around[1]
+    rise, fall = (heights[1] - heights[0]) * right, (heights[1] - heights[2]) * left
+    shift = divide(rise * right - fall * left, 2 * (rise + fall))
+    return np.asarray(around[1] + np.where(np.isfinite(shift), shift, 0.0))
 
 
 def _flatten(lists: Array) -> Array:

@@ -1,0 +1,82 @@
+"""The broken-assortment model."""
+
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+
+from newsvendor.catalog import inputs, outputs
+from newsvendor.catalog.entry import Model, Result
+from newsvendor.catalog.inputs import column
+from newsvendor.demand.cut import Demand
+from newsvendor.models import broken_assortment
+from newsvendor.models.season import Notice, demand_notices, unbounded
+from newsvendor_schemas.broken_assortment import BrokenAssortmentRequest
+
+
+def _shape(request: BrokenAssortmentRequest) -> Hashable:
+    return inputs.item_shape(request), inputs.summed_shape(request.demand), request.policy
+
+
+def _solve(requests: Sequence[BrokenAssortmentRequest]) -> list[Result]:
+    price, ceiling = column(requests, "price"), column(requests, "max_reservation_price")
+    counts_visitors = np.array([request.demand_basis == "visitors" for request in requests])
+    buying_share = np.where(counts_visitors, (ceiling - price) / ceiling, 1.0)
+    utility_loss = column(requests, "utility_loss")
+    season = broken_assortment.BrokenAssortment(
+        demand=Demand(inputs.summed(requests, "demand"), scale=buying_share),
+        price=price,
+        salvage=column(requests, "salvage"),
+        utility_loss=utility_loss,
+        reluctance=utility_loss / (ceiling - price),
+        complete=column(requests, "complete_assortment"),
+        policy=requests[0].policy,
+    )
+    answer = broken_assortment.solve(season, inputs.terms(requests))
+    answer.refusals.append(unbounded(answer.terms, season.salvage, "salvage"))
+    answer.notices += demand_notices(season.demand, stock=answer.stock)
+    if season.policy == "informed_discount":
+        message = (
+            "This policy needs foresight of the remaining demand, so its profit is an upper bound "
+            "on timed_discount. discount_at_stock is the earliest that it would discount."
+        )
+        answer.notices.append(Notice("upper_bound", message, np.ones(len(requests), dtype=bool)))
+    message = (
+        "The stock is below complete_assortment, so sizes or colours are missing from day one."
+    )
+    is_thin = (answer.stock > 0) & (answer.stock < season.complete - 1)
+    answer.notices.append(Notice("never_complete", message, is_thin))
+    return outputs.results(requests, answer)
+
+
+def _seconds(request: BrokenAssortmentRequest) -> float:
+    is_timed = request.policy == "timed_discount" or "comparisons" in request.include
+    search = 0.002 + 4e-5 * inputs.node_count(request.demand) * inputs.is_rugged(request.demand)
+    if is_timed:
+        search += 0.15 if inputs.is_rugged(request.demand) else 0.01
+        search += (
+            2e-3 * inputs.node_count(request.demand) * (request.demand.distribution == "quantiles")
+        )
+    return inputs.search_seconds(request, search, rules=2)
+
+
+MODEL = Model(
+    question="How many, when the last sizes and colours sell badly, and when do I discount them?",
+    description="Once stock falls below a complete assortment, choosy shoppers walk away.",
+    request=BrokenAssortmentRequest,
+    example={
+        "id": "jacket",
+        "price": 100,
+        "cost": 70,
+        "salvage": 25,
+        "demand": {"distribution": "normal", "mean": 200, "sd": 15},
+        "max_reservation_price": 140,
+        "utility_loss": 50,
+        "complete_assortment": 70,
+        "order": {"pack_size": 1},
+    },
+    solve=_solve,
+    seconds=_seconds,
+    shape=_shape,
+    has_batch=True,
+    has_table=True,
+)

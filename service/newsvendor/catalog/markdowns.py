@@ -1,0 +1,128 @@
+"""The markdowns model."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from newsvendor.catalog import inputs, outputs, priced
+from newsvendor.catalog.entry import Json, Model, Result
+from newsvendor.catalog.inputs import column, table
+from newsvendor.models import markdowns
+from newsvendor.models.ladder import Ladder
+from newsvendor.models.season import Answer, Notice, unbounded
+from newsvendor.ordering.terms import JUST_SHORT
+from newsvendor_schemas.markdowns import MarkdownsRequest
+
+
+def _chooses_count(request: MarkdownsRequest) -> bool:
+    return getattr(request.markdowns, "max_count", None) is not None
+
+
+def _shape(request: MarkdownsRequest) -> Hashable:
+    return (
+        priced.shape(request),
+        request.markdowns.scheme,
+        request.most_markdowns(),
+        _chooses_count(request),
+        len(request.allowed_prices or ()),
+    )
+
+
+def _model(requests: Sequence[Any]) -> markdowns.Markdowns:
+    salvage, scheme = column(requests, "salvage"), requests[0].markdowns.scheme
+    model = markdowns.Markdowns(
+        curve=priced.curve(requests),
+        prices=priced.prices(requests, salvage + JUST_SHORT * np.maximum(np.abs(salvage), 1e-3)),
+        salvage=salvage,
+        cost_each=column(requests, "markdowns.cost_each"),
+        scheme=scheme,
+        count=requests[0].most_markdowns(),
+    )
+    if scheme == "percentages" and model.count:
+        return replace(model, discounts=table([one.markdowns.discounts for one in requests]))
+    if scheme == "optimal" and requests[0].allowed_prices:
+        return replace(model, menu=table([sorted(one.allowed_prices) for one in requests]))
+    return model
+
+
+def _solve(requests: Sequence[MarkdownsRequest]) -> list[Result]:
+    model, terms = _model(requests), inputs.terms(requests)
+    counts = range(model.count + 1) if _chooses_count(requests[0]) else [model.count]
+    models = [replace(model, count=count) for count in counts]
+    answers = [markdowns.solve(one, terms) for one in models]
+    profits = np.nan_to_num([answer.expected_profit for answer in answers], nan=-np.inf)
+    best = profits.max(axis=0)
+    chosen = (profits >= best - 1e-9 * np.abs(best)).argmax(axis=0).tolist()
+    results = {}
+    for option in set(chosen):
+        answers[option].chose_more_than_quantity |= len(counts) > 1
+        results[option] = _results(requests, models[option], answers[option])
+    return [results[option][item] for item, option in enumerate(chosen)]
+
+
+def _results(
+    requests: Sequence[MarkdownsRequest], model: markdowns.Markdowns, answer: Answer
+) -> list[Result]:
+    assert isinstance(answer.season, Ladder)
+    prices, sold = answer.season.steps(answer.stock)
+    answer.details["steps"] = [
+        _steps(ladder, units)
+        for ladder, units in zip(answer.decision["prices"], sold.T.tolist(), strict=True)
+    ]
+    answer.refusals.append(unbounded(answer.terms, model.salvage, "salvage"))
+    priced.check(answer, model.curve, model.prices, prices[0])
+    for code, message, applies in (
+        (
+            "opening_price_sells_little",
+            "Under 1% of sales are at the opening price. Set max_price to a price you would show.",
+            sold[0] < 0.01 * answer.units["sold"],
+        ),
+        (
+            "price_not_positive",
+            "With a negative salvage the ladder reaches a price of zero or less.",
+            prices[-1] <= 0,
+        ),
+    ):
+        answer.notices.append(Notice(code, message, applies))
+    return outputs.results(requests, answer)
+
+
+def _steps(prices: list[float], sold: list[float]) -> list[Json]:
+    return [
+        {"price": price, "units": units, "revenue": price * units}
+        for price, units in zip(prices, sold, strict=False)
+    ]
+
+
+def _seconds(request: MarkdownsRequest) -> float:
+    steps = request.most_markdowns() + 1
+    search = 5e-4 * steps**2 + 0.002
+    if request.markdowns.scheme == "optimal":
+        search = steps * (0.01 + 4e-6 * len(request.allowed_prices or ()) ** 2)
+    search *= 4 if inputs.is_rugged(request.noise) else 1
+    return inputs.search_seconds(
+        request, search * (steps / 2 + 1 if _chooses_count(request) else 1), 2
+    )
+
+
+MODEL = Model(
+    question="At what opening price, with which markdowns, and how many?",
+    description="The price falls in planned steps, each drawing the shoppers who waited for it.",
+    request=MarkdownsRequest,
+    example={
+        "id": "sandal",
+        "cost": 3,
+        "salvage": 2,
+        "demand_curve": {"type": "linear", "intercept": 80, "slope": 8},
+        "noise": {"distribution": "normal", "mean": 0, "sd": 4},
+        "markdowns": {"scheme": "optimal", "count": 4},
+        "order": {"pack_size": 1},
+    },
+    solve=_solve,
+    seconds=_seconds,
+    shape=_shape,
+    has_batch=True,
+    has_table=True,
+)

@@ -1,0 +1,95 @@
+"""The best ladder when every price is free.
+
+For a given stock, each term of profit ties a price only to the next one down. Dynamic programming
+therefore finds the best ladder on a grid of prices, and again on ever finer grids around it.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from newsvendor.demand.curves import Curve
+from newsvendor.models.price_choice import Prices
+from newsvendor.models.season import effort_for
+from newsvendor.numeric import Array, lead, pick, stack, thin
+from newsvendor.ordering.terms import Tier
+from newsvendor.search.maximise import RUGGED
+
+_GRID = 40
+# The centre comes first, so that a price which makes no difference stays where it is.
+_OFFSETS = np.array([0.0, -1, 1, -2, 2, -3, 3])
+_SHRINK = 0.5
+
+
+@dataclass(frozen=True)
+class FreeLadder:
+    """`menu` lists the prices that a markdown may take, if they are restricted."""
+
+    curve: Curve
+    prices: Prices
+    menu: Array | None
+    salvage: Array
+    cost_each: Array
+    count: int
+
+    is_money = True
+
+    @property
+    def width(self) -> int:
+        return (_GRID if self.menu is None else len(self.menu)) ** 2 // 16 + 1
+
+    def _chain(self, stock: Array, options: list[Array]) -> tuple[Array, Array]:
+        """The best strictly falling pick of one price from each list, and what it adds to s·Q."""
+        below, worth, links = self.salvage + 0 * stock[None], 0 * stock[None], []
+        sold = below
+        for step, prices in reversed(list(enumerate(options))):
+            if prices is not below:
+                sold = self.curve.at(prices).sold(stock)
+            drops = prices - below[:, None]
+            totals = np.where(drops > 0, drops * sold + worth[:, None], -np.inf)
+            links.append(totals.argmax(axis=0))
+            below, worth = prices, totals.max(axis=0)
+            if step == 0:
+                worth = np.where(self.prices.allows(prices), worth, -np.inf)
+        position, ladder = worth.argmax(axis=0), []
+        for prices, link in zip(options, reversed(links), strict=True):
+            ladder.append(pick(prices, position))
+            position = np.take_along_axis(link, position[None], axis=0)[0]
+        return np.stack(ladder), worth.max(axis=0)
+
+    def best_ladder(self, stock: Array, rounds: int = 22) -> tuple[Array, Array]:
+        curve, zero = self.curve, 0 * stock
+        listed = None if self.prices.listed is None else lead(self.prices.listed, stock) + zero
+        if self.menu is not None and listed is not None:
+            return self._chain(stock, [listed, *[lead(self.menu, stock) + zero] * self.count])
+        low, high = curve.price_span(stock, self.salvage, self.count + 1)
+        high = self.prices.clip(high)
+        low = np.clip(low, self.salvage, (self.salvage + high) / 2)
+        low = np.where(curve.warp(low) < curve.warp(high), low, high / 2)
+        bends = np.minimum(thin(curve.bends(stock), 32), self.prices.high)
+        grid = stack(curve.between(low, high, _GRID + 2 * self.count), bends)
+        openings = self.prices.clip(grid) if listed is None else listed
+        ladder, worth = self._chain(stock, [openings, *[grid] * self.count])
+        cell = (curve.warp(high) - curve.warp(low)) / _GRID
+        for _ in range(rounds):
+            near = curve.unwarp(curve.warp(ladder)[:, None] + lead(_OFFSETS, cell) * cell)
+            near[:, 0] = ladder
+            ladder, worth = self._chain(stock, [self.prices.clip(near[0]), *near[1:]])
+            cell = cell * _SHRINK
+        return ladder, worth
+
+    def value(self, stock: Array, cost: Array) -> Array:
+        worth = self.best_ladder(stock, 14 if self.curve.noise.is_smooth else 18)[1]
+        return self.salvage * stock + worth - self.cost_each * self.count * (stock > 0) - cost
+
+    def peaks(self, tier: Tier) -> Array:
+        # No unit is bought to sell below its cost.
+        marks = self.curve.at(np.maximum(tier.unit_cost, self.salvage)).quantile_marks
+        shares = np.array([*np.geomspace(1e-4, 0.05, 6), *np.linspace(0.1, 1, 14)])[:, None]
+        grid = stack(marks[1::2], shares * marks[16], marks[-1:])
+        if self.menu is not None:
+            demand = self.curve.at(thin(self.menu, 32))
+            kinks = thin(demand.landmarks, 16 if self.curve.noise.discrete else 5)
+            grid = stack(grid, kinks.reshape(-1, kinks.shape[-1]))
+        effort = RUGGED if self.menu is not None else effort_for(self.curve.noise)
+        return tier.search(lambda at: self.value(at, tier.cost(at)), grid, effort, self.width)

@@ -1,0 +1,116 @@
+"""The four markdown schemes: how an opening price becomes a ladder."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from newsvendor.models.free_ladder import FreeLadder
+from newsvendor.models.ladder import Ladder
+from newsvendor.models.price_choice import PriceChoice, riskless_price
+from newsvendor.models.season import Answer, Comparison
+from newsvendor.numeric import Array, lead, stack
+from newsvendor.ordering.best import best_order
+from newsvendor.ordering.terms import JUST_SHORT, Terms
+from newsvendor.search.maximise import RUGGED, Effort
+
+
+@dataclass(frozen=True)
+class Markdowns(PriceChoice):
+    """`discounts` belongs to the percentages scheme, and `menu` to the optimal one."""
+
+    salvage: Array
+    cost_each: Array
+    scheme: str
+    count: int
+    discounts: Array | None = None
+    menu: Array | None = None
+
+    @property
+    def effort(self) -> Effort:
+        return RUGGED
+
+    @property
+    def _remaining(self) -> Array:
+        """For each step, the share of the way from salvage up to the opening price."""
+        return 1 - np.arange(self.count + 1) / (self.count + 1)
+
+    def at(self, price: Array) -> Ladder:
+        salvage, remaining = self.salvage, lead(self._remaining, price)[1:]
+        if self.discounts is not None:
+            later = price * (1 - lead(self.discounts, price))
+            later = np.where(later > salvage + 1e-12 * np.abs(salvage), later, np.inf)
+        elif self.scheme == "geometric":
+            later = salvage * (price / salvage) ** remaining
+        else:
+            later = salvage + (price - salvage) * remaining
+        prices = np.minimum.accumulate(stack(price[None], later), axis=0)
+        return Ladder(self.curve, prices, salvage, self.cost_each)
+
+    def leftover_value(self, stock: Array) -> Array:
+        return self.salvage
+
+    def openings(self, selling_prices: Array) -> Array:
+        salvage, remaining = self.salvage, lead(self._remaining, selling_prices)
+        if self.discounts is not None:
+            kept = 1 - stack(0 * self.discounts[:1], self.discounts)
+            found = selling_prices / lead(kept, selling_prices)
+            # Profit jumps where a step rises above salvage and is no longer dropped.
+            edges = stack(salvage / kept, salvage / kept * (1 + JUST_SHORT))
+            return stack(*found, edges)
+        if self.scheme == "geometric":
+            return stack(*salvage * np.maximum(selling_prices / salvage, 1) ** (1 / remaining))
+        return stack(*salvage + (selling_prices - salvage) / remaining)
+
+
+def solve(model: Markdowns, terms: Terms) -> Answer:
+    is_free = model.scheme == "optimal" and model.count > 0
+    if is_free:
+        quantity, season = _free(model, terms)
+    else:
+        quantity, price = model.decide(terms)
+        season = model.at(price)
+    is_given = model.prices.is_fixed and not is_free
+    answer = Answer(season, terms, quantity, is_given, lambda: _comparisons(model, answer, season))
+    answer.chose_more_than_quantity = not is_given
+    answer.decision["prices"] = _distinct(season.prices)
+    return answer
+
+
+def _free(model: Markdowns, terms: Terms) -> tuple[Array, Ladder]:
+    free = FreeLadder(
+        model.curve, model.prices, model.menu, model.salvage, model.cost_each, model.count
+    )
+    quantity = best_order(free, terms)
+    stock = terms.on_hand + quantity
+    # With nothing to sell every ladder ties; name the one that suits a likely demand.
+    likely = model.curve.at(riskless_price(model.curve, model.prices, terms.unit_costs[0])).mean
+    prices = free.best_ladder(np.where(stock > 0, stock, np.maximum(likely, 1e-6)))[0]
+    return quantity, Ladder(model.curve, prices, model.salvage, model.cost_each)
+
+
+def _distinct(prices: Array) -> list[list[float]]:
+    return [list(dict.fromkeys(ladder)) for ladder in prices.T.tolist()]
+
+
+def _comparisons(model: Markdowns, answer: Answer, season: Ladder) -> list[Comparison]:
+    terms = replace(answer.terms, quantity=None)
+    plain = replace(model, scheme="linear", discounts=None, menu=None)
+    positive = np.where(model.salvage > 0, model.salvage, np.nan)
+    geometric = replace(plain, scheme="geometric", salvage=positive)
+    certain = replace(season, curve=model.curve.without_noise())
+    quantity = best_order(certain, terms)
+    riskless = certain.profit(quantity, terms)
+    return [
+        solve(replace(plain, count=0), terms).as_rule("no_markdowns"),
+        solve(plain, terms).as_rule("linear"),
+        solve(geometric, terms).as_rule("geometric", model.salvage > 0),
+        Comparison(
+            "riskless",
+            {"quantity": quantity, **answer.decision},
+            season.profit(quantity, terms),
+            details={
+                "riskless_profit": riskless,
+                "cost_of_uncertainty": riskless - answer.expected_profit,
+            },
+        ),
+    ]

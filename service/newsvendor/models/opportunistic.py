@@ -1,0 +1,159 @@
+"""Buying to resell at a price that may rise (Zammori, Romagnoli and Filippelli, 2023).
+
+In a scenario with price p, gross profit is p·min(X, Q) - c·(Q - X)⁺ - h·T₁·Q - h·T₂·m, where m is
+the mean stock while selling.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from newsvendor.demand.cut import Demand
+from newsvendor.models.risk import Outcomes, Slices, slices
+from newsvendor.models.season import Answer, Comparison, Lines, Season, effort_for
+from newsvendor.numeric import Array, divide, spread, stack, total
+from newsvendor.ordering.best import best_order
+from newsvendor.ordering.terms import Terms, Tier
+
+
+def _early(covered: Array) -> Array:
+    time = covered / (1 + np.sqrt(1 - covered))
+    return np.asarray(time - time * (1 - time / 3) / (2 - time))
+
+
+def _middle(covered: Array) -> Array:
+    time = 0.5 - np.sin(np.arcsin(1 - 2 * covered) / 3)
+    return np.asarray(time - time * (1 - time / 2) / (3 - 2 * time))
+
+
+# Demand has reached the share G(t) by time t: t, 1 - (1 - t)², 3t² - 2t³ or t². Each entry has the
+# mean of G, and m / Q in a season that sells out, as a function of Q / X.
+PATTERNS: dict[str, tuple[float, Callable[[Array], Array]]] = {
+    "even": (1 / 2, lambda covered: covered / 2),
+    "early": (2 / 3, _early),
+    "middle": (1 / 2, _middle),
+    "late": (1 / 3, lambda covered: 2 / 3 * np.sqrt(covered)),
+}
+
+
+@dataclass(frozen=True)
+class Scenario:
+    probability: Array
+    price: Array
+    demand: Demand
+
+
+@dataclass(frozen=True)
+class Bands:
+    """A resale price, and the limits between its bands as a table."""
+
+    price: Demand
+    limits: Array
+
+    def scenarios(self, demands: Sequence[Demand]) -> tuple[Scenario, ...]:
+        chance = self.price.chance_below(self.limits)
+        worth = self.price.sold(self.limits) - self.limits * (1 - chance)
+        zero = 0 * self.price.mean
+        chances = np.diff(np.vstack([zero, chance, zero + 1]), axis=0)
+        worths = np.diff(np.vstack([zero, worth, self.price.mean]), axis=0)
+        prices = np.maximum(divide(worths, chances), 0)
+        return tuple(map(Scenario, chances, prices, demands))
+
+    def slices(self, band: int) -> Slices:
+        whole = slices(self.price, [self.limits])
+        middle = (whole.start + whole.end)[:, 0] / 2
+        inside = np.searchsorted(self.limits[:, 0], middle, side="right") == band
+        return Slices(whole.start[inside], whole.end[inside], whole.weight[inside])
+
+
+@dataclass(frozen=True)
+class Opportunistic(Season):
+    scenarios: tuple[Scenario, ...]
+    holding_cost: Array
+    waiting_time: Array
+    selling_time: Array
+    disposal_cost: Array
+    pattern: str
+    bands: Bands | None = None
+
+    @property
+    def width(self) -> int:
+        return max(scenario.demand.base.width for scenario in self.scenarios)
+
+    @property
+    def leftover_value(self) -> Array:
+        return -self.disposal_cost - self.holding_cost * (self.waiting_time + self.selling_time)
+
+    def _expect(self, figure: Callable[[Scenario], Array]) -> Array:
+        return total(np.stack([one.probability * figure(one) for one in self.scenarios]))
+
+    def _mean_stock(self, demand: Demand, stock: Array) -> Array:
+        arrived, while_it_lasts = PATTERNS[self.pattern]
+        points, weights = demand.nodes(stock, np.full_like(stock, np.inf))
+        sells_out = demand.survival(stock)
+        lasts = stock * (1 - sells_out) - arrived * (demand.sold(stock) - stock * sells_out)
+        return lasts + stock * total(weights * while_it_lasts(divide(stock, points)))
+
+    def units(self, stock: Array) -> Lines:
+        sold, leftover, lost = self._expect(lambda one: np.stack(one.demand.split(stock)))
+        return {
+            "demand": self._expect(lambda one: one.demand.mean),
+            "sold": sold,
+            "leftover": leftover,
+            "lost": lost,
+            "mean_stock": self._expect(lambda one: self._mean_stock(one.demand, stock)),
+        }
+
+    def money(self, stock: Array, units: Lines) -> Lines:
+        return {
+            "sales_revenue": self._expect(lambda one: one.price * one.demand.sold(stock)),
+            "disposal_cost": -self.disposal_cost * units["leftover"],
+            "holding_cost_waiting": -self.holding_cost * self.waiting_time * stock,
+            "holding_cost_selling": -self.holding_cost * self.selling_time * units["mean_stock"],
+        }
+
+    def service(self, stock: Array, units: Lines) -> Lines:
+        return {
+            "in_stock_probability": np.minimum(self._expect(lambda one: one.demand.cdf(stock)), 1),
+            "fill_rate": np.minimum(divide(units["sold"], units["demand"], 1.0), 1),
+        }
+
+    def peaks(self, tier: Tier) -> Array:
+        marks = stack(*(one.demand.landmarks for one in self.scenarios))
+        grid = stack(marks, spread(0 * marks[0], marks.max(axis=0), 8))
+        return self.search(tier, grid, effort_for(*(one.demand.base for one in self.scenarios)))
+
+    def outcomes(self, stock: Array) -> Outcomes:
+        def profit(price: Array, units: Array) -> Array:
+            known = Scenario(np.ones(1), price, Demand.known(units))
+            return replace(self, scenarios=(known,)).value(stock)
+
+        if self.bands is None:
+            parts = [
+                Outcomes.of(partial(profit, one.price), one.demand, stock) for one in self.scenarios
+            ]
+            return Outcomes.mixture(parts, [one.probability[0] for one in self.scenarios])
+        # Risk counts how the price varies inside a band, which its mean price would hide.
+        parts = [
+            Outcomes.of_two(profit, self.bands.slices(band), slices(one.demand, [stock]))
+            for band, one in enumerate(self.scenarios)
+        ]
+        return Outcomes.mixture(parts, [1.0] * len(parts))
+
+    def high_demand(self) -> Array:
+        level = np.full_like(self.holding_cost, 0.995)
+        return np.asarray(np.max([one.demand.quantile(level) for one in self.scenarios], axis=0))
+
+
+def solve(season: Opportunistic, terms: Terms) -> Answer:
+    def comparisons() -> list[Comparison]:
+        zero = 0 * season.holding_cost
+        careless = replace(season, holding_cost=zero, disposal_cost=zero)
+        quantity = best_order(careless, replace(terms, quantity=None))
+        profit = season.profit(quantity, terms)
+        return [Comparison("ignoring_holding_and_disposal", {"quantity": quantity}, profit)]
+
+    is_concave = np.all([one.price + season.disposal_cost >= 0 for one in season.scenarios], axis=0)
+    return Answer(season, terms, best_order(season, terms), is_concave, comparisons)

@@ -1,0 +1,139 @@
+"""Choosing a price together with the stock. `pricing` and `markdowns` share this."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from newsvendor.demand.curves import HIGHEST_PRICE, Curve
+from newsvendor.models.season import Season
+from newsvendor.numeric import Array, Mask, lead, pick, stack
+from newsvendor.ordering.best import best_order
+from newsvendor.ordering.terms import Terms, Tier
+from newsvendor.search.maximise import RUGGED, Effort, Function, Maximum, evaluate, maximise
+
+_RIVALS = 6
+
+
+@dataclass(frozen=True)
+class Prices:
+    """The prices that may be charged: a range, and with `listed` only those entries within it."""
+
+    low: Array
+    high: Array
+    listed: Array | None = None
+
+    @classmethod
+    def only(cls, price: Array) -> "Prices":
+        return cls(price, price, price[None])
+
+    @property
+    def is_fixed(self) -> bool:
+        return self.listed is not None and len(self.listed) == 1
+
+    def clip(self, price: Array) -> Array:
+        return np.clip(price, self.low, np.minimum(self.high, HIGHEST_PRICE))
+
+    def allows(self, price: Array) -> Mask:
+        return (self.low <= price) & (price <= self.high)
+
+    def best(self, value: Function, trials: Array, effort: Effort, width: int = 1) -> Maximum:
+        if self.listed is None:
+            ends = stack(self.low[None], np.where(np.isinf(self.high), self.low, self.high)[None])
+            return maximise(value, self.clip(stack(ends, trials)), effort, width=width)
+        listed = np.broadcast_to(
+            lead(self.listed, trials[0]), (len(self.listed), *trials.shape[1:])
+        )
+        values = np.where(self.allows(listed), evaluate(value, self.clip(listed), width), -np.inf)
+        order = np.argsort(-values, axis=0, kind="stable")[:_RIVALS]
+        summits = self.clip(np.take_along_axis(listed, order, axis=0))
+        return Maximum(summits[0], pick(values, order[0]), summits)
+
+
+class PricedSeason(Season):
+    """A season at a price, or at a list of trial prices."""
+
+    @abstractmethod
+    def best_stock(self, tier: Tier) -> Array:
+        """The best stock level in the tier, ignoring packs."""
+
+    def peaks(self, tier: Tier) -> Array:
+        return self.best_stock(tier)[None]
+
+
+@dataclass(frozen=True)
+class PriceChoice(ABC):
+    """Profit when the price is chosen afresh for each stock level."""
+
+    curve: Curve
+    prices: Prices
+
+    is_money = True
+    width = 64
+
+    @property
+    @abstractmethod
+    def effort(self) -> Effort: ...
+
+    @abstractmethod
+    def at(self, price: Array) -> PricedSeason: ...
+
+    @abstractmethod
+    def leftover_value(self, stock: Array) -> Array:
+        """The most that a unit fetches when half of the stock is left over."""
+
+    def openings(self, selling_prices: Array) -> Array:
+        """The opening prices under which stock sells at one of these."""
+        return selling_prices
+
+    def for_scanning(self) -> "PriceChoice":
+        """A cheaper stand-in whose peaks lie at nearly the same stock levels."""
+        return self
+
+    def best_price(self, stock: Array) -> Maximum:
+        low, high = self.curve.price_span(stock, self.leftover_value(stock), 1)
+        low, high = (
+            np.maximum(low, np.minimum(self.leftover_value(stock), 0)),
+            self.prices.clip(high),
+        )
+        trials = stack(self.curve.between(np.minimum(low, high), high, 24), self.curve.bends(stock))
+        width = self.at(self.prices.clip(self.prices.low)).width
+        return self.prices.best(
+            lambda price: self.at(price).value(stock), self.openings(trials), self.effort, width
+        )
+
+    def value(self, stock: Array, cost: Array) -> Array:
+        return self.best_price(stock).value - cost
+
+    def peaks(self, tier: Tier) -> Array:
+        scanned = self.for_scanning()
+
+        def value(price: Array) -> Array:
+            season = scanned.at(price)
+            stock = season.best_stock(tier)
+            return season.value(stock, tier.cost(stock))
+
+        trials = self.openings(self.curve.trial_prices(tier.unit_cost))
+        found = self.prices.best(value, trials, self.effort, self.width)
+        return self.at(found.summits).best_stock(tier)
+
+    def decide(self, terms: Terms) -> tuple[Array, Array]:
+        """The best quantity and price."""
+        if self.prices.is_fixed:
+            assert self.prices.listed is not None
+            price = self.prices.listed[0]
+            return best_order(self.at(price), terms), price
+        quantity = best_order(self, terms)
+        stock = terms.on_hand + quantity
+        # With nothing to sell every price ties; name one that makes sense.
+        riskless = riskless_price(self.curve, self.prices, terms.unit_costs[0])
+        return quantity, np.where(stock > 0, self.best_price(stock).point, riskless)
+
+
+def riskless_price(curve: Curve, prices: Prices, cost: Array) -> Array:
+    """The best allowed price if the noise were always at its mean."""
+    ideal = curve.riskless_price(cost)
+    if prices.listed is None:
+        return prices.clip(ideal)
+    certain = curve.without_noise()
+    return prices.best(lambda at: (at - cost) * certain.at(at).mean, ideal[None], RUGGED).point

@@ -1,0 +1,214 @@
+"""Price and quantity when a bigger leftover clears for less (Biswas and Avittathur, 2014).
+
+Gross profit is p·min(X, Q) + R(I), with leftover I = (Q - X)⁺.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from newsvendor.demand.atoms import coarsen
+from newsvendor.demand.cut import Demand
+from newsvendor.models.classic import Classic
+from newsvendor.models.price_choice import PriceChoice, PricedSeason, Prices, riskless_price
+from newsvendor.models.risk import Outcomes
+from newsvendor.models.season import Answer, Comparison, Lines, effort_for, plain_service
+from newsvendor.numeric import Array, Mask, divide, stack, thin, total
+from newsvendor.ordering.terms import Terms, Tier
+from newsvendor.search.maximise import ROUGH, RUGGED, Effort, maximise
+from newsvendor.search.roots import first_true
+
+_SCAN_NODES = 128
+
+
+@dataclass(frozen=True)
+class FixedClearance:
+    value: Array
+
+    def marginal(self, leftover: Array) -> Array:
+        return self.value
+
+
+@dataclass(frozen=True)
+class LinearClearance:
+    intercept: Array
+    slope: Array
+
+    @property
+    def capacity(self) -> Array:
+        """Beyond this many units, clearing more would lower the revenue."""
+        return self.intercept / (2 * self.slope)
+
+    def revenue(self, cleared: Array) -> Array:
+        return cleared * (self.intercept - self.slope * cleared)
+
+    def marginal(self, leftover: Array) -> Array:
+        return np.maximum(self.intercept - 2 * self.slope * leftover, 0)
+
+    def pays_up_to(self, cost: Array) -> Array:
+        return np.maximum(self.intercept - cost, 0) / (2 * self.slope)
+
+
+@dataclass(frozen=True)
+class IsoelasticClearance:
+    scale: Array
+    exponent: Array
+
+    capacity = np.inf
+
+    def revenue(self, cleared: Array) -> Array:
+        return self.scale * cleared ** (1 - self.exponent)
+
+    def marginal(self, leftover: Array) -> Array:
+        return self.scale * (1 - self.exponent) * np.maximum(leftover, 1e-30) ** -self.exponent
+
+    def pays_up_to(self, cost: Array) -> Array:
+        ratio = divide(self.scale * (1 - self.exponent), cost, np.inf)
+        return np.minimum(ratio ** (1 / self.exponent), 1e100)
+
+
+Clearance = FixedClearance | LinearClearance | IsoelasticClearance
+
+
+@dataclass(frozen=True)
+class Priced(PricedSeason):
+    demand: Demand
+    price: Array
+    clearance: Clearance
+
+    @property
+    def width(self) -> int:
+        return 1 if isinstance(self.clearance, FixedClearance) else self.demand.base.width
+
+    def units(self, stock: Array) -> Lines:
+        sold, leftover, lost = self.demand.split(stock)
+        discarded = 0 * leftover
+        if isinstance(self.clearance, LinearClearance):
+            discarded = self.demand.split(np.maximum(stock - self.clearance.capacity, 0))[1]
+        return {
+            "demand": self.demand.mean,
+            "sold": sold,
+            "leftover": leftover,
+            "lost": lost,
+            "cleared": np.maximum(leftover - discarded, 0),
+            "discarded": discarded,
+        }
+
+    def money(self, stock: Array, units: Lines) -> Lines:
+        clearance = self.clearance
+        if isinstance(clearance, FixedClearance):
+            revenue = clearance.value * units["leftover"]
+        else:
+            most = np.minimum(stock, clearance.capacity)
+            points, weights = self.demand.nodes(stock - most, stock)
+            revenue = total(weights * clearance.revenue(stock - points))
+            revenue += clearance.revenue(most) * self.demand.cdf(stock - most)
+        return {"sales_revenue": self.price * units["sold"], "clearance_revenue": revenue}
+
+    def service(self, stock: Array, units: Lines) -> Lines:
+        return plain_service(self.demand, stock, units)
+
+    def _grid(self, tier: Tier) -> Array:
+        assert not isinstance(self.clearance, FixedClearance)
+        marks, surplus = self.demand.landmarks, self.clearance.pays_up_to(tier.unit_cost)
+        if self.demand.base.is_smooth:
+            return stack(marks, marks[[0, 5, 9, 13, -1]] + surplus, surplus[None])
+        # A dear first clearance unit puts a small peak after every possible demand.
+        between = marks[:-1] + 0.3 * np.diff(marks, axis=0)
+        return stack(marks, between, thin(marks, 8) + surplus, surplus[None])
+
+    def best_stock(self, tier: Tier) -> Array:
+        if isinstance(self.clearance, FixedClearance):
+            classic = Classic(self.demand, self.price, self.clearance.value)
+            return tier.clip(np.minimum(classic.best_stock(tier.unit_cost), 1e100))
+        effort = ROUGH if self.demand.base.is_smooth else Effort(2, 2, 3)
+        grid = tier.clip(self._grid(tier))
+        return maximise(
+            lambda at: self.value(at, tier.cost(at)), grid, effort, width=self.width
+        ).point
+
+    def peaks(self, tier: Tier) -> Array:
+        if isinstance(self.clearance, FixedClearance):
+            return super().peaks(tier)
+        return self.search(tier, self._grid(tier), RUGGED)
+
+    def outcomes(self, stock: Array) -> Outcomes:
+        full = stock - getattr(self.clearance, "capacity", np.inf)
+        return Outcomes.of(
+            lambda units: replace(self, demand=Demand.known(units)).value(stock),
+            self.demand,
+            stock,
+            np.maximum(full, 0),
+        )
+
+    def high_demand(self) -> Array:
+        return self.demand.quantile(np.full_like(self.price, 0.995))
+
+
+@dataclass(frozen=True)
+class Pricing(PriceChoice):
+    clearance: Clearance
+
+    @property
+    def effort(self) -> Effort:
+        return effort_for(self.curve.noise)
+
+    def at(self, price: Array) -> Priced:
+        return Priced(self.curve.at(price), price, self.clearance)
+
+    def leftover_value(self, stock: Array) -> Array:
+        return self.clearance.marginal(stock / 2)
+
+    def for_scanning(self) -> "Pricing":
+        return self._coarse
+
+    @cached_property
+    def _coarse(self) -> "Pricing":
+        if isinstance(self.clearance, FixedClearance) or self.curve.noise.width <= _SCAN_NODES:
+            return self
+        noise = coarsen(self.curve.noise, _SCAN_NODES, reach=3)
+        return replace(self, curve=replace(self.curve, noise=noise))
+
+
+def solve(model: Pricing, terms: Terms) -> Answer:
+    quantity, price = model.decide(terms)
+    season, is_fixed = model.at(price), isinstance(model.clearance, FixedClearance)
+    proven = is_fixed and model.prices.is_fixed
+    answer = Answer(season, terms, quantity, proven, lambda: _comparisons(model, season, terms))
+    answer.decision["price"] = price
+    answer.chose_more_than_quantity = not model.prices.is_fixed
+    idle = model.clearance.marginal(0 * price) if is_fixed else 0.0
+    revenue = answer.breakdown["clearance_revenue"]
+    answer.details["mean_clearance_price"] = divide(revenue, answer.units["cleared"], idle)
+    return answer
+
+
+def _comparisons(model: Pricing, season: Priced, terms: Terms) -> list[Comparison]:
+    terms = replace(terms, quantity=None)
+    riskless = Prices.only(riskless_price(model.curve, model.prices, terms.unit_costs[0]))
+
+    def classic_order(salvage: Array) -> Array:
+        return Classic(season.demand, season.price, salvage).best_quantity(terms)
+
+    def is_enough(salvage: Array) -> Mask:
+        stock = terms.on_hand + classic_order(salvage)
+        units = season.units(stock)
+        revenue = season.money(stock, units)["clearance_revenue"]
+        return salvage >= divide(revenue, units["leftover"], season.clearance.marginal(0 * stock))
+
+    if isinstance(season.clearance, FixedClearance):
+        salvage = season.clearance.value
+    else:
+        highest = terms.unit_costs.min(axis=0) * (1 - 1e-9)
+        salvage = first_true(is_enough, 0 * highest, highest, steps=50)
+    quantity = classic_order(salvage)
+    return [
+        solve(replace(model, prices=riskless), terms).as_rule("riskless_price"),
+        Comparison(
+            "fixed_salvage",
+            {"quantity": quantity, "price": season.price},
+            season.profit(quantity, terms),
+            details={"assumed_salvage": salvage},
+        ),
+    ]
