@@ -7,6 +7,8 @@ import pytest
 
 from servers import running_service
 
+pytest.register_assert_rewrite("helpers")
+
 
 @pytest.fixture
 def random(request):

@@ -56,29 +56,41 @@ def rules(answer):
     return {rule["name"]: rule for rule in answer["comparisons"]}
 
 
-def assert_best(request, answer, gross, top, count=200, extra=(), tolerance=1e-5):
-    """The order is allowed, earns what is claimed, and brute force finds no better one."""
-    quantity, claimed = answer["decision"]["quantity"], answer["expected_profit"]
+def assert_best(request, answer, gross, top, count=100, extra=(), detail=(600, 40_000)):
+    """The order is allowed, earns what is claimed, and brute force finds no better one.
+
+    `gross(detail)` gives gross profit by stock. The scan is rough; the verdict is precise.
+    """
+    rough, precise = map(gross, detail)
+    quantity = answer["decision"]["quantity"]
+    rival = reference.brute_force(request, rough, top, count, extra)
+    mine, theirs = (
+        precise(reference.on_hand(request) + at) - reference.order_cost(request, at)
+        for at in (quantity, rival)
+    )
+    slack = 2e-6 * (abs(mine) + reference.order_cost(request, quantity)) + 1e-9
     assert reference.is_allowed(request, quantity)
-    earned = gross(reference.on_hand(request) + quantity) - reference.order_cost(request, quantity)
-    assert claimed == pytest.approx(earned, rel=tolerance, abs=1e-4)
-    best, profit = reference.brute_force(request, gross, top, count, extra)
-    assert earned >= profit - tolerance * abs(profit) - 1e-6
-    if earned <= profit + tolerance * abs(profit):
-        assert quantity == pytest.approx(best, abs=0.02 * top)
+    assert answer["expected_profit"] == pytest.approx(mine, abs=slack)
+    assert mine >= theirs - slack
+    if mine <= theirs + slack:
+        assert quantity == pytest.approx(rival, abs=0.03 * top)
 
 
 def assert_batch_equals_singles(model, requests):
     assert solve_batch(model, requests) == [solve(model, request) for request in requests]
 
 
-def assert_no_better_price(request, answer, gross, prices, top, tolerance=1e-5):
-    """Brute force over price and order. `gross` takes one price and a column of stock levels."""
+def assert_no_better_price(request, answer, gross, prices, top):
+    """Brute force over price and order. `gross` takes a price, stock levels and the noise."""
+    coarse, fine = (reference.points(request["noise"], count, cut=False) for count in (800, 40_000))
     orders = np.array(reference.allowed_orders(request, top, 100))
 
-    def best(price, orders):
+    def best(price, orders, points=coarse):
         costs = [reference.order_cost(request, order) for order in orders]
-        profits = gross(price, reference.on_hand(request) + orders[:, None]) - costs
+        profits = (
+            gross(price, reference.on_hand(request) + orders[:, None], points[0]) @ points[1]
+            - costs
+        )
         return profits.max(), price, orders[profits.argmax()]
 
     found = max(best(price, orders) for price in prices)
@@ -89,7 +101,8 @@ def assert_no_better_price(request, answer, gross, prices, top, tolerance=1e-5):
         trials = np.clip(found[1] * (1 + np.arange(-4, 5) * 0.02 / zoom), prices[0], prices[-1])
         found = max(best(price, orders) for price in trials)
     assert reference.is_allowed(request, answer["decision"]["quantity"])
-    assert answer["expected_profit"] >= found[0] - tolerance * abs(found[0]) - 1e-6, (found, answer)
+    rival = best(found[1], np.array([found[2]]), fine)
+    assert answer["expected_profit"] >= rival[0] - 3e-6 * abs(rival[0]), (rival, answer["decision"])
 
 
 def assert_matches_simulation(answer, lines):

@@ -77,6 +77,16 @@ def points(spec, count=4000, cuts=(), cut=True):
     return np.maximum(values, 0) if cut else values, weights / weights.sum()
 
 
+def averaged(spec, lines, cut=True):
+    """From `lines(stock, demand)` to the `gross(detail)(stock)` that `assert_best` takes."""
+
+    def gross(detail):
+        values, weights = points(spec, detail, cut=cut)
+        return lambda stock: sum(lines(stock, values).values()) @ weights
+
+    return gross
+
+
 def draw(spec, random, size=400_000, cut=True):
     if spec["distribution"] in DISCRETE or spec.get("sd") == 0:
         values, weights = points(spec, cut=cut)
@@ -199,7 +209,7 @@ def allowed_orders(request, top, count=200, extra=()):
 
 
 def brute_force(request, gross, top, count=200, extra=()):
-    """The best allowed order and its profit: a scan, then finer scans around its winner."""
+    """The best allowed order: a scan, then finer scans around its winner."""
 
     def profit(quantity):
         return gross(on_hand(request) + quantity) - order_cost(request, quantity)
@@ -209,4 +219,4 @@ def brute_force(request, gross, top, count=200, extra=()):
         for reach in top / count / 5.0 ** np.arange(6):
             near = best + np.linspace(-reach, reach, 11)
             best = max([best, *(at for at in near if is_allowed(request, at))], key=profit)
-    return best, profit(best)
+    return best

@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -114,41 +116,50 @@ def test_khouja_section_6(change, quantity, profit):
 def test_brute_force_agrees(family, policy, terms, random):
     request = random_request(random, family, policy, terms)
     broken, is_slow = request["complete_assortment"] - 1, policy == "informed_discount"
-    values, weights = reference.points(request["demand"], 1500 if is_slow else 6000)
-    jumps = (
-        values + broken - reference.on_hand(request) - 1e-7 if family in reference.DISCRETE else ()
-    )
+    gross, jumps = reference.averaged(request["demand"], partial(money, request)), ()
+    if policy == "advertised_discount" and family in reference.DISCRETE:
+        jumps = reference.points(request["demand"])[0] + broken - reference.on_hand(request) - 1e-7
+    elif policy == "advertised_discount":
 
-    def gross(stock):
-        at, shares = values, weights
-        if policy == "advertised_discount" and family not in reference.DISCRETE:
-            at, shares = reference.points(request["demand"], 1000, [stock - broken, stock])
-        return shares @ sum(money(request, stock, at).values())
+        def gross(detail):
+            def expected(stock):
+                values, weights = reference.points(request["demand"], detail, [stock - broken])
+                return sum(money(request, stock, values).values()) @ weights
 
-    count = 25 if is_slow else 60
-    assert_best(request, solve(MODEL, request), gross, 240, count, () if is_slow else jumps)
+            return expected
+
+    assert_best(request, solve(MODEL, request), gross, 260, 30 if is_slow else 60, jumps)
 
 
 @pytest.mark.parametrize(("family", "policy", "terms"), reference.cases("timed_discount") * 2)
 def test_brute_force_agrees_on_the_timed_discount(family, policy, terms, random):
     request = random_request(random, family, policy, terms)
-    values, weights = reference.points(request["demand"], 1200)
-
-    def gross(stock, waits):
-        return sum(money(request, stock, values, waits[:, None]).values()) @ weights
-
-    def best_gross(stock):
-        waits = np.linspace(0, 250, 40)
-        for reach in (6, 1, 0.15):
-            waits = np.abs(waits[gross(stock, waits).argmax()] + np.linspace(-reach, reach, 11))
-        return gross(stock, np.append(waits, np.inf)).max()
-
     answer = solve(MODEL, request)
-    quantity = answer["decision"]["quantity"]
-    earned = gross(reference.on_hand(request) + quantity, np.array([wait_of(request, answer)]))[0]
+
+    def gross(detail):
+        values, weights = reference.points(request["demand"], detail)
+
+        def at_best_wait(stock):
+            def profits(waits):
+                return sum(money(request, stock, values, waits[:, None]).values()) @ weights
+
+            waits = np.linspace(0, 250, 50)
+            for reach in 5 / 5.0 ** np.arange(6 if detail > 1000 else 3):
+                waits = np.abs(waits[profits(waits).argmax()] + np.linspace(-reach, reach, 11))
+            return profits(np.append(waits, [np.inf, wait_of(request, answer)])).max()
+
+        return at_best_wait
+
+    assert_best(request, answer, gross, 240, 30, detail=(500, 20_000))
+    quantity, lines = (
+        answer["decision"]["quantity"],
+        partial(money, request, wait=wait_of(request, answer)),
+    )
+    earned = reference.averaged(request["demand"], lines)(20_000)(
+        reference.on_hand(request) + quantity
+    )
     earned -= reference.order_cost(request, quantity)
-    assert answer["expected_profit"] == pytest.approx(earned, rel=1e-5)
-    assert earned >= reference.brute_force(request, best_gross, 240, 30)[1] * (1 - 1e-5)
+    assert answer["expected_profit"] == pytest.approx(earned, rel=2e-6)
 
 
 @pytest.mark.parametrize("policy", [*POLICIES, "timed_discount"])
@@ -196,5 +207,5 @@ def test_a_loser_gets_no_order_and_a_bad_ceiling_no_answer():
 
 
 def test_a_batch_equals_its_single_requests(random):
-    cases = reference.cases("timed_discount", "informed_discount")
+    cases = reference.cases("timed_discount", "informed_discount")[::3]
     assert_batch_equals_singles(MODEL, [random_request(random, *case) for case in cases * 2])

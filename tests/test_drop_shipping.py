@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
@@ -111,15 +113,8 @@ def test_brute_force_agrees(family, variant, terms, random):
             @ online_weights
         )
 
-    quantity = answer["decision"]["quantity"]
-    earned = gross(1500)(reference.on_hand(request) + quantity) - reference.order_cost(
-        request, quantity
-    )
-    assert answer["expected_profit"] == pytest.approx(earned, rel=1e-5)
-    is_small = variant == "web_only"
-    _, best = reference.brute_force(request, coarse := gross(4000 if is_small else 160), 170, 40)
-    mine = coarse(reference.on_hand(request) + quantity) - reference.order_cost(request, quantity)
-    assert mine >= best - (1e-6 if is_small else 1e-4) * abs(best)
+    detail = (600, 40_000) if variant == "web_only" else (160, 1800)
+    assert_best(request, answer, gross, 170, 30, detail=detail)
 
 
 @pytest.mark.parametrize("variant", VARIANTS)
@@ -136,14 +131,17 @@ def test_a_simulated_season_confirms_money_risk_and_service(variant, random):
     assert (answer["optimality"] == "searched") == (variant == "not_concave")
 
 
-def test_a_web_shop_has_a_closed_form():
+def test_a_web_shop_matches_adaptive_quadrature():
     request = TABLE_4_3 | VARIANTS["web_only"]
-    online, weights = reference.points(NORMAL, 40_000)
+    answer, law = solve(MODEL, request), reference.frozen(NORMAL)
+    stock = answer["decision"]["quantity"]
 
-    def gross(stock):
-        return sum(money(request, stock, 0 * online, online).values()) @ weights
+    def profit(online):
+        return sum(money(request, stock, 0.0, max(online, 0)).values()) - 20 * stock
 
-    assert_best(request, solve(MODEL, request), gross, 170, 30, tolerance=1e-8)
+    edges = (-300, 0, stock / 0.8, 500)
+    exact = sum(law.expect(profit, lb=low, ub=high) for low, high in pairwise(edges))
+    assert answer["expected_profit"] == pytest.approx(exact, rel=1e-9)
 
 
 @pytest.mark.parametrize("family", reference.FAMILIES)

@@ -102,8 +102,11 @@ def test_the_free_ladder_beats_the_thesis():
     request = MULTIPLICATIVE | {"markdowns": {"scheme": "optimal", "count": 5}}
     answer = solve(MODEL, request | {"include": ["comparisons"]})
     assert answer["expected_profit"] == pytest.approx(34.1772, abs=1e-4)
-    assert rules(answer)["geometric"]["expected_profit"] == pytest.approx(30.2, abs=0.05)
-    assert rules(answer)["geometric"]["decision"]["prices"][0] == pytest.approx(6.1, abs=0.1)
+    printed = solve(
+        MODEL, request | {"markdowns": {"scheme": "geometric", "count": 5}, "price": 6.1}
+    )
+    assert printed["expected_profit"] == pytest.approx(30.2, abs=0.05)
+    assert printed["expected_profit"] < rules(answer)["geometric"]["expected_profit"] < 31
 
 
 @pytest.mark.parametrize(("family", "kinds", "terms"), reference.cases(*KINDS), ids=str)
@@ -116,13 +119,11 @@ def test_brute_force_agrees(family, kinds, terms, random):
         request, prices, quantity, reference.points(request["noise"], 20_000, cut=False)
     )
     assert answer["expected_profit"] == pytest.approx(earned, rel=1e-6)
-    noise, weights = reference.points(request["noise"], 700, cut=False)
 
-    def gross(price, stock):
-        return sum(money(request, ladder(request, price), stock, noise).values()) @ weights
+    def gross(price, stock, noise):
+        return sum(money(request, ladder(request, price), stock, noise).values())
 
-    slack = 1e-6 if family in reference.DISCRETE else 3e-5
-    assert_no_better_price(request, answer, gross, np.geomspace(4.5, 80, 45), 400, slack)
+    assert_no_better_price(request, answer, gross, np.geomspace(4.5, 80, 45), 400)
 
 
 @pytest.mark.parametrize(("family", "curve", "terms"), reference.cases(*CURVES))
@@ -157,7 +158,7 @@ def test_listed_prices_match_enumeration(family, curve, random):
         "allowed_prices": listed
     }
     noise, weights = reference.points(request["noise"], 500, cut=False)
-    orders = np.arange(0, 600, 4)
+    orders = np.arange(0, 1600, 4)
     best = max(
         (sum(money(request, prices, orders[:, None], noise).values()) @ weights - 5 * orders).max()
         for prices in combinations(listed[:0:-1], request["markdowns"]["count"] + 1)

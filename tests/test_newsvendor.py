@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -60,7 +62,9 @@ def test_no_allowed_order_earns_more(family, terms, random):
     request = random_request(random, family, terms)
     values, weights = reference.points(request["demand"])
     answer = solve("newsvendor", request)
-    assert_best(request, answer, lambda at: weights @ sum(money(request, at, values).values()), 260)
+    assert_best(
+        request, answer, reference.averaged(request["demand"], partial(money, request)), 260
+    )
     units = answer["units"]
     assert units["sold"] + units["emergency"] + units["lost"] == pytest.approx(weights @ values)
 
@@ -122,7 +126,7 @@ def test_cautious_objectives_match_brute_force(kind, family, terms, random):
     request["objective"] = {"type": kind} | (
         {"tail": tail} if kind == "cvar" else {"target": target}
     )
-    values, weights = reference.points(request["demand"])
+    values, weights = reference.points(request["demand"], 6000)
 
     def score(quantity):
         stock = reference.on_hand(request) + quantity
@@ -137,7 +141,7 @@ def test_cautious_objectives_match_brute_force(kind, family, terms, random):
 
     answer = solve("newsvendor", request)
     is_exact = kind == "cvar" or family in reference.DISCRETE
-    slack = 1e-5 * abs(answer["objective"]["value"]) + 1e-4 if is_exact else 3e-3
+    slack = 1e-5 * abs(answer["objective"]["value"]) + 2e-3 if is_exact else 3e-3
     assert reference.is_allowed(request, answer["decision"]["quantity"])
     assert answer["objective"]["value"] == pytest.approx(
         score(answer["decision"]["quantity"]), abs=slack

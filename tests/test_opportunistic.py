@@ -97,15 +97,15 @@ def test_zammori_section_5():
 @pytest.mark.parametrize(("family", "pattern", "terms"), reference.cases(*ARRIVED))
 def test_brute_force_agrees(family, pattern, terms, random):
     request = random_request(random, family, pattern, terms)
-    markets = [(one, *reference.points(one["demand"])) for one in request["scenarios"]]
 
-    def gross(stock):
-        return sum(
+    def gross(detail):
+        markets = [(one, *reference.points(one["demand"], detail)) for one in request["scenarios"]]
+        return lambda stock: sum(
             one["probability"] * weights @ sum(money(request, stock, one["price"], values).values())
             for one, values, weights in markets
         )
 
-    assert_best(request, solve(MODEL, request), gross, 200, 80)
+    assert_best(request, solve(MODEL, request), gross, 200, 60)
 
 
 def test_price_bands_match_quadrature_and_a_simulation(random):

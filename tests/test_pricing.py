@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -61,25 +63,21 @@ def test_brute_force_agrees(family, kinds, terms, random):
     answer = solve(MODEL, request)
     price, quantity = answer["decision"]["price"], answer["decision"]["quantity"]
 
-    def gross(count):
-        noise, weights = reference.points(request["noise"], count, cut=False)
-        return lambda price, stock: sum(money(request, price, stock, noise).values()) @ weights
+    def gross(price, stock, noise):
+        return sum(money(request, price, stock, noise).values())
 
-    earned = gross(60_000)(price, reference.on_hand(request) + quantity)
+    noise, weights = reference.points(request["noise"], 60_000, cut=False)
+    earned = gross(price, reference.on_hand(request) + quantity, noise) @ weights
     earned -= reference.order_cost(request, quantity)
     assert answer["expected_profit"] == pytest.approx(earned, rel=2e-6)
-    slack = 1e-6 if family in reference.DISCRETE else 3e-5
-    assert_no_better_price(request, answer, gross(1500), np.geomspace(4, 40, 30), 300, slack)
+    assert_no_better_price(request, answer, gross, np.geomspace(4, 40, 30), 300)
 
 
 @pytest.mark.parametrize(("family", "kinds", "terms"), reference.cases(*KINDS[1:3]), ids=str)
 def test_brute_force_agrees_at_a_fixed_price(family, kinds, terms, random):
     request = random_request(random, family, kinds, terms) | {"price": 9}
-    noise, weights = reference.points(request["noise"], 20_000, cut=False)
-    answer = solve(MODEL, request)
-    assert_best(
-        request, answer, lambda at: sum(money(request, 9, at, noise).values()) @ weights, 250
-    )
+    gross = reference.averaged(request["noise"], partial(money, request, 9), cut=False)
+    assert_best(request, solve(MODEL, request), gross, 250, 250)
 
 
 @pytest.mark.parametrize("slope", [0.02, 0.2])

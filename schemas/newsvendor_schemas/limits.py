@@ -10,5 +10,7 @@ PRICE_BREAKS = 50
 SCENARIOS = 1_000
 ALLOWED_PRICES = 1_000
 MARKDOWNS = 20
+LOGIT_PRODUCTS = 20_000
+SUBSTITUTION_PRODUCTS = 100
 # An isoelastic scale grows as price to the power of the elasticity.
 CURVE_SCALE = 1e100

@@ -10,6 +10,7 @@ from newsvendor.catalog import (
     opportunistic,
     pricing,
 )
+from newsvendor.catalog import fashion, logit, portfolio, substitution
 from newsvendor.catalog.entry import Model
 from newsvendor.errors import InvalidRequestError
 
@@ -20,6 +21,10 @@ _ENTRIES = (
     pricing.MODEL,
     markdowns.MODEL,
     drop_shipping.MODEL,
+    logit.MODEL,
+    substitution.MODEL,
+    fashion.MODEL,
+    portfolio.MODEL,
 )
 MODELS: dict[str, Model] = {model.name: model for model in _ENTRIES}
 

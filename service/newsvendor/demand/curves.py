@@ -9,7 +9,7 @@ import numpy as np
 from newsvendor.demand.atoms import Certain
 from newsvendor.demand.cut import Demand
 from newsvendor.demand.distribution import Distribution
-from newsvendor.numeric import Array, Mask, divide, lead, spread, stack, thin
+from newsvendor.numeric import Array, Mask, divide, gather, lead, rank, spread, stack, thin
 
 # Of the quantile marks: three standard deviations below and above.
 _LOW, _HIGH = 2, 16
@@ -65,6 +65,13 @@ class Curve(ABC):
     def bends(self, stock: Array) -> Array:
         """The prices at which a notable draw of the noise just sells out the stock."""
         return self.price_for(stock, lead(self._marks, stock))
+
+    def bends_near(self, price: Array, stock: Array, reach: int) -> Array:
+        """The same for the `reach` corners of the noise on either side of a price."""
+        demand, corners = self.at(price), self.noise.corners
+        position = rank(corners, (stock - demand.shift) / demand.scale)
+        around = np.clip(position + lead(np.arange(-reach, reach), position), 0, len(corners) - 1)
+        return self.price_for(stock, gather(corners, around))
 
 
 @dataclass(frozen=True)

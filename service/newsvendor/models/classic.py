@@ -126,6 +126,6 @@ def _perfect_foresight(season: Classic, terms: Terms) -> tuple[Array, Array]:
         informed = replace(informed, demand=Demand.known(points[:, 0]))
         own_terms = take(terms, copies)
         quantity = best_order(informed, own_terms)
-        quantities[item] = weights[:, 0] @ quantity
-        profits[item] = weights[:, 0] @ informed.profit(quantity, own_terms)
+        quantities[item] = (weights[:, 0] * quantity).sum()
+        profits[item] = (weights[:, 0] * informed.profit(quantity, own_terms)).sum()
     return quantities, profits

@@ -19,6 +19,8 @@ _GRID = 40
 # The centre comes first, so that a price which makes no difference stays where it is.
 _OFFSETS = np.array([0.0, -1, 1, -2, 2, -3, 3])
 _SHRINK = 0.5
+# With discrete noise each kink nearby may be a peak of its own, so early rounds try them too.
+_KINK_ROUNDS = 4
 
 
 @dataclass(frozen=True)
@@ -71,10 +73,13 @@ class FreeLadder:
         openings = self.prices.clip(grid) if listed is None else listed
         ladder, worth = self._chain(stock, [openings, *[grid] * self.count])
         cell = (curve.warp(high) - curve.warp(low)) / _GRID
-        for _ in range(rounds):
-            near = curve.unwarp(curve.warp(ladder)[:, None] + lead(_OFFSETS, cell) * cell)
-            near[:, 0] = ladder
-            ladder, worth = self._chain(stock, [self.prices.clip(near[0]), *near[1:]])
+        for done in range(rounds):
+            near = curve.unwarp(curve.warp(ladder) + lead(_OFFSETS, ladder) * cell)
+            near[0] = ladder
+            if done < _KINK_ROUNDS and not curve.noise.is_smooth:
+                near = stack(near, curve.bends_near(ladder, stock, 6))
+            first, *later = near.swapaxes(0, 1)
+            ladder, worth = self._chain(stock, [self.prices.clip(first), *later])
             cell = cell * _SHRINK
         return ladder, worth
 

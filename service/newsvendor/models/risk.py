@@ -18,6 +18,11 @@ _SLICES = 4096
 _SLICES_A_SIDE = 400
 
 
+def _dot(weights: Array, values: Array) -> float:
+    # Not `@`: its last digit depends on how many threads the machine has.
+    return float((weights * values).sum())
+
+
 @dataclass(frozen=True)
 class Slices:
     """Ranges of a random number, with their probabilities. The ends have shape (slices, 1)."""
@@ -94,14 +99,14 @@ class Outcomes:
         """The risk figures of profit after paying `cost`."""
         weight = self.weight / self.weight.sum()
         centre, width = (self.low + self.high) / 2, self.high - self.low
-        mean = weight @ centre
+        mean = _dot(weight, centre)
         percentiles = [self._percentile(weight, level) for level in (WORST_SHARE, 0.5, 0.95)]
         share = self._share_at_most(percentiles[0])
-        beneath = weight @ (share * (percentiles[0] - self.low - share * width / 2))
+        beneath = _dot(weight, share * (percentiles[0] - self.low - share * width / 2))
         just_a_loss = cost - 1e-9 * (abs(cost) + abs(mean)) - 1e-300
         return {
-            "profit_sd": float(np.sqrt(weight @ ((centre - mean) ** 2 + width**2 / 12))),
-            "loss_probability": min(float(weight @ self._share_at_most(just_a_loss)), 1.0),
+            "profit_sd": float(np.sqrt(_dot(weight, (centre - mean) ** 2 + width**2 / 12))),
+            "loss_probability": min(_dot(weight, self._share_at_most(just_a_loss)), 1.0),
             "profit_p5": percentiles[0] - cost,
             "profit_p50": percentiles[1] - cost,
             "profit_p95": percentiles[2] - cost,
@@ -117,7 +122,7 @@ class Outcomes:
         before, after = -1, len(ends) - 1
         while after - before > 1:
             middle = (before + after) // 2
-            if weight @ self._share_at_most(ends[middle]) >= level - 100 * ROUNDING:
+            if _dot(weight, self._share_at_most(ends[middle])) >= level - 100 * ROUNDING:
                 after = middle
             else:
                 before = middle
@@ -125,7 +130,7 @@ class Outcomes:
             return float(ends[0])
         # Between two neighbouring ends the distribution function is a straight line.
         start, end = ends[before], ends[after]
-        reached = weight @ self._share_at_most(start)
+        reached = _dot(weight, self._share_at_most(start))
         across = (self.low <= start) & (self.high >= end)
         slope = (weight[across] / (self.high - self.low)[across]).sum()
         return float(min(start + (level - reached) / slope, end) if slope > 0 else end)
