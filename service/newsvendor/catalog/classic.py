@@ -8,7 +8,7 @@ from newsvendor.catalog import inputs, outputs
 from newsvendor.catalog.entry import Model, Result
 from newsvendor.catalog.inputs import column
 from newsvendor.demand.cut import Demand
-from newsvendor.errors import InfeasibleError, InvalidRequestError
+from newsvendor.errors import InfeasibleError, InvalidRequestError, NewsvendorError
 from newsvendor.models.classic import Classic, comparisons, stock_for_service
 from newsvendor.models.objectives import TailMean, TargetChance, WorstCase
 from newsvendor.models.season import Answer, Notice, demand_notices, unbounded
@@ -50,10 +50,10 @@ def min_stock_of(requests: Sequence[NewsvendorRequest], season: Classic) -> Arra
     return stock_for_service(season.demand, *floors)
 
 
-def floor_error(request: NewsvendorRequest, season: Classic, min_stock: float) -> InfeasibleError:
+def floor_error(request: NewsvendorRequest, min_stock: float) -> NewsvendorError:
     """Why one item cannot meet its floors."""
     wanted = np.array([request.min_in_stock_probability or 0.0])
-    is_in_stock = wanted[0] > 0 and season.demand.quantile(wanted)[0] >= min_stock
+    is_in_stock = wanted[0] > 0 and season_of([request]).demand.quantile(wanted)[0] >= min_stock
     field = "min_in_stock_probability" if is_in_stock else "min_fill_rate"
     message = (
         f"This floor needs {min_stock:.6g} units in stock, which the order terms do not allow. "
@@ -61,7 +61,7 @@ def floor_error(request: NewsvendorRequest, season: Classic, min_stock: float) -
         if np.isfinite(min_stock)
         else "No stock is sure to cover this demand. Set the floor below 1."
     )
-    return InfeasibleError(f"{field}: {message}", [(field, message)])
+    return InfeasibleError.at(field, message)
 
 
 def _objective(requests: Sequence[NewsvendorRequest], season: Classic) -> Objective:
@@ -101,7 +101,7 @@ def solve(requests: Sequence[NewsvendorRequest]) -> list[Result]:
         losing = (answer.expected_profit < 0) & (free > answer.expected_profit)
         answer.notices.append(Notice("service_floor_makes_a_loss", message, losing))
         for item in np.isnan(answer.quantity).nonzero()[0].tolist():
-            error = floor_error(requests[item], season_of([requests[item]]), min_stock[item])
+            error = floor_error(requests[item], min_stock[item])
             answer.refusals.append((error, np.arange(len(requests)) == item))
     return outputs.results(requests, answer)
 

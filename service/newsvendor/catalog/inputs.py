@@ -1,6 +1,7 @@
 """From the requests of one group to arrays. A `shape` says which requests may share arrays."""
 
-from collections.abc import Hashable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Sequence
 from operator import attrgetter
 from typing import Any
 
@@ -29,6 +30,14 @@ def column(requests: Sequence[Any], field: str, missing: float | None = None) ->
 def table(lists: Sequence[Sequence[float]]) -> Array:
     """Lists of one length, as an array of shape (entries, items)."""
     return np.ascontiguousarray(np.array(lists, dtype=float).reshape(len(lists), -1).T)
+
+
+def grouped(entries: Sequence[Any], shape: Callable[[Any], Hashable]) -> list[list[int]]:
+    """The positions of the entries, grouped by shape."""
+    groups: defaultdict[Hashable, list[int]] = defaultdict(list)
+    for position, entry in enumerate(entries):
+        groups[shape(entry)].append(position)
+    return list(groups.values())
 
 
 def distribution_shape(given: Any) -> tuple[str, int]:

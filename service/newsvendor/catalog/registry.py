@@ -6,11 +6,14 @@ from newsvendor.catalog import (
     broken_assortment,
     classic,
     drop_shipping,
+    fashion,
+    logit,
     markdowns,
     opportunistic,
+    portfolio,
     pricing,
+    substitution,
 )
-from newsvendor.catalog import fashion, logit, portfolio, substitution
 from newsvendor.catalog.entry import Model
 from newsvendor.errors import InvalidRequestError
 

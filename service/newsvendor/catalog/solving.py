@@ -1,6 +1,5 @@
 """The one way through for a request: validate, group by shape, solve in chunks."""
 
-from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any
@@ -9,6 +8,7 @@ import numpy as np
 
 from newsvendor.catalog import problems
 from newsvendor.catalog.entry import Json, Model, Result
+from newsvendor.catalog.inputs import grouped
 from newsvendor.catalog.parsing import validate
 from newsvendor.errors import LimitExceededError, NewsvendorError
 from newsvendor_schemas import limits
@@ -22,13 +22,15 @@ _SLICE_ITEMS = 8192
 def solve_valid(model: Model, requests: Sequence[Any]) -> list[Result]:
     """Solve validated requests. An error among them is passed through in its place."""
     results: list[Result] = list(requests)
-    groups: defaultdict[Hashable, list[int]] = defaultdict(list)
+
+    def shape(request: Any) -> Hashable:
+        return None if isinstance(request, NewsvendorError) else model.shape(request)
+
     # Overflow in one item must not stop the rest; every result is checked for it on the way out.
     with np.errstate(all="ignore"):
-        for position, request in enumerate(requests):
-            if not isinstance(request, NewsvendorError):
-                groups[model.shape(request)].append(position)
-        for positions in groups.values():
+        for positions in grouped(requests, shape):
+            if isinstance(requests[positions[0]], NewsvendorError):
+                continue
             size = max(1, int(_CHUNK_SECONDS / model.seconds(requests[positions[0]])))
             for start in range(0, len(positions), size):
                 chunk = positions[start : start + size]

@@ -1,0 +1,148 @@
+"""The best quantities for one listed set, on a fixed sample of seasons."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import permutations
+from typing import Any
+
+import numpy as np
+
+from newsvendor.models.products import Products
+from newsvendor.models.substitution import Market
+from newsvendor.numeric import Array, Mask, take
+from newsvendor.ordering.terms import round_down, round_up
+
+_MOST_PAIRED = 10
+
+
+@dataclass(frozen=True)
+class Stocking:
+    """The listed products alone. `demand` has shape (seasons, products) and includes transfer."""
+
+    products: Products
+    demand: Array
+    switching: Array
+
+    @classmethod
+    def of(cls, market: Market, listed: Mask, seasons: Array) -> "Stocking":
+        demand = seasons[:, listed] * market.growth(listed)
+        return cls(take(market.products, np.flatnonzero(listed)), demand, market.switching(listed))
+
+    @cached_property
+    def _gain(self) -> Array:
+        return self.products.price - self.products.salvage
+
+    @cached_property
+    def _overage(self) -> Array:
+        return self.products.cost - self.products.salvage
+
+    @cached_property
+    def _is_open(self) -> Mask:
+        return np.isnan(self.products.quantity)
+
+    @cached_property
+    def _is_packed(self) -> Mask:
+        return self._is_open & ~np.isnan(self.products.pack_size)
+
+    def _final_demand(self, quantity: Array) -> Array:
+        return self.demand + np.maximum(self.demand - quantity, 0) @ self.switching
+
+    def _profit(self, quantity: Array, final: Array) -> float:
+        revenue = (np.minimum(final, quantity) @ self._gain).mean()
+        return float(revenue - self._overage @ quantity - self.products.listing_cost.sum())
+
+    def profit(self, quantity: Array) -> float:
+        return self._profit(quantity, self._final_demand(quantity))
+
+    def starts(self, guess: Array) -> list[Array]:
+        """Profit is not concave: starving a poor product can drive its shoppers to a better one."""
+        margin = self.products.price - self.products.cost
+        is_poor = self._is_open & (margin < self.switching @ np.maximum(margin, 0))
+        if not is_poor.any():
+            return [guess]
+        driven = (self.demand.mean(axis=0) * is_poor) @ self.switching
+        return [guess, np.where(is_poor, 0.0, guess + self._is_open * driven)]
+
+    def best(self, guess: Array, thorough: bool) -> Array:
+        found = [
+            self._round(self._ascend(one, self._is_open, thorough)) for one in self.starts(guess)
+        ]
+        quantity = max(found, key=self.profit)
+        for _ in range(3 if thorough else int(self._is_packed.any())):
+            moved = self._sweep(quantity, thorough)
+            moved = self._ascend(self._trade(moved), self._is_open & ~self._is_packed, thorough)
+            gain, quantity = self.profit(moved) - self.profit(quantity), moved
+            if gain <= 1e-5 * abs(self.profit(moved)):
+                break
+        return quantity
+
+    def _ascend(self, start: Array, movable: Mask, thorough: bool) -> Array:
+        from scipy.optimize import Bounds, minimize
+
+        if not movable.any():
+            return start
+        # In these units the curvature of profit is near one in every direction.
+        spread = np.maximum(self.demand.std(axis=0), 0.02 * self.demand.mean() + 1e-100)
+        worth = np.maximum(np.abs(self._gain), np.abs(self._overage)) + 1e-100
+        size = float((worth * spread).mean())
+        unit = np.sqrt(size * spread / worth)
+
+        def loss(steps: Array) -> tuple[float, Array]:
+            quantity = start + steps * unit
+            final = self._final_demand(quantity)
+            has_spare = (final <= quantity).astype(float)
+            recaptured = (has_spare * self._gain) @ self.switching.T
+            slope = self._gain * (1 - has_spare) - (self.demand > quantity) * recaptured
+            gradient = (slope.mean(axis=0) - self._overage) * unit
+            return -self._profit(quantity, final) / size, -gradient / size
+
+        limits = Bounds(np.where(movable, -start / unit, 0), np.where(movable, np.inf, 0))
+        options: Any = {"maxfun": 80, "gtol": 1e-5} if thorough else {"maxfun": 20, "gtol": 3e-3}
+        found = minimize(
+            loss, 0 * start, jac=True, method="L-BFGS-B", bounds=limits, options=options
+        )
+        quantity = np.where(found.x <= limits.lb, start * ~movable, start + found.x * unit)
+        return max(start, quantity, key=self.profit)
+
+    def _round(self, quantity: Array) -> Array:
+        pack_size = self.products.pack_size
+        return np.where(self._is_packed, round_down(quantity + pack_size / 2, pack_size), quantity)
+
+    def _sweep(self, quantity: Array, thorough: bool) -> Array:
+        """Move one product at a time to the best of some trial quantities, near and far."""
+        quantity, final = quantity.copy(), self._final_demand(quantity)
+        for item in np.flatnonzero(self._is_open if thorough else self._is_packed):
+            own, now, pack_size = (
+                self.demand[:, item],
+                quantity[item],
+                self.products.pack_size[item],
+            )
+            trials = np.linspace(0, final[:, item].max(), 8 * thorough + 1)
+            if self._is_packed[item]:
+                trials = round_up(np.append(trials, now + pack_size * np.array([-1, 1])), pack_size)
+            else:
+                # A discrete demand puts kinks at its possible values, where a gradient stalls.
+                kinks = np.unique(own)
+                place = np.searchsorted(kinks, now)
+                trials = np.append(trials, kinks[max(place - 1, 0) : place + 2])
+            best, short = self._profit(quantity, final), np.maximum(own - now, 0)
+            chosen, chosen_final = now, final
+            for trial in np.unique(np.maximum(trials, 0)):
+                quantity[item] = trial
+                moved = final + np.outer(np.maximum(own - trial, 0) - short, self.switching[item])
+                if (profit := self._profit(quantity, moved)) > best + 1e-12 * abs(best):
+                    best, chosen, chosen_final = profit, trial, moved
+            quantity[item], final = chosen, chosen_final
+        return quantity
+
+    def _trade(self, quantity: Array) -> Array:
+        """Swap a pack of one product for a pack of another, while that helps."""
+        packed = np.flatnonzero(self._is_packed)
+        best = self.profit(quantity)
+        for more, fewer in permutations(packed if len(packed) <= _MOST_PAIRED else [], 2):
+            trial = quantity.copy()
+            trial[[more, fewer]] += self.products.pack_size[[more, fewer]] * [1, -1]
+            trial = self._round(trial)
+            if trial[fewer] >= 0 and (profit := self.profit(trial)) > best + 1e-12 * abs(best):
+                quantity, best = trial, profit
+        return quantity
