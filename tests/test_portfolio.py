@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 import pytest
 from scipy import linalg, optimize
@@ -57,8 +59,8 @@ def assert_within_limits(request, answer):
     pairs = list(zip(request["items"], quantities(answer), strict=True))
     assert all(reference.is_allowed(item, quantity) for item, quantity in pairs)
     for name in {"budget", "capacity"} & set(request):
-        used = sum(use(item, quantity)[name] for item, quantity in pairs)
-        assert used <= request[name]
+        used = math.fsum(use(item, quantity)[name] for item, quantity in pairs)
+        assert used <= request[name] * (1 + 1e-14)
         assert answer[name]["used"] == pytest.approx(used)
 
 

@@ -123,5 +123,5 @@ MODEL = Model(
         ],
     },
     solve=one_by_one(_solve),
-    seconds=lambda request: 0.5 + 1e-4 * len(request.items),
+    seconds=lambda request: 0.5 + 2e-4 * len(request.items),
 )

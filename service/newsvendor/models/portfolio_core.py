@@ -9,7 +9,7 @@ from newsvendor.numeric import Array, Index, spread, stack, take
 from newsvendor.ordering.terms import round_down
 
 _CORE_ITEMS = 60
-_PACK_REACH = 24
+_PACK_REACH = 100
 _NEAR = np.array([0, *(side * step for side in (-1, 1) for step in np.geomspace(0.002, 0.5, 9))])
 _SMALL = 30
 
@@ -91,8 +91,13 @@ def _core(items: Items, plan: Plan, prices: Array) -> Index:
         worth = group.season.profit(moved, terms) - np.tensordot(prices, group.use(moved), 1)
         return np.where(group.allows(moved) & (moved != now), worth, -np.inf)
 
-    ranked = np.argsort(plan.profit - prices @ plan.use - items.collect(gains), kind="stable")
-    return np.unique(ranked[:, : _CORE_ITEMS // 2])
+    chosen = []
+    for losses in plan.profit - prices @ plan.use - items.collect(gains):
+        order = np.argsort(losses, kind="stable")
+        # A few of each run of identical items are enough; the program needs variety.
+        repeats = np.arange(items.count) - np.searchsorted(losses[order], losses[order])
+        chosen.append(order[repeats < 8][: _CORE_ITEMS // 2])
+    return np.unique(np.concatenate(chosen))
 
 
 def _options(group: Group, plan: Plan, free: Plan) -> tuple[list[_Option], bool]:
