@@ -2,6 +2,8 @@ import json
 import subprocess
 import sys
 
+from files import csv_rows
+from newsvendor.catalog import plan
 from newsvendor.catalog.registry import MODELS
 
 EXAMPLE = MODELS["newsvendor"].example
@@ -28,3 +30,16 @@ def test_exit_codes_tell_a_failed_item_from_a_refusal():
     assert "cost: Must be at least 0." in refused.stderr
     assert "missing.json" in command("solve", "newsvendor", "missing.json").stderr
     assert "Did you mean newsvendor?" in command("solve", "newsvender", stdin="{}").stderr
+
+
+def test_tables_and_plans_go_from_file_to_file(tmp_path):
+    items, orders = tmp_path / "items.csv", tmp_path / "orders.xlsx"
+    assert command("template", "newsvendor", "-o", items).returncode == 0
+    assert command("solve", "newsvendor", items, "-o", orders).returncode == 0
+    assert csv_rows(command("solve", "newsvendor", orders).stdout)[0]["decision.quantity"] == "196"
+    assert "overwrite an input" in command("solve", "newsvendor", items, "-o", items).stderr
+    for name in ("sales", "items"):
+        (tmp_path / f"{name}.csv").write_text(plan.EXAMPLE[name])
+    done = command("plan", tmp_path / "sales.csv", items, "--backtest", 5)
+    assert [row["item"] for row in csv_rows(done.stdout)] == ["bun", "loaf"]
+    assert "10 past orders" in done.stderr

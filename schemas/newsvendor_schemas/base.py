@@ -1,6 +1,7 @@
 """Field types and base classes that every schema shares."""
 
 from collections.abc import Iterable
+from datetime import date
 from itertools import pairwise
 from typing import Annotated, Any, ClassVar, Generic, NoReturn, TypeVar
 
@@ -20,6 +21,15 @@ def _id_as_text(value: Any) -> Any:
     return str(value) if type(value) in (int, float) and value - value == 0 else value
 
 
+def _date_as_text(value: Any) -> Any:
+    # Pydantic would read a number as seconds since 1970, and would refuse a time of day.
+    if isinstance(value, str) and value[4:5] == "-":
+        return value[:10] if value[10:11] in ("T", " ") else value
+    if isinstance(value, date):
+        return value
+    raise PydanticCustomError("rule", "Must be a date such as 2026-03-31.")
+
+
 NotBoolean = BeforeValidator(_not_boolean)
 _LIMIT = limits.MAGNITUDE
 
@@ -29,6 +39,7 @@ Positive = Annotated[float, Field(gt=0, le=_LIMIT), NotBoolean]
 PackSize = Annotated[float, Field(ge=1e-6, le=_LIMIT), NotBoolean]
 Share = Annotated[float, Field(ge=0, le=1), NotBoolean]
 InnerShare = Annotated[float, Field(gt=0, lt=1), NotBoolean]
+Date = Annotated[date, BeforeValidator(_date_as_text)]
 Id = Annotated[str, Field(max_length=limits.ID_LENGTH), BeforeValidator(_id_as_text)]
 
 

@@ -40,6 +40,12 @@ class LimitExceededError(NewsvendorError):
     code = "limit_exceeded"
 
 
+class TooMuchWorkError(LimitExceededError):
+    """The request would take longer than is allowed: about `seconds`."""
+
+    seconds = 0.0
+
+
 class NoFiniteAnswerError(NewsvendorError):
     """Profit grows without bound, or the figures overflow."""
 
@@ -56,3 +62,15 @@ class UnsupportedMediaTypeError(NewsvendorError):
     """The body is of a kind that this route does not read."""
 
     code = "unsupported_media_type"
+
+
+class OverloadedError(NewsvendorError):
+    """The service has no room for the request just now."""
+
+    code = "overloaded"
+
+
+class DeadlineExceededError(NewsvendorError):
+    """The request ran out of time."""
+
+    code = "deadline_exceeded"

@@ -29,6 +29,11 @@ def total(values: Array) -> Array:
     return np.asarray(np.ascontiguousarray(values).sum(axis=0))
 
 
+def any_of(flags: Mask) -> Mask:
+    """For each item, whether any entry of its list is set."""
+    return np.asarray(flags.any(axis=0))
+
+
 def lead(table: NDArray[Any], like: NDArray[Any]) -> NDArray[Any]:
     """Reshape a list, shared or per item, so that its first axis stands in front of `like`."""
     return table.reshape(table.shape[:1] + (1,) * (like.ndim + 1 - table.ndim) + table.shape[1:])

@@ -1,17 +1,25 @@
 """The application factory."""
 
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 from difflib import get_close_matches
 from importlib.metadata import version
 
 from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
 from fastapi_offline import FastAPIOffline
 from starlette.exceptions import HTTPException
+from starlette.middleware.cors import CORSMiddleware
 
+from newsvendor.api.bodies import Bodies
+from newsvendor.api.dispatch import Dispatcher
 from newsvendor.api.jobs import Reply
+from newsvendor.api.middleware import Observe, RequireKey
 from newsvendor.api.openapi import polish
-from newsvendor.api.routes import add_model_routes, respond
+from newsvendor.api.routes import Routes, respond
 from newsvendor.api.status import add_status_routes
 from newsvendor.catalog.problems import problem
+from newsvendor.errors import InvalidRequestError, NewsvendorError
 from newsvendor.settings import Settings
 
 _DESCRIPTION = """\
@@ -24,24 +32,50 @@ request always gives the same response. Every error is `application/problem+json
 
 def create_app(settings: Settings | None = None) -> FastAPI:
     settings = settings or Settings()
+    dispatcher = Dispatcher(settings)
+
+    @asynccontextmanager
+    async def lifespan(app: FastAPI) -> AsyncIterator[None]:
+        await dispatcher.check_ready()
+        # Building the document takes long enough to stall other requests, so do it first.
+        app.openapi()
+        yield
+        await dispatcher.close()
+
     app = FastAPIOffline(
         title="Newsvendor",
         version=version("newsvendor-service"),
         description=_DESCRIPTION,
+        lifespan=lifespan,
         separate_input_output_schemas=False,
         swagger_ui_parameters={"validatorUrl": None, "defaultModelsExpandDepth": 0},
-        exception_handlers={HTTPException: _routing_problem, Exception: _internal_problem},
+        exception_handlers={
+            HTTPException: _routing_problem,
+            RequestValidationError: _query_problem,
+            NewsvendorError: _refusal,
+        },
     )
-    add_model_routes(app, settings)
-    add_status_routes(app)
+    Routes(app, settings, dispatcher, Bodies(settings)).add_all()
+    add_status_routes(app, dispatcher)
     polish(app)
+    if settings.api_keys:
+        app.add_middleware(RequireKey, keys=settings.api_keys)
+    if settings.cors_origins:
+        app.add_middleware(
+            CORSMiddleware,
+            allow_origins=settings.cors_origins,
+            allow_methods=["GET", "POST"],
+            allow_headers=["Authorization", "X-API-Key", "X-Request-ID"],
+            expose_headers=["Content-Disposition", "Retry-After", "X-Request-ID"],
+        )
+    app.add_middleware(Observe, logs_every_request=settings.log_level == "info")
     return app
 
 
 async def _routing_problem(request: Request, error: HTTPException) -> Response:
     headers = dict(error.headers or {})
     if error.status_code == 405:
-        detail = f"This path takes {headers.get('Allow', 'another method')}."
+        detail = f"This path takes {headers.setdefault('Allow', 'GET')}."
         return respond(Reply.of_problem(problem("method_not_allowed", detail), headers))
     paths = [getattr(route, "path", "") for route in request.app.routes]
     nearest = get_close_matches(request.scope["path"][:100], paths, n=1)
@@ -49,5 +83,10 @@ async def _routing_problem(request: Request, error: HTTPException) -> Response:
     return respond(Reply.of_problem(problem("not_found", f"There is no such path. {hint}")))
 
 
-async def _internal_problem(request: Request, error: Exception) -> Response:
-    return respond(Reply.of_problem(problem("internal_error", "The service failed. Report it.")))
+async def _query_problem(request: Request, error: RequestValidationError) -> Response:
+    first = error.errors()[0]
+    return await _refusal(request, InvalidRequestError.at(first["loc"][-1], f"{first['msg']}."))
+
+
+async def _refusal(request: Request, error: NewsvendorError) -> Response:
+    return respond(Reply.of_error(error))

@@ -5,15 +5,23 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import orjson
+from python_multipart import create_form_parser
+from python_multipart.exceptions import FormParserError
 
+from newsvendor.catalog import plan as planning
 from newsvendor.catalog import problems, solving
 from newsvendor.catalog.entry import Json
-from newsvendor.catalog.parsing import read_json
+from newsvendor.catalog.parsing import read_json, validate
 from newsvendor.catalog.registry import MODELS
-from newsvendor.errors import NewsvendorError
+from newsvendor.catalog.table import solve_table
+from newsvendor.errors import InvalidRequestError, NewsvendorError, UnsupportedMediaTypeError
+from newsvendor.tables import writing
+from newsvendor_schemas.files import FileOptions, PlanOptions, PlanRequest
 
 JSON = "application/json"
 PROBLEM = "application/problem+json"
+MULTIPART = "multipart/form-data"
+_RETRY_SECONDS = "2"
 
 
 @dataclass(frozen=True)
@@ -29,7 +37,60 @@ class Reply:
 
     @classmethod
     def of_error(cls, error: NewsvendorError) -> "Reply":
-        return cls.of_problem(problems.from_error(error))
+        headers = {"Retry-After": _RETRY_SECONDS} if error.code == "overloaded" else {}
+        return cls.of_problem(problems.from_error(error), headers)
+
+    @classmethod
+    def of_file(cls, content: bytes, kind: str, name: str) -> "Reply":
+        saving = {"Content-Disposition": f'attachment; filename="{name}.{kind}"'}
+        return cls(content, 200, writing.MEDIA_TYPES[kind], {} if kind == "json" else saving)
+
+
+@dataclass(frozen=True)
+class Upload:
+    """A request to a route that reads files. `kind` is the format to answer in."""
+
+    body: bytes
+    content_type: str
+    query: dict[str, str]
+    kind: str
+
+    def parts(self, file_names: tuple[str, ...]) -> tuple[dict[str, bytes], dict[str, Any]]:
+        """The files of a multipart body, and its other fields together with the query's."""
+        files: dict[str, bytes] = {}
+        options: dict[str, Any] = dict(self.query)
+
+        def keep(part: Any) -> None:
+            name, is_file = (
+                (part.field_name or b"").decode(errors="replace"),
+                hasattr(part, "file_object"),
+            )
+            content = part.file_object.getvalue() if is_file else part.value or b""
+            if name in files:
+                raise InvalidRequestError.at(name[:80], "Send one file under this name.")
+            if is_file or name in file_names:
+                files[name] = content
+            elif content:
+                options[name] = content.decode(errors="replace")
+
+        try:
+            headers, config = (
+                {"Content-Type": self.content_type.encode()},
+                {"MAX_MEMORY_FILE_SIZE": 2**62},
+            )
+            parser = create_form_parser(headers, keep, keep, config=config)
+            parser.write(self.body)
+            parser.finalize()
+        except FormParserError:
+            raise InvalidRequestError("The multipart body is damaged.") from None
+        return files, options
+
+    @property
+    def is_multipart(self) -> bool:
+        return self.content_type.lower().startswith(MULTIPART)
+
+
+Job = Callable[[float], Reply]
 
 
 def one(name: str, body: bytes, work_limit: float) -> Reply:
@@ -40,8 +101,30 @@ def batch(name: str, body: bytes, work_limit: float) -> Reply:
     return Reply(orjson.dumps(solving.solve_batch(MODELS[name], read_json(body), work_limit)))
 
 
-def run(job: Callable[..., Reply], *arguments: Any) -> Reply:
-    try:
-        return job(*arguments)
-    except NewsvendorError as error:
-        return Reply.of_error(error)
+def table(name: str, upload: Upload, work_limit: float) -> Reply:
+    files, options = (
+        upload.parts(("file",)) if upload.is_multipart else ({"": upload.body}, upload.query)
+    )
+    if len(files) != 1:
+        raise InvalidRequestError.at("file", "Send exactly one file.")
+    found = solve_table(
+        MODELS[name], files.popitem()[1], validate(FileOptions, options), work_limit
+    )
+    return Reply.of_file(writing.write(upload.kind, {"Results": found}), upload.kind, "results")
+
+
+def plan(upload: Upload, work_limit: float) -> Reply:
+    options: PlanOptions
+    if upload.is_multipart:
+        files, given = upload.parts(("sales", "items"))
+        if missing := {"sales", "items"} - set(files):
+            raise InvalidRequestError.at(min(missing), "Send a file under this name.")
+        sales, items, options = files["sales"], files["items"], validate(PlanOptions, given)
+    elif "json" in upload.content_type.lower() or b"{" in upload.body[:8]:
+        given = read_json(upload.body)
+        options = validate(PlanRequest, upload.query | given if isinstance(given, dict) else given)
+        sales, items = options.sales.encode(), options.items.encode()
+    else:
+        raise UnsupportedMediaTypeError(f"Send the files sales and items as {MULTIPART}, or JSON.")
+    found = planning.make_plan(sales, items, options, work_limit)
+    return Reply.of_file(planning.write_plan(found, upload.kind), upload.kind, "orders")

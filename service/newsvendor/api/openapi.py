@@ -22,6 +22,7 @@ def polish(app: FastAPI) -> None:
                         if int(status) >= 400:
                             schema = {"$ref": "#/components/schemas/Problem"}
                             response["content"] = {PROBLEM: {"schema": schema}}
+            _add_keys(document)
             schemas = document["components"]["schemas"]
             for schema in schemas.values():
                 for field in schema.get("properties", {}).values():
@@ -34,6 +35,13 @@ def polish(app: FastAPI) -> None:
         return app.openapi_schema
 
     app.openapi = openapi  # type: ignore[method-assign]
+
+
+def _add_keys(document: dict[str, Any]) -> None:
+    description = "Needed only where the service was started with API keys."
+    scheme = {"type": "apiKey", "in": "header", "name": "X-API-Key", "description": description}
+    document["components"]["securitySchemes"] = {"api_key": scheme}
+    document["security"] = [{}, {"api_key": []}]
 
 
 def _flatten(field: dict[str, Any]) -> None:

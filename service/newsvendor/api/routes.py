@@ -1,102 +1,119 @@
-"""A route for each model in the catalog."""
+"""The routes that solve: for each model in the catalog, and the plan."""
 
+import asyncio
 from collections.abc import Awaitable, Callable, Coroutine
+from dataclasses import dataclass
 from functools import partial
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
-from anyio import to_thread
-from fastapi import Body, FastAPI, Request, Response
+from fastapi import FastAPI, Query, Request, Response
 from fastapi.routing import APIRoute
+from starlette.requests import ClientDisconnect
 
-from newsvendor.api import jobs
-from newsvendor.api.bodies import read_json_body
+from newsvendor.api import documentation, jobs
+from newsvendor.api.bodies import Bodies, wanted_kind
+from newsvendor.api.dispatch import Dispatcher
 from newsvendor.api.jobs import Reply
-from newsvendor.catalog.entry import Json, Model
+from newsvendor.catalog.entry import Model
 from newsvendor.catalog.registry import MODELS
-from newsvendor.errors import NewsvendorError
+from newsvendor.catalog.table import template
+from newsvendor.errors import DeadlineExceededError, NewsvendorError
 from newsvendor.settings import Settings
-from newsvendor_schemas.answers import Problem
-from newsvendor_schemas.batch import BatchRequest, BatchResponse
 
-Handler = Callable[[Request], Awaitable[Reply]]
-
-PROBLEMS: dict[int | str, dict[str, Any]] = {
-    status: {"model": Problem, "description": description}
-    for status, description in {
-        400: "The body is not JSON.",
-        413: "The request is over a stated limit.",
-        415: "The body is of a kind that this route does not read.",
-        422: "The request is invalid, or has no finite answer.",
-    }.items()
-}
+# nginx's status for a caller who went away. It is only ever seen in logs and metrics.
+_CALLER_GONE = 499
 
 
 def respond(reply: Reply) -> Response:
     return Response(reply.body, reply.status, reply.headers, reply.media_type)
 
 
-def add_route(
-    app: FastAPI, path: str, handler: Handler, signature: Callable[..., None], **documentation: Any
-) -> None:
-    """Publish `signature` in the OpenAPI document, but let `handler` read the request itself.
-
-    FastAPI's own parsing would fail a whole batch for one bad item, and block the event loop.
-    """
-
-    async def handle(request: Request) -> Response:
-        try:
-            return respond(await handler(request))
-        except NewsvendorError as error:
-            return respond(Reply.of_error(error))
-
-    class Route(APIRoute):
-        def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
-            return handle
-
-    app.router.add_api_route(
-        f"/v1/{path}",
-        signature,
-        methods=["POST"],
-        operation_id=path.replace("/", "_").replace("-", "_"),
-        responses=PROBLEMS | documentation.pop("responses", {}),
-        route_class_override=Route,
-        **documentation,
-    )
+def _operation_id(path: str) -> str:
+    return path.replace("/", "_").replace("-", "_")
 
 
-def _takes(schema: Any, example: Json) -> Callable[..., None]:
-    examples: Any = {"example": {"summary": "A working example", "value": example}}
+@dataclass(frozen=True)
+class Routes:
+    app: FastAPI
+    settings: Settings
+    dispatcher: Dispatcher
+    bodies: Bodies
 
-    def signature(body: Annotated[schema, Body(openapi_examples=examples)]) -> None: ...
+    def add_all(self) -> None:
+        for model in MODELS.values():
+            self._post(model.name, partial(self._one, model), documentation.single(model))
+            if model.has_batch:
+                self._post(
+                    f"{model.name}/batch", partial(self._batch, model), documentation.batch(model)
+                )
+            if model.has_table:
+                self._post(
+                    f"{model.name}/table", partial(self._table, model), documentation.table(model)
+                )
+                self._add_template(model)
+        self._post("plan", self._plan, documentation.plan())
 
-    return signature
+    async def _one(self, model: Model, request: Request) -> Reply:
+        return await self.dispatcher.solve_one(request, model, await self.bodies.read_json(request))
 
+    async def _batch(self, model: Model, request: Request) -> Reply:
+        body = await self.bodies.read_json(request)
+        return await self.dispatcher.run(request, partial(jobs.batch, model.name, body), len(body))
 
-def add_model_routes(app: FastAPI, settings: Settings) -> None:
-    async def handle(job: Callable[..., Reply], model: Model, request: Request) -> Reply:
-        body = await read_json_body(request, settings.max_body_bytes)
-        return await to_thread.run_sync(jobs.run, job, model.name, body, settings.max_work_seconds)
-
-    for model in MODELS.values():
-        tags = [model.name.partition("/")[0]]
-        add_route(
-            app,
-            model.name,
-            partial(handle, jobs.one, model),
-            _takes(model.request, model.example),
-            response_model=model.response,
-            summary=model.question,
-            description=model.description,
-            tags=tags,
+    async def _table(self, model: Model, request: Request) -> Reply:
+        upload = await self.bodies.read_upload(request, "csv")
+        return await self.dispatcher.run(
+            request, partial(jobs.table, model.name, upload), len(upload.body)
         )
-        if model.has_batch:
-            add_route(
-                app,
-                f"{model.name}/batch",
-                partial(handle, jobs.batch, model),
-                _takes(BatchRequest[model.request], {"items": [model.example]}),  # type: ignore[name-defined]
-                response_model=BatchResponse[model.response],  # type: ignore[name-defined]
-                summary="Many requests at once",
-                description="Each result equals its single result. A bad item fails alone.",
-                tags=tags,
-            )
+
+    async def _plan(self, request: Request) -> Reply:
+        upload = await self.bodies.read_upload(request, "json")
+        return await self.dispatcher.run(request, partial(jobs.plan, upload), len(upload.body))
+
+    def _post(
+        self, path: str, handler: Callable[[Request], Awaitable[Reply]], described: dict[str, Any]
+    ) -> None:
+        """Publish `described` in the OpenAPI document, but let `handler` read the request itself.
+
+        FastAPI's own parsing would fail a whole batch for one bad item, and block the event loop.
+        """
+        deadline = self.settings.deadline_seconds
+
+        async def handle(request: Request) -> Response:
+            try:
+                async with asyncio.timeout(deadline):
+                    return respond(await handler(request))
+            except TimeoutError:
+                message = f"Stopped after {deadline:g} seconds (deadline_seconds). Split the work."
+                return respond(Reply.of_error(DeadlineExceededError(message)))
+            except NewsvendorError as error:
+                return respond(Reply.of_error(error))
+            except ClientDisconnect:
+                return Response(status_code=_CALLER_GONE)
+            finally:
+                self.bodies.release(request)
+
+        class Route(APIRoute):
+            def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+                return handle
+
+        self.app.router.add_api_route(
+            f"/v1/{path}",
+            methods=["POST"],
+            operation_id=_operation_id(path),
+            route_class_override=Route,
+            **described,
+        )
+
+    def _add_template(self, model: Model) -> None:
+        path = f"{model.name}/template"
+        about = Query(alias="format", description="The file format. Left out, by Accept, or CSV.")
+
+        @self.app.get(
+            f"/v1/{path}", operation_id=_operation_id(path), **documentation.template(model)
+        )
+        def download(
+            request: Request, kind: Annotated[Literal["csv", "xlsx"] | None, about] = None
+        ) -> Response:
+            chosen = kind or ("xlsx" if wanted_kind(request, "csv") == "xlsx" else "csv")
+            return respond(Reply.of_file(template(model, chosen), chosen, model.name))

@@ -1,12 +1,14 @@
 """The routes that describe the service itself."""
 
-from fastapi import FastAPI
+from fastapi import FastAPI, Response
 
+from newsvendor.api.dispatch import Dispatcher
+from newsvendor.api.metrics import exposition
 from newsvendor.catalog.registry import MODELS
 from newsvendor_schemas.service import Health, ModelList, ModelSummary
 
 
-def add_status_routes(app: FastAPI) -> None:
+def add_status_routes(app: FastAPI, dispatcher: Dispatcher) -> None:
     @app.get("/healthz", operation_id="healthz", summary="Is it alive?", tags=["service"])
     async def healthz() -> Health:
         """Answers as long as the process runs."""
@@ -14,8 +16,13 @@ def add_status_routes(app: FastAPI) -> None:
 
     @app.get("/readyz", operation_id="readyz", summary="Is it ready?", tags=["service"])
     async def readyz() -> Health:
-        """Answers 200 while the service takes work."""
+        """Answers 200 while the service can start solver processes, and 503 otherwise."""
+        await dispatcher.check_ready()
         return Health(status="ok")
+
+    @app.get("/metrics", include_in_schema=False)
+    def metrics() -> Response:
+        return Response(exposition(), media_type="text/plain; version=0.0.4")
 
     @app.get("/v1/models", operation_id="models", summary="What can it answer?", tags=["service"])
     async def models() -> ModelList:

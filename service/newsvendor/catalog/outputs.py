@@ -39,6 +39,11 @@ def warning(code: str, message: str) -> Json:
     return {"code": code, "message": message}
 
 
+def warnings_if(conditions: dict[str, tuple[bool, str]]) -> list[Json]:
+    """The warnings whose condition holds, from codes to conditions and messages."""
+    return [warning(code, message) for code, (holds, message) in conditions.items() if holds]
+
+
 def warnings(notices: Sequence[Notice], count: int) -> list[list[Json]]:
     found: list[list[Json]] = [[] for _ in range(count)]
     for notice in notices:

@@ -17,6 +17,8 @@ STATUSES = {
     "no_finite_answer": 422,
     "infeasible": 422,
     "internal_error": 500,
+    "overloaded": 503,
+    "deadline_exceeded": 504,
 }
 
 # Python renamed these two in 3.13; a response should not depend on the interpreter.

@@ -5,13 +5,18 @@ from difflib import get_close_matches
 from newsvendor.catalog import (
     broken_assortment,
     classic,
+    complete_assortment,
     drop_shipping,
     fashion,
+    fit,
+    fit_choice,
+    fit_curve,
     logit,
     markdowns,
     opportunistic,
     portfolio,
     pricing,
+    sensitivity,
     substitution,
 )
 from newsvendor.catalog.entry import Model
@@ -28,8 +33,12 @@ _ENTRIES = (
     substitution.MODEL,
     fashion.MODEL,
     portfolio.MODEL,
+    fit.MODEL,
+    fit_curve.MODEL,
+    fit_choice.MODEL,
+    complete_assortment.MODEL,
 )
-MODELS: dict[str, Model] = {model.name: model for model in _ENTRIES}
+MODELS: dict[str, Model] = {model.name: model for model in (*_ENTRIES, sensitivity.over(_ENTRIES))}
 
 
 def find(name: str) -> Model:

@@ -1,6 +1,6 @@
 """The one way through for a request: validate, group by shape, solve in chunks."""
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any
 
@@ -10,13 +10,20 @@ from newsvendor.catalog import problems
 from newsvendor.catalog.entry import Json, Model, Result
 from newsvendor.catalog.inputs import grouped
 from newsvendor.catalog.parsing import validate
-from newsvendor.errors import LimitExceededError, NewsvendorError
+from newsvendor.errors import NewsvendorError, TooMuchWorkError
 from newsvendor_schemas import limits
 from newsvendor_schemas.batch import BatchRequest
+
+# Wraps an iterable of a known length, to show how far the work has got.
+Progress = Callable[[Iterable[Any], int], Iterable[Any]]
 
 # Estimated seconds of work in one set of arrays. Work and memory grow together.
 _CHUNK_SECONDS = 0.25
 _SLICE_ITEMS = 8192
+
+
+def quietly(steps: Iterable[Any], count: int) -> Iterable[Any]:
+    return steps
 
 
 def solve_valid(model: Model, requests: Sequence[Any]) -> list[Result]:
@@ -45,10 +52,12 @@ def solve_valid(model: Model, requests: Sequence[Any]) -> list[Result]:
 
 def check_work(seconds: float, limit: float) -> None:
     if seconds > limit:
-        raise LimitExceededError(
+        error = TooMuchWorkError(
             f"This request needs about {seconds:,.0f} seconds of work, over the limit of "
             f"{limit:g} (max_work_seconds). Split it, or run it with the newsvendor command."
         )
+        error.seconds = seconds
+        raise error
 
 
 def solve_one(model: Model, given: Any, work_limit: float = np.inf) -> Json:
@@ -86,8 +95,11 @@ def solve_items(model: Model, items: Iterable[Any], work_limit: float = np.inf) 
                 yield result
 
 
-def solve_batch(model: Model, given: Any, work_limit: float = np.inf) -> Json:
-    results = list(solve_items(model, validate(BatchRequest[Any], given).items, work_limit))
+def solve_batch(
+    model: Model, given: Any, work_limit: float = np.inf, progress: Progress = quietly
+) -> Json:
+    items = validate(BatchRequest[Any], given).items
+    results = list(progress(solve_items(model, items, work_limit), len(items)))
     failed = sum("error" in result for result in results)
     return {"results": results, "solved": len(results) - failed, "failed": failed}
 

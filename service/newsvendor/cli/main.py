@@ -1,57 +1,72 @@
-"""The `newsvendor` command."""
+"""The `newsvendor` command.
+
+It exits with 0 when all is answered, 1 when some items or rows failed, and 2 on a refusal.
+"""
 
 import argparse
-import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-import orjson
-
 from newsvendor import __version__
-from newsvendor.catalog import problems, solving
-from newsvendor.catalog.parsing import read_json
-from newsvendor.catalog.registry import MODELS, find
+from newsvendor.catalog.registry import MODELS
+from newsvendor.cli import commands
+from newsvendor.cli.serve import serve
 from newsvendor.errors import NewsvendorError
+from newsvendor_schemas.files import FileOptions, PlanOptions
+
+_OUTPUT_HELP = "a .csv, .tsv, .xlsx, .json or .parquet file, or a folder; default: standard output"
+
+
+def _add_options(parser: argparse.ArgumentParser, schema: type[FileOptions]) -> None:
+    parser.add_argument("-o", "--output", type=Path, metavar="PATH", help=_OUTPUT_HELP)
+    parser.add_argument(
+        "--format", choices=commands.KINDS, help="default: by the output's name, or csv"
+    )
+    parser.add_argument(
+        "--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers"
+    )
+    for name, field in schema.model_json_schema()["properties"].items():
+        choices = field.get("anyOf", [{}])[0].get("enum")
+        parser.add_argument(
+            f"--{name.replace('_', '-')}", choices=choices, help=field["description"]
+        )
 
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="newsvendor", description="Decide a selling season.")
     parser.add_argument("--version", action="version", version=__version__)
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    subcommands = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    serve = commands.add_parser("serve", help="start the HTTP service")
-    serve.add_argument("--host", default="127.0.0.1", help="default: %(default)s")
-    serve.add_argument("--port", type=int, default=8000, help="default: %(default)s")
-    serve.add_argument("--workers", type=int, default=1, help="server processes; default: 1")
-    serve.set_defaults(run=_serve)
+    server = subcommands.add_parser("serve", help="start the HTTP service")
+    server.add_argument("--host", default="127.0.0.1", help="default: %(default)s")
+    server.add_argument("--port", type=int, default=8000, help="default: %(default)s")
+    server.add_argument("--workers", type=int, default=1, help="server processes; default: 1")
+    server.set_defaults(run=serve)
 
-    solve = commands.add_parser("solve", help="answer a request with no server")
+    solve = subcommands.add_parser("solve", help="answer a request or a table, with no server")
     solve.add_argument("model", metavar="MODEL", help=", ".join(MODELS))
-    solve.add_argument("file", nargs="?", default="-", help="JSON; default: standard input")
-    solve.set_defaults(run=_solve)
-    return parser
+    about = "a JSON request or batch, a table, or a folder of tables; default: standard input"
+    solve.add_argument("input", metavar="INPUT", type=Path, nargs="?", default="-", help=about)
+    _add_options(solve, FileOptions)
+    solve.set_defaults(run=commands.solve)
 
-
-def _serve(options: argparse.Namespace) -> int:
-    import uvicorn
-
-    uvicorn.run(
-        "newsvendor.api.app:create_app",
-        factory=True,
-        host=options.host,
-        port=options.port,
-        workers=options.workers,
+    plan = subcommands.add_parser(
+        "plan", help="order for a whole range, from sales and an item list"
     )
-    return 0
+    plan.add_argument(
+        "sales", metavar="SALES", type=Path, help="a sales export, or a folder of them"
+    )
+    plan.add_argument("items", metavar="ITEMS", type=Path, help="an item list")
+    _add_options(plan, PlanOptions)
+    plan.set_defaults(run=commands.plan)
 
-
-def _solve(options: argparse.Namespace) -> int:
-    model = find(options.model.removesuffix("/batch"))
-    body = sys.stdin.buffer.read() if options.file == "-" else Path(options.file).read_bytes()
-    solve = solving.solve_batch if options.model.endswith("/batch") else solving.solve_one
-    result = solve(model, read_json(body))
-    sys.stdout.buffer.write(orjson.dumps(result, option=orjson.OPT_INDENT_2) + b"\n")
-    return 1 if result.get("failed") else 0
+    template = subcommands.add_parser("template", help="write a table to fill in")
+    template.add_argument(
+        "model", metavar="MODEL", choices=[name for name in MODELS if MODELS[name].has_table]
+    )
+    template.add_argument("-o", "--output", type=Path, metavar="PATH", help="a .csv or .xlsx file")
+    template.set_defaults(run=commands.template, format=None)
+    return parser
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -59,8 +74,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         return int(options.run(options))
     except NewsvendorError as error:
-        text = orjson.dumps(problems.from_error(error), option=orjson.OPT_INDENT_2).decode()
-        print(text, file=sys.stderr)
+        commands.say(f"newsvendor: {error.message} [{error.code}]")
     except OSError as error:
-        print(f"newsvendor: {error}", file=sys.stderr)
+        commands.say(f"newsvendor: {error}")
+    except KeyboardInterrupt:
+        return 130
     return 2

@@ -77,7 +77,9 @@ class Piecewise(Distribution):
     levels: Array
     values: Array
 
-    has_atoms = True
+    @property
+    def has_atoms(self) -> bool:  # type: ignore[override]
+        return len(self.levels) > 2
 
     @classmethod
     def uniform(cls, low: Array, high: Array) -> "Piecewise":

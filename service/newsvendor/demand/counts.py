@@ -25,7 +25,8 @@ def _reach(mean: Array, sd: Array, log_tail: Array | float) -> tuple[Array, Arra
 
 def atom_count(mean: Array, sd: Array) -> int:
     """How many nodes the widest of these items needs."""
-    low, high = _reach(mean, sd, _LOG_TAIL)
+    with np.errstate(all="ignore"):
+        low, high = _reach(mean, sd, _LOG_TAIL)
     return power_of_two(float(np.fmin(np.max(high - low) + 1, 2 * MOST_ATOMS)))
 
 

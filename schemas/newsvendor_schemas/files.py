@@ -1,0 +1,165 @@
+"""Tables and plans: the routes that read people's files."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from newsvendor_schemas import limits
+from newsvendor_schemas.answers import Notice
+from newsvendor_schemas.base import (
+    Date,
+    Id,
+    Input,
+    NonNegative,
+    NotBoolean,
+    Number,
+    Output,
+    PackSize,
+)
+
+Periods = Annotated[int, Field(ge=0, le=limits.HORIZON_PERIODS), NotBoolean]
+
+
+class FileOptions(Input):
+    """How to read a file that does not say for itself."""
+
+    decimal: Literal["point", "comma"] | None = None
+    """The decimal mark, where a number such as 1,234 could be read in two ways."""
+    date_order: Literal["day_first", "month_first"] | None = None
+    """The order, where a date such as 03/04/2026 could be read in two ways."""
+    encoding: Annotated[str, Field(max_length=40)] | None = None
+    """The text encoding, if it is not UTF-8, UTF-16 or Windows-1252."""
+    sheet: Annotated[str, Field(max_length=100)] | None = None
+    """The Excel sheet to read. Left out, the first with the expected columns."""
+
+
+class TableResponse(Output):
+    """A table's results as JSON."""
+
+    results: list[dict[str, Any]]
+    """Each input row, with its result columns, its warnings and an error column."""
+    solved: int
+    """How many rows have an answer."""
+    failed: int
+    """How many rows have an error."""
+
+
+class PlanOptions(FileOptions):
+    """What the orders must cover."""
+
+    periods: Annotated[Periods, Field(ge=1)] = 1
+    """How many periods of the export, usually days, one order covers."""
+    start: Date | None = None
+    """The first period that the order covers. Left out, the next on which any store is open."""
+    backtest: Periods = 0
+    """How many past orders to replay, to see what they would have earned. 0 for none."""
+
+
+class PlanRequest(PlanOptions):
+    """A plan's two files as text, for callers who send JSON rather than a multipart upload."""
+
+    sales: str
+    """The sales export as CSV: date, item, units, and optionally store and sold_out or stock."""
+    items: str
+    """The item list as CSV: item, price, cost, and optionally salvage, pack_size and on_hand."""
+
+
+class PlanItem(Input):
+    """One row of an item list."""
+
+    item: Id
+    store: Id | None = None
+    price: NonNegative
+    cost: NonNegative
+    salvage: Number = 0.0
+    shortage_penalty: NonNegative = 0.0
+    pack_size: PackSize | None = None
+    on_hand: NonNegative = 0.0
+    min_quantity: NonNegative = 0.0
+    max_quantity: NonNegative | None = None
+    fixed_cost: NonNegative = 0.0
+
+
+class PlannedOrder(Output):
+    """The order for one item in one store. With an error, it has no figures."""
+
+    item: str
+    """The item's id."""
+    store: str | None
+    """The store's id, if the export names stores."""
+    quantity: float | None
+    """How many to order, in units."""
+    expected_profit: float | None
+    """Its expected profit, in money."""
+    expected_demand: float | None
+    """The forecast's mean, in units."""
+    demand_sd: float | None
+    """The forecast's standard deviation, in units."""
+    expected_sales: float | None
+    """Expected sales, in units."""
+    expected_leftover: float | None
+    """The expected leftover, in units."""
+    in_stock_probability: float | None
+    """The chance of not selling out, from 0 to 1."""
+    fill_rate: float | None
+    """The share of demand served, from 0 to 1."""
+    backtest: dict[str, float] | None = None
+    """With a backtest: how many orders were replayed, and each rule's profit in money."""
+    warnings: list[Notice]
+    """Things to check before you order."""
+    error: str | None
+    """Why there is no order."""
+
+
+class BadRow(Output):
+    """A row that could not be used."""
+
+    file: str
+    """The file that it is in."""
+    row: int
+    """Its row number, as a spreadsheet shows it."""
+    message: str
+    """The cause."""
+
+
+class RuleResult(Output):
+    """What one way of ordering would have earned."""
+
+    name: str
+    """The rule. plan is this service."""
+    profit: float
+    """Its profit on the recorded sales, in money."""
+    profit_given_up: float
+    """The plan's profit less this rule's, in money."""
+
+
+class Backtest(Output):
+    """Past orders replayed, each seeing only the sales before it."""
+
+    orders: int
+    """How many orders were replayed, over all items and stores."""
+    rules: list[RuleResult]
+    """The plan, three rules of thumb, and perfect foresight."""
+
+
+class PlanResponse(Output):
+    """One order for each item and store."""
+
+    period: str
+    """The length of one period of the export, such as day or week."""
+    for_dates: list[Date]
+    """The periods that the orders cover."""
+    results: list[PlannedOrder]
+    """The orders, by item and store."""
+    solved: int
+    """How many have a quantity."""
+    failed: int
+    """How many have an error."""
+    expected_profit: float
+    """The orders' total expected profit, in money."""
+    bad_rows: list[BadRow]
+    """Every row of either file that could not be used."""
+    backtest: Backtest | None = None
+    """The backtest, if one was asked for."""
+    warnings: list[Notice]
+    """Things to check about the files as a whole."""

@@ -1,0 +1,129 @@
+"""Demand, from sales history."""
+
+from datetime import date
+from typing import Annotated, Literal, Self
+
+from pydantic import model_validator
+
+from newsvendor_schemas import limits
+from newsvendor_schemas.answers import Notice
+from newsvendor_schemas.base import (
+    Date,
+    Id,
+    NonNegative,
+    Output,
+    Request,
+    Response,
+    listing,
+    refuse,
+)
+from newsvendor_schemas.demand import Distribution
+
+
+class FittingResponse(Output):
+    """What every fitting route returns."""
+
+    id: str | None
+    """The request's id."""
+    model: str
+    """The route that answered."""
+    warnings: list[Notice]
+    """Things to check before you use the result."""
+
+
+class FittingRequest(Request[Response]):
+    """What every fitting route takes."""
+
+    id: Id | None = None
+    """Your own name for this request. It comes back as text."""
+
+
+class Candidate(Output):
+    """One family that was tried."""
+
+    family: str
+    """Its name."""
+    log_likelihood: float
+    """How likely it makes the history, as a natural logarithm. Higher is better."""
+    aic: float
+    """Akaike's criterion, which charges for each parameter. Lower is better."""
+
+
+class FitQuality(Output):
+    """How well the result fits the history."""
+
+    periods: int
+    """How many periods were used."""
+    sold_out_periods: int
+    """How many of them sold out."""
+    closed_periods: int
+    """How many periods were left out as closed."""
+    largest_gap: float | None = None
+    """Without dates: the largest gap between fitted and observed probability, from 0 to 1."""
+    mean_absolute_error: float | None = None
+    """With dates: the mean miss of past one-period forecasts, in units."""
+
+
+class FitResponse(FittingResponse):
+    """A demand to paste into any request."""
+
+    demand: Distribution
+    """Demand over one period, or over for_dates together, in units."""
+    mean: float
+    """Its mean, in units."""
+    sd: float
+    """Its standard deviation, in units."""
+    method: Literal["maximum_likelihood", "observed_frequencies", "exponential_smoothing"]
+    """How it was estimated."""
+    reason: str
+    """Why this distribution was chosen, in a sentence."""
+    quality: FitQuality
+    """How well it fits."""
+    candidates: list[Candidate]
+    """Without dates: the families that were tried, best first."""
+    for_dates: list[date] | None = None
+    """With dates: the periods that the demand covers."""
+
+
+class FitRequest(FittingRequest[FitResponse]):
+    """One item's sales, a period at a time."""
+
+    path = "demand/fit"
+
+    sales: Annotated[list[NonNegative], listing(limits.HISTORY_LENGTH)]
+    """Sales in each period, in units."""
+    sold_out: Annotated[list[bool], listing(limits.HISTORY_LENGTH)] | None = None
+    """For each period, whether it sold out, so that demand was at least the sales."""
+    closed: Annotated[list[bool], listing(limits.HISTORY_LENGTH)] | None = None
+    """For each period, whether the shop was closed. Left out with dates, it is inferred."""
+    dates: Annotated[list[Date], listing(limits.HISTORY_LENGTH)] | None = None
+    """The date of each period. With them, the recent level and the weekday pattern count."""
+    for_dates: Annotated[list[Date], listing(limits.HORIZON_PERIODS)] | None = None
+    """The periods that the order must cover. Left out, the next open one."""
+    family: Literal[
+        "auto",
+        "normal",
+        "lognormal",
+        "gamma",
+        "negative_binomial",
+        "poisson",
+        "exponential",
+        "uniform",
+        "triangular",
+        "empirical",
+        "quantiles",
+    ] = "auto"
+    """The distribution to return, or auto to choose."""
+
+    @model_validator(mode="after")
+    def _check_lists(self) -> Self:
+        for name in ("sold_out", "closed", "dates"):
+            if len(getattr(self, name) or self.sales) != len(self.sales):
+                refuse(name, f"Give one entry for each of the {len(self.sales)} sales.")
+        if self.for_dates and not self.dates:
+            refuse("dates", "for_dates needs the date of each sale.")
+        if self.for_dates and len(set(self.for_dates)) < len(self.for_dates):
+            refuse("for_dates", "Name each date once.")
+        if self.closed and all(self.closed):
+            refuse("closed", "Every period is closed, so there is nothing to learn from.")
+        return self

@@ -1,0 +1,90 @@
+"""Where a request runs: on the event loop if it is trivial, else in a quick or a heavy lane."""
+
+import asyncio
+from functools import partial
+from typing import Any
+
+import orjson
+from starlette.requests import ClientDisconnect, Request
+
+from newsvendor.api import jobs
+from newsvendor.api.jobs import Job, Reply
+from newsvendor.api.lanes import Lane
+from newsvendor.catalog import solving
+from newsvendor.catalog.entry import Model, Result
+from newsvendor.catalog.parsing import read_json, validate
+from newsvendor.errors import NewsvendorError, TooMuchWorkError
+from newsvendor.settings import Settings
+
+_INLINE_BYTES, _INLINE_SECONDS = 8192, 2e-4
+_QUICK_BYTES, _QUICK_SECONDS = 1 << 18, 0.5
+# A quick job is out of the way so soon that its queue can be much longer.
+_QUICK_QUEUE_FACTOR = 16
+
+
+class Dispatcher:
+    def __init__(self, settings: Settings) -> None:
+        self._work_limit, size = settings.max_work_seconds, settings.solver_processes
+        self._quick = Lane("quick", size, _QUICK_QUEUE_FACTOR * settings.queue_length, niceness=0)
+        self._heavy = Lane("heavy", size, settings.queue_length, niceness=10)
+        self._gathered: dict[str, list[tuple[Any, asyncio.Future[Result]]]] = {}
+
+    async def check_ready(self) -> None:
+        await asyncio.gather(self._quick.warm(), self._heavy.warm())
+
+    async def close(self) -> None:
+        await asyncio.gather(self._quick.close(), self._heavy.close())
+
+    async def solve_one(self, request: Request, model: Model, body: bytes) -> Reply:
+        if len(body) <= _INLINE_BYTES:
+            valid = validate(model.request, read_json(body))
+            if model.seconds(valid) <= _INLINE_SECONDS:
+                result = await self._gather(model, valid)
+                if isinstance(result, NewsvendorError):
+                    return Reply.of_error(result)
+                return Reply(orjson.dumps(result))
+        return await self.run(request, partial(jobs.one, model.name, body), len(body))
+
+    def _gather(self, model: Model, valid: Any) -> asyncio.Future[Result]:
+        """Requests that arrive in one turn of the event loop are solved as one array."""
+        loop = asyncio.get_running_loop()
+        if model.name not in self._gathered:
+            self._gathered[model.name] = []
+            loop.call_soon(self._flush, model)
+        future: asyncio.Future[Result] = loop.create_future()
+        self._gathered[model.name].append((valid, future))
+        return future
+
+    def _flush(self, model: Model) -> None:
+        waiting = [pair for pair in self._gathered.pop(model.name) if not pair[1].done()]
+        try:
+            results = solving.solve_valid(model, [valid for valid, _ in waiting])
+        except Exception as error:
+            for _, future in waiting:
+                future.set_exception(error)
+        else:
+            for (_, future), result in zip(waiting, results, strict=True):
+                future.set_result(result)
+
+    async def run(self, request: Request, job: Job, size: int) -> Reply:
+        """Run a job in a solver process, and stop it if the caller goes away."""
+        work = asyncio.ensure_future(self._in_a_lane(job, size))
+        # The body has been read, so the only message left to come is a disconnect.
+        gone = asyncio.ensure_future(request.receive())
+        try:
+            await asyncio.wait([work, gone], return_when=asyncio.FIRST_COMPLETED)
+            if not work.done():
+                raise ClientDisconnect
+            return work.result()
+        finally:
+            work.cancel()
+            gone.cancel()
+
+    async def _in_a_lane(self, job: Job, size: int) -> Reply:
+        if size <= _QUICK_BYTES:
+            try:
+                return await self._quick.run(partial(job, min(_QUICK_SECONDS, self._work_limit)))
+            except TooMuchWorkError as error:
+                # Refuse at once rather than after a wait in the heavy queue.
+                solving.check_work(error.seconds, self._work_limit)
+        return await self._heavy.run(partial(job, self._work_limit))

@@ -1,0 +1,124 @@
+"""What the OpenAPI document says of each kind of route."""
+
+from collections.abc import Callable
+from typing import Annotated, Any
+
+from fastapi import Body, Query, Response
+
+from newsvendor.api.jobs import MULTIPART
+from newsvendor.catalog import plan as planning
+from newsvendor.catalog import table as tables
+from newsvendor.catalog.entry import Json, Model
+from newsvendor.tables.writing import MEDIA_TYPES
+from newsvendor_schemas.answers import Problem
+from newsvendor_schemas.batch import BatchRequest, BatchResponse
+from newsvendor_schemas.files import (
+    FileOptions,
+    PlanOptions,
+    PlanRequest,
+    PlanResponse,
+    TableResponse,
+)
+
+_PROBLEMS = {
+    status: {"model": Problem, "description": description}
+    for status, description in {
+        400: "The body is not JSON.",
+        401: "The API key is missing or wrong, where keys are set.",
+        413: "The request is over a stated limit.",
+        415: "The body is of a kind that this route does not read.",
+        422: "The request is invalid, or has no finite answer.",
+        503: "The service is overloaded. Try again after Retry-After seconds.",
+        504: "The request ran past its deadline.",
+    }.items()
+}
+_BINARY = {"type": "string", "format": "binary"}
+_FILES = {
+    MEDIA_TYPES["csv"]: {"schema": {"type": "string"}},
+    MEDIA_TYPES["xlsx"]: {"schema": _BINARY},
+}
+_FILE_RESPONSES = _PROBLEMS | {
+    200: {"content": _FILES, "description": "In the format that Accept asks for."}
+}
+
+
+def _examples(value: Any) -> Any:
+    return {"example": {"summary": "A working example", "value": value}}
+
+
+def _takes(schema: Any, example: Json) -> Callable[..., None]:
+    def signature(body: Annotated[schema, Body(openapi_examples=_examples(example))]) -> None: ...
+
+    return signature
+
+
+def _uploads(files: dict[str, str], options: Json) -> Json:
+    properties = {name: _BINARY | {"description": about} for name, about in files.items()}
+    return {
+        "schema": {"type": "object", "required": list(files), "properties": properties | options}
+    }
+
+
+def _common(model: Model) -> Json:
+    return {"tags": [model.name.partition("/")[0]], "responses": _PROBLEMS}
+
+
+def single(model: Model) -> Json:
+    return _common(model) | {
+        "endpoint": _takes(model.request, model.example),
+        "response_model": model.response,
+        "summary": model.question,
+        "description": model.description,
+    }
+
+
+def batch(model: Model) -> Json:
+    generic: Any = BatchRequest, BatchResponse
+    return _common(model) | {
+        "endpoint": _takes(generic[0][model.request], {"items": [model.example]}),
+        "response_model": generic[1][model.response],
+        "summary": "Many requests at once",
+        "description": "Each result equals its single result. A bad item fails alone.",
+    }
+
+
+def table(model: Model) -> Json:
+    def signature(options: Annotated[FileOptions, Query()]) -> None: ...
+
+    example = _examples(tables.template(model, "csv").decode())
+    content = {
+        MEDIA_TYPES["csv"]: {"schema": {"type": "string"}, "examples": example},
+        "application/octet-stream": {"schema": _BINARY},
+        MULTIPART: _uploads({"file": "A CSV, TSV or Excel file."}, {}),
+    }
+    return _common(model) | {
+        "endpoint": signature,
+        "response_model": TableResponse,
+        "responses": _FILE_RESPONSES,
+        "summary": "Many requests from a CSV or Excel file",
+        "description": "A row is a request, and nested fields are dotted columns. CSV by default.",
+        "openapi_extra": {"requestBody": {"required": True, "content": content}},
+    }
+
+
+def template(model: Model) -> Json:
+    return _common(model) | {
+        "response_class": Response,
+        "responses": {200: {"content": _FILES}, 401: _PROBLEMS[401], 422: _PROBLEMS[422]},
+        "summary": "A file to fill in",
+        "description": "The common columns, with one example row.",
+    }
+
+
+def plan() -> Json:
+    files = {"sales": "The sales export.", "items": "The item list."}
+    upload = _uploads(files, PlanOptions.model_json_schema()["properties"])
+    return {
+        "endpoint": _takes(PlanRequest, planning.EXAMPLE),
+        "response_model": PlanResponse,
+        "responses": _FILE_RESPONSES,
+        "tags": ["plan"],
+        "summary": "What do I order, from my sales export and item list?",
+        "description": "Forecasts every item in every store, and orders for it. JSON by default.",
+        "openapi_extra": {"requestBody": {"content": {MULTIPART: upload}}},
+    }

@@ -1,0 +1,241 @@
+"""How a table's columns map to a schema's fields."""
+
+import json
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from difflib import get_close_matches
+from functools import cache
+from typing import Any
+
+from pydantic import BaseModel
+
+from newsvendor.catalog.entry import Json
+from newsvendor.catalog.parsing import read_json
+from newsvendor.errors import InvalidRequestError, NewsvendorError
+from newsvendor.tables import cells
+from newsvendor.tables.cells import Bad, Numbers
+from newsvendor.tables.sheet import Column, Sheet, squash
+
+# In a path, this stands for a position in a list.
+POSITION = "#"
+
+
+@dataclass(frozen=True)
+class Field:
+    """`kind` is number, flag, choice or text; with an s, a list of those; or objects."""
+
+    path: tuple[str, ...]
+    kind: str
+    is_share: bool = False
+
+    @property
+    def name(self) -> str:
+        return ".".join(self.path)
+
+
+@cache
+def fields(schema: type[BaseModel]) -> tuple[Field, ...]:
+    """Every field of a schema that can be a column."""
+    document = schema.model_json_schema()
+
+    def walk(node: Json, path: tuple[str, ...]) -> Iterator[Field]:
+        if "$ref" in node:
+            node = document["$defs"][node["$ref"].rpartition("/")[2]]
+        for option in node.get("anyOf", node.get("oneOf", ())):
+            yield from walk(option, path)
+        for name, child in node.get("properties", {}).items():
+            yield from walk(child, (*path, name))
+        kind = node.get("type")
+        if kind == "array":
+            inner = list(walk(node["items"], (*path, POSITION)))
+            is_flat = inner[0].path[-1] == POSITION
+            yield Field(path, f"{inner[0].kind}s" if is_flat else "objects", inner[0].is_share)
+            yield from inner
+        elif kind in ("number", "integer"):
+            yield Field(path, "number", node.get("maximum", node.get("exclusiveMaximum")) == 1)
+        elif kind in ("string", "boolean"):
+            is_choice = "enum" in node or "const" in node
+            yield Field(path, "flag" if kind == "boolean" else "choice" if is_choice else "text")
+
+    return tuple({field.path: field for field in walk(document, ())}.values())
+
+
+def _key(header: Any) -> str:
+    return re.sub(r"\d+", POSITION, squash(header))
+
+
+@dataclass(frozen=True)
+class Headers:
+    """The spellings that name each field of a schema."""
+
+    known: dict[str, Field]
+
+    @classmethod
+    def of(cls, schema: type[BaseModel], aliases: dict[str, str]) -> "Headers":
+        """`aliases` lists more spellings of a field. A unique last part, as in `sd`, is one."""
+        listed = fields(schema)
+        nested = [field for field in listed if len(field.path) == 2 and POSITION not in field.path]
+        counts = Counter(field.path[-1] for field in nested)
+        vague = {
+            "type",
+            "value",
+            "values",
+            "quantity",
+            "count",
+            "share",
+            "target",
+            "mode",
+            "levels",
+        }
+        known = {
+            _key(field.path[-1]): field
+            for field in nested
+            if counts[field.path[-1]] == 1 and field.path[-1] not in vague | {"weights"}
+        }
+        known |= {_key(field.name.replace(POSITION, "0")): field for field in listed}
+        for field in listed:
+            known = dict.fromkeys(aliases.get(field.name, "").split(), field) | known
+        return cls(known)
+
+    def score(self, row: Any) -> int:
+        count = len({self.known[key].path for key in map(_key, row) if key in self.known})
+        return count if count >= 2 else 0
+
+    def match(self, columns: list[Column]) -> list[Field | None]:
+        """Each column's field. A near miss is refused: ignoring it would change the answer."""
+        found: list[Field | None] = []
+        parents = {field.path[0] for field in self.known.values() if len(field.path) > 1}
+        for column in columns:
+            header, key = str(column.header), _key(column.header)
+            field = self.known.get(key)
+            if field is not None:
+                places = iter(re.findall(r"\d+", squash(header)))
+                path = tuple(next(places) if step == POSITION else step for step in field.path)
+                field = Field(path, field.kind, field.is_share)
+            else:
+                is_nested = header.strip().lower().partition(".")[0] in parents
+                near = get_close_matches(key, self.known, n=1, cutoff=0 if is_nested else 0.84)
+                if near:
+                    name = self.known[near[0]].name.replace(POSITION, "0")
+                    message = f"Unknown column. Did you mean {name}? If not, rename or remove it."
+                    raise InvalidRequestError.at(header[:80], message)
+            found.append(field)
+        return self._without_repeats(columns, found)
+
+    def _without_repeats(
+        self, columns: list[Column], found: list[Field | None]
+    ) -> list[Field | None]:
+        """Of `sku` and `product` one is the id and the other a label; other repeats are refused."""
+        order = {key: place for place, key in enumerate(reversed(self.known))}
+        kept: dict[Field, int] = {}
+        for place, field in enumerate(found):
+            if field is not None and (first := kept.setdefault(field, place)) != place:
+                keys = [_key(columns[at].header) for at in (first, place)]
+                if field.kind != "text" or keys[0] == keys[1]:
+                    names = f"{columns[first].header} and {columns[place].header}"
+                    raise InvalidRequestError.at(field.name, f"Both {names} give it. Remove one.")
+                kept[field] = first if order[keys[0]] > order[keys[1]] else place
+        return [
+            field if field and kept[field] == place else None for place, field in enumerate(found)
+        ]
+
+
+def _choice(cell: Any) -> str | None:
+    return None if cells.is_nothing(cell) else re.sub(r"[\s-]+", "_", str(cell).strip().lower())
+
+
+def _objects(cell: Any) -> Any:
+    if isinstance(cell, list) or cells.is_nothing(cell):
+        return cell if isinstance(cell, list) else None
+    try:
+        return read_json(str(cell).encode())
+    except NewsvendorError:
+        return Bad("Must be a JSON list. Or give each entry its own columns, numbered from 0.")
+
+
+def _values(numbers: Numbers, column: Column, field: Field) -> list[Any]:
+    match field.kind:
+        case "number":
+            return numbers.read(column, field.is_share)
+        case "numbers":
+            return numbers.read_lists(column, field.is_share)
+        case "choices":
+            return [re.findall("[a-z]+", _choice(cell) or "") or None for cell in column.cells]
+    readers = {"flag": cells.flag, "choice": _choice, "text": cells.text, "objects": _objects}
+    return list(map(readers[field.kind], column.cells))
+
+
+@dataclass(frozen=True)
+class Records:
+    """A sheet read as requests. A column with no field is carried along as text."""
+
+    sheet: Sheet
+    matched: list[Field | None]
+    values: list[list[Any]]
+
+    @classmethod
+    def of(cls, sheet: Sheet, headers: Headers, decimal: str | None) -> "Records":
+        matched = headers.match(sheet.columns)
+        pairs = list(zip(sheet.columns, matched, strict=True))
+        numbers = Numbers(
+            sheet, [one for one, field in pairs if field and field.kind == "number"], decimal
+        )
+        values = [
+            _values(numbers, column, field) if field else list(map(cells.text, column.cells))
+            for column, field in pairs
+        ]
+        return cls(sheet, matched, values)
+
+    @property
+    def ignored(self) -> list[str]:
+        pairs = zip(self.sheet.columns, self.matched, strict=True)
+        return [str(column.header) for column, field in pairs if field is None]
+
+    def _rows(self, values: list[list[Any]]) -> Iterator[tuple[Any, ...]]:
+        pairs = zip(values, self.sheet.columns, strict=True)
+        return zip(*(map(found.__getitem__, one.codes.data) for found, one in pairs), strict=True)
+
+    def echoes(self) -> Iterator[tuple[Any, ...]]:
+        """Each row as it was understood; a bad cell as it was written."""
+
+        def shown(value: Any, cell: Any) -> Any:
+            if isinstance(value, list | dict):
+                return json.dumps(value, default=str)
+            return str(cell) if isinstance(value, Bad) else value
+
+        pairs = zip(self.values, self.sheet.columns, strict=True)
+        return self._rows([list(map(shown, values, column.cells)) for values, column in pairs])
+
+    def requests(self) -> Iterator[Json | NewsvendorError]:
+        paths = [(one.path[:-1], one.path[-1], one.name) if one else None for one in self.matched]
+        has_lists = any(step.isdigit() for field in self.matched if field for step in field.path)
+        for position, row in enumerate(self._rows(self.values)):
+            request: Json = {}
+            faults = [("", self.sheet.faults[position])] if position in self.sheet.faults else []
+            for path, value in zip(paths, row, strict=True):
+                if path is None or value is None:
+                    continue
+                parent = request
+                for step in path[0]:
+                    parent = parent.setdefault(step, {}) if type(parent) is dict else parent
+                if type(value) is Bad:
+                    faults.append((path[2], value.message))
+                elif type(parent) is not dict or parent.setdefault(path[1], value) is not value:
+                    faults.append(
+                        (path[2], "Give a list in one cell or in numbered columns, not both.")
+                    )
+            if faults:
+                summary = " ".join(f"{name}: {why}".removeprefix(": ") for name, why in faults)
+                yield InvalidRequestError(summary, faults)
+            else:
+                yield _with_lists(request) if has_lists else request
+
+
+def _with_lists(part: Any) -> Any:
+    if type(part) is not dict:
+        return part
+    if part and all(map(str.isdecimal, part)):
+        return [_with_lists(part[place]) for place in sorted(part, key=int)]
+    return {name: _with_lists(value) for name, value in part.items()}

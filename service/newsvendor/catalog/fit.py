@@ -1,0 +1,237 @@
+"""Demand from sales history."""
+
+import numpy as np
+from pydantic import TypeAdapter, ValidationError
+
+from newsvendor.catalog import inputs, outputs
+from newsvendor.catalog.entry import Json, Model, one_by_one
+from newsvendor.demand.cut import Demand
+from newsvendor.demand.families import PARAMETERS
+from newsvendor.errors import InvalidRequestError
+from newsvendor.fitting.forecast import LEVELS, Horizon
+from newsvendor.fitting.history import History
+from newsvendor.fitting.likelihood import COUNTS, Fit, Sample, matching
+from newsvendor.fitting.periods import Calendar, Dates, closed_periods
+from newsvendor.models.season import Notice
+from newsvendor.numeric import Array, Index, Mask
+from newsvendor_schemas import limits
+from newsvendor_schemas.demand import Distribution
+from newsvendor_schemas.fit import FitRequest
+
+# A run of zeros at the end that is longer than a holiday means that sales have stopped.
+LONGEST_CLOSURE = 28
+_DISTRIBUTION: TypeAdapter[Distribution] = TypeAdapter(Distribution)
+
+
+def _parametric(fit: Fit) -> Json:
+    return {
+        "distribution": fit.family,
+        **dict(zip(PARAMETERS[fit.family], fit.parameters, strict=True)),
+    }
+
+
+def _as_quantiles(values: Array) -> Json:
+    rising = np.maximum.accumulate(values)
+    return {"distribution": "quantiles", "levels": LEVELS.tolist(), "values": rising.tolist()}
+
+
+def _as_table(values: Array, weights: Array) -> Json:
+    return {"distribution": "empirical", "values": values.tolist(), "weights": weights.tolist()}
+
+
+def _undated(request: FitRequest, history: History) -> Json:
+    sample = Sample(history.sales[history.is_open], history.sold_out[history.is_open])
+    family, count = request.family, len(sample.sales)
+    if family in COUNTS and not sample.is_whole:
+        raise InvalidRequestError.at("family", f"{family} needs whole sales. Try gamma.")
+    names = [family] if family in PARAMETERS else sample.candidates()
+    fits = sorted(map(sample.fit, names), key=lambda fit: fit.aic)
+    # A few equal counts are weak evidence that demand is certain.
+    is_scant = count < 5 and sample.is_whole and family == "auto" and np.ptp(sample.sales) == 0
+    best = sample.fit("poisson") if is_scant else fits[0]
+    gap, found = sample.distance(best), _parametric(sample.widen(best))
+    # Kolmogorov's 1% point is near this when the parameters come from the same data.
+    is_poor = count >= 20 and gap > 1.1 / count**0.5
+    method, reason = "maximum_likelihood", f"The {best.family} has the lowest AIC of those tried."
+    if family in ("empirical", "quantiles") or (family == "auto" and is_poor):
+        values, weights = sample.table(best)
+        found, method, gap = _as_table(values, weights), "observed_frequencies", 0.0
+        reason = "No family fits closely, so the history itself is used."
+        if family == "quantiles":
+            found = _as_quantiles(
+                np.quantile(values, LEVELS, weights=weights, method="inverted_cdf")
+            )
+    message = "The history does not look like this family. Try auto or empirical."
+    return {
+        "demand": found,
+        "method": method,
+        "reason": reason if family == "auto" else "You asked for this family.",
+        "quality": {"largest_gap": gap},
+        "candidates": [
+            {"family": fit.family, "log_likelihood": fit.log_likelihood, "aic": fit.aic}
+            for fit in fits
+        ],
+        "warnings": [outputs.warning("poor_fit", message)] * (is_poor and family in PARAMETERS),
+    }
+
+
+def offsets_of(calendar: Calendar, dates: Dates, field: str) -> Index:
+    """How many periods after the end of the history each date lies."""
+    offsets = np.sort(calendar.period(dates)) - calendar.length
+    following = calendar.date(np.array([calendar.length]))[0]
+    if offsets[0] < 0:
+        raise InvalidRequestError.at(field, f"Must be after the history, from {following} on.")
+    if offsets[-1] >= 2 * limits.HORIZON_PERIODS:
+        raise InvalidRequestError.at(
+            field, f"Lies too far after the history, which ends before {following}."
+        )
+    if not calendar.starts_period(dates).all() or len(np.unique(offsets)) < len(offsets):
+        message = f"The history is by {calendar.name}. Name each period once, as {following}."
+        raise InvalidRequestError.at(field, message)
+    return offsets
+
+
+def _dated(request: FitRequest, history: History, calendar: Calendar) -> Json:
+    if request.for_dates is None:
+        offsets = np.array([history.will_open(np.arange(history.cycle)).argmax()])
+    else:
+        offsets = offsets_of(calendar, np.array(request.for_dates, "datetime64[D]"), "for_dates")
+    will_open, panel = history.will_open(offsets), history.panel
+    prediction = history.predict(Horizon(panel, offsets), calendar.length, will_open)
+    mean, sd, quantiles = (
+        float(prediction.mean[0]),
+        float(prediction.sd[0]),
+        prediction.quantiles[:, 0],
+    )
+    family: str = request.family
+    reason = "You asked for this family; it has the forecast's mean and, where it can, its sd."
+    if family == "auto":
+        family, reason = (
+            "quantiles",
+            "The quantiles follow the shape of this forecast's past errors.",
+        )
+        if history.is_count(prediction)[0]:
+            family = "negative_binomial" if sd * sd > mean * (1 + 1e-6) else "poisson"
+            reason = "Demand is a few whole units, so a count distribution describes it."
+        elif sd <= 1e-9 * mean:
+            family, reason = "normal", "The history shows no variation around the forecast."
+    if family in PARAMETERS:
+        found = _parametric(Fit(family, matching(family, mean, sd)))
+    elif family == "quantiles":
+        found = _as_quantiles(quantiles)
+    else:
+        found = _as_table(quantiles, np.diff([0, *(LEVELS[1:] + LEVELS[:-1]) / 2, 1]))
+    misses = np.abs(panel.demand - panel.step_mean)[panel.is_scored > 0]
+    notices = [
+        Notice(
+            "closed_on_for_dates",
+            "The history shows no trade on the weekday of some for_dates; they count as closed.",
+            np.array([not will_open.all()]),
+        ),
+        Notice(
+            "far_ahead",
+            "for_dates reach over 8 weeks ahead. Trend and yearly season are not forecast.",
+            np.array([offsets[-1] >= 8 * history.cycle]),
+        ),
+    ]
+    return {
+        "demand": found,
+        "method": "exponential_smoothing",
+        "reason": reason,
+        "quality": {"mean_absolute_error": float(misses.mean()) if len(misses) else None},
+        "candidates": [],
+        "for_dates": calendar.date(calendar.length + offsets).astype(str).tolist(),
+        "warnings": outputs.warnings(notices, 1)[0],
+    }
+
+
+def _solve(request: FitRequest) -> Json:
+    sales = np.array(request.sales)
+    sold_out, closed = (
+        np.array(flags or 0 * sales, bool) for flags in (request.sold_out, request.closed)
+    )
+    period, calendar = np.arange(len(sales)), None
+    if request.dates is not None:
+        dates = np.array(request.dates, "datetime64[D]")
+        calendar = Calendar.of(dates)
+        period = calendar.period(dates)
+    kept, cycle = period >= 0, calendar.cycle if calendar else 1
+
+    def summed(values: Array | Mask) -> Array:
+        return np.bincount(period[kept], 1.0 * values[kept]).astype(float)[:, None]
+
+    rows, units, flags = summed(1 + 0 * sales), summed(sales), summed(sold_out) > 0
+    is_open = summed(~closed) > 0
+    if calendar is not None and request.closed is None:
+        is_open &= ~closed_periods(units, is_open & ~flags, cycle, LONGEST_CLOSURE)
+    if not (is_open & ~flags).any():
+        message = "Every open period sold out, so nothing shows how high demand goes."
+        raise InvalidRequestError.at("sold_out", message)
+    history = History(units, is_open, flags, cycle)
+    found = _undated(request, history) if calendar is None else _dated(request, history, calendar)
+    closures = int(((rows > 0) & ~is_open).sum())
+    about_dates = {
+        "closed_periods_ignored": (
+            closures > 0 and request.closed is None,
+            f"{closures} periods with no sales look closed and were left out; see closed.",
+        ),
+        "dates_missing": (
+            bool((rows == 0).any()),
+            "Some periods have no entry and were left out. If they sold nothing, send them as 0.",
+        ),
+        "dates_repeated": (bool((rows > 1).any()), "Sales with the same date were added up."),
+        "old_history_ignored": (not kept.all(), f"{(~kept).sum()} entries are too old to count."),
+    }
+    found["warnings"] += outputs.warnings(history.notices(), 1)[0]
+    found["warnings"] += outputs.warnings_if(about_dates)
+    counts = {"periods": int(is_open.sum()), "sold_out_periods": int((flags & is_open).sum())}
+    found["quality"] = counts | {"closed_periods": closures} | found["quality"]
+    demand = _checked(found["demand"])
+    moments = {"mean": float(demand.mean[0]), "sd": float(demand.sd[0])}
+    return {"id": request.id, "model": request.path, "demand": found["demand"], **moments, **found}
+
+
+def _checked(found: Json) -> Demand:
+    """The result as a model would read it."""
+    try:
+        given = _DISTRIBUTION.validate_python(found)
+    except ValidationError:
+        raise outputs.OVERFLOW from None
+    return Demand(inputs.distribution([given]))
+
+
+MODEL = Model(
+    question="What demand does my sales history imply?",
+    description="Chooses a distribution, allows for sell-outs, and with dates follows the weekday.",
+    request=FitRequest,
+    example={
+        "sales": [
+            18,
+            22,
+            19,
+            25,
+            34,
+            40,
+            21,
+            17,
+            24,
+            20,
+            27,
+            36,
+            40,
+            23,
+            19,
+            21,
+            22,
+            26,
+            38,
+            40,
+            20,
+        ],
+        "sold_out": [day % 7 == 5 for day in range(21)],
+        "dates": [f"2026-03-{day:02}" for day in range(2, 23)],
+        "for_dates": ["2026-03-27", "2026-03-28"],
+    },
+    solve=one_by_one(_solve),
+    seconds=lambda request: 0.1 + 2e-5 * len(request.sales),
+)

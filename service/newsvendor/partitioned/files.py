@@ -1,0 +1,78 @@
+"""Input in many files, and output that appears whole or not at all."""
+
+import shutil
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from urllib.parse import unquote
+
+from newsvendor.errors import InvalidRequestError
+from newsvendor.tables import parquet
+
+_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".parquet", ".parq", ".pq")
+
+
+@dataclass(frozen=True)
+class Part:
+    """One input file. `constants` come from folders named like store=12."""
+
+    path: Path
+    name: str
+    constants: dict[str, str]
+
+    def read(self) -> bytes:
+        data = self.path.read_bytes()
+        if self.constants and not data.startswith(parquet.SIGNATURE):
+            raise InvalidRequestError("Folders named like store=12 are read for Parquet only.")
+        return parquet.with_constants(data, self.constants) if self.constants else data
+
+
+def parts_of(source: Path) -> list[Part]:
+    source = source.resolve()
+    if not source.is_dir():
+        return [Part(source, source.name, {})]
+    found = []
+    for path in sorted(source.rglob("*")):
+        inner = path.relative_to(source)
+        if path.is_file() and not any(step.startswith(("_", ".")) for step in inner.parts):
+            if path.suffix.lower() not in _SUFFIXES:
+                raise InvalidRequestError(f"{inner} is not a table. Move it out of {source.name}.")
+            pairs = (step.split("=", 1) for step in inner.parts[:-1] if "=" in step)
+            found.append(Part(path, str(inner), {name: unquote(value) for name, value in pairs}))
+    if not found:
+        raise InvalidRequestError(f"The folder {source.name} has no CSV or Parquet file.")
+    return found
+
+
+def _beside(target: Path) -> Path:
+    return target.with_name(f".{target.name}.{uuid.uuid4().hex[:8]}.partial")
+
+
+def write_whole(target: Path, content: bytes) -> None:
+    partial = _beside(target)
+    try:
+        partial.write_bytes(content)
+        partial.replace(target)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+@contextmanager
+def staging(target: Path) -> Iterator[Path]:
+    """A hidden folder that becomes `target` only if the block succeeds."""
+    target = target.resolve()
+    if target.exists() and any(target.iterdir()):
+        raise InvalidRequestError.at("--output", f"The folder {target.name} is not empty.")
+    folder = _beside(target)
+    folder.mkdir(parents=True)
+    try:
+        yield folder
+        # A worker that was killed while writing leaves its partial file behind.
+        for leftover in folder.glob(".*.partial"):
+            leftover.unlink()
+        (folder / "_SUCCESS").touch()
+        folder.replace(target)
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)

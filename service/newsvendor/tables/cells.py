@@ -1,0 +1,177 @@
+"""Numbers, flags and text as people type them. A cell that cannot be read becomes a `Bad`."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from datetime import datetime, time
+from decimal import Decimal
+from functools import cache, cached_property
+from typing import Any
+
+from newsvendor.errors import InvalidRequestError
+from newsvendor.tables.sheet import Column, Sheet, is_blank
+
+_NOTHING = {"", "-", "–", "—", "n/a", "na", "null", "none", "nan", "\\n"}
+_YES = {"1", "true", "t", "yes", "y", "x", "ja", "j", "wahr", "oui", "vrai", "si", "sí"}
+_NO = {"0", "false", "f", "no", "n", "nein", "falsch", "non", "faux"}
+_CODES = "usd|eur|gbp|chf|jpy|cad|aud|nzd|sek|nok|dkk|pln|czk|huf|inr|cny|brl|mxn|zar|kr|zł|kč|fr"
+_CURRENCY = re.compile(rf"(?:US|R|A|C)?[$€£¥₹₩₽₺₪]|(?<![a-z])(?:{_CODES})(?![a-z])\.?", re.I)
+_GROUP_GAP = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
+# Digits in groups of three, in Indian groups, or in none; then decimals and an exponent.
+_GROUPED = (
+    r"(?:\d*|[1-9]\d{{0,2}}(?:{0}\d{{3}})+|[1-9]\d?(?:{0}\d\d)+{0}\d{{3}})"
+    r"(?:{1}\d*)?(?:[eE][+-]?\d+)?"
+)
+_SPELLINGS = {
+    "point": (re.compile(_GROUPED.format(",", r"\.")), str.maketrans("", "", ",")),
+    "comma": (re.compile(_GROUPED.format(r"\.", ",")), str.maketrans(",", ".", ".")),
+}
+
+
+@dataclass(frozen=True)
+class Bad:
+    message: str
+
+
+def quoted(cell: Any) -> str:
+    return repr(str(cell).strip()[:40])
+
+
+def is_nothing(cell: Any) -> bool:
+    if isinstance(cell, str):
+        return cell.strip().lower() in _NOTHING
+    return cell is None or cell != cell
+
+
+def text(cell: Any) -> str | None:
+    """A cell as an id or a label. Excel's 1001.0 is 1001."""
+    if is_blank(cell):
+        return None
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    if isinstance(cell, datetime) and cell.time() == time():
+        return cell.date().isoformat()
+    found = unicodedata.normalize("NFC", str(cell)).strip().strip("\ufeff\u200b")
+    # Exports write ="00123" to keep Excel from dropping the zeros.
+    return found[2:-1] if re.fullmatch(r'="[^"]*"', found) else found
+
+
+def flag(cell: Any) -> bool | Bad | None:
+    word = (text(cell) or "").lower().removesuffix(".0")
+    if word in _YES or word in _NO:
+        return word in _YES
+    return None if is_nothing(cell) else Bad(f"{quoted(cell)} is not yes or no.")
+
+
+def readings(cell: str) -> dict[str, float]:
+    """What a text is worth under each decimal mark that can read it."""
+    plain = (
+        _CURRENCY.sub("", unicodedata.normalize("NFKC", text(cell) or "")).replace("−", "-").strip()
+    )
+    plain, factor = _GROUP_GAP.sub("", plain.lstrip("'")), 1
+    if plain.endswith("%"):
+        plain, factor = plain[:-1].strip(), 100
+    plain = re.sub(r"[.,][-–]{1,2}$", "", plain)
+    if signed := re.fullmatch(r"\((.*)\)|[-–](.*)|(.*)-", plain):
+        plain, factor = (signed[signed.lastindex or 0]).strip(), -factor
+    found = {}
+    for mark, (pattern, table) in _SPELLINGS.items():
+        digits = plain.removeprefix("+")
+        if len(digits) < 60 and pattern.fullmatch(digits) and re.match(r"[.,]?\d", digits):
+            number = float(digits.translate(table)) / factor
+            # 7% is 0.07 exactly as typed, not 7 / 100.
+            found[mark] = number if abs(factor) == 1 else float(f"{number:.15g}")
+    return found
+
+
+def _marks(cells: Iterable[Any]) -> set[str]:
+    """The decimal marks that these cells prove."""
+    seen = (
+        readings(cell) for cell in cells if isinstance(cell, str) and ("," in cell or "." in cell)
+    )
+    return {next(iter(found)) for found in seen if len(found) == 1}
+
+
+def _split(cell: Any) -> list[Any]:
+    if not isinstance(cell, str):
+        return cell if isinstance(cell, list) else [cell]
+    plain = cell.strip()
+    if plain.startswith("[") and plain.endswith("]"):
+        return plain[1:-1].split(",")
+    if ";" in plain or "|" in plain:
+        return re.split("[;|]", plain)
+    # Two commas with no space cannot be decimal marks.
+    return re.split(r",?\s+" if " " in plain or plain.count(",") < 2 else ",", plain)
+
+
+@dataclass
+class Numbers:
+    """Reads a sheet's number columns. 1,234 is settled by its column, then the rest."""
+
+    sheet: Sheet
+    columns: list[Column]
+    stated: str | None
+
+    @cached_property
+    def _sheet_marks(self) -> set[str]:
+        return _marks(cell for column in self.columns for cell in column.cells)
+
+    def _mark(self, column: Column, code: int, cell: str, own_marks: set[str]) -> str:
+        marks = own_marks or self._sheet_marks
+        if len(marks) == 1:
+            return next(iter(marks))
+        if not marks and "." in cell and self.sheet.delimiter in (",", None):
+            return "point"
+        raise InvalidRequestError.at(
+            "decimal",
+            f"Row {self.sheet.first_row_with(column, code)}, column {column.header}: "
+            f"{quoted(cell)} can be read in two ways. Set decimal to point or comma.",
+        )
+
+    def read(self, column: Column, is_share: bool = False) -> list[float | Bad | None]:
+        """A value for each distinct cell."""
+        marks = cache(lambda: _marks(column.cells))
+        return [
+            self._one(cell, column, code, marks, is_share) for code, cell in enumerate(column.cells)
+        ]
+
+    def read_lists(self, column: Column, is_share: bool) -> list[list[float] | Bad | None]:
+        """The same for cells that hold several numbers, such as `4; 9; 13` or `[4, 9, 13]`."""
+        parts = [_split(cell) for cell in column.cells]
+        marks = cache(lambda: _marks(part for listed in parts for part in listed))
+        found: list[Any] = []
+        for code, listed in enumerate(parts):
+            mark = (lambda: {"point"}) if str(column.cells[code]).lstrip()[:1] == "[" else marks
+            values = [self._one(part, column, code, mark, is_share) for part in listed]
+            fault = next((value for value in values if isinstance(value, Bad)), None)
+            if (
+                len(listed) == 1
+                and isinstance(listed[0], str)
+                and "," in listed[0]
+                and mark is marks
+            ):
+                fault = Bad(f"{quoted(listed[0])} may be one number or several. Separate with ;")
+            found.append(fault or [value for value in values if value is not None] or None)
+        return found
+
+    def _one(
+        self, cell: Any, column: Column, code: int, marks: Callable[[], set[str]], is_share: bool
+    ) -> float | Bad | None:
+        if is_nothing(cell):
+            return None
+        if type(cell) in (int, float, Decimal):
+            return float(cell) if math.isfinite(cell) else Bad("The number is infinite.")
+        if isinstance(cell, str) and cell.isascii() and cell.isdigit() and len(cell) < 60:
+            return float(cell)
+        found = readings(cell) if isinstance(cell, str) else {}
+        if self.stated is not None:
+            found = {self.stated: found[self.stated]} if self.stated in found else {}
+        if not found or not all(map(math.isfinite, found.values())):
+            return Bad(f"{quoted(cell)} is not a number.")
+        if "%" in cell and not is_share:
+            return Bad(f"{quoted(cell)} is a percentage, but this column holds an amount.")
+        if len(set(found.values())) == 1:
+            return next(iter(found.values()))
+        return found[self._mark(column, code, cell, marks())]

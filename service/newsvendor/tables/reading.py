@@ -1,0 +1,104 @@
+"""From a file's bytes to a sheet, whatever saved it."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+
+from newsvendor.errors import InvalidRequestError, UnsupportedMediaTypeError
+from newsvendor.tables import excel, parquet
+from newsvendor.tables.sheet import (
+    TITLE_ROWS,
+    HeaderScore,
+    Row,
+    Sheet,
+    check_size,
+    collect,
+    find_header,
+)
+from newsvendor_schemas.files import FileOptions
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_BINARY = (b"%PDF", b"\x1f\x8b", b"\x89PNG", b"\xff\xd8\xff")
+
+
+def read(data: bytes, options: FileOptions, score: HeaderScore, expected: str) -> Sheet:
+    """`expected` says in words which columns the file should have."""
+    if data.startswith(_BINARY):
+        raise UnsupportedMediaTypeError("The file is not a table. Send CSV, TSV or Excel.")
+    if data.startswith(excel.SIGNATURES):
+        sheet = excel.read(data, options.sheet, score)
+    elif data.startswith(parquet.SIGNATURE) and data.endswith(parquet.SIGNATURE):
+        sheet = parquet.read(data, score)
+    else:
+        sheet = _read_text(_decode(data, options.encoding), score)
+    if sheet is None:
+        raise InvalidRequestError(f"No header was found in the first {TITLE_ROWS} rows. {expected}")
+    return sheet
+
+
+def _decode(data: bytes, stated: str | None) -> bytes:
+    """The text as UTF-8. Legacy code pages are not guessed: that misreads short files."""
+    names = [name for mark, name in _MARKS if data.startswith(mark)][:1] or ["utf-8", "cp1252"]
+    if len(names) == 2 and data[:200].count(0) > len(data[:200]) / 4:
+        names = ["utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"]
+    for name in [stated] if stated else names:
+        with suppress(ValueError, LookupError):
+            return data.decode(name).lstrip("\ufeff").rstrip("\x1a\x00").encode()
+    message = (
+        f"The file is not {stated or 'UTF-8, UTF-16 or Windows-1252'} text. Name its encoding."
+    )
+    raise InvalidRequestError.at("encoding", message)
+
+
+def _rows(text: bytes, delimiter: str) -> Iterator[Row]:
+    lines = io.TextIOWrapper(io.BytesIO(text), encoding="utf-8", newline="")
+    reader, number, line = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 0, 0
+    try:
+        for number, cells in enumerate(reader, 1):
+            if reader.line_num > line + 1 and any(
+                _swallowed(cell, delimiter, len(cells)) for cell in cells
+            ):
+                message = (
+                    f"Row {number} opens a quote that it does not close, hiding the rows after it."
+                )
+                raise InvalidRequestError(message)
+            line = reader.line_num
+            yield number, cells
+    except csv.Error as error:
+        raise InvalidRequestError(f"Row {number + 1} cannot be read: {error}.") from None
+
+
+def _swallowed(cell: str, delimiter: str, width: int) -> bool:
+    """Whether a cell of several lines looks like rows of the table rather than a note."""
+    later = cell.splitlines()[1:]
+    return bool(later) and all(line.count(delimiter) >= max(width - 1, 2) for line in later[:2])
+
+
+def _read_text(text: bytes, score: HeaderScore) -> Sheet | None:
+    check_size(max(text.count(b"\n"), text.count(b"\r")) - TITLE_ROWS, 1)
+    declared = re.match(rb'"?sep=([,;\t|])', text)
+    found = []
+    for delimiter in declared[1].decode() if declared else ",;\t|":
+        head: list[Row] = []
+        with suppress(InvalidRequestError):
+            head.extend(
+                islice(
+                    _rows(text[: 1 << 20].decode(errors="ignore").encode(), delimiter), TITLE_ROWS
+                )
+            )
+        found.append((*find_header(head, score), delimiter))
+    best, position, delimiter = max(found, key=lambda option: option[0])
+    if best == 0:
+        return None
+    rows = islice(_rows(text, delimiter), position, None)
+    return collect(next(rows)[1], rows, delimiter)

@@ -1,0 +1,113 @@
+"""A table in memory: each column holds its distinct cells once, and a code for each row."""
+
+import re
+import unicodedata
+from array import array
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import count, islice
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from newsvendor.errors import LimitExceededError
+from newsvendor_schemas import limits
+
+Row = tuple[int, Sequence[Any]]
+# How much a row looks like the expected header; 0 for not at all.
+HeaderScore = Callable[[Sequence[Any]], int]
+
+TITLE_ROWS = 60
+_ROWS_AT_ONCE = 4096
+
+
+def squash(name: Any) -> str:
+    """A header without case, accents, spaces, punctuation or a unit in brackets."""
+    plain = unicodedata.normalize(
+        "NFKD", re.sub(r"\(.{0,40}?\)|\[\D{0,40}?\]", "", str(name)[:200])
+    )
+    return "".join(filter(str.isalnum, plain.casefold()))
+
+
+def is_blank(cell: Any) -> bool:
+    return cell is None or (isinstance(cell, str) and not cell.strip())
+
+
+@dataclass(frozen=True)
+class Column:
+    header: Any
+    cells: list[Any]
+    codes: NDArray[np.int32]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """`faults` says, by position, why a row cannot be trusted. `delimiter` is None for non-text."""
+
+    columns: list[Column]
+    row_numbers: NDArray[np.int32]
+    delimiter: str | None
+    faults: dict[int, str] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.row_numbers)
+
+    def part(self, start: int, stop: int) -> "Sheet":
+        columns = [replace(column, codes=column.codes[start:stop]) for column in self.columns]
+        faults = {at - start: why for at, why in self.faults.items() if start <= at < stop}
+        return Sheet(columns, self.row_numbers[start:stop], self.delimiter, faults)
+
+    def first_row_with(self, column: Column, code: int) -> int:
+        return int(self.row_numbers[(column.codes == code).argmax()])
+
+
+def find_header(rows: Sequence[Row], score: HeaderScore) -> tuple[int, int]:
+    """The best score among the first rows, and the position of the first row that has it."""
+    scores = [score(cells) for _, cells in rows] or [0]
+    return max(scores), scores.index(max(scores))
+
+
+def check_size(rows: int, columns: int) -> None:
+    for amount, limit, name in (
+        (columns, limits.FILE_COLUMNS, "columns"),
+        (rows, limits.FILE_ROWS, "rows"),
+        (rows * columns, limits.FILE_CELLS, "cells"),
+    ):
+        if amount > limit:
+            raise LimitExceededError(f"The file is over the limit of {limit:,} {name}. Split it.")
+
+
+def collect(header: Sequence[Any], rows: Iterable[Row], delimiter: str | None) -> Sheet:
+    """Gather the rows below a header, leaving out those that are empty."""
+    width = max(place for place, cell in enumerate(header) if not is_blank(cell)) + 1
+    check_size(0, width)
+    lookups: list[defaultdict[Any, int]] = [defaultdict(count().__next__) for _ in range(width)]
+    codes, numbers, faults = [array("i") for _ in range(width)], array("i"), {}
+    remaining = iter(rows)
+    while part := list(islice(remaining, _ROWS_AT_ONCE)):
+        kept = []
+        for number, cells in part:
+            if (not cells or is_blank(cells[0])) and all(map(is_blank, cells)):
+                continue
+            if len(cells) != width:
+                if not all(map(is_blank, cells[width:])):
+                    faults[len(numbers)] = (
+                        f"The row has more cells than the header's {width}. "
+                        "Name every column, and put quotes around a value that holds the separator."
+                    )
+                cells = [*cells[:width], *[""] * (width - len(cells))]
+            kept.append(cells)
+            numbers.append(number)
+        check_size(len(numbers), width)
+        for lookup, found, cells in zip(lookups, codes, zip(*kept, strict=True), strict=False):
+            found.extend(map(lookup.__getitem__, cells))
+    columns = [
+        Column(
+            name.strip() if isinstance(name, str) else name, list(lookup), np.array(found, np.int32)
+        )
+        for name, lookup, found in zip(header, lookups, codes, strict=False)
+        if not (is_blank(name) and all(map(is_blank, lookup)))
+    ]
+    return Sheet(columns, np.array(numbers, np.int32), delimiter, faults)

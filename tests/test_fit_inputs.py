@@ -1,0 +1,95 @@
+"""Curves, preferences and the complete assortment."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from helpers import codes, refusal, solve
+from newsvendor.catalog.registry import MODELS
+
+
+def fit_curve(prices, sales, **fields):
+    return solve(
+        "demand/fit-curve", {"prices": list(prices), "sales": list(map(float, sales))} | fields
+    )
+
+
+def priced(fit):
+    pasted = {name: fit[name] for name in ("demand_curve", "noise", "min_price", "max_price")}
+    return solve("pricing", {"cost": 4} | pasted)
+
+
+@pytest.mark.parametrize("kind", ["linear", "isoelastic"])
+def test_a_curve_matches_scipy_and_prices_well(kind, random):
+    prices = random.uniform(5, 14, 600)
+    if kind == "linear":
+        sales = 200 - 11 * prices + random.normal(0, 8, 600)
+        line = stats.linregress(prices, sales)
+    else:
+        sales = 9000 * prices**-2.2 * random.lognormal(0, 0.2, 600)
+        line = stats.linregress(np.log(prices), np.log(sales))
+    fit = fit_curve(prices, sales)
+    assert (fit["demand_curve"]["type"], codes(fit)) == (kind, set())
+    assert fit["estimates"][1]["value"] == pytest.approx(-line.slope)
+    assert fit["estimates"][1]["standard_error"] == pytest.approx(line.stderr, rel=0.15)
+    assert fit["noise"]["sd"] == pytest.approx(8 if kind == "linear" else 0.2, rel=0.12)
+    assert priced(fit)["decision"]["price"] == pytest.approx(
+        11 if kind == "linear" else 8.1, rel=0.08
+    )
+
+
+def test_zero_sales_do_not_flatten_a_curve(random):
+    prices = random.uniform(5, 20, 2000)
+    cut = np.maximum(30 - 2 * prices + random.normal(0, 5, 2000), 0)
+    assert fit_curve(prices, cut, type="linear")["demand_curve"]["slope"] == pytest.approx(
+        2, rel=0.06
+    )
+    sparse = fit_curve(prices, random.poisson(300 * prices**-2.0), type="isoelastic")
+    assert sparse["demand_curve"]["elasticity"] == pytest.approx(2, rel=0.06)
+
+
+def test_doubtful_curves_are_flagged_and_still_paste(random):
+    prices = random.uniform(5, 14, 60)
+    stiff = fit_curve(prices, 100 * prices**-0.5 * random.lognormal(0, 0.02, 60), type="isoelastic")
+    assert (codes(stiff), codes(priced(stiff))) == ({"no_finite_best_price"}, {"price_at_bound"})
+    rising = fit_curve(prices, 10 * prices + random.random(60))
+    assert "sales_rise_with_price" in codes(rising)
+    assert priced(rising)["decision"]["price"] == max(prices)
+    assert "prices_barely_vary" in codes(fit_curve(10 + prices / 1e3, random.poisson(50, 60)))
+    assert refusal("demand/fit-curve", {"prices": [3, 3, 3], "sales": [1, 2, 3]})[1] == "prices"
+
+
+@pytest.mark.parametrize("counted", [True, False])
+def test_preferences_are_recovered(counted, random):
+    truth, periods = np.array([2.0, 1.0, 0.5, 0.2, 0.0]), []
+    for _ in range(200):
+        offered = np.sort(random.choice(5, random.integers(2, 6), replace=False))
+        sold = random.multinomial(400, np.append(truth[offered], 1) / (1 + truth[offered].sum()))
+        sales = dict(zip(map(str, offered), sold.tolist(), strict=False))
+        periods.append({"sales": sales} | ({"customers": 400} if counted else {}))
+    fit = solve(
+        "demand/fit-choice",
+        {"periods": periods} | ({} if counted else {"purchase_share": 3.7 / 4.7}),
+    )
+    for product in fit["products"]:
+        error = fit["standard_errors"][product["id"]]
+        assert product["preference"] == pytest.approx(truth[int(product["id"])], abs=4 * error)
+        assert error < 0.03
+    assert fit["customers"] == pytest.approx(400, rel=0.02)
+    pasted = {name: fit[name] for name in ("products", "no_purchase_preference", "customers")}
+    assert solve("assortment/logit", pasted | {"price": 10, "cost": 5})["expected_profit"] > 0
+
+
+def test_preferences_that_cannot_be_known_are_refused():
+    apart = [{"sales": {"a": 3, "b": 4}}, {"sales": {"c": 5}}]
+    assert refusal("demand/fit-choice", {"periods": apart})[1] == "periods.0.customers"
+    assert refusal("demand/fit-choice", {"periods": apart, "purchase_share": 0.5})[1] == "periods"
+
+
+def test_khoujas_estimate_is_the_mean_of_the_least_complete_stocks():
+    model = "demand/complete-assortment"
+    snapshots = MODELS[model].example["snapshots"]
+    assert solve(model, {"snapshots": snapshots})["complete_assortment"] == (12 + 16) / 2
+    broken = [{"period": 7, "stock": {"S": 4}}, {"period": 7, "stock": {"M": 2}}]
+    assert codes(solve(model, {"snapshots": snapshots + broken})) == {"never_complete"}
+    assert refusal(model, {"snapshots": broken})[1] == "snapshots"
