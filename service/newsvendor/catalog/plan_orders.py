@@ -68,8 +68,7 @@ class Trade:
 
     def seconds(self, sales: Sales) -> float:
         """A rough estimate of the work."""
-        censored = 2 * sales.sold_out.any() + 30 * sales.sold_out.sum() / max(len(sales.units), 1)
-        passes = 2 + censored + len(self.offsets) / 20 + self.backtest / 25
+        passes = 2 + 3 * sales.sold_out.any() + len(self.offsets) / 20 + self.backtest / 20
         series = len(np.unique(sales.series))
         return float(series * (2e-6 * self.calendar.length * passes + 5e-5 * (1 + self.backtest)))
 

@@ -54,7 +54,10 @@ class Buyer:
         buyer = replace(self, terms=replace(self.terms, on_hand=0 * self.terms.on_hand))
         profits, count = np.zeros((len(RULES), len(history.open_count))), 0 * history.open_count
         origins = range(len(history.sales) - horizon.span, SHORT_HISTORY - 1, -len(offsets))
-        for origin in origins[:rounds]:
+        origins = origins[:rounds]
+        if origins and history.sold_out.any():
+            horizon = Horizon(history.panel_from(origins[-1]), offsets)
+        for origin in origins:
             is_open = history.is_open[origin + offsets]
             counts = is_open.any(axis=0) & (history.is_open[:origin].sum(axis=0) >= SHORT_HISTORY)
             sold = total(history.sales[origin + offsets] * is_open)

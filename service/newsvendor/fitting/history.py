@@ -8,10 +8,11 @@ import numpy as np
 from newsvendor.demand.bounded import Piecewise
 from newsvendor.demand.counts import NegativeBinomial
 from newsvendor.demand.cut import Demand
+from newsvendor.fitting.censoring import fill_in
 from newsvendor.fitting.forecast import LEVELS, Horizon, Panel, Prediction, learn
 from newsvendor.fitting.periods import closed_weekdays, trailing_zeros
 from newsvendor.models.season import Notice
-from newsvendor.numeric import Array, Index, Mask, divide
+from newsvendor.numeric import Array, Index, Mask, divide, take
 
 # Below this mean, whole units matter more than the shape of past errors does.
 _SMALL_MEAN = 8
@@ -41,7 +42,17 @@ class History:
 
     @cached_property
     def panel(self) -> Panel:
-        return learn(self.sales, self.is_open, self.sold_out, self.is_whole, self.cycle)
+        return self.panel_from(len(self.sales))
+
+    def panel_from(self, origin: int) -> Panel:
+        """A panel whose forecasts from `origin` on use only what came before them."""
+        demand, doubt = self.sales.copy(), 0 * self.sales
+        if len(series := np.flatnonzero(self.sold_out_share)):
+            part = take(self, series)
+            demand[:, series], doubt[:, series] = fill_in(
+                part.sales, part.is_open, part.sold_out, part.is_whole, self.cycle, origin
+            )
+        return learn(demand, doubt, self.is_open, self.is_whole, self.cycle)
 
     def will_open(self, offsets: Index) -> Mask:
         return ~closed_weekdays(self.is_open, self.cycle)[offsets % self.cycle]

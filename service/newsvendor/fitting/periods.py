@@ -70,7 +70,7 @@ def window_sum(values: Array, before: int, after: int) -> Array:
     return np.asarray(sums[np.minimum(start + width, count)] - sums[start])
 
 
-def _by_weekday(values: Array | Mask, cycle: int) -> Array:
+def by_weekday(values: Array | Mask, cycle: int) -> Array:
     """For each period, the sum over all periods at its place in the cycle."""
     sums = [np.cumsum(values[place::cycle], axis=0)[-1] for place in range(min(cycle, len(values)))]
     return np.stack(sums).astype(float)[np.arange(len(values)) % cycle]
@@ -92,9 +92,9 @@ def closed_periods(sales: Array, recorded: Mask, cycle: int, longest_closure: in
     nearby = divide(window_sum(units, 14, 14), window_sum(selling.astype(float), 14, 14))
     overall = divide(total(units), total(selling.astype(float)))
     nearby = np.where(nearby > 0, nearby, overall)
-    usual = nearby * divide(_by_weekday(units, cycle), _by_weekday(nearby * selling, cycle), 1.0)
+    usual = nearby * divide(by_weekday(units, cycle), by_weekday(nearby * selling, cycle), 1.0)
     has_gap = (selling & (sales < usual / 4)).sum(axis=0) <= 0.04 * selling.sum(axis=0)
-    trades = _by_weekday(selling, cycle) >= 0.4 * _by_weekday(recorded, cycle)
+    trades = by_weekday(selling, cycle) >= 0.4 * by_weekday(recorded, cycle)
     scattered = idle & trades & (window_sum(selling.astype(float), 2, 2) > 0)
     is_lumpy = scattered.sum(axis=0) > 0.2 * (recorded & trades).sum(axis=0)
     is_lumpy |= trades.sum(axis=0) == 0
