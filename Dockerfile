@@ -4,6 +4,7 @@ COPY requirements.txt ./
 RUN python -m venv /opt/newsvendor \
     && /opt/newsvendor/bin/pip install --no-cache-dir -r requirements.txt
 COPY pyproject.toml README.md ./
+COPY client client
 COPY schemas schemas
 COPY service service
 RUN /opt/newsvendor/bin/pip install --no-cache-dir --no-deps .

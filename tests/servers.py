@@ -56,3 +56,20 @@ def running_service(*flags, log=subprocess.DEVNULL, **settings):
     environment = {f"NEWSVENDOR_{name.upper()}": str(value) for name, value in settings.items()}
     command = [sys.executable, "-m", "newsvendor", "serve", "--port", str(port), *flags]
     return running(command, port, environment, log)
+
+
+@contextmanager
+def running_cluster():
+    """A Dask scheduler and two worker processes."""
+    from distributed import Client, LocalCluster
+
+    options = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "worker_dashboard_address": "127.0.0.1:0",
+    }
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, silence_logs=50, **options) as cluster,
+        Client(cluster) as client,
+    ):
+        yield client

@@ -91,7 +91,7 @@ def test_ambiguous_dates_are_refused_until_the_order_is_stated():
 
 
 def test_nothing_is_dropped_silently():
-    sales = long() + "\n2026-02-30,bun,3\n2026-02-02,bun,lots\n2026-02-02,,1\n2026-02-02,new,1"
+    sales = long() + "\n2026-02-30,bun,3\n2026-02-02,bun,$3\n2026-02-02,,1\n2026-02-02,new,1"
     found = plan(sales, ITEMS + "idle,2,1\nfree,2,3\nfree,2,1\n")
     assert [(row["file"], row["row"]) for row in found["bad_rows"]] == [
         ("sales", 142),

@@ -89,6 +89,13 @@ def test_real_ambiguity_is_refused_by_name_until_it_is_stated():
     assert solved(text + "b;10;4;poisson;2,5\n")[0]["demand.mean"] == 1.234
 
 
+def test_another_code_page_can_be_stated():
+    assert (
+        solved(CLEAN.replace("café £", "Кофе").encode("cp1251"), encoding="cp1251")[1]["id"]
+        == "Кофе"
+    )
+
+
 def test_a_bad_row_gets_its_number_and_cause():
     lines = [
         "a,dear,1,poisson,4",
@@ -120,6 +127,7 @@ REFUSED = {
     "cost: No column": CLEAN.replace("cost", "paid"),
     "Both price and Price": CLEAN.replace("min_fill_rate", "Price"),
     "No header": "",
+    "Set encoding": CLEAN.replace("café £", "Кофе").encode("cp1251"),
     "Row 2 opens a quote": CLEAN.replace("007", '"007'),
     "not a table": b"%PDF-1.7",
     "cannot be opened": workbook(ROWS)[:900],

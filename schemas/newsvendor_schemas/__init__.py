@@ -5,14 +5,66 @@ their model, such as `newsvendor_schemas.newsvendor.EmergencySupply`. `base` is 
 """
 
 from newsvendor_schemas.answers import FailedItem, Problem
+from newsvendor_schemas.broken_assortment import BrokenAssortmentRequest, BrokenAssortmentResponse
+from newsvendor_schemas.complete_assortment import (
+    CompleteAssortmentRequest,
+    CompleteAssortmentResponse,
+)
+from newsvendor_schemas.drop_shipping import DropShippingRequest, DropShippingResponse
+from newsvendor_schemas.fashion import FashionRequest, FashionResponse
+from newsvendor_schemas.files import FileOptions, PlanOptions, PlanResponse, TableResponse
+from newsvendor_schemas.fit import FitRequest, FitResponse
+from newsvendor_schemas.fit_choice import FitChoiceRequest, FitChoiceResponse
+from newsvendor_schemas.fit_curve import FitCurveRequest, FitCurveResponse
+from newsvendor_schemas.logit import LogitRequest, LogitResponse
+from newsvendor_schemas.markdowns import MarkdownsRequest, MarkdownsResponse
 from newsvendor_schemas.newsvendor import NewsvendorRequest, NewsvendorResponse
+from newsvendor_schemas.opportunistic import OpportunisticRequest, OpportunisticResponse
 from newsvendor_schemas.order import OrderTerms, PriceBreak
+from newsvendor_schemas.portfolio import PortfolioRequest, PortfolioResponse
+from newsvendor_schemas.pricing import PricingRequest, PricingResponse
+from newsvendor_schemas.sensitivity import SensitivityRequest, SensitivityResponse
+from newsvendor_schemas.service import ModelList
+from newsvendor_schemas.substitution import SubstitutionRequest, SubstitutionResponse
 
 __all__ = [
+    "BrokenAssortmentRequest",
+    "BrokenAssortmentResponse",
+    "CompleteAssortmentRequest",
+    "CompleteAssortmentResponse",
+    "DropShippingRequest",
+    "DropShippingResponse",
     "FailedItem",
+    "FashionRequest",
+    "FashionResponse",
+    "FileOptions",
+    "FitChoiceRequest",
+    "FitChoiceResponse",
+    "FitCurveRequest",
+    "FitCurveResponse",
+    "FitRequest",
+    "FitResponse",
+    "LogitRequest",
+    "LogitResponse",
+    "MarkdownsRequest",
+    "MarkdownsResponse",
+    "ModelList",
     "NewsvendorRequest",
     "NewsvendorResponse",
+    "OpportunisticRequest",
+    "OpportunisticResponse",
     "OrderTerms",
+    "PlanOptions",
+    "PlanResponse",
+    "PortfolioRequest",
+    "PortfolioResponse",
     "PriceBreak",
+    "PricingRequest",
+    "PricingResponse",
     "Problem",
+    "SensitivityRequest",
+    "SensitivityResponse",
+    "SubstitutionRequest",
+    "SubstitutionResponse",
+    "TableResponse",
 ]

@@ -21,6 +21,7 @@ from newsvendor.api.status import add_status_routes
 from newsvendor.catalog.problems import problem
 from newsvendor.errors import InvalidRequestError, NewsvendorError
 from newsvendor.settings import Settings
+from newsvendor.web.pages import add_workbench
 
 _DESCRIPTION = """\
 Decide a season: how many to order, at what price, with which markdowns, in which variants.
@@ -57,6 +58,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     )
     Routes(app, settings, dispatcher, Bodies(settings)).add_all()
     add_status_routes(app, dispatcher)
+    add_workbench(app)
     polish(app)
     if settings.api_keys:
         app.add_middleware(RequireKey, keys=settings.api_keys)

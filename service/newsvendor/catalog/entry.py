@@ -34,8 +34,3 @@ class Model:
     @property
     def response(self) -> type[Output]:
         return self.request.response_type()
-
-
-def one_by_one(solve: Callable[[Any], Json]) -> Callable[[Sequence[Any]], list[Result]]:
-    """Adapt a solver whose single request already fills its arrays."""
-    return lambda requests: [solve(request) for request in requests]

@@ -3,7 +3,8 @@
 import numpy as np
 
 from newsvendor.catalog import assortment, logit, outputs
-from newsvendor.catalog.entry import Json, Model, one_by_one
+from newsvendor.catalog.entry import Json, Model
+from newsvendor.catalog.outputs import one_by_one
 from newsvendor.errors import NewsvendorError
 from newsvendor.models.logit import Category, majorises
 from newsvendor.models.logit_search import price_for_profit

@@ -4,7 +4,8 @@ import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
 from newsvendor.catalog import inputs, outputs
-from newsvendor.catalog.entry import Json, Model, one_by_one
+from newsvendor.catalog.entry import Json, Model
+from newsvendor.catalog.outputs import one_by_one
 from newsvendor.demand.cut import Demand
 from newsvendor.demand.families import PARAMETERS
 from newsvendor.errors import InvalidRequestError

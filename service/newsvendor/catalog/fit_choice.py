@@ -3,8 +3,9 @@
 import numpy as np
 
 from newsvendor.catalog import outputs
-from newsvendor.catalog.entry import Json, Model, one_by_one
+from newsvendor.catalog.entry import Json, Model
 from newsvendor.catalog.inputs import column
+from newsvendor.catalog.outputs import one_by_one
 from newsvendor.errors import InvalidRequestError, LimitExceededError
 from newsvendor.fitting import choice
 from newsvendor_schemas import limits

@@ -3,7 +3,8 @@
 import numpy as np
 
 from newsvendor.catalog import outputs
-from newsvendor.catalog.entry import Json, Model, one_by_one
+from newsvendor.catalog.entry import Json, Model
+from newsvendor.catalog.outputs import one_by_one
 from newsvendor.errors import InvalidRequestError
 from newsvendor.fitting import curve
 from newsvendor_schemas import limits

@@ -3,8 +3,9 @@
 import numpy as np
 
 from newsvendor.catalog import assortment
-from newsvendor.catalog.entry import Json, Model, one_by_one
+from newsvendor.catalog.entry import Json, Model
 from newsvendor.catalog.inputs import column
+from newsvendor.catalog.outputs import one_by_one
 from newsvendor.models.logit import Category
 from newsvendor.models.logit_search import best_set
 from newsvendor.models.season import CURVE_POINTS, Notice, demand_notices

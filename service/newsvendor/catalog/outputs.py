@@ -1,6 +1,7 @@
 """From an answer's arrays to one JSON object for each item."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from itertools import repeat
 from typing import Any
 
@@ -146,3 +147,22 @@ def _comparisons(answer: Answer, finite: Mask) -> list[list[Json]]:
 
 
 _EXTRAS: dict[str, Any] = {"risk": _risk, "curve": _curve, "comparisons": _comparisons}
+
+
+def one_by_one(solve: Callable[[Any], Json]) -> Callable[[Sequence[Any]], list[Result]]:
+    """Adapt a solver whose single request already fills its arrays."""
+
+    def attempt(request: Any) -> Result:
+        try:
+            found = solve(request)
+        except (OverflowError, ZeroDivisionError):
+            return OVERFLOW
+        return found if _is_finite(found) else OVERFLOW
+
+    return lambda requests: list(map(attempt, requests))
+
+
+def _is_finite(value: Any) -> bool:
+    if isinstance(value, dict | list):
+        return all(map(_is_finite, value.values() if isinstance(value, dict) else value))
+    return not isinstance(value, float) or math.isfinite(value)

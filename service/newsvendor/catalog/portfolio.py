@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from newsvendor.catalog import assortment, classic, inputs, outputs
-from newsvendor.catalog.entry import Json, Model, one_by_one
+from newsvendor.catalog.entry import Json, Model
 from newsvendor.catalog.inputs import column
+from newsvendor.catalog.outputs import one_by_one
 from newsvendor.models.portfolio import allocate
 from newsvendor.models.portfolio_items import Group, Items
 from newsvendor.models.season import Answer, Lines, Notice, demand_notices, unbounded

@@ -5,7 +5,8 @@ from contextlib import suppress
 from typing import Any
 
 from newsvendor.catalog import classic, solving
-from newsvendor.catalog.entry import Json, Model, one_by_one
+from newsvendor.catalog.entry import Json, Model
+from newsvendor.catalog.outputs import one_by_one
 from newsvendor.catalog.parsing import validate
 from newsvendor.errors import InvalidRequestError, NewsvendorError
 from newsvendor_schemas.sensitivity import SensitivityRequest

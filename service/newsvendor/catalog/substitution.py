@@ -3,8 +3,9 @@
 import numpy as np
 
 from newsvendor.catalog import assortment, inputs
-from newsvendor.catalog.entry import Json, Model, one_by_one
+from newsvendor.catalog.entry import Json, Model
 from newsvendor.catalog.inputs import column
+from newsvendor.catalog.outputs import one_by_one
 from newsvendor.demand.cut import Demand
 from newsvendor.models.season import Notice, demand_notices
 from newsvendor.models.substitution import Market, Report

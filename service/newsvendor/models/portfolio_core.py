@@ -125,7 +125,9 @@ def _options(group: Group, plan: Plan, free: Plan) -> tuple[list[_Option], bool]
         if piece is not None:
             # A blend pays the fixed cost however small it is.
             profits = profits - terms.fixed_cost * (quantities == 0)
-        for row, column in zip(*group.allows(quantities).nonzero(), strict=True):
+        for row, column in zip(
+            *(group.allows(quantities) & np.isfinite(profits)).nonzero(), strict=True
+        ):
             key = int(group.positions[column]), piece, float(quantities[row, column])
             options[key] = _Option(*key, float(profits[row, column]), uses[:, row, column])
     return list(options.values()), covers_all or terms.quantity is not None

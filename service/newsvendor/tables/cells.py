@@ -13,7 +13,7 @@ from typing import Any
 from newsvendor.errors import InvalidRequestError
 from newsvendor.tables.sheet import Column, Sheet, is_blank
 
-_NOTHING = {"", "-", "–", "—", "n/a", "na", "null", "none", "nan", "\\n"}
+_NOTHING = {"", "-", "–", "—", "n/a", "na", "null", "none", "\\n"}
 _YES = {"1", "true", "t", "yes", "y", "x", "ja", "j", "wahr", "oui", "vrai", "si", "sí"}
 _NO = {"0", "false", "f", "no", "n", "nein", "falsch", "non", "faux"}
 _CODES = "usd|eur|gbp|chf|jpy|cad|aud|nzd|sek|nok|dkk|pln|czk|huf|inr|cny|brl|mxn|zar|kr|zł|kč|fr"
@@ -43,6 +43,10 @@ def is_nothing(cell: Any) -> bool:
     if isinstance(cell, str):
         return cell.strip().lower() in _NOTHING
     return cell is None or cell != cell
+
+
+def is_money(cell: Any) -> bool:
+    return isinstance(cell, str) and bool(_CURRENCY.search(cell))
 
 
 def text(cell: Any) -> str | None:

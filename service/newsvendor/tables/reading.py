@@ -28,6 +28,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+# Western text has no long runs of accents, and none of UTF-8's pairs.
+_NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|[\xc2\xc3][\x80-\xbf]")
 _BINARY = (b"%PDF", b"\x1f\x8b", b"\x89PNG", b"\xff\xd8\xff")
 
 
@@ -51,12 +53,12 @@ def _decode(data: bytes, stated: str | None) -> bytes:
     names = [name for mark, name in _MARKS if data.startswith(mark)][:1] or ["utf-8", "cp1252"]
     if len(names) == 2 and data[:200].count(0) > len(data[:200]) / 4:
         names = ["utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"]
+    elif len(names) == 2 and _NOT_WESTERN.search(data):
+        names = ["utf-8"]
     for name in [stated] if stated else names:
         with suppress(ValueError, LookupError):
             return data.decode(name).lstrip("\ufeff").rstrip("\x1a\x00").encode()
-    message = (
-        f"The file is not {stated or 'UTF-8, UTF-16 or Windows-1252'} text. Name its encoding."
-    )
+    message = f"The file is not {stated or 'UTF-8, UTF-16 or Windows-1252'} text. Set encoding."
     raise InvalidRequestError.at("encoding", message)
 
 

@@ -98,14 +98,14 @@ class _Reader:
         return found > 0, found < 0
 
     def _amounts(self, numbers: Numbers, column: Column, blank: float | Bad) -> Array:
-        found = [
-            Bad("The number is too large.")
-            if isinstance(value, float) and abs(value) > limits.MAGNITUDE
-            else blank
-            if value is None
-            else value
-            for value in numbers.read(column)
-        ]
+        def checked(cell: Any, value: float | Bad | None) -> float | Bad:
+            if isinstance(value, float) and abs(value) > limits.MAGNITUDE:
+                return Bad("The number is too large.")
+            if cells.is_money(cell):
+                return Bad(f"{cells.quoted(cell)} is money, but this column must hold units.")
+            return blank if value is None else value
+
+        found = list(map(checked, column.cells, numbers.read(column)))
         return np.asarray(self._spread(column, found, np.nan, float))
 
     def _dates(self, values: list[Any], where: str) -> list[Any]:

@@ -1,0 +1,75 @@
+"""One exception tree for everything that can go wrong with a call."""
+
+import httpx
+from pydantic import ValidationError
+
+from newsvendor_schemas import Problem
+
+
+class ClientError(Exception):
+    """A call failed."""
+
+
+class ConnectionFailedError(ClientError):
+    """The service could not be reached, even after retries."""
+
+
+class TimedOutError(ClientError):
+    """The service did not answer within the client's timeout."""
+
+
+class ServiceError(ClientError):
+    """The service answered with an error. `problem` has its code and the fields at fault."""
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        self.problem = problem
+
+    def __str__(self) -> str:
+        return f"{self.problem.detail} [{self.problem.code}]"
+
+
+class InvalidRequestError(ServiceError):
+    """The request is invalid, or has no finite answer."""
+
+
+class UnauthorizedError(ServiceError):
+    """The API key is missing or wrong."""
+
+
+class LimitExceededError(ServiceError):
+    """The request is over a stated limit."""
+
+
+class OverloadedError(ServiceError):
+    """The service stayed overloaded through every retry."""
+
+
+class DeadlineExceededError(ServiceError):
+    """The service stopped the work at its deadline."""
+
+
+_BY_STATUS = {
+    400: InvalidRequestError,
+    401: UnauthorizedError,
+    413: LimitExceededError,
+    415: InvalidRequestError,
+    422: InvalidRequestError,
+    503: OverloadedError,
+    504: DeadlineExceededError,
+}
+
+
+def error_for(response: httpx.Response) -> ServiceError:
+    try:
+        problem = Problem.model_validate_json(response.content)
+    except ValidationError:
+        # A proxy in front of the service may answer in its own words.
+        problem = Problem(
+            type="about:blank",
+            title=response.reason_phrase,
+            status=response.status_code,
+            code="http_error",
+            detail=f"HTTP {response.status_code}: {response.text[:200]}",
+        )
+    return _BY_STATUS.get(response.status_code, ServiceError)(problem)

@@ -1,0 +1,64 @@
+// Every element is built here. Strings become text nodes, so no text is ever read as markup.
+
+export function element(tag, attributes = {}, ...children) {
+  const node = document.createElement(tag);
+  for (const [name, value] of Object.entries(attributes)) {
+    if (name.startsWith("on")) node.addEventListener(name.slice(2), value);
+    else if (value !== false && value != null) node.setAttribute(name, value === true ? "" : value);
+  }
+  node.append(...present(children));
+  return node;
+}
+
+export const present = (children) => children.flat(Infinity).filter(Boolean);
+
+export const button = (text, onclick, style) => element("button", { type: "button", class: style, onclick }, text);
+
+export const card = (title, ...children) =>
+  element("section", { class: "card" }, element("h2", {}, title), children);
+
+export function wide(node) {
+  node.classList.add("wide");
+  return node;
+}
+
+export const heading = (title, lead) => [
+  element("h1", { tabindex: -1 }, title),
+  element("p", { class: "lead" }, lead),
+];
+
+export const answerCard = (sentence, ...more) =>
+  element(
+    "section",
+    { class: "card answer" },
+    element("p", { class: "sentence", tabindex: -1 }, sentence),
+    present(more).map((part) => (typeof part === "string" ? element("p", {}, part) : part)),
+  );
+
+export const warnings = (list) => list.map(({ message }) => element("p", { class: "warning" }, message));
+
+export function number(value) {
+  const size = Math.abs(value);
+  if (size > 1e-9 && size < 0.1) return value.toLocaleString("en", { maximumSignificantDigits: 2 });
+  return (size < 1e-9 ? 0 : value).toLocaleString("en", { maximumFractionDigits: size >= 1000 ? 0 : size >= 100 ? 1 : 2 });
+}
+
+// Quantities and prices are acted on, so they keep their decimals at any size.
+export const exact = (value) => (Math.abs(value) < 1 ? number(value) : value.toLocaleString("en", { maximumFractionDigits: 2 }));
+
+export const percent = (share) => `${(100 * share).toFixed(share > 0.99 && share < 0.9995 ? 1 : 0)}%`;
+
+export function table(headers, rows) {
+  const style = headers.map((_, at) => (rows.some((row) => typeof row[at] === "number") ? "number" : null));
+  const cell = (value, at) => element("td", { class: style[at] }, typeof value === "number" ? number(value) : value);
+  const head = element("tr", {}, headers.map((name, at) => element("th", { scope: "col", class: style[at] }, name)));
+  const body = rows.map((row) => element("tr", {}, row.map(cell)));
+  const whole = element("table", {}, element("thead", {}, head), element("tbody", {}, body));
+  return element("div", { class: "scroll", tabindex: 0 }, whole);
+}
+
+export function download(blob, name) {
+  const link = element("a", { href: URL.createObjectURL(blob), download: name });
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+}

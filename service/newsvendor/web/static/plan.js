@@ -1,0 +1,91 @@
+// Orders from a sales export and an item list.
+
+import { call, EXCEL } from "./api.js";
+import { bars } from "./charts.js";
+import { answerCard, button, card, download, element, heading, number, table, warnings } from "./dom.js";
+import { label } from "./labels.js";
+import { workspace } from "./workspace.js";
+
+const MOST_ROWS = 500;
+
+function dropZone(name, title, hint) {
+  const box = element("input", { type: "file", id: `file-${name}`, name, "aria-describedby": `about-${name}` });
+  const error = element("p", { class: "error", hidden: true });
+  const hover = (event) => {
+    event.preventDefault();
+    node.classList.toggle("over", event.type === "dragover");
+  };
+  const ondrop = (event) => {
+    hover(event);
+    set(event.dataTransfer.files[0]);
+  };
+  function set(file) {
+    if (!file) return;
+    const chosen = new DataTransfer();
+    chosen.items.add(file);
+    box.files = chosen.files;
+    box.dispatchEvent(new Event("input", { bubbles: true }));
+  }
+  const about = element("p", { class: "hint", id: `about-${name}` }, hint);
+  const node = element("div", { class: "drop", ondragover: hover, ondragleave: hover, ondrop }, element("label", { for: box.id }, title), box, error, about);
+  return { node, box, error, set };
+}
+
+function limited(headers, rows) {
+  const note = rows.length > MOST_ROWS && element("p", { class: "hint" }, `The first ${MOST_ROWS} of ${number(rows.length)} are shown; the download has all.`);
+  return [table(headers, rows.slice(0, MOST_ROWS)), note];
+}
+
+function orders(results) {
+  const hasStores = results.some((one) => one.store);
+  const kept = (cells) => cells.filter((_, at) => hasStores || at !== 1);
+  const notes = (one) => one.error ?? one.warnings.map(({ message }) => message).join(" ");
+  const rows = results.map((one) => kept([one.item, one.store, one.quantity, one.expected_demand, one.expected_profit, notes(one)]));
+  return card("Orders", limited(kept(["Item", "Store", "Order", "Forecast", "Profit", "Notes"]), rows));
+}
+
+function view(plan, sent) {
+  const covers = [...new Set([plan.for_dates[0], plan.for_dates.at(-1)])].join(" to ");
+  const status = element("p", { class: "hint", role: "status" });
+  const save = (accept, name) => async () => {
+    status.textContent = "Preparing the file…";
+    status.textContent = await call("v1/plan", sent, accept).then((blob) => download(blob, name) ?? "", (error) => error.message);
+  };
+  const saving = element("div", { class: "actions" }, button("Download for Excel", save(EXCEL, "orders.xlsx"), "primary"), button("Download CSV", save("text/csv", "orders.csv")));
+  const failed = plan.failed > 0 && `${number(plan.failed)} have no order; their notes say why.`;
+  const placed = plan.results.filter((one) => one.quantity > 0).length;
+  const { backtest, bad_rows: badRows } = plan;
+  return [
+    answerCard(`Place ${number(placed)} ${placed === 1 ? "order" : "orders"} for ${covers}; expect a profit of ${number(plan.expected_profit)}`, failed, saving, status),
+    warnings(plan.warnings),
+    orders(plan.results),
+    backtest?.orders > 0 && card(`What ${number(backtest.orders)} past orders would have earned`, bars(backtest.rules.map((rule) => [label(rule.name), rule.profit, rule.name !== "plan"]), "Profit")),
+    badRows.length > 0 && card("Rows that could not be used", limited(["File", "Row", "Cause"], badRows.map((one) => [one.file, String(one.row), one.message]))),
+  ];
+}
+
+export function planPage(forms, content) {
+  const zones = {
+    sales: dropZone("sales", "Sales export", "Drop a CSV or Excel file here. Columns: date, item, units; optionally store, and sold out or stock."),
+    items: dropZone("items", "Item list", "Columns: item, price, cost; optionally salvage, pack size and on hand."),
+  };
+  const { schema, examples } = content["application/json"];
+  const options = forms.object(forms.resolve(schema), { periods: 1, backtest: 28 }, Object.keys(zones));
+  const useExample = () => {
+    for (const [name, zone] of Object.entries(zones)) zone.set(new File([examples.example.value[name]], `example-${name}.csv`));
+    page.run();
+  };
+  const control = {
+    node: element("div", {}, zones.sales.node, zones.items.node, options.node),
+    find: (path) => (Object.hasOwn(zones, path[0]) ? zones[path[0]] : options.find(path)),
+  };
+  const body = () => {
+    const data = new FormData();
+    for (const [name, zone] of Object.entries(zones)) if (zone.box.files[0]) data.append(name, zone.box.files[0]);
+    for (const [name, value] of Object.entries(options.read() ?? {})) data.append(name, value);
+    return data;
+  };
+  const page = workspace({ path: "v1/plan", control, body, view, action: "Plan the orders" });
+  page.results.append(card("No files at hand?", button("Try a small bakery example", useExample)));
+  return [heading("What do I order, from my own sales?", "Each item in each store gets a forecast and an order. The service keeps nothing."), page.node];
+}

@@ -1,0 +1,128 @@
+import asyncio
+import subprocess
+import sys
+from pathlib import Path
+
+import httpx
+import pytest
+
+import newsvendor
+import newsvendor_client as client
+from newsvendor.catalog import plan
+from newsvendor.catalog.registry import MODELS
+from newsvendor_schemas import FailedItem, NewsvendorRequest, PlanOptions
+from servers import running_service
+
+PARKA = NewsvendorRequest.model_validate(MODELS["newsvendor"].example)
+ENDLESS = PARKA.model_copy(update={"salvage": 90.0})
+
+
+def test_every_model_answers_as_it_does_in_process(service):
+    with client.Client(service.url, trust_env=False) as remote:
+        for summary in remote.models().models:
+            request = MODELS[summary.name].request.model_validate(summary.example)
+            assert remote.solve(request) == newsvendor.solve(request)
+        with pytest.raises(client.InvalidRequestError) as caught:
+            remote.solve(ENDLESS)
+        assert caught.value.problem.errors[0].field == "salvage"
+
+
+def test_the_async_client_does_the_same(service):
+    async def calls():
+        async with client.AsyncClient(service.url, batch_size=2, trust_env=False) as remote:
+            files = (plan.EXAMPLE[name].encode() for name in ("sales", "items"))
+            return await asyncio.gather(
+                remote.solve(PARKA),
+                remote.solve_batch([PARKA, ENDLESS, PARKA]),
+                remote.plan(*files, PlanOptions(periods=3)),
+                remote.solve_table("newsvendor", b"price,cost,distribution,mean\n3,1,poisson,4"),
+            )
+
+    one, many, planned, table = asyncio.run(calls())
+    assert many == newsvendor.solve_batch([PARKA, ENDLESS, PARKA]) == [one, many[1], one]
+    assert (len(planned.for_dates), planned.solved) == (3, 2)
+    assert b"poisson,4,5," in table
+
+
+def test_a_batch_is_split_until_the_service_takes_it():
+    requests = [PARKA.model_copy(update={"id": str(number)}) for number in range(60)]
+    history = {"distribution": "empirical", "values": list(range(2000))}
+    requests[7] = NewsvendorRequest(id="7", price=2, cost=1, demand=history)
+    with running_service(max_body_bytes=5000, api_keys="key") as small:
+        with client.Client(small.url, api_key="key", trust_env=False) as remote:
+            results = remote.solve_batch(requests)
+        with (
+            client.Client(small.url, trust_env=False) as remote,
+            pytest.raises(client.UnauthorizedError),
+        ):
+            remote.solve(PARKA)
+    assert [result.id for result in results] == [request.id for request in requests]
+    assert [result.id for result in results if isinstance(result, FailedItem)] == ["7"]
+
+
+def scripted(*outcomes):
+    remaining = list(outcomes)
+
+    def answer(request):
+        outcome = remaining.pop(0)
+        if isinstance(outcome, Exception):
+            raise outcome
+        return outcome
+
+    return client.Client(retries=2, transport=httpx.MockTransport(answer))
+
+
+def test_retries_honour_retry_after_and_then_give_up(monkeypatch):
+    pauses = []
+    monkeypatch.setattr("time.sleep", pauses.append)
+    busy = httpx.Response(503, headers={"Retry-After": "7"}, text="busy")
+    good = httpx.Response(200, text=newsvendor.solve(PARKA).model_dump_json())
+    assert scripted(busy, httpx.ConnectError("down"), good).solve(PARKA).decision.quantity == 196
+    assert pauses[0] == 7
+    assert 0 < pauses[1] < 1
+    for outcomes, error in (
+        ([busy] * 3, client.OverloadedError),
+        ([httpx.ConnectError("down")] * 3, client.ConnectionFailedError),
+        ([httpx.ReadTimeout("slow")], client.TimedOutError),
+        ([httpx.Response(502, text="<html>")], client.ServiceError),
+    ):
+        with pytest.raises(error):
+            scripted(*outcomes).solve(PARKA)
+
+
+def test_importing_the_client_loads_no_numerical_library():
+    script = (
+        "import sys, newsvendor_client; print({'numpy', 'scipy', 'fastapi'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
+
+
+GENERATED = """
+import importlib, json, sys, typing
+from generated import Client
+from generated.api.service import models
+
+remote = Client(sys.argv[1], httpx_args={"trust_env": False})
+for model in models.sync(client=remote).models:
+    tag, name = (part.replace("-", "_").replace("/", "_") for part in (model.name.split("/")[0], model.name))
+    call = importlib.import_module(f"generated.api.{tag}.{name}").sync_detailed
+    answer = call(client=remote, body=typing.get_type_hints(call)["body"].from_dict(model.example.to_dict()))
+    print(answer.status_code, type(answer.parsed).__name__)
+"""
+
+
+def test_a_standard_generator_makes_a_working_client(service, tmp_path):
+    contract = Path(__file__).parents[1] / "schemas/openapi.json"
+    (tmp_path / "config.json").write_text('{"post_hooks": []}')
+    command = [
+        Path(sys.executable).with_name("openapi-python-client"),
+        "generate",
+        "--path",
+        contract,
+    ]
+    command += ["--meta", "none", "--output-path", "generated", "--config", "config.json"]
+    subprocess.run(command, cwd=tmp_path, check=True)
+    printed = subprocess.check_output(
+        [sys.executable, "-c", GENERATED, service.url], cwd=tmp_path, text=True
+    )
+    assert printed.splitlines() == [f"200 {model.response.__name__}" for model in MODELS.values()]

@@ -1,0 +1,182 @@
+"""The service under load and under failure, on real servers on loopback."""
+
+import json
+import re
+import socket
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+
+import httpx
+import psutil
+import pytest
+
+from helpers import solve
+from newsvendor.catalog.registry import MODELS
+from servers import running_service, wait_until
+
+EXAMPLE = MODELS["newsvendor"].example
+LADDER = MODELS["markdowns"].example
+BRIEF, LONG = {"items": [LADDER] * 40}, {"items": [LADDER] * 1500}
+
+
+@contextmanager
+def serving(*flags, **settings):
+    with (
+        running_service(*flags, **settings) as running,
+        httpx.Client(base_url=running.url, trust_env=False, timeout=120) as http,
+    ):
+        yield running, http
+
+
+@pytest.fixture(scope="module")
+def narrow():
+    with serving(solver_processes=1, queue_length=1, max_held_bytes=1_000_000) as pair:
+        yield pair
+
+
+def metric(http, name):
+    found = re.search(rf"^newsvendor_{re.escape(name)} (\S+)", http.get("/metrics").text, re.M)
+    return float(found[1]) if found else 0
+
+
+def heavy_jobs(http):
+    return metric(http, 'jobs{lane="heavy"}')
+
+
+def heavy_solver(running):
+    return max(psutil.Process(running.process.pid).children(), key=psutil.Process.nice)
+
+
+@contextmanager
+def in_flight(running, request):
+    """A batch whose caller hangs up at the end of the block."""
+    body = json.dumps(request).encode()
+    with socket.create_connection(("127.0.0.1", httpx.URL(running.url).port)) as line:
+        line.sendall(
+            b"POST /v1/markdowns/batch HTTP/1.1\r\nHost: x\r\nContent-Length: %d\r\n\r\n"
+            % len(body)
+            + body
+        )
+        yield
+
+
+def test_a_full_queue_refuses_heavy_work_but_not_cheap_and_a_disconnect_stops_it(narrow):
+    running, http = narrow
+    solver = heavy_solver(running)
+    with in_flight(running, LONG), in_flight(running, LONG):
+        wait_until(lambda: heavy_jobs(http) == 2)
+        refused = http.post("/v1/markdowns/batch", json=BRIEF)
+        assert (refused.status_code, refused.json()["code"]) == (503, "overloaded")
+        assert int(refused.headers["retry-after"]) > 0
+        assert "max_held_bytes" in http.post("/v1/plan", content=b" " * 900_000).json()["detail"]
+        assert http.get("/healthz").is_success
+        assert http.post("/v1/newsvendor", json=EXAMPLE).is_success
+        assert http.post("/v1/markdowns", json=LADDER).is_success
+        assert heavy_jobs(http) == 2
+    wait_until(lambda: heavy_jobs(http) == 0, 10)
+    assert not solver.is_running()
+
+
+def test_a_killed_solver_is_replaced_and_its_request_still_answered(narrow):
+    running, http = narrow
+    assert http.get("/readyz").is_success
+    with ThreadPoolExecutor() as pool:
+        answer = pool.submit(http.post, "/v1/markdowns/batch", json=BRIEF)
+        wait_until(lambda: heavy_jobs(http) == 1)
+        solver = heavy_solver(running)
+        solver.kill()
+        assert answer.result().json()["solved"] == 40
+    assert heavy_solver(running).pid != solver.pid
+
+
+def test_requests_that_arrive_together_get_their_own_answers(narrow):
+    requests = [EXAMPLE | {"id": str(number), "salvage": number} for number in range(80)]
+    with ThreadPoolExecutor(16) as pool:
+        answers = list(
+            pool.map(lambda request: narrow[1].post("/v1/newsvendor", json=request), requests)
+        )
+    assert [answer.json() for answer in answers[:70]] == [
+        solve("newsvendor", one) for one in requests[:70]
+    ]
+    assert {answer.status_code for answer in answers[70:]} == {422}
+
+
+def test_a_deadline_stops_the_work():
+    with serving(deadline_seconds=1.5) as (running, http):
+        solver = heavy_solver(running)
+        late = http.post("/v1/markdowns/batch", json=LONG)
+        assert (late.status_code, late.json()["code"]) == (504, "deadline_exceeded")
+        wait_until(lambda: not solver.is_running(), 10)
+
+
+def test_sigterm_drains_requests_in_flight():
+    with serving() as (running, http), ThreadPoolExecutor() as pool:
+        answer = pool.submit(http.post, "/v1/markdowns/batch", json=BRIEF)
+        wait_until(lambda: heavy_jobs(http) == 1)
+        solvers = psutil.Process(running.process.pid).children()
+        running.process.terminate()
+        assert answer.result().json()["solved"] == 40
+        running.process.wait(30)
+        assert not any(solver.is_running() for solver in solvers)
+
+
+def test_metrics_add_up_across_workers_and_a_killed_worker_is_replaced():
+    with serving("--workers", "2") as (running, http):
+
+        def workers():
+            return [
+                child
+                for child in psutil.Process(running.process.pid).children()
+                if child.children()
+            ]
+
+        def ask(_):
+            return http.post(
+                "/v1/newsvendor", json=EXAMPLE, headers={"connection": "close"}
+            ).status_code
+
+        wait_until(lambda: len(workers()) == 2)
+        with ThreadPoolExecutor(8) as pool:
+            assert set(pool.map(ask, range(60))) == {200}
+        victim = workers()[0]
+        victim.kill()
+        wait_until(lambda: len(workers()) == 2 and victim not in workers())
+        assert ask(None) == 200
+        wait_until(
+            lambda: metric(http, 'requests_total{route="/v1/newsvendor",status="200"}') == 61, 5
+        )
+
+
+def test_keys_cors_and_logs(tmp_path):
+    origin = {"origin": "https://shop.test"}
+    with (
+        (tmp_path / "log").open("w") as log,
+        serving(log=log, api_keys="first-key, second-key", cors_origins=origin["origin"]) as (
+            _,
+            http,
+        ),
+    ):
+
+        def ask(**headers):
+            return http.post("/v1/newsvendor", json=EXAMPLE, headers=headers | origin)
+
+        assert [ask().status_code, ask(authorization="Bearer first").status_code] == [401, 401]
+        assert ask().headers["access-control-allow-origin"] == origin["origin"]
+        assert ask(authorization="Bearer first-key").is_success
+        assert (
+            ask(**{"x-api-key": "second-key", "x-request-id": "till-7"}).headers["x-request-id"]
+            == "till-7"
+        )
+        assert "<" not in ask(**{"x-request-id": "<b>"}).headers["x-request-id"]
+        preflight = {
+            "access-control-request-method": "POST",
+            "access-control-request-headers": "x-api-key",
+        }
+        assert http.options("/v1/newsvendor", headers=origin | preflight).is_success
+        stranger = http.get("/healthz", headers={"origin": "https://other.test"})
+        assert "access-control-allow-origin" not in stranger.headers
+        http.get("/forged%0A%22line")
+    text = (tmp_path / "log").read_text()
+    lines = {line.get("request_id"): line for line in map(json.loads, text.splitlines())}
+    assert (lines["till-7"]["path"], lines["till-7"]["status"]) == ("/v1/newsvendor", 200)
+    assert not re.search("parka|first-key|second-key", text)

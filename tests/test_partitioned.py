@@ -1,0 +1,119 @@
+import json
+import os
+import runpy
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pyarrow.csv
+import pyarrow.parquet
+import pytest
+
+from files import csv_rows
+from newsvendor.cli.main import main
+from servers import running_cluster, wait_until
+
+write_example = runpy.run_path(Path(__file__).parents[1] / "examples/make_sales.py")[
+    "write_example"
+]
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with running_cluster() as client:
+        yield client
+
+
+def run(*arguments):
+    return main(list(map(str, arguments)))
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def write_items(folder, parts, rows):
+    folder.mkdir()
+    for part in range(parts):
+        lines = (
+            f"{part}-{row},3,linear,80,{5 + row / rows},normal,0,{2 + part},optimal,2"
+            for row in range(rows)
+        )
+        header = (
+            "id,cost,demand_curve.type,intercept,slope,distribution,mean,sd,scheme,markdowns.count"
+        )
+        (folder / f"{part}.csv").write_text("\n".join([header, *lines]))
+    return folder
+
+
+def test_the_output_equals_the_local_run_when_a_worker_is_killed_midway(cluster, tmp_path):
+    items = write_items(tmp_path / "items", 8, 20)
+    assert run("solve", "markdowns", items, "-o", tmp_path / "local", "--format", "parquet") == 0
+    victim = next(iter(cluster.run(os.getpid).values()))
+    command = [
+        sys.executable,
+        "-m",
+        "newsvendor",
+        "solve",
+        "markdowns",
+        items,
+        "-o",
+        tmp_path / "remote",
+    ]
+    with subprocess.Popen(
+        [*command, "--format", "parquet", "--scheduler", cluster.scheduler.address]
+    ) as process:
+        wait_until(lambda: list(tmp_path.glob(".remote*/part-*")))
+        os.kill(victim, signal.SIGKILL)
+        assert not (tmp_path / "remote").exists()
+    assert process.returncode == 0
+    assert contents(tmp_path / "remote") == contents(tmp_path / "local")
+    assert pyarrow.parquet.read_table(tmp_path / "remote").num_rows == 160
+
+
+def test_a_plan_is_the_same_whole_partitioned_and_on_the_cluster(cluster, tmp_path):
+    write_example(tmp_path, items=12, stores=2, days=50)
+    sales, items = tmp_path / "sales.csv", tmp_path / "items.csv"
+    types = pyarrow.csv.ConvertOptions(column_types={"item": "string"})
+    pyarrow.parquet.write_to_dataset(
+        pyarrow.csv.read_csv(sales, convert_options=types), tmp_path / "lake", ["store"]
+    )
+    remote, lake = (
+        ("--scheduler", cluster.scheduler.address),
+        (tmp_path / "lake", items, "--backtest", 3),
+    )
+    assert run("plan", sales, items, "--backtest", 3, "-o", tmp_path / "whole.json") == 0
+    assert run("plan", *lake, *remote, "-o", tmp_path / "joined.json") == 0
+    assert (tmp_path / "joined.json").read_text() == (tmp_path / "whole.json").read_text()
+    assert run("plan", *lake, "-o", tmp_path / "local") == 0
+    assert run("plan", *lake, *remote, "-o", tmp_path / "remote") == 0
+    assert contents(tmp_path / "remote") == contents(tmp_path / "local")
+    rows = [
+        row for path in (tmp_path / "remote").glob("part-*") for row in csv_rows(path.read_text())
+    ]
+    whole = json.loads((tmp_path / "whole.json").read_text())["results"]
+    assert sorted((row["item"], row["store"], float(row["quantity"])) for row in rows) == [
+        (one["item"], one["store"], one["quantity"]) for one in whole
+    ]
+
+
+def test_one_big_file_is_shared_out_and_keeps_its_row_numbers(tmp_path, monkeypatch):
+    monkeypatch.setattr("newsvendor.partitioned.runs._BYTES_A_TASK", 100)
+    lines = [f"{price},1,poisson,4" for price in (*range(2, 40), "dear")]
+    (tmp_path / "items.csv").write_text("\n".join(["price,cost,distribution,mean", *lines]))
+    assert run("solve", "newsvendor", tmp_path / "items.csv", "-o", tmp_path / "whole.csv") == 1
+    assert run("solve", "newsvendor", tmp_path / "items.csv", "-o", tmp_path / "parts") == 1
+    parts = [csv_rows(path.read_text()) for path in sorted((tmp_path / "parts").glob("part-*"))]
+    assert len(parts) > 1
+    assert [row for part in parts for row in part] == csv_rows((tmp_path / "whole.csv").read_text())
+
+
+@pytest.mark.parametrize("is_remote", [False, True])
+def test_a_failed_run_leaves_no_output(cluster, tmp_path, capfd, is_remote):
+    items = write_items(tmp_path / "items", 3, 2)
+    (items / "9.csv").write_text("not a table")
+    remote = ["--scheduler", cluster.scheduler.address] * is_remote
+    assert run("solve", "markdowns", items, "-o", tmp_path / "out", *remote) == 2
+    assert "9.csv: No header" in capfd.readouterr().err
+    assert [path.name for path in tmp_path.iterdir()] == ["items"]
