@@ -4,13 +4,16 @@ PORT ?= 8000
 BIN := .venv/bin
 LOCK := uv pip compile -q pyproject.toml --universal --python-version 3.11 --no-header --no-annotate
 
+# The tests start many processes, and each would otherwise compile every import afresh.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: run test lint format openapi bench lock
 
 run: .venv/runtime  ## Set up and start the service
 	$(BIN)/newsvendor serve --host $(HOST) --port $(PORT)
 
 test: lint  ## Set up and run every check
-	$(BIN)/pytest -n 2
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2
 
 lint: .venv/development
 	$(BIN)/ruff check .
@@ -26,7 +29,7 @@ openapi: .venv/runtime  ## Rewrite the published contract
 	$(BIN)/python -m newsvendor.api.openapi > schemas/openapi.json
 
 bench: .venv/peers  ## Measure against peers; ONLY=name runs one part
-	$(BIN)/python -m benchmarks $(ONLY)
+	PYTHONPATH=tests $(BIN)/python -m benchmarks $(ONLY)
 
 lock:  ## Pin dependencies afresh; needs uv
 	$(LOCK) --all-extras -o requirements-dev.txt

@@ -104,9 +104,10 @@ from generated.api.service import models
 
 remote = Client(sys.argv[1], httpx_args={"trust_env": False})
 for model in models.sync(client=remote).models:
-    tag, name = (part.replace("-", "_").replace("/", "_") for part in (model.name.split("/")[0], model.name))
-    call = importlib.import_module(f"generated.api.{tag}.{name}").sync_detailed
-    answer = call(client=remote, body=typing.get_type_hints(call)["body"].from_dict(model.example.to_dict()))
+    steps = model.name.replace("-", "_").split("/")
+    call = importlib.import_module(f"generated.api.{steps[0]}.{'_'.join(steps)}").sync_detailed
+    body = typing.get_type_hints(call)["body"].from_dict(model.example.to_dict())
+    answer = call(client=remote, body=body)
     print(answer.status_code, type(answer.parsed).__name__)
 """
 

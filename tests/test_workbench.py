@@ -63,9 +63,8 @@ def test_every_question_leads_to_a_form_that_sends_its_example(page, name):
     expect(page.locator(".chart:not(.js-plotly-plot)")).to_have_count(0)
     assert not {"NaN", "undefined", "null"} & set(page.locator(".results").inner_text().split())
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
-    assert page.evaluate(
-        "[...document.querySelectorAll('main :is(input, select, textarea)')].every(box => box.labels.length)"
-    )
+    boxes = page.locator("main :is(input, select, textarea)")
+    assert boxes.evaluate_all("boxes => boxes.every(box => box.labels.length)")
 
 
 def test_a_buyer_can_work_by_keyboard(page):

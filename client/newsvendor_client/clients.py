@@ -27,7 +27,7 @@ class _Base(Generic[Http]):
         batch_size: int = 5000,
         **httpx_options: Any,
     ) -> None:
-        """`timeout` is in seconds for each attempt. Other keywords go to httpx, such as `verify`."""
+        """`timeout` is in seconds for each attempt. Other keywords go to httpx."""
         if batch_size < 1:
             raise ValueError("batch_size must be 1 or more.")
         limit = httpx.Timeout(timeout, connect=min(timeout, 5))
@@ -56,9 +56,10 @@ class Client(_Base[httpx.Client]):
         while True:
             try:
                 step = call.send(outcome)
-                outcome = (
-                    self._http.send(step) if isinstance(step, httpx.Request) else time.sleep(step)
-                )
+                if isinstance(step, httpx.Request):
+                    outcome = self._http.send(step)
+                else:
+                    time.sleep(step)
             except httpx.RequestError as error:
                 outcome = error
             except StopIteration as end:
@@ -69,7 +70,7 @@ class Client(_Base[httpx.Client]):
         return self._run(self._calls.solve(request))
 
     def solve_batch(self, requests: Iterable[Request[Response]]) -> list[Response | FailedItem]:
-        """Answer any number of requests for one model, split into batches that the service takes."""
+        """Answer any number of requests for one model, in batches that the service takes."""
         return self._run(self._calls.solve_batch(requests))
 
     def solve_table(

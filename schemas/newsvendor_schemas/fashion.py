@@ -43,7 +43,7 @@ class FashionRequest(Request[FashionResponse]):
     path = "assortment/fashion"
 
     id: Id | None = None
-    """Your own name for this request. It comes back as text."""
+    """Your own name for this request."""
     a: LogitRequest
     """The first category."""
     b: LogitRequest

@@ -35,7 +35,7 @@ class FittingRequest(Request[Response]):
     """What every fitting route takes."""
 
     id: Id | None = None
-    """Your own name for this request. It comes back as text."""
+    """Your own name for this request."""
 
 
 class Candidate(Output):

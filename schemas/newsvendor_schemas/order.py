@@ -60,7 +60,7 @@ class ModelRequest(Request[Response]):
     """What every model takes."""
 
     id: Id | None = None
-    """Your own name for this request. It comes back as text."""
+    """Your own name for this request."""
     include: Annotated[tuple[Literal["risk", "curve", "comparisons"], ...], listing(10, 0)] = ()
     """Extras to add: the spread of profit, a curve to plot, and what simpler rules earn."""
 

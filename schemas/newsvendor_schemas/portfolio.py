@@ -56,7 +56,7 @@ class PortfolioRequest(Request[PortfolioResponse]):
     path = "portfolio"
 
     id: Id | None = None
-    """Your own name for this request. It comes back as text."""
+    """Your own name for this request."""
     items: Annotated[list[PortfolioItem], listing(limits.BATCH_ITEMS)]
     """The items."""
     budget: NonNegative | None = None

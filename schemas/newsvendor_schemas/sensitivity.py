@@ -54,7 +54,7 @@ class SensitivityRequest(Request[SensitivityResponse]):
     path = "sensitivity"
 
     id: Id | None = None
-    """Your own name for this request. It comes back as text."""
+    """Your own name for this request."""
     model: str
     """The model, such as newsvendor or assortment/logit."""
     request: dict[str, Any]

@@ -1,5 +1,6 @@
 """The application factory."""
 
+import asyncio
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from difflib import get_close_matches
@@ -37,9 +38,8 @@ def create_app(settings: Settings | None = None) -> FastAPI:
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
-        await dispatcher.check_ready()
-        # Building the document takes long enough to stall other requests, so do it first.
-        app.openapi()
+        # Building the OpenAPI document would stall other requests, so it is done before any.
+        await asyncio.gather(dispatcher.check_ready(), asyncio.to_thread(app.openapi))
         yield
         await dispatcher.close()
 

@@ -61,15 +61,15 @@ function risk(figures) {
 export function range(products, title = "The range, product by product") {
   const named = products.map((product, at) => ({ ...product, id: product.id ?? `Item ${at + 1}` }));
   const rows = named.map((one) => [one.id, one.listed ? one.quantity : "not stocked", one.expected_sales, one.expected_leftover, one.expected_profit]);
-  const picture = bars(named.slice(0, MOST_BARS).map((one) => [one.id, one.quantity]), "Units to order");
+  const picture = bars(named.filter((one) => one.listed).slice(0, MOST_BARS).map((one) => [one.id, one.quantity]), "Units to order");
   return wide(card(title, picture, table(["Product", "Order", "Sales", "Left over", "Profit"], rows)));
 }
 
 function rules(comparisons) {
-  const rows = comparisons.map((rule) => [label(rule.name), describe(rule.decision), rule.expected_profit, rule.profit_given_up]);
-  const picture = bars(comparisons.map((rule) => [label(rule.name), rule.profit_given_up]), "Profit given up");
-  const note = comparisons.some((rule) => rule.profit_given_up < -1e-6) && element("p", { class: "hint" }, "A negative figure earns more than the answer, as foresight or other limits can.");
-  return wide(card("What other rules would give up", picture, table(["Rule", "Decision", "Profit", "Gives up"], rows), note));
+  const rows = comparisons.map((rule) => [label(rule.name), describe(rule.decision), rule.expected_profit, -rule.profit_given_up]);
+  const picture = bars(comparisons.map((rule) => [label(rule.name), -rule.profit_given_up]), "Profit compared with the answer");
+  const note = comparisons.some((rule) => rule.profit_given_up < -1e-6) && element("p", { class: "hint" }, "A rule earns more than the answer only by knowing demand, or by dropping one of your conditions.");
+  return wide(card("What other rules would give up", picture, table(["Rule", "Decision", "Profit", "Difference"], rows), note));
 }
 
 function limit(name, use) {
@@ -78,13 +78,13 @@ function limit(name, use) {
 
 export function decisionView(answer) {
   const { service, decision } = answer;
-  const serving = `It serves ${percent(service.fill_rate)} of demand, with a ${percent(1 - service.in_stock_probability)} chance of selling out.`;
+  const serving = `It serves ${percent(service.fill_rate)} of demand, with a ${percent(1 - service.in_stock_probability)} chance ${decision.products ? "that a product sells" : "of selling"} out.`;
   const pictures = [
+    decision.products && range(decision.products),
     answer.steps && card("The markdown ladder", ladder(answer.steps)),
     answer.curve && curve(answer),
     money(answer),
     answer.risk && risk(answer.risk),
-    decision.products && range(decision.products),
     answer.comparisons && rules(answer.comparisons),
   ];
   return [

@@ -16,7 +16,7 @@ function plotly() {
 
 // Plotly reads some tags in its labels.
 const escaped = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
-const shortened = (text) => escaped(text.length > 28 ? `${text.slice(0, 27)}…` : text);
+const shortened = (text) => escaped(text.length > 26 ? `${text.slice(0, 25)}…` : text);
 
 function chart(description, traces, { x = {}, y = {}, ...layout }) {
   const node = element("div", { class: "chart", role: "img", "aria-label": description });
@@ -54,7 +54,7 @@ export function bars(rows, title) {
   const places = rows.map((_, at) => at);
   const values = rows.map(([, value]) => value);
   const [low, high] = [Math.min(0, ...values), Math.max(0, ...values)];
-  const room = 0.28 * (high - low) || 1;
+  const room = 0.36 * (high - low) || 1;
   const color = rows.map(([, value, isPale]) => (value < 0 ? LOSS : isPale ? PALE : ACCENT));
   const trace = { type: "bar", orientation: "h", y: places, x: values, text: values.map(number), textposition: "outside", cliponaxis: false, marker: { color }, hoverinfo: "skip" };
   const y = { tickvals: places, ticktext: rows.map(([name]) => shortened(name)), autorange: "reversed", showgrid: false, zeroline: false, ticklabelstandoff: 6 };

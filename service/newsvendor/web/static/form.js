@@ -59,6 +59,10 @@ export class Forms {
     const show = (start) => {
       const chosen = choice.read() && this.resolve({ $ref: mapping[choice.read()] });
       body = chosen && this.object(chosen, start, [tag]);
+      // A distribution's fields say "units", but some distributions are of prices or factors.
+      if (tag === "distribution" && /money|multiplies/.test(schema.description)) {
+        body?.node.querySelectorAll(".unit").forEach((unit) => unit.remove());
+      }
       about.textContent = chosen?.description ?? "";
       holder.replaceChildren(body?.node ?? "");
     };

@@ -43,13 +43,13 @@ const WORDS = {
   mean_of_last_4: "Average of the last 4",
   quantile_of_last_12: "Quantile of the last 12",
   riskless: "Ignore uncertainty",
-  riskless_price: "Price as if demand were certain",
+  riskless_price: "Ignore risk in the price",
   classic_order: "Ignore missing sizes",
-  independent: "List all, ignore switching",
-  transfer_only: "Choose range, ignore stock-outs",
-  substitution_only: "List all, count switching",
-  sequential: "Range first, then quantities",
-  joint: "Range and quantities together",
+  independent: "List all, no switching",
+  transfer_only: "Pick range, no switching",
+  substitution_only: "List all, with switching",
+  sequential: "Range, then quantities",
+  joint: "Range with quantities",
 };
 
 export function spaced(name) {
@@ -64,5 +64,7 @@ const UNIT = /,? (?:in (money per unit per time unit|money per unit|money|time u
 
 export function splitUnit(description = "") {
   const found = description.match(UNIT);
-  return { unit: found && (found[1] ?? found[2]), hint: description.replace(UNIT, "") };
+  const hint = description.replace(UNIT, "");
+  // A hint of a few words only repeats the label.
+  return { unit: found && (found[1] ?? found[2]), hint: hint.split(" ").length > 3 ? hint : "" };
 }

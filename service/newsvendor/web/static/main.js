@@ -33,7 +33,7 @@ function home(models) {
     topic.classList.add("question");
     return topic;
   });
-  return [heading("What do you need to decide?", "Each question opens with a working example. Change its figures to your own."), element("div", { class: "cards topics" }, topics)];
+  return [heading("What do you need to decide?", "Each question opens with a working example. Change its figures to your own."), element("div", { class: "cards" }, topics)];
 }
 
 function open(name, fields) {

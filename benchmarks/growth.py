@@ -1,0 +1,96 @@
+"""How time and peak memory grow with the number of items and products."""
+
+from functools import partial
+
+import numpy as np
+from benchmarks.measuring import duration, header, peak_megabytes, ratio, row, seconds
+from benchmarks.searches import varied
+
+import test_logit
+import test_portfolio
+import test_substitution
+from newsvendor.catalog import assortment, substitution
+from newsvendor.catalog.registry import MODELS
+from newsvendor.catalog.solving import solve_batch, solve_one
+from newsvendor.models.substitution_search import Planner
+
+
+def cell(work):
+    """Memory is traced in a run of its own, since tracing slows it."""
+    first = seconds(work, 1)
+    fastest = min(first, seconds(work, 3)) if first < 1 else first
+    return f"{duration(fastest)}, {peak_megabytes(work):,.1f} MB"
+
+
+def batches():
+    header("Batch of", "1", "1,000", "10,000")
+    # The cheaper variants keep a run within minutes; a batch treats every variant alike.
+    changes = {
+        "markdowns": {"markdowns": {"scheme": "linear", "count": 2}},
+        "assortment/substitution": {"policy": "transfer_only"},
+    }
+    for name, model in MODELS.items():
+        if model.has_batch:
+            request = model.example | changes.get(name, {})
+            sizes = (1, 1000, 10_000)
+            row(
+                f"`{name}`",
+                *(cell(partial(solve_batch, model, varied(request, size))) for size in sizes),
+            )
+
+
+def ranges():
+    random = np.random.default_rng(0)
+
+    def alike(count):
+        preferences = random.lognormal(0, 1, count)
+        return test_logit.category(
+            preferences, customers=30 * count, no_purchase_preference=count / 3
+        )
+
+    def unequal(count):
+        return test_logit.unequal(random, count, "poisson") | {
+            "customers": 30 * count,
+            "max_products": None,
+        }
+
+    def portfolio(count):
+        items = [test_portfolio.random_item(random, "pack", "normal") for _ in range(count)]
+        return test_portfolio.limited(items, ("budget", "capacity"))
+
+    header("One request", "Sizes", "Small", "Medium", "Large")
+    for name, label, make, sizes in (
+        (
+            "assortment/substitution",
+            "joint",
+            partial(test_substitution.unequal, random),
+            (6, 20, 50),
+        ),
+        ("assortment/logit", "Theorem 1", alike, (100, 1000, 10_000)),
+        ("assortment/logit", "searched", unequal, (100, 1000, 10_000)),
+        ("portfolio", "packs, two limits", portfolio, (1000, 10_000, 100_000)),
+    ):
+        cells = [cell(partial(solve_one, MODELS[name], make(size))) for size in sizes]
+        row(f"`{name}`, {label}", " / ".join(f"{size:,}" for size in sizes), *cells)
+
+
+def against_enumeration():
+    model = MODELS["assortment/substitution"]
+    request = model.request.model_validate(test_substitution.unequal(np.random.default_rng(1), 12))
+    market, rules, profits = substitution.market_of(request), assortment.rules_of(request), []
+
+    def decide(most_enumerated):
+        listed, quantity, _ = Planner(market, rules, most_enumerated).decide("joint")
+        profits.append(market.report(listed, quantity, True).chosen.expected_profit)
+
+    with np.errstate(all="ignore"):
+        searched, enumerated = seconds(partial(decide, 256), 2), seconds(partial(decide, 4096), 1)
+    header("Substitution, 12 products", "Search", "Enumeration", "Speed-up (target 20×)", "Profit")
+    times = duration(searched), duration(enumerated), ratio(enumerated / searched)
+    row("Unequal economics", *times, f"{profits[0] / profits[-1]:.2%} of enumeration's")
+
+
+def main():
+    ranges()
+    against_enumeration()
+    batches()

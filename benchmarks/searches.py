@@ -1,0 +1,52 @@
+"""The five searched models against plain SciPy, at equal accuracy."""
+
+import time
+
+from benchmarks import baselines
+from benchmarks.measuring import duration, header, ratio, row, seconds
+
+from newsvendor.catalog.registry import MODELS
+from newsvendor.catalog.solving import solve_batch, solve_one
+
+CASES = [
+    ("broken-assortment", "timed discount", {}),
+    ("opportunistic", "two scenarios", {}),
+    ("pricing", "linear clearance", {}),
+    ("markdowns", "linear scheme", {"markdowns": {"scheme": "linear", "count": 4}}),
+    ("markdowns", "free ladder", {}),
+    ("drop-shipping", "Model 2", {}),
+]
+
+
+def varied(request, count):
+    return {
+        "items": [
+            request | {"cost": request["cost"] * (1 + 0.1 * at / count)} for at in range(count)
+        ]
+    }
+
+
+def measure(name, label, change):
+    model = MODELS[name]
+    request = model.example | change | {"order": None}
+    start = time.perf_counter()
+    profit = getattr(baselines, name.replace("-", "_"))(request)
+    theirs = time.perf_counter() - start
+    assert abs(solve_one(model, request)["expected_profit"] / profit - 1) < 1e-5, name
+    one = seconds(lambda: solve_one(model, request))
+    many = seconds(lambda: solve_batch(model, varied(request, 1000)), 1) / 1000
+    row(
+        f"`{name}`, {label}",
+        *map(duration, (theirs, one)),
+        ratio(theirs / one),
+        duration(many),
+        ratio(theirs / many),
+    )
+
+
+def main():
+    header(
+        "Model", "SciPy", "One item", "Speed-up (target 10×)", "In 1,000", "Speed-up (target 50×)"
+    )
+    for case in CASES:
+        measure(*case)
