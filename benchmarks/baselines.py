@@ -81,7 +81,7 @@ def opportunistic(request):
 
 def pricing(request):
     curve, market = request["demand_curve"], request["clearance"]
-    most = market["intercept"] / 2 / market["slope"]
+    most = market["intercept"] / 2 / market["slope"] if market["type"] == "linear" else np.inf
 
     def profit(price, stock):
         level = curve["intercept"] - curve["slope"] * price
@@ -89,6 +89,8 @@ def pricing(request):
         def gross(noise):
             sold = min(max(level + noise, 0), stock)
             cleared = min(stock - sold, most)
+            if market["type"] == "isoelastic":
+                return price * sold + market["scale"] * cleared ** (1 - market["exponent"])
             return price * sold + cleared * (market["intercept"] - market["slope"] * cleared)
 
         kinks = -level, stock - level, stock - level - most

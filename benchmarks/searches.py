@@ -1,7 +1,5 @@
 """The five searched models against plain SciPy, at equal accuracy."""
 
-import time
-
 from benchmarks import baselines
 from benchmarks.measuring import duration, header, ratio, row, seconds
 
@@ -12,6 +10,11 @@ CASES = [
     ("broken-assortment", "timed discount", {}),
     ("opportunistic", "two scenarios", {}),
     ("pricing", "linear clearance", {}),
+    (
+        "pricing",
+        "isoelastic clearance",
+        {"clearance": {"type": "isoelastic", "scale": 8, "exponent": 0.4}},
+    ),
     ("markdowns", "linear scheme", {"markdowns": {"scheme": "linear", "count": 4}}),
     ("markdowns", "free ladder", {}),
     ("drop-shipping", "Model 2", {}),
@@ -29,11 +32,10 @@ def varied(request, count):
 def measure(name, label, change):
     model = MODELS[name]
     request = model.example | change | {"order": None}
-    start = time.perf_counter()
-    profit = getattr(baselines, name.replace("-", "_"))(request)
-    theirs = time.perf_counter() - start
+    baseline = getattr(baselines, name.replace("-", "_"))
+    profit, theirs = baseline(request), seconds(lambda: baseline(request), 3)
     assert abs(solve_one(model, request)["expected_profit"] / profit - 1) < 1e-5, name
-    one = seconds(lambda: solve_one(model, request))
+    one = seconds(lambda: solve_one(model, request), 15)
     many = seconds(lambda: solve_batch(model, varied(request, 1000)), 1) / 1000
     row(
         f"`{name}`, {label}",

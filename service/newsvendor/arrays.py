@@ -28,7 +28,7 @@ Family = Literal[
 ]
 
 # Small enough for every temporary to stay in the processor's cache.
-_CHUNK = 8192
+_CHUNK = 12_288
 _TERMS = ("on_hand", "pack_size", "min_quantity", "max_quantity", "fixed_cost")
 
 

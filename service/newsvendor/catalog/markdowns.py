@@ -98,10 +98,11 @@ def _steps(prices: list[float], sold: list[float]) -> list[Json]:
 
 def _seconds(request: MarkdownsRequest) -> float:
     steps = request.most_markdowns() + 1
-    search = 5e-4 * steps**2 + 0.002
+    search = 2e-4 * steps**2 + 0.001
     if request.markdowns.scheme == "optimal":
-        search = steps * (0.01 + 4e-6 * len(request.allowed_prices or ()) ** 2)
-    search *= 4 if inputs.is_rugged(request.noise) else 1
+        search = steps * (0.002 + 4e-6 * len(request.allowed_prices or ()) ** 2)
+    if inputs.is_rugged(request.noise):
+        search *= 15 if request.markdowns.scheme == "optimal" else 5
     return inputs.search_seconds(
         request, search * (steps / 2 + 1 if _chooses_count(request) else 1), 2
     )

@@ -16,10 +16,17 @@ def _markets(request: OpportunisticRequest) -> Sequence[Scenario | PriceBand]:
     return request.scenarios or request.price_bands or ()
 
 
+def _is_concave(request: OpportunisticRequest) -> bool:
+    """Profit is concave unless a leftover brings more than a sale."""
+    prices = [scenario.price for scenario in request.scenarios or ()]
+    return min(prices, default=0) + request.disposal_cost >= 0
+
+
 def _shape(request: OpportunisticRequest) -> Hashable:
     return (
         inputs.item_shape(request),
         request.selling_pattern,
+        _is_concave(request),
         request.resale_price and inputs.summed_shape(request.resale_price),
         *(inputs.summed_shape(market.demand) for market in _markets(request)),
     )
@@ -40,7 +47,11 @@ def _solve(requests: Sequence[OpportunisticRequest]) -> list[Result]:
     names = ("holding_cost", "waiting_time", "selling_time", "disposal_cost")
     costs = {name: column(requests, name) for name in names}
     season = opportunistic.Opportunistic(
-        scenarios=scenarios, pattern=requests[0].selling_pattern, bands=bands, **costs
+        scenarios=scenarios,
+        pattern=requests[0].selling_pattern,
+        is_concave=_is_concave(requests[0]),
+        bands=bands,
+        **costs,
     )
     answer = opportunistic.solve(season, inputs.terms(requests))
     answer.refusals.append(unbounded(answer.terms, season.leftover_value, "disposal_cost"))

@@ -1,4 +1,4 @@
-"""The triangular family, and straight lines between quantiles. A uniform is one such line."""
+"""The uniform and triangular families, and straight lines between quantiles."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,6 +8,49 @@ import numpy as np
 from newsvendor.demand.distribution import Distribution
 from newsvendor.numeric import ROUNDING, Array, Index, divide, gather, lead, rank, total
 from newsvendor.search.quadrature import panel
+
+
+@dataclass(frozen=True)
+class Uniform(Distribution):
+    low: Array
+    high: Array
+
+    @cached_property
+    def mean(self) -> Array:  # type: ignore[override]
+        return (self.low + self.high) / 2
+
+    @cached_property
+    def sd(self) -> Array:  # type: ignore[override]
+        return np.asarray(self._span / 12**0.5)
+
+    @cached_property
+    def _span(self) -> Array:
+        return self.high - self.low
+
+    @cached_property
+    def corners(self) -> Array:
+        return np.stack([self.low, self.high])
+
+    def _inside(self, point: Array) -> Array:
+        return np.minimum(np.maximum(point, self.low), self.high)
+
+    def cdf(self, point: Array) -> Array:
+        return (self._inside(point) - self.low) / self._span
+
+    def survival(self, point: Array) -> Array:
+        return (self.high - self._inside(point)) / self._span
+
+    def quantile(self, level: Array, tail: Array) -> Array:
+        return np.where(level < tail, self.low + level * self._span, self.high - tail * self._span)
+
+    def tail_gap(self, point: Array) -> Array:
+        distance = np.maximum(np.minimum(point - self.low, self.high - point), 0)
+        return np.asarray(distance * distance / (2 * self._span))
+
+    def nodes(self, low: Array, high: Array) -> tuple[Array, Array]:
+        low, high = self._inside(low), self._inside(high)
+        points, weights = panel(low, high, self.width)
+        return points, weights * ((high - low) / self._span)
 
 
 @dataclass(frozen=True)
@@ -77,13 +120,7 @@ class Piecewise(Distribution):
     levels: Array
     values: Array
 
-    @property
-    def has_atoms(self) -> bool:  # type: ignore[override]
-        return len(self.levels) > 2
-
-    @classmethod
-    def uniform(cls, low: Array, high: Array) -> "Piecewise":
-        return cls(np.stack([np.zeros_like(low), np.ones_like(low)]), np.stack([low, high]))
+    has_atoms = True
 
     @classmethod
     def through(cls, levels: Array, values: Array) -> "Piecewise":

@@ -7,7 +7,7 @@ import numpy as np
 
 from newsvendor.demand.atoms import Certain
 from newsvendor.demand.distribution import Distribution
-from newsvendor.numeric import ROUNDING, Array, divide, lead, stack, thin, total
+from newsvendor.numeric import ROUNDING, Array, lead, stack, thin, total
 
 _MOST_CORNERS = 4096
 
@@ -63,7 +63,7 @@ class Demand:
         return self.base.cdf(self._to_base(np.full_like(self.mean, -1e-9) * (1 + self.mean)))
 
     def cdf(self, units: Array) -> Array:
-        return np.where(units < 0, 0.0, self.base.cdf(self._threshold(units)))
+        return self.base.cdf(self._threshold(units)) * (units >= 0)
 
     def survival(self, units: Array) -> Array:
         return np.where(units < 0, 1.0, self.base.survival(self._threshold(units)))
@@ -80,8 +80,10 @@ class Demand:
     def split(self, stock: Array) -> tuple[Array, Array, Array]:
         """Expected units sold, left over and short, from a stock of zero or more."""
         below, above = self.base.gaps(self._to_base(stock))
-        leftover = np.minimum(np.maximum(self.scale * (below - self._gaps_at_zero[0]), 0), stock)
-        short = self.scale * above
+        leftover, short = np.maximum(below - self._gaps_at_zero[0], 0), above
+        if not self._is_plain:
+            leftover, short = self.scale * leftover, self.scale * short
+        leftover = np.minimum(leftover, stock)
         return np.where(stock < self.mean, stock - leftover, self.mean - short), leftover, short
 
     def sold(self, stock: Array) -> Array:
@@ -96,7 +98,13 @@ class Demand:
         """Points and weights for E[f(X); low < X ≤ high], with low ≥ 0. Points stay in range."""
         low, high, _ = np.broadcast_arrays(low, high, self.mean)
         points, weights = self.base.nodes(self._threshold(low), self._threshold(high))
-        return np.minimum(np.maximum(self._from_base(points), low), high), weights
+        points = np.maximum(points if self._is_plain else self.shift + self.scale * points, low)
+        return np.minimum(points, high, out=points), weights
+
+    def squared_gap(self, low: Array, high: Array) -> Array:
+        """E[(high - X)²; low < X ≤ high], with low ≥ 0."""
+        low, high, _ = np.broadcast_arrays(low, high, self.mean)
+        return self.scale**2 * self.base.squared_gap(self._threshold(low), self._threshold(high))
 
     @property
     def corners(self) -> Array:
@@ -113,4 +121,5 @@ class Demand:
         return self.corners if self.base.discrete else stack(self.quantile_marks, self.corners)
 
     def fill_rate(self, sold: Array) -> Array:
-        return np.minimum(divide(sold, self.mean, 1.0), 1.0)
+        """With no demand, 0 / 0 gives way to 1."""
+        return np.fmin(sold / self.mean, 1.0)

@@ -72,6 +72,11 @@ class Distribution(ABC):
         gap, distance = self.tail_gap(point), point - self.mean
         return gap + np.maximum(distance, 0), gap - np.minimum(distance, 0)
 
+    def squared_gap(self, low: Array, high: Array) -> Array:
+        """E[(high - X)²; low < X ≤ high]."""
+        points, weights = self.nodes(low, high)
+        return total(weights * (high - points) ** 2)
+
     def weigh(self, density: Array, low: Array, high: Array) -> Array:
         """Scale quadrature weights so that they sum to P(low < X ≤ high) exactly."""
         mass = np.maximum(self.cdf(high) - self.cdf(low), 0)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from newsvendor.demand.atoms import Certain
-from newsvendor.demand.bounded import Piecewise, Triangular
+from newsvendor.demand.bounded import Triangular, Uniform
 from newsvendor.demand.counts import NegativeBinomial, Poisson
 from newsvendor.demand.distribution import Distribution
 from newsvendor.demand.smooth import Gamma, Lognormal, Normal
@@ -29,7 +29,7 @@ _CLASSES: dict[str, Callable[..., Distribution]] = {
     "negative_binomial": NegativeBinomial,
     "poisson": Poisson,
     "exponential": lambda mean: Gamma(mean, mean),
-    "uniform": Piecewise.uniform,
+    "uniform": Uniform,
     "triangular": Triangular,
 }
 

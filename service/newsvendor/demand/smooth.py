@@ -12,6 +12,7 @@ from newsvendor.search.quadrature import panel
 
 # Quadrature leaves out what lies beyond this many standard deviations: 1e-13 a side.
 _REACH = 7.35
+_LOG_ROOT_TAU = np.log(2 * np.pi) / 2
 _TINY = 1e-300
 
 
@@ -21,7 +22,11 @@ def _score(level: Array, tail: Array) -> Array:
 
 def _score_nodes(low: Array, high: Array, count: int) -> tuple[Array, Array]:
     scores, weights = panel(np.clip(low, -_REACH, _REACH), np.clip(high, -_REACH, _REACH), count)
-    return scores, weights * np.exp(-0.5 * scores * scores)
+    density = np.square(scores)
+    density *= -0.5
+    np.exp(density, out=density)
+    density *= weights
+    return scores, density
 
 
 @dataclass(frozen=True)
@@ -39,9 +44,18 @@ class Normal(Distribution):
         return self.mean + self.sd * _score(level, tail)
 
     def tail_gap(self, point: Array) -> Array:
-        score = np.maximum(-np.abs(point - self.mean) / self.sd, -37.0)
-        density = np.exp(-0.5 * score * score) * (2 * np.pi) ** -0.5
-        return np.asarray(self.sd * (density + score * special.ndtr(score)) * (score > -37))
+        # Beyond 39 both terms are exactly zero.
+        score = -np.minimum(np.abs(point - self.mean) / self.sd, 39.0)
+        gap = np.exp(score * score * -0.5 - _LOG_ROOT_TAU)
+        gap += score * special.ndtr(score)
+        return np.asarray(self.sd * gap)
+
+    def squared_gap(self, low: Array, high: Array) -> Array:
+        start, end = (low - self.mean) / self.sd, (high - self.mean) / self.sd
+        first, last = (np.exp(score * score * -0.5 - _LOG_ROOT_TAU) for score in (start, end))
+        mass = special.ndtr(end) - special.ndtr(start)
+        squares = (end * end + 1) * mass + end * last + (start - 2 * end) * first
+        return np.asarray(self.sd**2 * np.clip(squares, 0, (end - start) ** 2 * mass))
 
     def nodes(self, low: Array, high: Array) -> tuple[Array, Array]:
         ends = (low - self.mean) / self.sd, (high - self.mean) / self.sd

@@ -5,6 +5,7 @@ therefore finds the best ladder on a grid of prices, and again on ever finer gri
 """
 
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 
@@ -15,10 +16,9 @@ from newsvendor.numeric import Array, lead, pick, stack, thin
 from newsvendor.ordering.terms import Tier
 from newsvendor.search.maximise import RUGGED
 
-_GRID = 40
+_SMOOTH_GRID, _RUGGED_GRID = 20, 40
 # The centre comes first, so that a price which makes no difference stays where it is.
 _OFFSETS = np.array([0.0, -1, 1, -2, 2, -3, 3])
-_SHRINK = 0.5
 # With discrete noise each kink nearby may be a peak of its own, so early rounds try them too.
 _KINK_ROUNDS = 4
 
@@ -38,25 +38,34 @@ class FreeLadder:
 
     @property
     def width(self) -> int:
-        return (_GRID if self.menu is None else len(self.menu)) ** 2 // 16 + 1
+        size = _SMOOTH_GRID if self.curve.noise.is_smooth else 2 * _RUGGED_GRID
+        return (size if self.menu is None else len(self.menu)) ** 2 // 8 + 1
+
+    def _sales(self, stock: Array, options: list[Array]) -> list[Array]:
+        """Cumulative sales at each price of each list, in one call, and once for a shared list."""
+        distinct = {id(prices): prices for prices in options}
+        sold = self.curve.at(np.concatenate(list(distinct.values()))).sold(stock)
+        ends = list(accumulate(map(len, distinct.values())))
+        parts = dict(zip(distinct, np.split(sold, ends[:-1]), strict=True))
+        return [parts[id(prices)] for prices in options]
 
     def _chain(self, stock: Array, options: list[Array]) -> tuple[Array, Array]:
         """The best strictly falling pick of one price from each list, and what it adds to s·Q."""
         below, worth, links = self.salvage + 0 * stock[None], 0 * stock[None], []
-        sold = below
-        for step, prices in reversed(list(enumerate(options))):
-            if prices is not below:
-                sold = self.curve.at(prices).sold(stock)
+        sales = self._sales(stock, options)
+        for prices, sold in zip(reversed(options), reversed(sales), strict=True):
             drops = prices - below[:, None]
-            totals = np.where(drops > 0, drops * sold + worth[:, None], -np.inf)
-            links.append(totals.argmax(axis=0))
+            totals = drops * sold
+            totals += worth[:, None]
+            np.copyto(totals, -np.inf, where=drops <= 0)
             below, worth = prices, totals.max(axis=0)
-            if step == 0:
-                worth = np.where(self.prices.allows(prices), worth, -np.inf)
+            links.append(totals)
+        worth = np.where(self.prices.allows(below), worth, -np.inf)
         position, ladder = worth.argmax(axis=0), []
-        for prices, link in zip(options, reversed(links), strict=True):
+        for prices, totals in zip(options, reversed(links), strict=True):
             ladder.append(pick(prices, position))
-            position = np.take_along_axis(link, position[None], axis=0)[0]
+            followers = np.take_along_axis(totals, position[None, None], axis=1)
+            position = followers[:, 0].argmax(axis=0)
         return np.stack(ladder), worth.max(axis=0)
 
     def best_ladder(self, stock: Array, rounds: int = 22) -> tuple[Array, Array]:
@@ -68,23 +77,25 @@ class FreeLadder:
         high = self.prices.clip(high)
         low = np.clip(low, self.salvage, (self.salvage + high) / 2)
         low = np.where(curve.warp(low) < curve.warp(high), low, high / 2)
-        bends = np.minimum(thin(curve.bends(stock), 32), self.prices.high)
-        grid = stack(curve.between(low, high, _GRID + 2 * self.count), bends)
+        is_smooth = curve.noise.is_smooth
+        size, shrink = (_SMOOTH_GRID, 0.35) if is_smooth else (_RUGGED_GRID, 0.5)
+        bends = np.minimum(thin(curve.bends(stock), 6 if is_smooth else 32), self.prices.high)
+        grid = stack(curve.between(low, high, size + 2 * self.count), bends)
         openings = self.prices.clip(grid) if listed is None else listed
         ladder, worth = self._chain(stock, [openings, *[grid] * self.count])
-        cell = (curve.warp(high) - curve.warp(low)) / _GRID
+        cell = (curve.warp(high) - curve.warp(low)) / size
         for done in range(rounds):
             near = curve.unwarp(curve.warp(ladder) + lead(_OFFSETS, ladder) * cell)
             near[0] = ladder
-            if done < _KINK_ROUNDS and not curve.noise.is_smooth:
+            if done < _KINK_ROUNDS and not is_smooth:
                 near = stack(near, curve.bends_near(ladder, stock, 6))
             first, *later = near.swapaxes(0, 1)
             ladder, worth = self._chain(stock, [self.prices.clip(first), *later])
-            cell = cell * _SHRINK
+            cell = cell * shrink
         return ladder, worth
 
     def value(self, stock: Array, cost: Array) -> Array:
-        worth = self.best_ladder(stock, 14 if self.curve.noise.is_smooth else 18)[1]
+        worth = self.best_ladder(stock, 8 if self.curve.noise.is_smooth else 18)[1]
         return self.salvage * stock + worth - self.cost_each * self.count * (stock > 0) - cost
 
     def peaks(self, tier: Tier) -> Array:

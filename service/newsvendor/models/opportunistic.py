@@ -12,10 +12,11 @@ import numpy as np
 
 from newsvendor.demand.cut import Demand
 from newsvendor.models.risk import Outcomes, Slices, slices
-from newsvendor.models.season import Answer, Comparison, Lines, Season, effort_for
+from newsvendor.models.season import Answer, Comparison, Lines, Season, add_up, effort_for
 from newsvendor.numeric import Array, divide, spread, stack, total
 from newsvendor.ordering.best import best_order
 from newsvendor.ordering.terms import Terms, Tier
+from newsvendor.search.maximise import CONCAVE, SMOOTH
 
 
 def _early(covered: Array) -> Array:
@@ -76,6 +77,7 @@ class Opportunistic(Season):
     selling_time: Array
     disposal_cost: Array
     pattern: str
+    is_concave: bool
     bands: Bands | None = None
 
     @property
@@ -87,32 +89,38 @@ class Opportunistic(Season):
         return -self.disposal_cost - self.holding_cost * (self.waiting_time + self.selling_time)
 
     def _expect(self, figure: Callable[[Scenario], Array]) -> Array:
-        return total(np.stack([one.probability * figure(one) for one in self.scenarios]))
+        first, *rest = (one.probability * figure(one) for one in self.scenarios)
+        return sum(rest, first)
 
-    def _mean_stock(self, demand: Demand, stock: Array) -> Array:
-        arrived, while_it_lasts = PATTERNS[self.pattern]
-        points, weights = demand.nodes(stock, np.full_like(stock, np.inf))
-        sells_out = demand.survival(stock)
-        lasts = stock * (1 - sells_out) - arrived * (demand.sold(stock) - stock * sells_out)
-        return lasts + stock * total(weights * while_it_lasts(divide(stock, points)))
+    def _flows(self, scenario: Scenario, stock: Array) -> Array:
+        """Units sold, left over and lost, the mean stock, and the revenue."""
+        demand, (arrived, while_it_lasts) = scenario.demand, PATTERNS[self.pattern]
+        (sold, leftover, lost), sells_out = demand.split(stock), demand.survival(stock)
+        points, weights = demand.nodes(stock, stock + np.inf)
+        held = stock * total(weights * while_it_lasts(stock / np.maximum(points, 1e-300)))
+        held += stock * (1 - sells_out) - arrived * (sold - stock * sells_out)
+        return stack(
+            sold[None], leftover[None], lost[None], held[None], (scenario.price * sold)[None]
+        )
+
+    def _figures(self, stock: Array) -> tuple[Lines, Lines]:
+        sold, leftover, lost, held, revenue = self._expect(lambda one: self._flows(one, stock))
+        units = {"demand": sold + lost, "sold": sold, "leftover": leftover, "lost": lost}
+        return units | {"mean_stock": held}, {
+            "sales_revenue": revenue,
+            "disposal_cost": -self.disposal_cost * leftover,
+            "holding_cost_waiting": -self.holding_cost * self.waiting_time * stock,
+            "holding_cost_selling": -self.holding_cost * self.selling_time * held,
+        }
 
     def units(self, stock: Array) -> Lines:
-        sold, leftover, lost = self._expect(lambda one: np.stack(one.demand.split(stock)))
-        return {
-            "demand": self._expect(lambda one: one.demand.mean),
-            "sold": sold,
-            "leftover": leftover,
-            "lost": lost,
-            "mean_stock": self._expect(lambda one: self._mean_stock(one.demand, stock)),
-        }
+        return self._figures(stock)[0]
 
     def money(self, stock: Array, units: Lines) -> Lines:
-        return {
-            "sales_revenue": self._expect(lambda one: one.price * one.demand.sold(stock)),
-            "disposal_cost": -self.disposal_cost * units["leftover"],
-            "holding_cost_waiting": -self.holding_cost * self.waiting_time * stock,
-            "holding_cost_selling": -self.holding_cost * self.selling_time * units["mean_stock"],
-        }
+        return self._figures(stock)[1]
+
+    def value(self, stock: Array, cost: Array | float = 0.0) -> Array:
+        return add_up(self._figures(stock)[1]) - cost
 
     def service(self, stock: Array, units: Lines) -> Lines:
         return {
@@ -123,7 +131,9 @@ class Opportunistic(Season):
     def peaks(self, tier: Tier) -> Array:
         marks = stack(*(one.demand.landmarks for one in self.scenarios))
         grid = stack(marks, spread(0 * marks[0], marks.max(axis=0), 8))
-        return self.search(tier, grid, effort_for(*(one.demand.base for one in self.scenarios)))
+        bases = (one.demand.base for one in self.scenarios)
+        effort = effort_for(*bases, smooth=CONCAVE if self.is_concave else SMOOTH)
+        return self.search(tier, grid, effort)
 
     def outcomes(self, stock: Array) -> Outcomes:
         def profit(price: Array, units: Array) -> Array:
@@ -155,5 +165,4 @@ def solve(season: Opportunistic, terms: Terms) -> Answer:
         profit = season.profit(quantity, terms)
         return [Comparison("ignoring_holding_and_disposal", {"quantity": quantity}, profit)]
 
-    is_concave = np.all([one.price + season.disposal_cost >= 0 for one in season.scenarios], axis=0)
-    return Answer(season, terms, best_order(season, terms), is_concave, comparisons)
+    return Answer(season, terms, best_order(season, terms), season.is_concave, comparisons)

@@ -7,12 +7,13 @@ import numpy as np
 
 from newsvendor.demand.curves import HIGHEST_PRICE, Curve
 from newsvendor.models.season import Season
-from newsvendor.numeric import Array, Mask, lead, pick, stack
+from newsvendor.numeric import Array, Mask, choose, lead, pick, spread, stack
 from newsvendor.ordering.best import best_order
 from newsvendor.ordering.terms import Terms, Tier
 from newsvendor.search.maximise import RUGGED, Effort, Function, Maximum, evaluate, maximise
 
 _RIVALS = 6
+_RIPPLES = 8
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ class Prices:
         )
         values = np.where(self.allows(listed), evaluate(value, self.clip(listed), width), -np.inf)
         order = np.argsort(-values, axis=0, kind="stable")[:_RIVALS]
-        summits = self.clip(np.take_along_axis(listed, order, axis=0))
+        summits = self.clip(choose(listed, order))
         return Maximum(summits[0], pick(values, order[0]), summits)
 
 
@@ -98,9 +99,17 @@ class PriceChoice(ABC):
         )
         trials = stack(self.curve.between(np.minimum(low, high), high, 24), self.curve.bends(stock))
         width = self.at(self.prices.clip(self.prices.low)).width
-        return self.prices.best(
-            lambda price: self.at(price).value(stock), self.openings(trials), self.effort, width
-        )
+
+        def value(price: Array) -> Array:
+            return self.at(price).value(stock)
+
+        found = self.prices.best(value, self.openings(trials), self.effort, width)
+        if self.prices.listed is not None or not self.curve.noise.discrete:
+            return found
+        # Profit can ripple from one possible demand to the next, so look at each one nearby.
+        bends = np.sort(self.curve.bends_near(found.point, stock, _RIPPLES), axis=0)
+        ripples = stack(found.summits, *spread(bends[:-1], bends[1:], 5))
+        return self.prices.best(value, ripples, self.effort, width)
 
     def value(self, stock: Array, cost: Array) -> Array:
         return self.best_price(stock).value - cost

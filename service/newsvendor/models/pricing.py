@@ -10,6 +10,7 @@ import numpy as np
 
 from newsvendor.demand.atoms import coarsen
 from newsvendor.demand.cut import Demand
+from newsvendor.demand.smooth import Normal
 from newsvendor.models.classic import Classic
 from newsvendor.models.price_choice import PriceChoice, PricedSeason, Prices, riskless_price
 from newsvendor.models.risk import Outcomes
@@ -26,6 +27,9 @@ _SCAN_NODES = 128
 class FixedClearance:
     value: Array
 
+    def revenue(self, demand: Demand, stock: Array, cleared: Array) -> Array:
+        return self.value * cleared
+
     def marginal(self, leftover: Array) -> Array:
         return self.value
 
@@ -40,8 +44,10 @@ class LinearClearance:
         """Beyond this many units, clearing more would lower the revenue."""
         return self.intercept / (2 * self.slope)
 
-    def revenue(self, cleared: Array) -> Array:
-        return cleared * (self.intercept - self.slope * cleared)
+    def revenue(self, demand: Demand, stock: Array, cleared: Array) -> Array:
+        most = np.minimum(stock, self.capacity)
+        squares = demand.squared_gap(stock - most, stock) + most * most * demand.cdf(stock - most)
+        return np.asarray(self.intercept * cleared - self.slope * squares)
 
     def marginal(self, leftover: Array) -> Array:
         return np.maximum(self.intercept - 2 * self.slope * leftover, 0)
@@ -55,10 +61,11 @@ class IsoelasticClearance:
     scale: Array
     exponent: Array
 
-    capacity = np.inf
-
-    def revenue(self, cleared: Array) -> Array:
-        return self.scale * cleared ** (1 - self.exponent)
+    def revenue(self, demand: Demand, stock: Array, cleared: Array) -> Array:
+        points, weights = demand.nodes(0 * stock, stock)
+        power = 1 - self.exponent
+        unsold = demand.cdf(0 * stock) * stock**power
+        return self.scale * (total(weights * (stock - points) ** power) + unsold)
 
     def marginal(self, leftover: Array) -> Array:
         return self.scale * (1 - self.exponent) * np.maximum(leftover, 1e-30) ** -self.exponent
@@ -79,7 +86,10 @@ class Priced(PricedSeason):
 
     @property
     def width(self) -> int:
-        return 1 if isinstance(self.clearance, FixedClearance) else self.demand.base.width
+        has_formula = isinstance(self.clearance, FixedClearance) or (
+            isinstance(self.clearance, LinearClearance) and isinstance(self.demand.base, Normal)
+        )
+        return 4 if has_formula else self.demand.base.width
 
     def units(self, stock: Array) -> Lines:
         sold, leftover, lost = self.demand.split(stock)
@@ -96,14 +106,7 @@ class Priced(PricedSeason):
         }
 
     def money(self, stock: Array, units: Lines) -> Lines:
-        clearance = self.clearance
-        if isinstance(clearance, FixedClearance):
-            revenue = clearance.value * units["leftover"]
-        else:
-            most = np.minimum(stock, clearance.capacity)
-            points, weights = self.demand.nodes(stock - most, stock)
-            revenue = total(weights * clearance.revenue(stock - points))
-            revenue += clearance.revenue(most) * self.demand.cdf(stock - most)
+        revenue = self.clearance.revenue(self.demand, stock, units["cleared"])
         return {"sales_revenue": self.price * units["sold"], "clearance_revenue": revenue}
 
     def service(self, stock: Array, units: Lines) -> Lines:
@@ -113,7 +116,9 @@ class Priced(PricedSeason):
         assert not isinstance(self.clearance, FixedClearance)
         marks, surplus = self.demand.landmarks, self.clearance.pays_up_to(tier.unit_cost)
         if self.demand.base.is_smooth:
-            return stack(marks, marks[[0, 5, 9, 13, -1]] + surplus, surplus[None])
+            return stack(
+                marks[::2], marks[[0, 5, 9, 13, -1]] + surplus, self.demand.corners, surplus[None]
+            )
         # A dear first clearance unit puts a small peak after every possible demand.
         between = marks[:-1] + 0.3 * np.diff(marks, axis=0)
         return stack(marks, between, thin(marks, 8) + surplus, surplus[None])

@@ -160,7 +160,7 @@ def demand_notices(*demands: Demand, stock: Array | None = None) -> list[Notice]
             "A gamma or negative binomial may fit better."
         )
         notices.append(Notice("negative_demand_cut", message, demand.below_zero > 0.01))
-        if stock is not None and isinstance(demand.base, Piecewise) and len(demand.base.levels) > 2:
+        if stock is not None and isinstance(demand.base, Piecewise):
             levels = demand.base.levels
             beyond = (demand.chance_below(stock) > levels[-2] + 1e-9) | (
                 (demand.cdf(stock) < levels[1] - 1e-9) & (stock > 0)

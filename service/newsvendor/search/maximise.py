@@ -9,29 +9,30 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from newsvendor.numeric import ROUNDING, Array, divide, lead, pick
+from newsvendor.numeric import ROUNDING, Array, choose, divide, lead, pick
 
 Function = Callable[[Array], Array]
 
-_ELEMENTS_AT_ONCE = 1 << 16
+_ELEMENTS_AT_ONCE = 1 << 15
 _FULL_SCAN = 512
 _WINDOWS = 8
-_SHARES = np.array([0.2, 0.4, 0.6, 0.8])
 
 
 @dataclass(frozen=True)
 class Effort:
-    """Follow `beam` summits for `wide_rounds`, then the best alone. A round zooms five times."""
+    """Follow `beam` summits for `wide_rounds`, then only the best. A round narrows by `zoom`."""
 
     beam: int
     wide_rounds: int
     narrow_rounds: int
+    zoom: int = 5
 
 
-# For a function with many kinks and ripples, for one with a few smooth peaks, and for the inner
-# search of a smooth function, where only the value has to be accurate.
+# For a function with many kinks and ripples; one with a few smooth peaks; one with a single smooth
+# peak; and the inner search of a smooth function, where only the value has to be accurate.
 RUGGED = Effort(beam=4, wide_rounds=4, narrow_rounds=6)
-SMOOTH = Effort(beam=2, wide_rounds=2, narrow_rounds=3)
+SMOOTH = Effort(beam=2, wide_rounds=2, narrow_rounds=2)
+CONCAVE = Effort(beam=1, wide_rounds=0, narrow_rounds=2, zoom=20)
 ROUGH = Effort(beam=2, wide_rounds=1, narrow_rounds=1)
 
 
@@ -68,7 +69,7 @@ def maximise(
     def measure(points: Array) -> Array:
         return np.fmax(evaluate(function, points, width), -np.inf)
 
-    grid, scanned = _scan(measure, np.sort(grid, axis=0))
+    grid, scanned = _scan(measure, _merge_twins(np.sort(grid, axis=0)))
     points, values = grid, scanned
     rivals = grid[:0]
     for done in range(effort.wide_rounds + effort.narrow_rounds):
@@ -76,7 +77,7 @@ def maximise(
         around, heights = _summits(points, values, beam)
         if done == effort.wide_rounds:
             rivals, around, heights = around[1, 1:], around[:, :1], heights[:, :1]
-        shares = lead(_SHARES, around[1])
+        shares = lead(np.arange(1, effort.zoom) / effort.zoom, around[1])
         fresh = np.concatenate([around[1] + shares * (around[side] - around[1]) for side in (0, 2)])
         fresh = _flatten(fresh if snap is None else snap(fresh))
         points, values = _sort(
@@ -94,6 +95,12 @@ def maximise(
     return Maximum(point, best, np.concatenate([point[None], rivals]))
 
 
+def _merge_twins(grid: Array) -> Array:
+    """Make points that differ by rounding equal: noise between them would mislead the zoom."""
+    grid[1:][grid[1:] - grid[:-1] <= ROUNDING * np.abs(grid[1:])] = -np.inf
+    return np.maximum.accumulate(grid, axis=0)
+
+
 def _scan(measure: Function, grid: Array) -> tuple[Array, Array]:
     """Measure the grid: all of a short one, and a long one closely only near its best points."""
     if len(grid) <= _FULL_SCAN:
@@ -105,7 +112,7 @@ def _scan(measure: Function, grid: Array) -> tuple[Array, Array]:
     repeated = np.diff(coarse, axis=0, prepend=-np.inf) == 0
     centres = rows[np.lexsort((-values, repeated), axis=0)[:_WINDOWS]]
     near = np.clip(centres + lead(np.arange(1 - stride, stride), centres), 0, len(grid) - 1)
-    fine = np.take_along_axis(grid, near.reshape(-1, *grid.shape[1:]), axis=0)
+    fine = choose(grid, near.reshape(-1, *grid.shape[1:]))
     return _sort(np.concatenate([coarse, fine]), np.concatenate([values, measure(fine)]))
 
 
@@ -113,24 +120,22 @@ def _summits(points: Array, values: Array, beam: int) -> tuple[Array, Array]:
     """The left neighbour, centre and right neighbour of the best local maxima, and their values."""
     if beam == 1:
         centre = values.argmax(axis=0)[None]
-        after = (points <= np.take_along_axis(points, centre, axis=0)).sum(axis=0, keepdims=True)
-        right = np.minimum(after, len(points) - 1)
+        middle = choose(points, centre)
+        left = (points < middle).sum(axis=0, keepdims=True) - 1
+        right = np.minimum((points <= middle).sum(axis=0, keepdims=True), len(points) - 1)
     else:
         last = len(points) - 1
         is_first = np.diff(points, axis=0, prepend=-np.inf) > 0
         starts = np.where(is_first, lead(np.arange(last + 1), points[0]), last)
         following = np.minimum.accumulate(starts[::-1], axis=0)[::-1]
         following = np.concatenate([following[1:], following[-1:]])
-        is_summit = is_first & (values >= np.take_along_axis(values, following, axis=0))
+        is_summit = is_first & (values >= choose(values, following))
         is_summit[1:] &= values[1:] > values[:-1]
         centre = np.lexsort((-values, ~is_first, ~is_summit), axis=0)[:beam]
-        right = np.take_along_axis(following, centre, axis=0)
-    rows = np.concatenate([np.maximum(centre - 1, 0), centre, right])
+        left, right = centre - 1, choose(following, centre)
+    rows = np.concatenate([np.maximum(left, 0), centre, right])
     shape = (3, *centre.shape)
-    return (
-        np.take_along_axis(points, rows, axis=0).reshape(shape),
-        np.take_along_axis(values, rows, axis=0).reshape(shape),
-    )
+    return choose(points, rows).reshape(shape), choose(values, rows).reshape(shape)
 
 
 def _vertex(around: Array, heights: Array) -> Array:
@@ -147,4 +152,4 @@ def _flatten(lists: Array) -> Array:
 
 def _sort(points: Array, values: Array) -> tuple[Array, Array]:
     order = np.argsort(points, axis=0, kind="stable")
-    return np.take_along_axis(points, order, axis=0), np.take_along_axis(values, order, axis=0)
+    return _merge_twins(choose(points, order)), choose(values, order)
