@@ -157,13 +157,13 @@ def test_listed_prices_match_enumeration(family, curve, random):
     request = random_request(random, family, (curve, "optimal"), "none") | {
         "allowed_prices": listed
     }
-    noise, weights = reference.points(request["noise"], 500, cut=False)
-    orders = np.arange(0, 1600, 4)
+    noise, weights = reference.points(request["noise"], 2000, cut=False)
+    orders = np.arange(0, 1200, 12)
     best = max(
         (sum(money(request, prices, orders[:, None], noise).values()) @ weights - 5 * orders).max()
         for prices in combinations(listed[:0:-1], request["markdowns"]["count"] + 1)
     )
-    answer = solve(MODEL, request | {"order": {"pack_size": 4}})
+    answer = solve(MODEL, request | {"order": {"pack_size": 12}})
     assert set(answer["decision"]["prices"]) < set(listed)
     assert answer["expected_profit"] == pytest.approx(best, rel=5e-5)
 

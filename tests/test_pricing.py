@@ -80,6 +80,21 @@ def test_brute_force_agrees_at_a_fixed_price(family, kinds, terms, random):
     assert_best(request, solve(MODEL, request), gross, 250, 250)
 
 
+def test_a_narrow_peak_just_past_a_possible_demand_is_found():
+    request = {
+        "cost": 5,
+        "clearance": {"type": "isoelastic", "scale": 5.945, "exponent": 0.457},
+        "demand_curve": {"type": "linear", "intercept": 103.826, "slope": 7.847},
+        "noise": {"distribution": "empirical", "values": [38.18, 14.87, 39.61]},
+    }
+    stock, noise = np.arange(55, 58, 0.002)[:, None], np.array(request["noise"]["values"])
+    best = max(
+        (sum(money(request, price, stock, noise).values()).mean(axis=1) - 5 * stock[:, 0]).max()
+        for price in np.arange(10.9, 11.3, 0.002)
+    )
+    assert best <= solve(MODEL, request)["expected_profit"] <= best * (1 + 1e-5)
+
+
 @pytest.mark.parametrize("slope", [0.02, 0.2])
 def test_the_conditions_of_theorem_1(slope):
     answer = solve(

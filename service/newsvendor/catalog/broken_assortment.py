@@ -49,14 +49,15 @@ def _solve(requests: Sequence[BrokenAssortmentRequest]) -> list[Result]:
 
 
 def _seconds(request: BrokenAssortmentRequest) -> float:
-    is_timed = request.policy == "timed_discount" or "comparisons" in request.include
-    search = 0.002 + 4e-5 * inputs.node_count(request.demand) * inputs.is_rugged(request.demand)
-    if is_timed:
-        search += 0.15 if inputs.is_rugged(request.demand) else 0.01
-        search += (
-            2e-3 * inputs.node_count(request.demand) * (request.demand.distribution == "quantiles")
-        )
-    return inputs.search_seconds(request, search, rules=2)
+    is_compared, search = "comparisons" in request.include, 0.002
+    nodes = inputs.node_count(request.demand) * inputs.is_rugged(request.demand)
+    if is_compared or request.policy in ("advertised_discount", "informed_discount"):
+        search += 2e-4 * nodes
+    if is_compared or request.policy == "timed_discount":
+        search += 0.1 if nodes else 0.005
+    # Quantiles are integrated at every step; discrete demand has a table.
+    search += nodes * (2e-3 if request.demand.distribution == "quantiles" else 2e-5)
+    return inputs.search_seconds(request, search, rules=1)
 
 
 MODEL = Model(

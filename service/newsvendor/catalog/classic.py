@@ -16,10 +16,12 @@ from newsvendor.numeric import Array
 from newsvendor.ordering.best import Objective, best_order
 from newsvendor_schemas.newsvendor import NewsvendorRequest
 
+_SUMMED_OBJECTIVES = ("target_probability", "worst_case")
+
 
 def shape(request: NewsvendorRequest) -> Hashable:
     objective = request.objective.type
-    is_summed = objective in ("target_probability", "worst_case")
+    is_summed = objective in _SUMMED_OBJECTIVES
     return (
         (inputs.summed_shape if is_summed else inputs.distribution_shape)(request.demand),
         inputs.item_shape(request),
@@ -123,7 +125,9 @@ def seconds(request: NewsvendorRequest) -> float:
     if request.objective.type != "expected_profit" or request.min_fill_rate:
         estimate += 3e-4 * inputs.tier_count(request)
     if request.include:
-        estimate += 4e-3 * len(request.include) * inputs.tier_count(request)
+        estimate += 3e-3 * len(request.include) * inputs.tier_count(request)
+    if request.include or request.objective.type in _SUMMED_OBJECTIVES:
+        estimate += 2e-6 * inputs.node_count(request.demand)
     return estimate
 
 

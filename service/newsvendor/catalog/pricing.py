@@ -43,9 +43,9 @@ def _seconds(request: PricingRequest) -> float:
     search = 0.003
     if request.clearance.type != "fixed":
         nodes = inputs.node_count(request.noise)
-        search = 0.015
+        search = 0.007
         if inputs.is_rugged(request.noise):
-            search = 4e-3 * min(nodes, 128) + 2e-4 * nodes
+            search = 0.1 + 2e-3 * min(nodes, 128) + 3e-4 * nodes
     return inputs.search_seconds(request, search, rules=1)
 
 

@@ -80,7 +80,7 @@ class Counts(Distribution):
         return Empirical(values, np.maximum(np.diff(self.cdf(values), axis=0, prepend=0), 0))
 
     def tabulated(self) -> Distribution:
-        return self.atoms if atom_count(self.mean, self.sd) <= MOST_ATOMS else self
+        return self.atoms
 
     @property
     def width(self) -> int:

@@ -64,7 +64,7 @@ class Distribution(ABC):
         """Points and weights for E[f(X); low < X ≤ high], where f is smooth and bounded."""
 
     def tabulated(self) -> "Distribution":
-        """The same distribution, in the form that is fastest to evaluate many times."""
+        """The form that is fastest to evaluate many times."""
         return self
 
     def gaps(self, point: Array) -> tuple[Array, Array]:

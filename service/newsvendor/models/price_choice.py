@@ -10,10 +10,16 @@ from newsvendor.models.season import Season
 from newsvendor.numeric import Array, Mask, choose, lead, pick, spread, stack
 from newsvendor.ordering.best import best_order
 from newsvendor.ordering.terms import Terms, Tier
-from newsvendor.search.maximise import RUGGED, Effort, Function, Maximum, evaluate, maximise
+from newsvendor.search.maximise import ROUGH, RUGGED, Effort, Function, Maximum, evaluate, maximise
 
 _RIVALS = 6
 _RIPPLES = 8
+_ROUGH_NODES, _FINE_NODES = 128, 1024
+
+
+def just_past(kinks: Array) -> Array:
+    """Points a little above each kink, where a clearance's first dear units make a narrow peak."""
+    return stack(*(kinks * (1 + step) for step in (1e-5, 1e-4, 6e-4, 3e-3, 1e-2)))
 
 
 @dataclass(frozen=True)
@@ -87,8 +93,8 @@ class PriceChoice(ABC):
         """The opening prices under which stock sells at one of these."""
         return selling_prices
 
-    def for_scanning(self) -> "PriceChoice":
-        """A cheaper stand-in whose peaks lie at nearly the same stock levels."""
+    def with_nodes(self, count: int) -> "PriceChoice":
+        """A cheaper stand-in whose noise has at most `count` points, where that saves work."""
         return self
 
     def best_price(self, stock: Array) -> Maximum:
@@ -108,23 +114,33 @@ class PriceChoice(ABC):
             return found
         # Profit can ripple from one possible demand to the next, so look at each one nearby.
         bends = np.sort(self.curve.bends_near(found.point, stock, _RIPPLES), axis=0)
-        ripples = stack(found.summits, *spread(bends[:-1], bends[1:], 5))
+        ripples = stack(found.summits, *spread(bends[:-1], bends[1:], 5), just_past(bends))
         return self.prices.best(value, ripples, self.effort, width)
 
     def value(self, stock: Array, cost: Array) -> Array:
         return self.best_price(stock).value - cost
 
-    def peaks(self, tier: Tier) -> Array:
-        scanned = self.for_scanning()
+    def _best_pair(self, tier: Tier, prices: Prices, trials: Array, effort: Effort) -> Maximum:
+        """Search the price, with the best stock at each."""
 
         def value(price: Array) -> Array:
-            season = scanned.at(price)
+            season = self.at(price)
             stock = season.best_stock(tier)
             return season.value(stock, tier.cost(stock))
 
-        trials = self.openings(self.curve.trial_prices(tier.unit_cost))
-        found = self.prices.best(value, trials, self.effort, self.width)
-        return self.at(found.summits).best_stock(tier)
+        return prices.best(value, trials, effort, self.width)
+
+    def peaks(self, tier: Tier) -> Array:
+        rough, trials = self.with_nodes(_ROUGH_NODES), self.curve.trial_prices(tier.unit_cost)
+        prices = rough._best_pair(tier, self.prices, self.openings(trials), self.effort).summits
+        if rough is not self and self.prices.listed is None:
+            # The stand-in's own ripples move its peak a little, so look again nearby.
+            low, high = (self.prices.clip(prices[0] * factor) for factor in (0.99, 1.01))
+            closer = self.with_nodes(_FINE_NODES)
+            prices[0] = closer._best_pair(
+                tier, Prices(low, high), spread(low, high, 13), ROUGH
+            ).point
+        return self.at(prices).best_stock(tier)
 
     def decide(self, terms: Terms) -> tuple[Array, Array]:
         """The best quantity and price."""

@@ -4,7 +4,6 @@ Gross profit is p·min(X, Q) + R(I), with leftover I = (Q - X)⁺.
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -12,15 +11,19 @@ from newsvendor.demand.atoms import coarsen
 from newsvendor.demand.cut import Demand
 from newsvendor.demand.smooth import Normal
 from newsvendor.models.classic import Classic
-from newsvendor.models.price_choice import PriceChoice, PricedSeason, Prices, riskless_price
+from newsvendor.models.price_choice import (
+    PriceChoice,
+    PricedSeason,
+    Prices,
+    just_past,
+    riskless_price,
+)
 from newsvendor.models.risk import Outcomes
 from newsvendor.models.season import Answer, Comparison, Lines, effort_for, plain_service
-from newsvendor.numeric import Array, Mask, divide, stack, thin, total
+from newsvendor.numeric import Array, Mask, divide, lead, stack, thin, total
 from newsvendor.ordering.terms import Terms, Tier
 from newsvendor.search.maximise import ROUGH, RUGGED, Effort, maximise
 from newsvendor.search.roots import first_true
-
-_SCAN_NODES = 128
 
 
 @dataclass(frozen=True)
@@ -120,14 +123,16 @@ class Priced(PricedSeason):
                 marks[::2], marks[[0, 5, 9, 13, -1]] + surplus, self.demand.corners, surplus[None]
             )
         # A dear first clearance unit puts a small peak after every possible demand.
-        between = marks[:-1] + 0.3 * np.diff(marks, axis=0)
-        return stack(marks, between, thin(marks, 8) + surplus, surplus[None])
+        shares = np.linspace(0, 1, min(64 // len(marks), 3) + 3)[1:-1] ** 2
+        between = marks[:-1] + lead(shares, marks) * np.diff(marks, axis=0)
+        close = just_past(marks) if len(marks) <= 32 else marks[:0]
+        return stack(marks, close, *between, thin(marks, 8) + surplus, surplus[None])
 
     def best_stock(self, tier: Tier) -> Array:
         if isinstance(self.clearance, FixedClearance):
             classic = Classic(self.demand, self.price, self.clearance.value)
             return tier.clip(np.minimum(classic.best_stock(tier.unit_cost), 1e100))
-        effort = ROUGH if self.demand.base.is_smooth else Effort(2, 2, 3)
+        effort = ROUGH if self.demand.base.is_smooth else Effort(4, 2, 3)
         grid = tier.clip(self._grid(tier))
         return maximise(
             lambda at: self.value(at, tier.cost(at)), grid, effort, width=self.width
@@ -165,14 +170,10 @@ class Pricing(PriceChoice):
     def leftover_value(self, stock: Array) -> Array:
         return self.clearance.marginal(stock / 2)
 
-    def for_scanning(self) -> "Pricing":
-        return self._coarse
-
-    @cached_property
-    def _coarse(self) -> "Pricing":
-        if isinstance(self.clearance, FixedClearance) or self.curve.noise.width <= _SCAN_NODES:
+    def with_nodes(self, count: int) -> "Pricing":
+        if isinstance(self.clearance, FixedClearance) or self.curve.noise.width <= count:
             return self
-        noise = coarsen(self.curve.noise, _SCAN_NODES, reach=3)
+        noise = coarsen(self.curve.noise, count, reach=3)
         return replace(self, curve=replace(self.curve, noise=noise))
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from newsvendor.numeric import ROUNDING, Array, Mask, divide, gather, rank, stack
+from newsvendor.numeric import ROUNDING, Array, Mask, divide, gather, rank, spread, stack
 from newsvendor.search.maximise import RUGGED, Effort, Function, maximise
 
 # How far to stay short of a point at which profit jumps down, as a share of its size.
@@ -45,6 +45,9 @@ class Tier:
     ) -> Array:
         """The allowed stock level with the highest `value`, as a list of one."""
         pack_size = self.pack_size
+        if effort is RUGGED:
+            # Kinks can also arise where two known ones meet, away from every landmark.
+            grid = stack(grid, spread(self.clip(grid.min(axis=0)), self.clip(grid.max(axis=0)), 96))
         if pack_size is not None:
             # A parabola cannot finish a search over packs: it must zoom all the way.
             effort = replace(effort, narrow_rounds=RUGGED.narrow_rounds)
