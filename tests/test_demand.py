@@ -96,6 +96,20 @@ def test_certain_demand_is_ordered_exactly(spec):
     assert answer["risk"]["profit_sd"] == pytest.approx(0, abs=1e-8)
 
 
+@pytest.mark.parametrize("mean", [1e6, 1e8, 1e10])
+def test_huge_counts_stay_right_in_the_far_tail(mean):
+    stock = mean + 5 * mean**0.5
+    counts = stock + np.arange(1, 5 * mean**0.5)
+    with mpmath.workdps(40):
+        first = mpmath.exp(counts[0] * mpmath.log(mean) - mean - mpmath.loggamma(counts[0] + 1))
+    chances = float(first) * np.cumprod(np.append(1, mean / counts[1:]))
+    demand = build({"distribution": "poisson", "mean": mean})
+    assert demand.survival(np.array([stock])) == pytest.approx(chances.sum(), rel=1e-8, abs=0)
+    assert demand.split(np.array([stock]))[2] == pytest.approx(chances @ (counts - stock), rel=1e-6)
+    gamma, level = build({"distribution": "gamma", "mean": 1, "sd": 1e-4}), np.array([1e-7])
+    assert gamma.cdf(gamma.quantile(level)) == pytest.approx(level, rel=1e-5, abs=0)
+
+
 def test_cut_and_extrapolation_are_pointed_out():
     wide = {"distribution": "normal", "mean": 10, "sd": 20}
     assert codes(solve("newsvendor", ITEM | {"demand": wide})) == {"negative_demand_cut"}

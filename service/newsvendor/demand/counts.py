@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
+from newsvendor.demand import incomplete_gamma
 from newsvendor.demand.atoms import Empirical, coarsen
 from newsvendor.demand.distribution import Distribution
 from newsvendor.numeric import ROUNDING, Array, power_of_two
@@ -103,10 +104,10 @@ class Poisson(Counts):
         return np.sqrt(self.mean)
 
     def _at_most(self, count: Array, biased: int) -> Array:
-        return special.gammaincc(count + 1, self.mean)
+        return incomplete_gamma.upper(count + 1, self.mean)
 
     def _above(self, count: Array, biased: int) -> Array:
-        return special.gammainc(count + 1, self.mean)
+        return incomplete_gamma.lower(count + 1, self.mean)
 
 
 @dataclass(frozen=True)

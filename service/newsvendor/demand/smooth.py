@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
+from newsvendor.demand import incomplete_gamma
 from newsvendor.demand.distribution import Distribution
 from newsvendor.numeric import Array
 from newsvendor.search.quadrature import panel
@@ -116,22 +117,30 @@ class Gamma(Distribution):
         return self.mean / self._shape
 
     def cdf(self, point: Array) -> Array:
-        return special.gammainc(self._shape, np.maximum(point, 0) / self._scale)
+        return incomplete_gamma.lower(self._shape, np.maximum(point, 0) / self._scale)
 
     def survival(self, point: Array) -> Array:
-        return special.gammaincc(self._shape, np.maximum(point, 0) / self._scale)
+        return incomplete_gamma.upper(self._shape, np.maximum(point, 0) / self._scale)
 
     def quantile(self, level: Array, tail: Array) -> Array:
         shape, level, tail = np.broadcast_arrays(self._shape, level, tail)
         found, far = np.empty(shape.shape), tail < 1e-3
         found[~far] = special.gammaincinv(shape[~far], level[~far])
         found[far] = special.gammainccinv(shape[far], tail[far])
+        # SciPy's inverse shares the fault of its lower tail; Wilson and Hilferty's cube does not.
+        if (is_large := (shape > incomplete_gamma.LARGE_SHAPE) & (level < 1e-4)).any():
+            ninth = 1 / (9 * shape[is_large])
+            root = 1 - ninth + special.ndtri(level[is_large]) * np.sqrt(ninth)
+            found[is_large] = shape[is_large] * np.maximum(root, 0) ** 3
         return found * self._scale
 
     def tail_gap(self, point: Array) -> Array:
         shape, scaled = np.broadcast_arrays(self._shape, np.maximum(point, 0) / self._scale)
         gap, below = np.empty(shape.shape), scaled < shape
-        for side, share, sign in ((below, special.gammainc, 1), (~below, special.gammaincc, -1)):
+        for side, share, sign in (
+            (below, incomplete_gamma.lower, 1),
+            (~below, incomplete_gamma.upper, -1),
+        ):
             k, x = shape[side], scaled[side]
             gap[side] = sign * (x * share(k, x) - k * share(k + 1, x))
         return np.asarray(np.maximum(gap, 0) * self._scale)

@@ -1,15 +1,13 @@
 """A season whose last units sell badly because sizes and colours are missing (Khouja, 2015).
 
 The last B = min(Q, s - 1) units are the broken assortment, and Y = (X - Q + B)⁺ shoppers meet it.
-At full price the first y of them buy S(y) = min(B, (1 - β)·y + K·(1 - exp(-λ·y))), where
-K = (B - 1 + β)⁺ and λ = β·ln(s / (s - 1)). A discount starts after `wait` of them.
+It sells at full price as `Shelf` says, until a discount starts after `wait` of them.
 """
 
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy import special
 
 from newsvendor.demand.cut import Demand
 from newsvendor.models.classic import Classic
@@ -23,6 +21,7 @@ from newsvendor.models.season import (
     effort_for,
     plain_service,
 )
+from newsvendor.models.shelf import NEVER, Shelf, fading_length
 from newsvendor.numeric import Array, Mask, divide, gather, lead, rank, spread, stack, thin, total
 from newsvendor.ordering.best import best_order
 from newsvendor.ordering.terms import JUST_SHORT, Terms, Tier
@@ -35,63 +34,6 @@ POLICIES = (
     "timed_discount",
     "informed_discount",
 )
-NEVER = 1e30
-# exp(-λ·y) is below 1e-13 after this many decay lengths.
-_DECAY_LENGTHS = 30
-
-
-@dataclass(frozen=True)
-class Shelf:
-    """The broken assortment of `size` units, and how it sells at full price."""
-
-    size: Array
-    choosy: Array
-    rate: Array
-
-    @cached_property
-    def matchable(self) -> Array:
-        return np.maximum(self.size - 1 + self.choosy, 0)
-
-    @cached_property
-    def sold_out_after(self) -> Array:
-        """The y at which S(y) reaches B."""
-        easy = 1 - self.choosy
-        ratio = divide(self.matchable * self.rate, easy)
-        lambert = special.wrightomega(np.log(ratio) - self.rate)
-        shoppers = divide(self.size - self.matchable, easy) + divide(lambert, self.rate)
-        shoppers = np.where(self.rate > 0, shoppers, self.size)
-        return np.where((easy > 0) | (self.size == 0), shoppers, NEVER)
-
-    @cached_property
-    def settled_after(self) -> Array:
-        """The y after which S(y) no longer grows."""
-        faded = np.where(self.choosy < 1, NEVER, divide(_DECAY_LENGTHS + 0 * self.rate, self.rate))
-        return np.minimum(self.sold_out_after, faded)
-
-    def sales(self, shoppers: Array) -> Array:
-        matched = -self.matchable * np.expm1(-self.rate * shoppers)
-        return np.minimum(self.size, (1 - self.choosy) * shoppers + matched)
-
-    def slows_to(self, pace: Array) -> Array:
-        """The y at which the slope of S falls to `pace`."""
-        fading = divide(self.matchable * self.rate, pace - 1 + self.choosy, np.inf)
-        shoppers = divide(np.log(np.maximum(fading, 1)), self.rate, np.inf)
-        return np.minimum(shoppers, self.sold_out_after)
-
-    def latest_wait(self, shoppers: Array) -> Array:
-        """The longest wait after which a discount still clears the shelf: y + B - S(y) = Y."""
-        # In w = λ·y: slope·w - K·(1 - exp(-w)) = Y - B. A Padé bound starts Newton from above.
-        spare, slope = np.maximum(shoppers - self.size, 0), divide(self.choosy, self.rate, 1.0)
-        linear = 2 * (slope - self.matchable) - spare
-        root = np.sqrt(linear * linear + 8 * slope * spare)
-        scaled = np.where(
-            linear > 0, divide(4 * spare, root + linear), (root - linear) / (2 * slope)
-        )
-        for _ in range(4):
-            faded = np.expm1(-scaled)
-            excess = slope * scaled + self.matchable * faded - spare
-            scaled = scaled - divide(excess, slope - self.matchable * (1 + faded))
-        return divide(scaled, self.rate)
 
 
 @dataclass(frozen=True)
@@ -162,7 +104,7 @@ class BrokenAssortment(Season):
 
     def _matched_share(self, start: Array, wait: Array, rate: Array) -> Array:
         """E[1 - exp(-λ·min(Y, wait))], where Y = (X - start)⁺."""
-        wait = np.minimum(wait, divide(_DECAY_LENGTHS + 0 * rate, rate))
+        wait = np.minimum(wait, fading_length(rate))
         if not self._has_table:
             points, weights = self.demand.nodes(start, start + wait)
             beyond = self.demand.survival(start + wait) * np.expm1(-rate * wait)
@@ -208,9 +150,7 @@ class BrokenAssortment(Season):
     def _held_back(self, start: Array, shelf: Shelf, wait: Array, cleared_at: Array) -> Array:
         """The units that foresight moves to full price, by waiting longer in a strong season."""
         end = np.maximum(start + shelf.settled_after, cleared_at)
-        faded = np.clip(
-            start + divide(_DECAY_LENGTHS + 0 * shelf.rate, shelf.rate), cleared_at, end
-        )
+        faded = np.clip(start + fading_length(shelf.rate), cleared_at, end)
         already = shelf.sales(wait)
         moved = self.demand.survival(end) * (shelf.size - already)
         for low, high in ((cleared_at, faded), (faded, end)):
