@@ -77,9 +77,10 @@ def ranges():
 def against_enumeration():
     model = MODELS["assortment/substitution"]
     request = model.request.model_validate(test_substitution.unequal(np.random.default_rng(1), 12))
-    market, rules, profits = substitution.market_of(request), assortment.rules_of(request), []
+    rules, profits = assortment.rules_of(request), []
 
     def decide(most_enumerated):
+        market = substitution.market_of(request)
         listed, quantity, _ = Planner(market, rules, most_enumerated).decide("joint")
         profits.append(market.report(listed, quantity, True).chosen.expected_profit)
 

@@ -105,7 +105,7 @@ class Calls:
             )
         except (LimitExceededError, DeadlineExceededError) as error:
             if len(requests) == 1:
-                return [FailedItem(id=getattr(first, "id", None), error=error.problem)]
+                return [FailedItem(id=first.id, error=error.problem)]
             middle = len(requests) // 2
             return (yield from self._part(requests[:middle])) + (
                 yield from self._part(requests[middle:])

@@ -134,19 +134,24 @@ class Comparison(Output, Generic[DecisionType]):
         return str(params[0].__name__).removesuffix("Decision") + "RuleComparison"
 
 
-class ModelResponse(Output):
-    """What every model returns."""
+class RouteResponse(Output):
+    """What every answer has."""
 
     id: str | None
     """The request's id."""
     model: str
     """The model that answered."""
+    warnings: list[Notice]
+    """Things to check before you act."""
+
+
+class ModelResponse(RouteResponse):
+    """What every model that makes a decision returns."""
+
     expected_profit: float
     """Mean profit of the decision, in money. Stock on hand counts as already paid for."""
     optimality: Literal["proven", "searched", "evaluated"]
     """Whether the decision is proven best, was found by a search, or was fixed by you."""
-    warnings: list[Notice]
-    """Things to check before you act."""
 
 
 class ItemResponse(ModelResponse):

@@ -117,6 +117,9 @@ class Request(Input, Generic[Response]):
 
     path: ClassVar[str]
 
+    id: Id | None = None
+    """Your own name for this request."""
+
     @classmethod
     def response_type(cls) -> type[Response]:
         arguments = (getattr(base, "__pydantic_generic_metadata__", {}) for base in cls.__mro__)

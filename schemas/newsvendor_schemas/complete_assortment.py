@@ -3,8 +3,8 @@
 from typing import Annotated
 
 from newsvendor_schemas import limits
-from newsvendor_schemas.base import Id, Input, Number, Output, listing
-from newsvendor_schemas.fit import FittingRequest, FittingResponse
+from newsvendor_schemas.answers import RouteResponse
+from newsvendor_schemas.base import Id, Input, Number, Output, Request, listing
 
 
 class Snapshot(Input):
@@ -27,7 +27,7 @@ class PeriodLevel(Output):
     """The least total stock that still had every variant, in units. Null if none did."""
 
 
-class CompleteAssortmentResponse(FittingResponse):
+class CompleteAssortmentResponse(RouteResponse):
     """Khouja's estimate."""
 
     complete_assortment: float
@@ -36,7 +36,7 @@ class CompleteAssortmentResponse(FittingResponse):
     """Each period's evidence."""
 
 
-class CompleteAssortmentRequest(FittingRequest[CompleteAssortmentResponse]):
+class CompleteAssortmentRequest(Request[CompleteAssortmentResponse]):
     """Snapshots of one style's stock as it sold down."""
 
     path = "demand/complete-assortment"

@@ -4,8 +4,8 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from newsvendor_schemas.answers import Notice
-from newsvendor_schemas.base import Id, Output, Positive, Request, refuse
+from newsvendor_schemas.answers import RouteResponse
+from newsvendor_schemas.base import Positive, Request, refuse
 from newsvendor_schemas.logit import LogitRequest, LogitResponse
 
 
@@ -16,13 +16,9 @@ class FashionCategory(LogitResponse):
     """The price at which its best range earns target_profit, in money per unit. Null if none."""
 
 
-class FashionResponse(Output):
+class FashionResponse(RouteResponse):
     """How two categories compare."""
 
-    id: str | None
-    """The request's id."""
-    model: str
-    """The model that answered."""
     majorises: Literal["a", "b", "both", "neither"]
     """The category whose preferences are more concentrated; both if they are alike."""
     more_fashionable: Literal["a", "b"] | None
@@ -33,8 +29,6 @@ class FashionResponse(Output):
     """The first category."""
     b: FashionCategory
     """The second category."""
-    warnings: list[Notice]
-    """Things to check before you act."""
 
 
 class FashionRequest(Request[FashionResponse]):
@@ -42,8 +36,6 @@ class FashionRequest(Request[FashionResponse]):
 
     path = "assortment/fashion"
 
-    id: Id | None = None
-    """Your own name for this request."""
     a: LogitRequest
     """The first category."""
     b: LogitRequest

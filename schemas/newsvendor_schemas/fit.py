@@ -6,36 +6,16 @@ from typing import Annotated, Literal, Self
 from pydantic import model_validator
 
 from newsvendor_schemas import limits
-from newsvendor_schemas.answers import Notice
+from newsvendor_schemas.answers import RouteResponse
 from newsvendor_schemas.base import (
     Date,
-    Id,
     NonNegative,
     Output,
     Request,
-    Response,
     listing,
     refuse,
 )
 from newsvendor_schemas.demand import Distribution
-
-
-class FittingResponse(Output):
-    """What every fitting route returns."""
-
-    id: str | None
-    """The request's id."""
-    model: str
-    """The route that answered."""
-    warnings: list[Notice]
-    """Things to check before you use the result."""
-
-
-class FittingRequest(Request[Response]):
-    """What every fitting route takes."""
-
-    id: Id | None = None
-    """Your own name for this request."""
 
 
 class Candidate(Output):
@@ -64,7 +44,7 @@ class FitQuality(Output):
     """With dates: the mean miss of past one-period forecasts, in units."""
 
 
-class FitResponse(FittingResponse):
+class FitResponse(RouteResponse):
     """A demand to paste into any request."""
 
     demand: Distribution
@@ -85,7 +65,7 @@ class FitResponse(FittingResponse):
     """With dates: the periods that the demand covers."""
 
 
-class FitRequest(FittingRequest[FitResponse]):
+class FitRequest(Request[FitResponse]):
     """One item's sales, a period at a time."""
 
     path = "demand/fit"

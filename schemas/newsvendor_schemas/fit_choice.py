@@ -5,8 +5,17 @@ from typing import Annotated, Self
 from pydantic import model_validator
 
 from newsvendor_schemas import limits
-from newsvendor_schemas.base import Id, InnerShare, Input, NonNegative, Output, listing, refuse
-from newsvendor_schemas.fit import FittingRequest, FittingResponse
+from newsvendor_schemas.answers import RouteResponse
+from newsvendor_schemas.base import (
+    Id,
+    InnerShare,
+    Input,
+    NonNegative,
+    Output,
+    Request,
+    listing,
+    refuse,
+)
 
 
 class ChoicePeriod(Input):
@@ -33,7 +42,7 @@ class Preference(Output):
     """How much shoppers like it, relative to buying nothing."""
 
 
-class FitChoiceResponse(FittingResponse):
+class FitChoiceResponse(RouteResponse):
     """Preferences. The first three fields paste into assortment/logit."""
 
     products: list[Preference]
@@ -46,7 +55,7 @@ class FitChoiceResponse(FittingResponse):
     """The standard error of each preference, by product id."""
 
 
-class FitChoiceRequest(FittingRequest[FitChoiceResponse]):
+class FitChoiceRequest(Request[FitChoiceResponse]):
     """Sales by product over several periods. Give customers in each, or purchase_share."""
 
     path = "demand/fit-choice"

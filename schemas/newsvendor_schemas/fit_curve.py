@@ -5,10 +5,10 @@ from typing import Annotated, Literal, Self
 from pydantic import model_validator
 
 from newsvendor_schemas import limits
-from newsvendor_schemas.base import NonNegative, Output, Positive, listing, refuse
+from newsvendor_schemas.answers import RouteResponse
+from newsvendor_schemas.base import NonNegative, Output, Positive, Request, listing, refuse
 from newsvendor_schemas.curves import DemandCurve
 from newsvendor_schemas.demand import Distribution
-from newsvendor_schemas.fit import FittingRequest, FittingResponse
 
 
 class Estimate(Output):
@@ -22,7 +22,7 @@ class Estimate(Output):
     """Its standard error, in the same unit."""
 
 
-class FitCurveResponse(FittingResponse):
+class FitCurveResponse(RouteResponse):
     """A curve for one period. Its first four fields paste into pricing or markdowns."""
 
     demand_curve: DemandCurve
@@ -39,7 +39,7 @@ class FitCurveResponse(FittingResponse):
     """The share of the variation in sales that the curve explains, at most 1."""
 
 
-class FitCurveRequest(FittingRequest[FitCurveResponse]):
+class FitCurveRequest(Request[FitCurveResponse]):
     """One item's price and sales, a period at a time."""
 
     path = "demand/fit-curve"

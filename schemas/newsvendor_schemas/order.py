@@ -6,7 +6,6 @@ from pydantic import model_validator
 
 from newsvendor_schemas import limits
 from newsvendor_schemas.base import (
-    Id,
     Input,
     NonNegative,
     PackSize,
@@ -59,8 +58,6 @@ class OrderTerms(Input):
 class ModelRequest(Request[Response]):
     """What every model takes."""
 
-    id: Id | None = None
-    """Your own name for this request."""
     include: Annotated[tuple[Literal["risk", "curve", "comparisons"], ...], listing(10, 0)] = ()
     """Extras to add: the spread of profit, a curve to plot, and what simpler rules earn."""
 

@@ -7,7 +7,7 @@ from pydantic import model_validator
 from newsvendor_schemas import limits
 from newsvendor_schemas.answers import ModelResponse, Service
 from newsvendor_schemas.assortment import RangeDecision, refuse_repeats
-from newsvendor_schemas.base import Id, NonNegative, Output, Request, listing, refuse
+from newsvendor_schemas.base import NonNegative, Output, Request, listing, refuse
 from newsvendor_schemas.newsvendor import NewsvendorBreakdown, NewsvendorRequest, NewsvendorUnits
 
 
@@ -55,8 +55,6 @@ class PortfolioRequest(Request[PortfolioResponse]):
 
     path = "portfolio"
 
-    id: Id | None = None
-    """Your own name for this request."""
     items: Annotated[list[PortfolioItem], listing(limits.BATCH_ITEMS)]
     """The items."""
     budget: NonNegative | None = None

@@ -7,7 +7,7 @@ from pydantic_core import PydanticCustomError
 
 from newsvendor_schemas import limits
 from newsvendor_schemas.answers import Notice, Problem
-from newsvendor_schemas.base import Id, Output, Request, listing
+from newsvendor_schemas.base import Output, Request, listing
 
 
 def _plain(value: Any) -> Any:
@@ -53,8 +53,6 @@ class SensitivityRequest(Request[SensitivityResponse]):
 
     path = "sensitivity"
 
-    id: Id | None = None
-    """Your own name for this request."""
     model: str
     """The model, such as newsvendor or assortment/logit."""
     request: dict[str, Any]

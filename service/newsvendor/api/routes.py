@@ -1,14 +1,15 @@
 """The routes that solve: for each model in the catalog, and the plan."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Coroutine
-from dataclasses import dataclass
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Annotated, Any, Literal
 
 from fastapi import FastAPI, Query, Request, Response
-from fastapi.routing import APIRoute
 from starlette.requests import ClientDisconnect
+from starlette.routing import BaseRoute
+from starlette.types import ASGIApp, Receive, Scope, Send
 
 from newsvendor.api import documentation, jobs
 from newsvendor.api.bodies import Bodies, wanted_kind
@@ -19,6 +20,8 @@ from newsvendor.catalog.registry import MODELS
 from newsvendor.catalog.table import template
 from newsvendor.errors import DeadlineExceededError, NewsvendorError
 from newsvendor.settings import Settings
+
+Handler = Callable[[Request], Awaitable[Reply]]
 
 # nginx's status for a caller who went away. It is only ever seen in logs and metrics.
 _CALLER_GONE = 499
@@ -38,6 +41,7 @@ class Routes:
     settings: Settings
     dispatcher: Dispatcher
     bodies: Bodies
+    _handlers: dict[str, tuple[BaseRoute, Handler]] = field(default_factory=dict)
 
     def add_all(self) -> None:
         for model in MODELS.values():
@@ -52,6 +56,7 @@ class Routes:
                 )
                 self._add_template(model)
         self._post("plan", self._plan, documentation.plan())
+        self.app.add_middleware(self._serve)
 
     async def _one(self, model: Model, request: Request) -> Reply:
         return await self.dispatcher.solve_one(request, model, await self.bodies.read_json(request))
@@ -70,40 +75,44 @@ class Routes:
         upload = await self.bodies.read_upload(request, "json")
         return await self.dispatcher.run(request, partial(jobs.plan, upload), len(upload.body))
 
-    def _post(
-        self, path: str, handler: Callable[[Request], Awaitable[Reply]], described: dict[str, Any]
-    ) -> None:
-        """Publish `described` in the OpenAPI document, but let `handler` read the request itself.
-
-        FastAPI's own parsing would fail a whole batch for one bad item, and block the event loop.
-        """
-        deadline = self.settings.deadline_seconds
-
-        async def handle(request: Request) -> Response:
-            try:
-                async with asyncio.timeout(deadline):
-                    return respond(await handler(request))
-            except TimeoutError:
-                message = f"Stopped after {deadline:g} seconds (deadline_seconds). Split the work."
-                return respond(Reply.of_error(DeadlineExceededError(message)))
-            except NewsvendorError as error:
-                return respond(Reply.of_error(error))
-            except ClientDisconnect:
-                return Response(status_code=_CALLER_GONE)
-            finally:
-                self.bodies.release(request)
-
-        class Route(APIRoute):
-            def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
-                return handle
-
-        self.app.router.add_api_route(
-            f"/v1/{path}",
-            methods=["POST"],
-            operation_id=_operation_id(path),
-            route_class_override=Route,
-            **described,
+    def _post(self, path: str, handler: Handler, described: dict[str, Any]) -> None:
+        """Publish `described` in the OpenAPI document; `_serve` passes the requests to `handler`."""
+        self.app.add_api_route(
+            f"/v1/{path}", methods=["POST"], operation_id=_operation_id(path), **described
         )
+        self._handlers[f"/v1/{path}"] = self.app.routes[-1], handler
+
+    def _serve(self, app: ASGIApp) -> ASGIApp:
+        """A middleware that answers the solving routes before FastAPI sees them.
+
+        Its parsing would fail a whole batch for one bad item and block the event loop, and its
+        routing costs more than a small solve does.
+        """
+
+        async def shortcut(scope: Scope, receive: Receive, send: Send) -> None:
+            path = scope.get("path", "").removeprefix(scope.get("root_path", ""))
+            if scope.get("method") != "POST" or path not in self._handlers:
+                return await app(scope, receive, send)
+            scope["route"], handler = self._handlers[path]
+            reply = await self._answer(handler, Request(scope, receive))
+            return await respond(reply)(scope, receive, send)
+
+        return shortcut
+
+    async def _answer(self, handler: Handler, request: Request) -> Reply:
+        deadline = self.settings.deadline_seconds
+        try:
+            async with asyncio.timeout(deadline):
+                return await handler(request)
+        except TimeoutError:
+            message = f"Stopped after {deadline:g} seconds (deadline_seconds). Split the work."
+            return Reply.of_error(DeadlineExceededError(message))
+        except NewsvendorError as error:
+            return Reply.of_error(error)
+        except ClientDisconnect:
+            return Reply(b"", _CALLER_GONE)
+        finally:
+            self.bodies.release(request)
 
     def _add_template(self, model: Model) -> None:
         path = f"{model.name}/template"

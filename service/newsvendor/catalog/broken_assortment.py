@@ -44,7 +44,7 @@ def _solve(requests: Sequence[BrokenAssortmentRequest]) -> list[Result]:
         "The stock is below complete_assortment, so sizes or colours are missing from day one."
     )
     is_thin = (answer.stock > 0) & (answer.stock < season.complete - 1)
-    answer.notices.append(Notice("never_complete", message, is_thin))
+    answer.notices.append(Notice("starts_broken", message, is_thin))
     return outputs.results(requests, answer)
 
 

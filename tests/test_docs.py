@@ -1,0 +1,98 @@
+"""The manual's examples run, and it names everything that a caller can meet."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from newsvendor.catalog.problems import STATUSES
+from newsvendor.catalog.registry import MODELS
+from newsvendor.settings import Settings
+
+ROOT = Path(__file__).parents[1]
+PAGES = {
+    path: path.read_text() for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+}
+EXAMPLE = re.compile(
+    r"`POST (\S+)`\n\n```json\n(.*?)```\n\nThe answer, in part:\n\n```json\n(.*?)```", re.S
+)
+
+
+def blocks(language):
+    return [
+        pytest.param(code, id=path.name)
+        for path, text in PAGES.items()
+        for code in re.findall(rf"```{language}\n(.*?)```", text, re.S)
+    ]
+
+
+def as_shown(found, shown):
+    """The part of an answer that the page shows, rounded as the page rounds it."""
+    if isinstance(shown, dict):
+        return {name: as_shown(found[name], part) for name, part in shown.items()}
+    if isinstance(shown, list):
+        return [as_shown(*pair) for pair in zip(found, shown, strict=True)]
+    return (
+        round(found, max(len(str(shown).partition(".")[2]), 2)) if type(found) is float else found
+    )
+
+
+@pytest.mark.parametrize(
+    ("path", "body", "shown"),
+    [
+        pytest.param(*found, id=page.name)
+        for page, text in PAGES.items()
+        for found in EXAMPLE.findall(text)
+    ],
+)
+def test_a_request_gives_the_answer_shown(http, path, body, shown):
+    assert as_shown(http.post(path, content=body).json(), json.loads(shown)) == json.loads(shown)
+
+
+@pytest.mark.parametrize("code", blocks("python"))
+def test_python_examples_run(service, code):
+    script = code.replace("http://127.0.0.1:8000", service.url)
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+
+
+@pytest.mark.parametrize("code", blocks("sh"))
+def test_shell_examples_run(service, code, tmp_path):
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    path = f"{Path(sys.executable).parent}:{os.environ['PATH']}"
+    script = code.replace("http://127.0.0.1:8000", service.url).replace(
+        "source .venv/bin/activate", ""
+    )
+    done = subprocess.run(
+        ["bash", "-ec", script], cwd=tmp_path, env=os.environ | {"PATH": path}, capture_output=True
+    )
+    assert done.returncode == 0, done.stderr
+    assert b'"about:blank"' not in done.stdout
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_a_models_page_names_every_field(name):
+    text = "".join(text for text in PAGES.values() if f"`POST /v1/{name}`" in text)
+    assert not [field for field in MODELS[name].request.model_fields if f"`{field}`" not in text]
+
+
+def test_every_setting_error_and_warning_is_named():
+    source = "".join(path.read_text() for path in ROOT.glob("service/**/*.py"))
+    warnings = re.findall(r'(?:Notice|warning)\(\s*"(\w+)"', source)
+    settings = [f"NEWSVENDOR_{name.upper()}" for name in Settings.model_fields]
+    manual = "".join(PAGES.values())
+    assert len(warnings) > 20
+    assert not [name for name in (*warnings, *STATUSES, *settings) if f"`{name}`" not in manual]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", PAGES[page]):
+        path = (page.parent / target).resolve() if target else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", PAGES[path], re.M)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
