@@ -76,7 +76,7 @@ class Routes:
         return await self.dispatcher.run(request, partial(jobs.plan, upload), len(upload.body))
 
     def _post(self, path: str, handler: Handler, described: dict[str, Any]) -> None:
-        """Publish `described` in the OpenAPI document; `_serve` passes the requests to `handler`."""
+        """Publish `described` in the OpenAPI document; `_serve` passes requests to `handler`."""
         self.app.add_api_route(
             f"/v1/{path}", methods=["POST"], operation_id=_operation_id(path), **described
         )

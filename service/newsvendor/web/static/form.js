@@ -1,7 +1,7 @@
 // Forms from JSON Schema. A control has a node, reads its value, and finds the place for an error.
 
 import { button, element } from "./dom.js";
-import { label, splitUnit } from "./labels.js";
+import { label, plain, splitUnit } from "./labels.js";
 
 let nextId = 0;
 
@@ -63,7 +63,7 @@ export class Forms {
       if (tag === "distribution" && /money|multiplies/.test(schema.description)) {
         body?.node.querySelectorAll(".unit").forEach((unit) => unit.remove());
       }
-      about.textContent = chosen?.description ?? "";
+      about.textContent = plain(chosen?.description);
       holder.replaceChildren(body?.node ?? "");
     };
     choice.node.classList.add("wide");
@@ -109,7 +109,7 @@ export class Forms {
 
 function group(name, schema, inner) {
   const error = element("p", { class: "error", hidden: true });
-  const hint = element("p", { class: "hint" }, schema.description);
+  const hint = element("p", { class: "hint" }, plain(schema.description));
   const node = element("fieldset", {}, element("legend", {}, label(name)), hint, error, inner.node);
   return { node, read: inner.read, find: (path) => (path.length && inner.find(path)) || { error, node } };
 }
@@ -158,9 +158,7 @@ function input(name, schema, value, isRequired, items) {
     "div",
     { class: box.tagName === "INPUT" ? "field" : "field wide" },
     element("label", { for: id }, label(name), " ", unit && element("span", { class: "unit" }, unit.replace("money per", "per"))),
-    box,
-    error,
-    element("p", { id: `${id}-hint`, class: "hint" }, hint),
+    element("div", {}, box, error, element("p", { id: `${id}-hint`, class: "hint" }, plain(hint))),
   );
   return { node, read: () => (box.value.trim() ? convert(box.value.trim()) : undefined), find: () => ({ error, node, box }) };
 }
@@ -175,7 +173,7 @@ export function showErrors(control, errors) {
   const places = errors.map(({ field }) => control.find(field.split(".")));
   places.forEach((place, at) => {
     if (!place) return;
-    Object.assign(place.error, { hidden: false, textContent: `${place.error.textContent} ${errors[at].message}`.trim() });
+    Object.assign(place.error, { hidden: false, textContent: `${place.error.textContent} ${plain(errors[at].message)}`.trim() });
     place.box?.setAttribute("aria-invalid", "true");
     for (let fold = place.node.closest("details"); fold; fold = fold.parentElement.closest("details")) fold.open = true;
   });

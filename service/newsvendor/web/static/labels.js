@@ -59,6 +59,9 @@ export function spaced(name) {
 
 export const label = (name) => (Object.hasOwn(WORDS, name) ? WORDS[name] : spaced(name));
 
+// The API's texts name other fields as code does; show those names as the form does.
+export const plain = (text = "") => text.replace(/\b[a-z]+(_[a-z]+)+\b/g, (name) => `“${label(name)}”`);
+
 // The schemas state each field's unit in its description.
 const UNIT = /,? (?:in (money per unit per time unit|money per unit|money|time units|units)|from (0 to (?:below )?1))(?=[.;]|$)/;
 
