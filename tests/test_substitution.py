@@ -175,6 +175,23 @@ def test_the_large_range_search_is_within_a_thousandth(count, packs, random):
     assert profits["local_search"] >= 0.999 * profits["enumeration"]
 
 
+@pytest.mark.parametrize("trial", range(4))
+def test_certain_demand_matches_a_search_of_its_kinks(trial, random):
+    request = unequal(random, 3) | {"policy": "substitution_only"}
+    for one in request["products"]:
+        one |= {"demand": {"distribution": "normal", "mean": random.uniform(10, 60), "sd": 0}}
+        one["lost_if_sold_out"] /= 2
+    season, everything = Seasons(request, random, 1), np.ones(3, bool)
+    found = optimize.differential_evolution(
+        lambda stock: -season.profit(everything, stock),
+        [(0, 180)] * 3,
+        rng=1,
+        tol=1e-4,
+        polish=False,
+    )
+    assert solve(MODEL, request)["expected_profit"] >= -found.fun * (1 - 1e-3)
+
+
 def test_thirty_products_and_a_batch(random):
     request = unequal(random, 30)
     answer, again = solve_batch(MODEL, [request, request | {"policy": "sequential"}])

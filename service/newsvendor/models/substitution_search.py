@@ -143,9 +143,21 @@ class Planner:
             return tried, "enumeration"
         starts = np.unique(self._starts(9), axis=0)
         tried(self._promising(starts, self.market.plain_quantity(starts)))
-        for start in tried.leaders(3):
+        pairs = self._pairs()
+        for start in [
+            *tried.leaders(3),
+            *self._promising(pairs, self.market.plain_quantity(pairs))[:1],
+        ]:
             tried.climb(start, lambda current: self._moves(current, tried), at_once=2)
         return tried, "local_search"
+
+    def _pairs(self) -> Mask:
+        """A rich product with one other, which may be listed only to send it shoppers."""
+        rules, products = self.rules, self.market.products
+        order = rules.ranked(products.price - products.cost)
+        richest = [rules.prefixes(order[at:], np.array([1]))[0] for at in range(min(2, rules.room))]
+        sets = [rules.neighbours(one, order[~one[order]], order[:0]) for one in richest]
+        return np.vstack([rules.must, *sets])
 
     def _promising(self, sets: Mask, guesses: Array) -> Mask:
         """The sets that do best at guessed quantities, or with their poor products left empty."""

@@ -1,8 +1,8 @@
 """The best quantities for one listed set, on a fixed sample of seasons."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import permutations
+from itertools import permutations, product
 from typing import Any
 
 import numpy as np
@@ -22,11 +22,17 @@ class Stocking:
     products: Products
     demand: Array
     switching: Array
+    has_kinks: bool
 
     @classmethod
     def of(cls, market: Market, listed: Mask, seasons: Array) -> "Stocking":
         demand = seasons[:, listed] * market.growth(listed)
-        return cls(take(market.products, np.flatnonzero(listed)), demand, market.switching(listed))
+        return cls(
+            take(market.products, np.flatnonzero(listed)),
+            demand,
+            market.switching(listed),
+            any(base.discrete and listed[items].any() for items, base in market.groups),
+        )
 
     @cached_property
     def _gain(self) -> Array:
@@ -54,20 +60,47 @@ class Stocking:
     def profit(self, quantity: Array) -> float:
         return self._profit(quantity, self._final_demand(quantity))
 
-    def starts(self, guess: Array) -> list[Array]:
+    def starts(self, guess: Array, thorough: bool = False) -> list[Array]:
         """Profit is not concave: starving a poor product can drive its shoppers to a better one."""
         margin = self.products.price - self.products.cost
         is_poor = self._is_open & (margin < self.switching @ np.maximum(margin, 0))
         if not is_poor.any():
             return [guess]
-        driven = (self.demand.mean(axis=0) * is_poor) @ self.switching
-        return [guess, np.where(is_poor, 0.0, guess + self._is_open * driven)]
+        mean, flips = self.demand.mean(axis=0), np.eye(len(guess), dtype=bool)[is_poor]
+
+        def starving(starved: Mask) -> Array:
+            return np.where(starved, 0.0, guess + self._is_open * (mean * starved @ self.switching))
+
+        if len(flips) <= (4 if thorough else 1):
+            choices = product([False, True], repeat=len(flips))
+            return [starving(np.array(chosen) @ flips) for chosen in choices]
+        # A starved product takes no switchers, so choose among the poor ones, the poorest first.
+        starved, best = is_poor & False, -np.inf
+        for flip in flips[np.argsort(margin[is_poor], kind="stable")]:
+            if (profit := self.profit(starving(starved | flip))) > best:
+                starved, best = starved | flip, profit
+        return [guess, starving(starved)]
 
     def best(self, guess: Array, thorough: bool) -> Array:
-        found = [
-            self._round(self._ascend(one, self._is_open, thorough)) for one in self.starts(guess)
+        found = [self._ascend(one, self._is_open, thorough) for one in self.starts(guess, thorough)]
+        if thorough and self.has_kinks:
+            found += [self._through_kinks(one) for one in sorted(found, key=self.profit)[-2:]]
+        leaders = sorted(map(self._round, found), key=self.profit)[
+            -1 - (thorough and self.has_kinks) :
         ]
-        quantity = max(found, key=self.profit)
+        return max((self._polish(one, thorough) for one in leaders), key=self.profit)
+
+    def _through_kinks(self, quantity: Array) -> Array:
+        """A gradient stalls on the ridges of discrete demand, so follow it on blurred demand."""
+        noise = np.random.default_rng(0).standard_normal(self.demand.shape) * self.demand.mean(
+            axis=0
+        )
+        for blur in (0.15, 0.04, 0.008, 0.001, 1e-4):
+            blurred = replace(self, demand=self.demand + blur * noise)
+            quantity = blurred._ascend(quantity, self._is_open, thorough=True)
+        return quantity
+
+    def _polish(self, quantity: Array, thorough: bool) -> Array:
         for _ in range(3 if thorough else int(self._is_packed.any())):
             moved = self._sweep(quantity, thorough)
             moved = self._ascend(self._trade(moved), self._is_open & ~self._is_packed, thorough)
