@@ -2,13 +2,17 @@
 
 import os
 import platform
+import subprocess
 import sys
-from importlib import import_module
 
 PARTS = ("arrays", "serving", "searches", "growth", "nights")
 
 if __name__ == "__main__":
-    os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
+    print(
+        f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}",
+        flush=True,
+    )
     for part in sys.argv[1:] or PARTS:
-        import_module(f"benchmarks.{part}").main()
+        # A fresh process for each part keeps one's memory out of the next one's figures.
+        command = [sys.executable, "-c", f"from benchmarks.{part} import main; main()"]
+        subprocess.run(command, env=os.environ | {"OPENBLAS_NUM_THREADS": "1"}, check=True)

@@ -3,7 +3,7 @@
 from functools import partial
 
 import numpy as np
-from benchmarks.measuring import duration, header, peak_megabytes, ratio, row, seconds
+from benchmarks.measuring import duration, header, ratio, row, seconds, time_and_memory
 from benchmarks.searches import varied
 
 import test_logit
@@ -16,10 +16,8 @@ from newsvendor.models.substitution_search import Planner
 
 
 def cell(work):
-    """Memory is traced in a run of its own, since tracing slows it."""
-    first = seconds(work, 1)
-    fastest = min(first, seconds(work, 3)) if first < 1 else first
-    return f"{duration(fastest)}, {peak_megabytes(work):,.1f} MB"
+    time, megabytes = time_and_memory(work)
+    return f"{duration(time)}, {megabytes:,.0f} MB"
 
 
 def batches():
@@ -56,7 +54,7 @@ def ranges():
 
     def portfolio(count):
         items = [test_portfolio.random_item(random, "pack", "normal") for _ in range(count)]
-        return test_portfolio.limited(items, ("budget", "capacity"))
+        return {"items": items, "budget": 200 * count, "capacity": 30 * count}
 
     header("One request", "Sizes", "Small", "Medium", "Large")
     for name, label, make, sizes in (
@@ -85,13 +83,16 @@ def against_enumeration():
         profits.append(market.report(listed, quantity, True).chosen.expected_profit)
 
     with np.errstate(all="ignore"):
-        searched, enumerated = seconds(partial(decide, 256), 2), seconds(partial(decide, 4096), 1)
+        searched, enumerated = seconds(partial(decide, 256), 3), seconds(partial(decide, 4096), 1)
     header("Substitution, 12 products", "Search", "Enumeration", "Speed-up (target 20×)", "Profit")
     times = duration(searched), duration(enumerated), ratio(enumerated / searched)
     row("Unequal economics", *times, f"{profits[0] / profits[-1]:.2%} of enumeration's")
 
 
 def main():
+    # Load every library first, so that no measurement includes an import.
+    for model in MODELS.values():
+        solve_one(model, model.example)
     ranges()
     against_enumeration()
     batches()

@@ -1,7 +1,8 @@
 """Timing, memory and tables."""
 
+import multiprocessing
+import resource
 import time
-import tracemalloc
 
 
 def seconds(work, repeats=5):
@@ -14,12 +15,22 @@ def seconds(work, repeats=5):
     return min(times)
 
 
-def peak_megabytes(work):
-    tracemalloc.start()
-    work()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak / 1e6
+def time_and_memory(work):
+    """Seconds, and the growth of peak resident memory in megabytes, in a process of its own."""
+    context = multiprocessing.get_context("fork")
+    results = context.SimpleQueue()
+
+    def measure():
+        before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        first = seconds(work, 1)
+        grown = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before
+        results.put((min(first, seconds(work, 3)) if first < 1 else first, grown / 1e3))
+
+    process = context.Process(target=measure)
+    process.start()
+    process.join()
+    assert process.exitcode == 0
+    return results.get()
 
 
 def duration(value):

@@ -28,4 +28,9 @@ def at_scores(demand: Demand, scores: Array) -> Array:
     demand = Demand(demand.base.tabulated(), demand.shift, demand.scale)
     points = scores if isinstance(demand.base, Empirical | Piecewise) else _SCORES
     units = demand.quantile(special.ndtr(points)[:, None], special.ndtr(-points)[:, None])[:, 0]
-    return units if points is scores else np.interp(scores, _SCORES, units)
+    if points is scores:
+        return units
+    # The table is evenly spaced, so no search is needed to interpolate in it.
+    place = np.clip((scores - _SCORES[0]) / (_SCORES[1] - _SCORES[0]), 0, len(_SCORES) - 1)
+    below = np.minimum(place.astype(np.intp), len(_SCORES) - 2)
+    return np.asarray(units[below] + (place - below) * np.diff(units)[below])

@@ -13,6 +13,7 @@ from newsvendor.numeric import Array, Mask, take
 from newsvendor.ordering.terms import round_down, round_up
 
 _MOST_PAIRED = 10
+_BLURRED_SEASONS = 1024
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ class Stocking:
 
     @classmethod
     def of(cls, market: Market, listed: Mask, seasons: Array) -> "Stocking":
-        demand = seasons[:, listed] * market.growth(listed)
+        demand = np.asfortranarray(seasons[:, listed] * market.growth(listed))
         return cls(
             take(market.products, np.flatnonzero(listed)),
             demand,
@@ -50,8 +51,13 @@ class Stocking:
     def _is_packed(self) -> Mask:
         return self._is_open & ~np.isnan(self.products.pack_size)
 
+    @staticmethod
+    def _through(seasons: Array, matrix: Array) -> Array:
+        """`seasons @ matrix`, keeping each product's column contiguous, which is much faster."""
+        return np.asarray((matrix.T @ seasons.T).T)
+
     def _final_demand(self, quantity: Array) -> Array:
-        return self.demand + np.maximum(self.demand - quantity, 0) @ self.switching
+        return self.demand + self._through(np.maximum(self.demand - quantity, 0), self.switching)
 
     def _profit(self, quantity: Array, final: Array) -> float:
         revenue = (np.minimum(final, quantity) @ self._gain).mean()
@@ -92,11 +98,10 @@ class Stocking:
 
     def _through_kinks(self, quantity: Array) -> Array:
         """A gradient stalls on the ridges of discrete demand, so follow it on blurred demand."""
-        noise = np.random.default_rng(0).standard_normal(self.demand.shape) * self.demand.mean(
-            axis=0
-        )
+        seasons = self.demand[:_BLURRED_SEASONS]
+        noise = np.random.default_rng(0).standard_normal(seasons.shape) * seasons.mean(axis=0)
         for blur in (0.15, 0.04, 0.008, 0.001, 1e-4):
-            blurred = replace(self, demand=self.demand + blur * noise)
+            blurred = replace(self, demand=np.asfortranarray(seasons + blur * noise))
             quantity = blurred._ascend(quantity, self._is_open, thorough=True)
         return quantity
 
@@ -120,13 +125,16 @@ class Stocking:
         size = float((worth * spread).mean())
         unit = np.sqrt(size * spread / worth)
 
+        worth_of_switch = (self.switching * self._gain).T
+
         def loss(steps: Array) -> tuple[float, Array]:
             quantity = start + steps * unit
             final = self._final_demand(quantity)
             has_spare = (final <= quantity).astype(float)
-            recaptured = (has_spare * self._gain) @ self.switching.T
-            slope = self._gain * (1 - has_spare) - (self.demand > quantity) * recaptured
-            gradient = (slope.mean(axis=0) - self._overage) * unit
+            recaptured = self._through(has_spare, worth_of_switch)
+            recaptured *= self.demand > quantity
+            slope = self._gain * (1 - has_spare.mean(axis=0)) - recaptured.mean(axis=0)
+            gradient = (slope - self._overage) * unit
             return -self._profit(quantity, final) / size, -gradient / size
 
         limits = Bounds(np.where(movable, -start / unit, 0), np.where(movable, np.inf, 0))
@@ -162,7 +170,7 @@ class Stocking:
             chosen, chosen_final = now, final
             for trial in np.unique(np.maximum(trials, 0)):
                 quantity[item] = trial
-                moved = final + np.outer(np.maximum(own - trial, 0) - short, self.switching[item])
+                moved = final + np.outer(self.switching[item], np.maximum(own - trial, 0) - short).T
                 if (profit := self._profit(quantity, moved)) > best + 1e-12 * abs(best):
                     best, chosen, chosen_final = profit, trial, moved
             quantity[item], final = chosen, chosen_final

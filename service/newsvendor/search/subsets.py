@@ -71,6 +71,7 @@ class Tried:
 
     score: Callable[[Mask], Array]
     values: dict[bytes, float] = field(default_factory=dict)
+    _climbed: set[bytes] = field(default_factory=set)
 
     def __call__(self, sets: Mask) -> Array:
         keys = [row.tobytes() for row in sets]
@@ -94,6 +95,9 @@ class Tried:
     def climb(self, current: Mask, moves: Callable[[Mask], Mask], at_once: int = 1 << 30) -> None:
         """Step to a better set until no move helps. Moves are tried in order, some at a time."""
         for _ in range(200):
+            if current.tobytes() in self._climbed:
+                return
+            self._climbed.add(current.tobytes())
             height, options = self(current[None])[0], moves(current)
             for start in range(0, len(options), at_once):
                 values = self(options[start : start + at_once])
