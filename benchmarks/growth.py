@@ -13,6 +13,7 @@ from newsvendor.catalog import assortment, substitution
 from newsvendor.catalog.registry import MODELS
 from newsvendor.catalog.solving import solve_batch, solve_one
 from newsvendor.models.substitution_search import Planner
+from newsvendor.tuning import tune_for_bulk_work
 
 
 def cell(work):
@@ -90,6 +91,8 @@ def against_enumeration():
 
 
 def main():
+    # As in the service's solver processes and in the command.
+    tune_for_bulk_work()
     # Load every library first, so that no measurement includes an import.
     for model in MODELS.values():
         solve_one(model, model.example)

@@ -5,6 +5,7 @@ from benchmarks.measuring import duration, header, ratio, row, seconds
 
 from newsvendor.catalog.registry import MODELS
 from newsvendor.catalog.solving import solve_batch, solve_one
+from newsvendor.tuning import tune_for_bulk_work
 
 CASES = [
     ("broken-assortment", "timed discount", {}),
@@ -47,6 +48,8 @@ def measure(name, label, change):
 
 
 def main():
+    # As in the service's solver processes and in the command.
+    tune_for_bulk_work()
     header(
         "Model", "SciPy", "One item", "Speed-up (target 10×)", "In 1,000", "Speed-up (target 50×)"
     )

@@ -14,6 +14,7 @@ from contextlib import suppress
 from typing import BinaryIO
 
 from newsvendor.errors import NewsvendorError
+from newsvendor.tuning import tune_for_bulk_work
 
 LENGTH = struct.Struct("!Q")
 
@@ -51,15 +52,12 @@ def main(niceness: int) -> None:
 
     if hasattr(os, "nice"):
         os.nice(niceness)
-    # A batch allocates millions of objects and no cycles; collecting midway doubles its time.
     gc.freeze()
-    gc.disable()
+    tune_for_bulk_work()
     _send(replies, None)
     with suppress(EOFError):
         while True:
             _send(replies, _attempt(pickle.load(sys.stdin.buffer)))
-            if gc.get_count()[0] > 10_000:
-                gc.collect()
 
 
 if __name__ == "__main__":

@@ -1,6 +1,5 @@
 """`newsvendor solve`, `plan` and `template`."""
 
-import gc
 import os
 import re
 import sys
@@ -24,6 +23,7 @@ from newsvendor.partitioned import runs
 from newsvendor.partitioned.files import parts_of, staging, write_whole
 from newsvendor.partitioned.runners import runner
 from newsvendor.tables import writing
+from newsvendor.tuning import tune_for_bulk_work
 from newsvendor_schemas.files import FileOptions, PlanOptions
 
 Options = TypeVar("Options", bound=FileOptions)
@@ -80,14 +80,13 @@ def _emit(output: Path | None, content: bytes) -> None:
 
 @contextmanager
 def _working() -> Iterator[None]:
-    """Keep what C libraries print out of the output, and the collector out of long loops."""
-    saved, thresholds = os.dup(1), gc.get_threshold()
+    """Keep what C libraries print out of the output."""
+    tune_for_bulk_work()
+    saved = os.dup(1)
     os.dup2(2, 1)
-    gc.set_threshold(200_000, 20, 100)
     try:
         yield
     finally:
-        gc.set_threshold(*thresholds)
         os.dup2(saved, 1)
         os.close(saved)
 

@@ -90,9 +90,8 @@ class Market:
     def sample(self, size: int, *seeds: int) -> Array:
         """Own demands, of shape (seasons, products)."""
         count = len(self.scale)
-        draws = np.vstack(
-            [correlated_scores(size, count, self.correlation, seed) for seed in seeds]
-        )
+        parts = [correlated_scores(size, count, self.correlation, seed) for seed in seeds]
+        draws = np.asfortranarray(np.vstack(parts))
         for items, base in self.groups:
             for place, item in enumerate(items):
                 one = Demand(take(base, np.array([place])))

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any, Protocol
 
 from newsvendor.errors import InvalidRequestError
+from newsvendor.tuning import tune_for_bulk_work
 
 
 class Task(Protocol):
@@ -32,6 +33,11 @@ class _LocalTask:
         return self._value
 
 
+def _tuned(function: Callable[..., Any], *arguments: Any) -> Any:
+    tune_for_bulk_work()
+    return function(*arguments)
+
+
 @contextmanager
 def runner(scheduler: str | None) -> Iterator[Submit]:
     if scheduler is None:
@@ -50,6 +56,8 @@ def runner(scheduler: str | None) -> Iterator[Submit]:
     with client:
         try:
             client.wait_for_workers(1, timeout=120)
-            yield lambda function, *arguments: client.submit(function, *arguments, pure=False)
+            yield lambda function, *arguments: client.submit(
+                _tuned, function, *arguments, pure=False
+            )
         except (dask.KilledWorker, dask.CancelledError, TimeoutError) as error:
             raise OSError(f"The cluster could not finish the run: {error}") from error

@@ -1,0 +1,20 @@
+"""Process-wide settings for long runs of array work. The Python API leaves them alone."""
+
+import ctypes
+import gc
+import sys
+from contextlib import suppress
+
+_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3
+
+
+def tune_for_bulk_work() -> None:
+    # A batch allocates millions of objects and no cycles, so collecting often only costs time.
+    gc.set_threshold(200_000, 20, 100)
+    # glibc hands each freed array back to the kernel, and the next one then faults its pages in
+    # again. Dask's workers are set to do so most eagerly.
+    if sys.platform == "linux":
+        with suppress(AttributeError, OSError):
+            configure = ctypes.CDLL(None).mallopt
+            configure(_MMAP_THRESHOLD, 16 << 20)
+            configure(_TRIM_THRESHOLD, 64 << 20)
