@@ -7,19 +7,23 @@ LOCK := uv pip compile -q pyproject.toml --universal --python-version 3.11 --no-
 # The tests start many processes, and each would otherwise compile every import afresh.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint format openapi bench lock
+.PHONY: run test pytest lint format openapi bench lock
 
 run: .venv/runtime  ## Set up and start the service
 	$(BIN)/newsvendor serve --host $(HOST) --port $(PORT)
 
-test: lint  ## Set up and run every check
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2
+test: .venv/development  ## Set up and run every check
+	$(MAKE) --jobs 2 lint pytest
+
+# Many tests wait on servers, so a third process keeps two cores busy.
+pytest: .venv/development
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 3
 
 lint: .venv/development
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/lint-imports
+	$(BIN)/lint-imports --no-logo
 
 format: .venv/development
 	$(BIN)/ruff format .
@@ -37,7 +41,7 @@ lock:  ## Pin dependencies afresh; needs uv
 
 .venv/runtime: pyproject.toml requirements.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet -r requirements.txt
+	$(BIN)/pip install --quiet --no-compile -r requirements.txt
 	$(BIN)/pip install --quiet --no-deps --editable .
 	touch $@
 

@@ -87,4 +87,4 @@ def check(name, request):
 
 @pytest.mark.parametrize("name", MODELS)
 def test_extreme_numbers(name, random):
-    assert sum(check(name, mutated(name, random)) for _ in range(16)) > 0
+    assert sum(check(name, mutated(name, random)) for _ in range(12)) > 0

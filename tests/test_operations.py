@@ -16,7 +16,7 @@ from servers import running_service, wait_until
 
 EXAMPLE = MODELS["newsvendor"].example
 LADDER = MODELS["markdowns"].example
-BRIEF, LONG = {"items": [LADDER] * 120}, {"items": [LADDER] * 3000}
+BRIEF, LONG = {"items": [LADDER] * 70}, {"items": [LADDER] * 3000}
 
 
 @contextmanager
@@ -85,7 +85,7 @@ def test_a_killed_solver_is_replaced_and_its_request_still_answered(narrow):
         wait_until(lambda: heavy_jobs(http) == 1)
         solver = heavy_solver(running)
         solver.kill()
-        assert answer.result().json()["solved"] == 120
+        assert answer.result().json()["solved"] == 70
     assert heavy_solver(running).pid != solver.pid
 
 
@@ -115,7 +115,7 @@ def test_sigterm_drains_requests_in_flight():
         wait_until(lambda: heavy_jobs(http) == 1)
         solvers = psutil.Process(running.process.pid).children()
         running.process.terminate()
-        assert answer.result().json()["solved"] == 120
+        assert answer.result().json()["solved"] == 70
         running.process.wait(30)
         assert not any(solver.is_running() for solver in solvers)
 
