@@ -57,9 +57,12 @@ class Lane:
         metrics.SOLVERS_STARTED.labels(self._name).inc()
         return process
 
+    def _forget_dead(self) -> None:
+        self._idle = [process for process in self._idle if process.returncode is None]
+
     async def warm(self) -> None:
         """Have a process running, so that the next job need not wait for one to start."""
-        self._idle = [process for process in self._idle if process.returncode is None]
+        self._forget_dead()
         if not self._idle and not self._admitted:
             await self.run(partial(Reply, b""))
 
@@ -85,7 +88,7 @@ class Lane:
     async def _exchange(self, message: bytes) -> object:
         # Jobs keep no state, so one whose process died can simply run again.
         for _ in range(2):
-            self._idle = [process for process in self._idle if process.returncode is None]
+            self._forget_dead()
             with suppress(asyncio.IncompleteReadError, OSError):
                 process = self._idle.pop() if self._idle else await self._start()
                 try:

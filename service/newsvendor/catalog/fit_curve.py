@@ -7,6 +7,7 @@ from newsvendor.catalog.entry import Json, Model
 from newsvendor.catalog.outputs import one_by_one
 from newsvendor.errors import InvalidRequestError
 from newsvendor.fitting import curve
+from newsvendor.fitting.history import SHORT_HISTORY
 from newsvendor_schemas import limits
 from newsvendor_schemas.fit_curve import FitCurveRequest
 
@@ -55,7 +56,10 @@ def _solve(request: FitCurveRequest) -> Json:
             abs(best.response) < 2 * best.response_error,
             f"The {names[1]} is within two standard errors of zero.",
         ),
-        "short_history": (len(sales) < 14, "There are under 14 periods, so the curve is rough."),
+        "short_history": (
+            len(sales) < SHORT_HISTORY,
+            f"There are under {SHORT_HISTORY} periods, so the curve is rough.",
+        ),
     }
     estimates = zip(
         names, (best.level, best.response), (best.level_error, best.response_error), strict=True
