@@ -8,8 +8,8 @@ import pytest
 
 import newsvendor
 import newsvendor_client as client
-from newsvendor.catalog import plan
 from newsvendor.catalog.registry import MODELS
+from newsvendor.planning import plan
 from newsvendor_schemas import FailedItem, NewsvendorRequest, PlanOptions
 from servers import running_service
 

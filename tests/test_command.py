@@ -3,8 +3,8 @@ import subprocess
 import sys
 
 from files import csv_rows
-from newsvendor.catalog import plan
 from newsvendor.catalog.registry import MODELS
+from newsvendor.planning import plan
 
 EXAMPLE = MODELS["newsvendor"].example
 

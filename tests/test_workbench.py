@@ -8,8 +8,8 @@ from playwright.sync_api import expect, sync_playwright
 
 from files import csv_rows
 from helpers import solve
-from newsvendor.catalog import plan
 from newsvendor.catalog.registry import MODELS
+from newsvendor.planning import plan
 from servers import running_service
 
 NAMES = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")

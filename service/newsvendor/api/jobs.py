@@ -8,13 +8,13 @@ import orjson
 from python_multipart import create_form_parser
 from python_multipart.exceptions import FormParserError
 
-from newsvendor.catalog import plan as planning
 from newsvendor.catalog import problems, solving
 from newsvendor.catalog.entry import Json
 from newsvendor.catalog.parsing import read_json, validate
 from newsvendor.catalog.registry import MODELS
 from newsvendor.catalog.table import solve_table
 from newsvendor.errors import InvalidRequestError, NewsvendorError, UnsupportedMediaTypeError
+from newsvendor.planning import plan as planning
 from newsvendor.tables import writing
 from newsvendor_schemas.files import FileOptions, PlanOptions, PlanRequest
 

@@ -9,10 +9,10 @@ from newsvendor.catalog.outputs import one_by_one
 from newsvendor.demand.cut import Demand
 from newsvendor.demand.families import PARAMETERS
 from newsvendor.errors import InvalidRequestError
-from newsvendor.fitting.forecast import LEVELS, Horizon
-from newsvendor.fitting.history import History
 from newsvendor.fitting.likelihood import COUNTS, Fit, Sample, matching
-from newsvendor.fitting.periods import Calendar, Dates, closed_periods
+from newsvendor.forecasting.forecast import LEVELS, Horizon
+from newsvendor.forecasting.history import History
+from newsvendor.forecasting.periods import Calendar, Dates, closed_periods
 from newsvendor.models.season import Notice
 from newsvendor.numeric import Array, Index, Mask
 from newsvendor_schemas import limits

@@ -7,7 +7,7 @@ from newsvendor.catalog.entry import Json, Model
 from newsvendor.catalog.outputs import one_by_one
 from newsvendor.errors import InvalidRequestError
 from newsvendor.fitting import curve
-from newsvendor.fitting.history import SHORT_HISTORY
+from newsvendor.forecasting.history import SHORT_HISTORY
 from newsvendor_schemas import limits
 from newsvendor_schemas.fit_curve import FitCurveRequest
 

@@ -14,10 +14,14 @@ from newsvendor.catalog.entry import Json, Model
 from newsvendor.catalog.solving import Progress, quietly
 from newsvendor.errors import InvalidRequestError
 from newsvendor.tables import reading, writing
-from newsvendor.tables.sales import ITEM_NAMES
 from newsvendor.tables.writing import Table
 from newsvendor_schemas.files import FileOptions
 
+# The headers that name a row's id, the most telling first.
+ITEM_NAMES = (
+    "item itemid sku skuid productid itemcode itemno itemnumber productcode product article "
+    "artikel id"
+)
 _EXTRAS = ("risk", "curve", "comparisons")
 
 

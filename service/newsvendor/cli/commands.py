@@ -12,16 +12,16 @@ from typing import Any, TypeVar
 import orjson
 from tqdm import tqdm
 
-from newsvendor.catalog import plan as planning
 from newsvendor.catalog import solving, table
 from newsvendor.catalog.entry import Json, Model
 from newsvendor.catalog.parsing import read_json, validate
-from newsvendor.catalog.plan_items import read_items
 from newsvendor.catalog.registry import find
 from newsvendor.errors import InvalidRequestError
 from newsvendor.partitioned import runs
 from newsvendor.partitioned.files import parts_of, staging, write_whole
 from newsvendor.partitioned.runners import runner
+from newsvendor.planning import plan as planning
+from newsvendor.planning.exports.item_list import read_items
 from newsvendor.tables import writing
 from newsvendor.tuning import tune_for_bulk_work
 from newsvendor_schemas.files import FileOptions, PlanOptions

@@ -11,19 +11,19 @@ from typing import Any
 import numpy as np
 import orjson
 
-from newsvendor.catalog import plan
 from newsvendor.catalog.entry import Json
-from newsvendor.catalog.plan_items import ItemList
-from newsvendor.catalog.plan_orders import Trade, by_name, orders
 from newsvendor.catalog.registry import MODELS
 from newsvendor.catalog.solving import Progress
 from newsvendor.catalog.table import solve_table
 from newsvendor.errors import InvalidRequestError
 from newsvendor.partitioned.files import Part, write_whole
 from newsvendor.partitioned.runners import Submit, Task
-from newsvendor.tables import sales as sales_file
+from newsvendor.planning import plan
+from newsvendor.planning.exports import sales as sales_file
+from newsvendor.planning.exports.item_list import ItemList
+from newsvendor.planning.exports.records import Sales
+from newsvendor.planning.orders import Trade, by_name, orders
 from newsvendor.tables import writing
-from newsvendor.tables.records import Sales
 from newsvendor.tables.writing import Counted, Table
 from newsvendor_schemas.files import FileOptions, PlanOptions
 

@@ -12,8 +12,8 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from newsvendor.fitting.periods import window_sum
-from newsvendor.fitting.smoothing import POWER, remembered
+from newsvendor.forecasting.periods import window_sum
+from newsvendor.forecasting.smoothing import POWER, remembered
 from newsvendor.numeric import Array, Index, Mask, divide, total
 
 LEVELS = np.array([0.001, 0.01, 0.025, *np.arange(1, 20).round() / 20, 0.975, 0.99, 0.999])

@@ -7,7 +7,7 @@ import pytest
 from files import EXCEL, csv_rows, workbook
 from helpers import assert_described, codes, solve
 from newsvendor import NewsvendorError
-from newsvendor.catalog.plan import make_plan
+from newsvendor.planning.plan import make_plan
 from newsvendor_schemas.files import PlanOptions, PlanResponse
 
 DATES = [datetime.date(2026, 1, 5) + datetime.timedelta(day) for day in range(70)]

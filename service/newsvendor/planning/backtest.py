@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from newsvendor.demand.cut import Demand
-from newsvendor.fitting.forecast import Horizon, Prediction
-from newsvendor.fitting.history import SHORT_HISTORY, History
+from newsvendor.forecasting.forecast import Horizon, Prediction
+from newsvendor.forecasting.history import SHORT_HISTORY, History
 from newsvendor.models.classic import Classic
 from newsvendor.models.season import Answer, Lines
 from newsvendor.numeric import Array, Index, divide, pick, take, total

@@ -7,8 +7,8 @@ would let an early guess confirm itself, and overstate demand for good.
 import numpy as np
 from scipy import special
 
-from newsvendor.fitting.periods import by_weekday
-from newsvendor.fitting.smoothing import POWER, remembered
+from newsvendor.forecasting.periods import by_weekday
+from newsvendor.forecasting.smoothing import POWER, remembered
 from newsvendor.numeric import Array, Mask, divide, total
 
 _MEMORIES = (0.998, 0.97, 0.88)

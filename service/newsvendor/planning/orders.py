@@ -9,19 +9,19 @@ from newsvendor.catalog import outputs
 from newsvendor.catalog.entry import Json
 from newsvendor.catalog.fit import LONGEST_CLOSURE, offsets_of
 from newsvendor.catalog.inputs import column
-from newsvendor.catalog.plan_items import ItemList
 from newsvendor.catalog.solving import Progress, quietly
 from newsvendor.demand.cut import Demand
 from newsvendor.errors import InvalidRequestError
-from newsvendor.fitting.backtest import RULES, Buyer
-from newsvendor.fitting.forecast import Horizon
-from newsvendor.fitting.history import History
-from newsvendor.fitting.periods import Calendar, closed_periods, closed_weekdays
+from newsvendor.forecasting.forecast import Horizon
+from newsvendor.forecasting.history import History
+from newsvendor.forecasting.periods import Calendar, closed_periods, closed_weekdays
 from newsvendor.models.classic import Classic
 from newsvendor.models.season import Notice
 from newsvendor.numeric import Array, Index, Mask, any_of
 from newsvendor.ordering.terms import Terms
-from newsvendor.tables.records import Sales
+from newsvendor.planning.backtest import RULES, Buyer
+from newsvendor.planning.exports.item_list import ItemList
+from newsvendor.planning.exports.records import Sales
 from newsvendor_schemas.files import PlanItem, PlanOptions
 
 FIGURES = (

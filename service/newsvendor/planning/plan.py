@@ -10,15 +10,15 @@ import orjson
 
 from newsvendor.catalog import outputs, solving
 from newsvendor.catalog.entry import Json
-from newsvendor.catalog.plan_items import ItemList, read_items
-from newsvendor.catalog.plan_orders import FIGURES, Trade, orders
 from newsvendor.catalog.solving import Progress, quietly
 from newsvendor.catalog.table import describe
 from newsvendor.errors import NewsvendorError
-from newsvendor.fitting.backtest import RULES
-from newsvendor.tables import sales as sales_file
+from newsvendor.planning.backtest import RULES
+from newsvendor.planning.exports import sales as sales_file
+from newsvendor.planning.exports.item_list import ItemList, read_items
+from newsvendor.planning.exports.records import Sales
+from newsvendor.planning.orders import FIGURES, Trade, orders
 from newsvendor.tables import writing
-from newsvendor.tables.records import Sales
 from newsvendor.tables.writing import Table
 from newsvendor_schemas.files import PlanOptions
 

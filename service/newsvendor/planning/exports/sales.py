@@ -5,20 +5,17 @@ from typing import Any
 
 import numpy as np
 
+from newsvendor.catalog.table import ITEM_NAMES
 from newsvendor.errors import InvalidRequestError
 from newsvendor.numeric import Array, Mask
+from newsvendor.planning.exports.records import Sales
 from newsvendor.tables import cells, dates, reading
 from newsvendor.tables.cells import Bad, Numbers
-from newsvendor.tables.records import Sales
 from newsvendor.tables.sheet import Column, Sheet, squash
 from newsvendor_schemas import limits
 from newsvendor_schemas.files import FileOptions
 
 # The headers that name each field, the most telling first.
-ITEM_NAMES = (
-    "item itemid sku skuid productid itemcode itemno itemnumber productcode product article "
-    "artikel id"
-)
 STORE_NAMES = "store storeid storecode storeno storenumber shop location branch outlet site filiale"
 _NAMES = {
     "date": "date salesdate saledate businessdate transactiondate orderdate datum timestamp day "

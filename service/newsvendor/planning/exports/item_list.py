@@ -4,9 +4,10 @@ from dataclasses import dataclass, field
 
 from newsvendor.catalog.columns import Headers, Records
 from newsvendor.catalog.parsing import validate
+from newsvendor.catalog.table import ITEM_NAMES
 from newsvendor.errors import InvalidRequestError, NewsvendorError
+from newsvendor.planning.exports.sales import STORE_NAMES
 from newsvendor.tables import reading
-from newsvendor.tables.sales import ITEM_NAMES, STORE_NAMES
 from newsvendor_schemas.files import FileOptions, PlanItem
 
 _ALIASES = {

@@ -8,9 +8,9 @@ import numpy as np
 from newsvendor.demand.bounded import Piecewise
 from newsvendor.demand.counts import NegativeBinomial
 from newsvendor.demand.cut import Demand
-from newsvendor.fitting.censoring import fill_in
-from newsvendor.fitting.forecast import LEVELS, Horizon, Panel, Prediction, learn
-from newsvendor.fitting.periods import closed_weekdays, trailing_zeros
+from newsvendor.forecasting.censoring import fill_in
+from newsvendor.forecasting.forecast import LEVELS, Horizon, Panel, Prediction, learn
+from newsvendor.forecasting.periods import closed_weekdays, trailing_zeros
 from newsvendor.models.season import Notice
 from newsvendor.numeric import Array, Index, Mask, divide, take
 

@@ -1,0 +1,1 @@
+"""Dated sales to demand in coming periods. Arrays have shape (periods, series)."""
