@@ -9,7 +9,7 @@ import pytest
 import newsvendor
 import newsvendor_client as client
 from newsvendor.catalog.registry import MODELS
-from newsvendor.planning import plan
+from newsvendor.planning import example
 from newsvendor_schemas import FailedItem, NewsvendorRequest, PlanOptions
 from servers import running_service
 
@@ -28,19 +28,23 @@ def test_every_model_answers_as_it_does_in_process(service):
 
 
 def test_the_async_client_does_the_same(service):
+    unlisted = PlanOptions(service_level=0.9, columns={"item": "item", "store": None})
+
     async def calls():
         async with client.AsyncClient(service.url, batch_size=2, trust_env=False) as remote:
-            files = (plan.EXAMPLE[name].encode() for name in ("sales", "items"))
+            files = (example.EXAMPLE[name].encode() for name in ("sales", "items"))
             return await asyncio.gather(
                 remote.solve(PARKA),
                 remote.solve_batch([PARKA, ENDLESS, PARKA]),
                 remote.plan(*files, PlanOptions(periods=3)),
+                remote.plan(example.EXAMPLE["sales"].encode(), options=unlisted),
                 remote.solve_table("newsvendor", b"price,cost,distribution,mean\n3,1,poisson,4"),
             )
 
-    one, many, planned, table = asyncio.run(calls())
+    one, many, planned, bare, table = asyncio.run(calls())
     assert many == newsvendor.solve_batch([PARKA, ENDLESS, PARKA]) == [one, many[1], one]
     assert (len(planned.for_dates), planned.solved) == (3, 2)
+    assert (bare.solved, bare.understood.items) == (2, None)
     assert b"poisson,4,5," in table
 
 

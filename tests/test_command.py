@@ -4,7 +4,7 @@ import sys
 
 from files import csv_rows
 from newsvendor.catalog.registry import MODELS
-from newsvendor.planning import plan
+from newsvendor.planning import example
 
 EXAMPLE = MODELS["newsvendor"].example
 
@@ -39,7 +39,23 @@ def test_tables_and_plans_go_from_file_to_file(tmp_path):
     assert csv_rows(command("solve", "newsvendor", orders).stdout)[0]["decision.quantity"] == "196"
     assert "overwrite an input" in command("solve", "newsvendor", items, "-o", items).stderr
     for name in ("sales", "items"):
-        (tmp_path / f"{name}.csv").write_text(plan.EXAMPLE[name])
+        (tmp_path / f"{name}.csv").write_text(example.EXAMPLE[name])
     done = command("plan", tmp_path / "sales.csv", items, "--backtest", 5)
     assert [row["item"] for row in csv_rows(done.stdout)] == ["bun", "loaf"]
     assert "10 past orders" in done.stderr
+
+
+def test_an_export_alone_gives_orders_and_says_what_was_read(tmp_path):
+    sales, items = tmp_path / "sales.csv", tmp_path / "items.csv"
+    sales.write_text(example.EXAMPLE["sales"].replace("units", "Stk.") + "Total,,9\n")
+    items.write_text(example.EXAMPLE["items"])
+    assert "set margin" in command("plan", sales).stderr
+    done = command("plan", sales, "--margin", 0.6, "--columns", '{"item": "item"}')
+    assert (done.returncode, len(csv_rows(done.stdout))) == (0, 2)
+    units = sum(int(row["units"]) for row in csv_rows(example.EXAMPLE["sales"]))
+    assert done.stderr.splitlines()[:3] == [
+        f"Read sales: 57 rows, {units:,} units, by day from 2026-03-02 to 2026-03-29",
+        "  Columns: date = date; item = item; units = Stk.",
+        "  Rows left out: 1 total",
+    ]
+    assert command("plan", sales, "--periods", 2, items).returncode == 0

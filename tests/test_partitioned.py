@@ -98,6 +98,25 @@ def test_a_plan_is_the_same_whole_partitioned_and_on_the_cluster(cluster, tmp_pa
     ]
 
 
+def test_files_that_spell_things_differently_are_read_as_one(tmp_path):
+    (tmp_path / "sales").mkdir()
+    spellings = [
+        ("date,store,item,units", "North,Rye"),
+        ("Datum,Filiale,Artikel,Menge", "NORTH,RYE"),
+    ]
+    for part, (header, labels) in enumerate(spellings):
+        rows = [f"2026-03-{day + 14 * part:02},{labels},9" for day in range(1, 15)]
+        stray = [f"2062-03-01,{labels},9"] * part
+        (tmp_path / f"sales/{part}.csv").write_text("\n".join([header, *rows, *stray]))
+    assert run("plan", tmp_path / "sales", "--margin", 0.5, "-o", tmp_path / "orders.json") == 1
+    found = json.loads((tmp_path / "orders.json").read_text())
+    assert [(one["item"], one["store"], one["quantity"]) for one in found["results"]] == [
+        ("Rye", "North", 9)
+    ]
+    assert [(row["file"], row["row"]) for row in found["bad_rows"]] == [("1.csv", 16)]
+    assert found["understood"]["sales"]["columns"]["units"] == "units or Menge"
+
+
 def test_one_big_file_is_shared_out_and_keeps_its_row_numbers(tmp_path, monkeypatch):
     monkeypatch.setattr("newsvendor.partitioned.runs._BYTES_A_TASK", 100)
     lines = [f"{price},1,poisson,4" for price in (*range(2, 40), "dear")]

@@ -9,7 +9,7 @@ from playwright.sync_api import expect, sync_playwright
 from files import csv_rows
 from helpers import solve
 from newsvendor.catalog.registry import MODELS
-from newsvendor.planning import plan
+from newsvendor.planning import example
 from servers import running_service
 
 NAMES = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
@@ -125,14 +125,14 @@ def test_files_go_in_and_orders_come_out(page):
     page.goto("/#/plan")
     page.get_by_role("button", name="Plan the orders").click()
     expect(page.locator(".drop .error:visible")).to_contain_text("Send a file")
-    sales = (plan.EXAMPLE["sales"] + f"2026-03-02,loaf,{MARKUP}\n").encode()
+    sales = (example.EXAMPLE["sales"] + f"2026-03-02,loaf,{MARKUP}\n").encode()
     page.get_by_label("Sales export").set_input_files(
         {"name": "s.csv", "mimeType": "text/csv", "buffer": sales}
     )
     script = (
         "text => { const d = new DataTransfer(); d.items.add(new File([text], 'i.csv')); return d }"
     )
-    dropped = page.evaluate_handle(script, plan.EXAMPLE["items"])
+    dropped = page.evaluate_handle(script, example.EXAMPLE["items"])
     page.locator(".drop").last.dispatch_event("drop", {"dataTransfer": dropped})
     page.get_by_role("button", name="Plan the orders").click()
     expect(page.locator(".sentence")).to_contain_text("Place 2 orders for 2026-03-30")
@@ -140,9 +140,23 @@ def test_files_go_in_and_orders_come_out(page):
         page.locator(".card", has_text="past orders would").locator(".js-plotly-plot")
     ).to_be_visible()
     expect(page.locator(".card", has_text="Rows that could not")).to_contain_text("<img src=x")
+    expect(page.locator(".card", has_text="What was read")).to_contain_text("units: units")
     with page.expect_download() as saved:
         page.get_by_role("button", name="Download CSV").click()
     assert [row["item"] for row in csv_rows(saved.value.path().read_text())] == ["bun", "loaf", ""]
+
+
+def test_an_export_alone_gives_orders_once_its_columns_are_named(page):
+    page.goto("/#/plan")
+    sales = "a,b,c: net,d\n" + "".join(f"2026-03-{day:02},loaf,7,1\n" for day in range(1, 22))
+    page.get_by_label("Sales export").set_input_files(
+        {"name": "s.csv", "mimeType": "text/csv", "buffer": sales.encode()}
+    )
+    page.get_by_label("Service level").fill("0.8")
+    page.get_by_text("More options").click()
+    page.get_by_label("Columns", exact=True).fill("units: c: net\nitem: b")
+    page.get_by_role("button", name="Plan the orders").click()
+    expect(page.locator(".sentence")).to_have_text("Place 1 order for 2026-03-22")
 
 
 def test_it_asks_for_a_key_where_one_is_set(page):

@@ -3,6 +3,7 @@
 A call is a generator. It yields a request to send, or seconds to wait, and is sent the outcome.
 """
 
+import json
 import random
 import time
 from collections.abc import Generator, Iterable, Sequence
@@ -47,7 +48,8 @@ def _retry_after(response: httpx.Response) -> float | None:
 
 
 def _options(options: FileOptions | None) -> dict[str, Any]:
-    return options.model_dump(mode="json", exclude_defaults=True) if options else {}
+    given = options.model_dump(mode="json", exclude_defaults=True) if options else {}
+    return {name: json.dumps(one) if isinstance(one, dict) else one for name, one in given.items()}
 
 
 @dataclass(frozen=True)
@@ -128,8 +130,10 @@ class Calls:
         }
         return (yield from self._send("POST", f"{model}/table", **details)).content
 
-    def plan(self, sales: bytes, items: bytes, options: PlanOptions | None) -> Call[PlanResponse]:
-        files = {"sales": sales, "items": items}
+    def plan(
+        self, sales: bytes, items: bytes | None, options: PlanOptions | None
+    ) -> Call[PlanResponse]:
+        files = {"sales": sales} | ({} if items is None else {"items": items})
         response = yield from self._send("POST", "plan", files=files, params=_options(options))
         return PlanResponse.model_validate_json(response.content)
 

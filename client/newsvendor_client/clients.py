@@ -83,8 +83,10 @@ class Client(_Base[httpx.Client]):
         """The results of a CSV or Excel file, as a file."""
         return self._run(self._calls.solve_table(model, table, options, format))
 
-    def plan(self, sales: bytes, items: bytes, options: PlanOptions | None = None) -> PlanResponse:
-        """Orders from a sales export and an item list."""
+    def plan(
+        self, sales: bytes, items: bytes | None = None, options: PlanOptions | None = None
+    ) -> PlanResponse:
+        """Orders from a sales export and an item list, or with a margin or a service level."""
         return self._run(self._calls.plan(sales, items, options))
 
     def models(self) -> ModelList:
@@ -136,7 +138,7 @@ class AsyncClient(_Base[httpx.AsyncClient]):
         return await self._run(self._calls.solve_table(model, table, options, format))
 
     async def plan(
-        self, sales: bytes, items: bytes, options: PlanOptions | None = None
+        self, sales: bytes, items: bytes | None = None, options: PlanOptions | None = None
     ) -> PlanResponse:
         return await self._run(self._calls.plan(sales, items, options))
 

@@ -1,14 +1,17 @@
 """Tables and plans: the routes that read people's files."""
 
+import json
 from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
+from pydantic_core import PydanticCustomError
 
 from newsvendor_schemas import limits
 from newsvendor_schemas.answers import Notice
 from newsvendor_schemas.base import (
     Date,
     Id,
+    InnerShare,
     Input,
     NonNegative,
     NotBoolean,
@@ -18,6 +21,57 @@ from newsvendor_schemas.base import (
 )
 
 Periods = Annotated[int, Field(ge=0, le=limits.HORIZON_PERIODS), NotBoolean]
+
+SalesField = Literal[
+    "date",
+    "year",
+    "month",
+    "week",
+    "day",
+    "time",
+    "store",
+    "item",
+    "name",
+    "variant",
+    "units",
+    "price",
+    "takings",
+    "order",
+    "status",
+    "sold_out",
+    "closing_stock",
+    "opening_stock",
+    "closed",
+]
+ItemField = Literal[
+    "item",
+    "name",
+    "variant",
+    "store",
+    "price",
+    "cost",
+    "salvage",
+    "shortage_penalty",
+    "pack_size",
+    "on_hand",
+    "min_quantity",
+    "max_quantity",
+    "fixed_cost",
+]
+
+
+def _object_from_text(value: Any) -> Any:
+    # A form field and a command's flag can only hold text.
+    if not isinstance(value, str):
+        return value
+    try:
+        return json.loads(value)
+    except (ValueError, RecursionError):
+        message = "Must be a JSON object of field and header, such as {example}."
+        raise PydanticCustomError("rule", message, {"example": '{"item": "SKU"}'}) from None
+
+
+_FromText = BeforeValidator(_object_from_text)
 
 
 class FileOptions(Input):
@@ -53,15 +107,23 @@ class PlanOptions(FileOptions):
     """The first period that the order covers. Left out, the next on which any store is open."""
     backtest: Periods = 0
     """How many past orders to replay, to see what they would have earned. 0 for none."""
+    margin: InnerShare | None = None
+    """For items with no cost, the share of the price that is profit, from 0 to 1."""
+    service_level: InnerShare | None = None
+    """The least chance of not selling out, from 0 to 1. With no cost, it alone sets the order."""
+    columns: Annotated[dict[SalesField, Id | None], _FromText] | None = None
+    """The export's header for any field, such as units, to overrule a guess. Empty for none."""
+    item_columns: Annotated[dict[ItemField, Id | None], _FromText] | None = None
+    """The same for the item list."""
 
 
 class PlanRequest(PlanOptions):
     """A plan's two files as text, for callers who send JSON rather than a multipart upload."""
 
     sales: str
-    """The sales export as CSV: date, item, units, and optionally store and sold_out or stock."""
-    items: str
-    """The item list as CSV: item, price, cost, and optionally salvage, pack_size and on_hand."""
+    """The sales export as CSV, as it was downloaded."""
+    items: str | None = None
+    """The item list as CSV: item, price and cost. Not needed with margin or service_level."""
 
 
 class PlanItem(Input):
@@ -69,8 +131,9 @@ class PlanItem(Input):
 
     item: Id
     store: Id | None = None
-    price: NonNegative
-    cost: NonNegative
+    name: str | None = None
+    price: NonNegative | None = None
+    cost: NonNegative | None = None
     salvage: Number = 0.0
     shortage_penalty: NonNegative = 0.0
     pack_size: PackSize | None = None
@@ -87,10 +150,12 @@ class PlannedOrder(Output):
     """The item's id."""
     store: str | None
     """The store's id, if the export names stores."""
+    name: str | None = None
+    """The item's name, if either file gives one beside its id."""
     quantity: float | None
     """How many to order, in units."""
     expected_profit: float | None
-    """Its expected profit, in money."""
+    """Its expected profit, in money; null where the price or the cost is unknown."""
     expected_demand: float | None
     """The forecast's mean, in units."""
     demand_sd: float | None
@@ -142,6 +207,41 @@ class Backtest(Output):
     """The plan, three rules of thumb, and perfect foresight."""
 
 
+class FileRead(Output):
+    """What was read from one file."""
+
+    columns: dict[str, str]
+    """The header that was used for each field."""
+    rows_read: int
+    """How many rows there are below the header."""
+    rows_left_out: dict[str, int]
+    """How many of them were not used, by cause."""
+    assumptions: list[str]
+    """How the file's habits were taken, a sentence each."""
+
+
+class SalesRead(FileRead):
+    """What was read from the sales export."""
+
+    period: str
+    """The length of one period, such as day or week."""
+    first_date: Date
+    """The first date that counts."""
+    last_date: Date
+    """The last date that counts."""
+    units: float
+    """The sales on those dates, in units."""
+
+
+class Understood(Output):
+    """What was read, to check against the files."""
+
+    sales: SalesRead
+    """The sales export."""
+    items: FileRead | None = None
+    """The item list, if there is one."""
+
+
 class PlanResponse(Output):
     """One order for each item and store."""
 
@@ -159,6 +259,8 @@ class PlanResponse(Output):
     """The orders' total expected profit, in money."""
     bad_rows: list[BadRow]
     """Every row of either file that could not be used."""
+    understood: Understood | None = None
+    """What was read from each file."""
     backtest: Backtest | None = None
     """The backtest, if one was asked for."""
     warnings: list[Notice]

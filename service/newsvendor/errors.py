@@ -1,6 +1,7 @@
 """One exception tree for everything that is refused."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 
 class NewsvendorError(ValueError):
@@ -74,3 +75,14 @@ class DeadlineExceededError(NewsvendorError):
     """The request ran out of time."""
 
     code = "deadline_exceeded"
+
+
+@contextmanager
+def naming(file: str) -> Iterator[None]:
+    """Say which file a refusal is about."""
+    try:
+        yield
+    except NewsvendorError as error:
+        raise type(error)(
+            f"{file}: {error.message}", error.errors or [(file, error.message)]
+        ) from None

@@ -80,7 +80,7 @@ SHAPES = {spelling: long(spelling=spelling) for spelling in SPELLINGS} | {
 
 @pytest.mark.parametrize("name", SHAPES)
 def test_exports_of_any_shape_give_the_same_plan(name):
-    assert plan(SHAPES[name]) == plan(long())
+    assert plan(SHAPES[name]) | {"understood": None} == plan(long()) | {"understood": None}
 
 
 def test_ambiguous_dates_are_refused_until_the_order_is_stated():

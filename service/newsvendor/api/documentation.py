@@ -8,7 +8,7 @@ from fastapi import Body, Query, Response
 from newsvendor.api.jobs import MULTIPART
 from newsvendor.catalog import table as tables
 from newsvendor.catalog.entry import Json, Model
-from newsvendor.planning import plan as planning
+from newsvendor.planning.example import EXAMPLE
 from newsvendor.tables.writing import MEDIA_TYPES
 from newsvendor_schemas.answers import Problem
 from newsvendor_schemas.batch import BatchRequest, BatchResponse
@@ -55,7 +55,11 @@ def _takes(schema: Any, example: Json) -> Callable[..., None]:
 def _uploads(files: dict[str, str], options: Json) -> Json:
     properties = {name: _BINARY | {"description": about} for name, about in files.items()}
     return {
-        "schema": {"type": "object", "required": list(files), "properties": properties | options}
+        "schema": {
+            "type": "object",
+            "required": list(files)[:1],
+            "properties": properties | options,
+        }
     }
 
 
@@ -111,10 +115,13 @@ def template(model: Model) -> Json:
 
 
 def plan() -> Json:
-    files = {"sales": "The sales export.", "items": "The item list."}
+    files = {
+        "sales": "The sales export.",
+        "items": "The item list. Not needed with margin or service_level.",
+    }
     upload = _uploads(files, PlanOptions.model_json_schema()["properties"])
     return {
-        "endpoint": _takes(PlanRequest, planning.EXAMPLE),
+        "endpoint": _takes(PlanRequest, EXAMPLE),
         "response_model": PlanResponse,
         "responses": _FILE_RESPONSES,
         "tags": ["plan"],

@@ -14,7 +14,8 @@ from newsvendor.catalog.parsing import read_json, validate
 from newsvendor.catalog.registry import MODELS
 from newsvendor.catalog.table import solve_table
 from newsvendor.errors import InvalidRequestError, NewsvendorError, UnsupportedMediaTypeError
-from newsvendor.planning import plan as planning
+from newsvendor.planning.plan import make_plan
+from newsvendor.planning.report import write_plan
 from newsvendor.tables import writing
 from newsvendor_schemas.files import FileOptions, PlanOptions, PlanRequest
 
@@ -117,14 +118,18 @@ def plan(upload: Upload, work_limit: float) -> Reply:
     options: PlanOptions
     if upload.is_multipart:
         files, given = upload.parts(("sales", "items"))
-        if missing := {"sales", "items"} - set(files):
-            raise InvalidRequestError.at(min(missing), "Send a file under this name.")
-        sales, items, options = files["sales"], files["items"], validate(PlanOptions, given)
+        if "sales" not in files:
+            raise InvalidRequestError.at("sales", "Send a file under this name.")
+        # A browser's form sends an empty part for a file that was not chosen.
+        sales, items = files["sales"], files.get("items") or None
+        if unknown := [name for name in files if name not in ("sales", "items") and not items]:
+            raise InvalidRequestError.at(unknown[0][:80], "Send the files as sales and items.")
+        options = validate(PlanOptions, given)
     elif "json" in upload.content_type.lower() or b"{" in upload.body[:8]:
         given = read_json(upload.body)
         options = validate(PlanRequest, upload.query | given if isinstance(given, dict) else given)
-        sales, items = options.sales.encode(), options.items.encode()
+        sales, items = options.sales.encode(), options.items.encode() if options.items else None
     else:
         raise UnsupportedMediaTypeError(f"Send the files sales and items as {MULTIPART}, or JSON.")
-    found = planning.make_plan(sales, items, options, work_limit)
-    return Reply.of_file(planning.write_plan(found, upload.kind), upload.kind, "orders")
+    found = make_plan(sales, items, options, work_limit)
+    return Reply.of_file(write_plan(found, upload.kind), upload.kind, "orders")

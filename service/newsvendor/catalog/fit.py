@@ -1,5 +1,7 @@
 """Demand from sales history."""
 
+from dataclasses import replace
+
 import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
@@ -10,17 +12,17 @@ from newsvendor.demand.cut import Demand
 from newsvendor.demand.families import PARAMETERS
 from newsvendor.errors import InvalidRequestError
 from newsvendor.fitting.likelihood import COUNTS, Fit, Sample, matching
+from newsvendor.forecasting import partial
+from newsvendor.forecasting.calendar import Calendar, Dates
 from newsvendor.forecasting.forecast import LEVELS, Horizon
 from newsvendor.forecasting.history import History
-from newsvendor.forecasting.periods import Calendar, Dates, closed_periods
+from newsvendor.forecasting.silence import STORE_BREAK_DAYS, mean_break
 from newsvendor.models.season import Notice
 from newsvendor.numeric import Array, Index, Mask
 from newsvendor_schemas import limits
 from newsvendor_schemas.demand import Distribution
 from newsvendor_schemas.fit import FitRequest
 
-# A run of zeros at the end that is longer than a holiday means that sales have stopped.
-LONGEST_CLOSURE = 28
 _DISTRIBUTION: TypeAdapter[Distribution] = TypeAdapter(Distribution)
 
 
@@ -146,31 +148,40 @@ def _dated(request: FitRequest, history: History, calendar: Calendar) -> Json:
     }
 
 
-def _solve(request: FitRequest) -> Json:
-    sales = np.array(request.sales)
-    sold_out, closed = (
-        np.array(flags or 0 * sales, bool) for flags in (request.sold_out, request.closed)
-    )
-    period, calendar = np.arange(len(sales)), None
-    if request.dates is not None:
-        dates = np.array(request.dates, "datetime64[D]")
-        calendar = Calendar.of(dates)
-        period = calendar.period(dates)
-    kept, cycle = period >= 0, calendar.cycle if calendar else 1
+def _fit_undated(
+    request: FitRequest, sales: Array, sold_out: Mask, closed: Mask
+) -> tuple[History, Json]:
+    is_open = ~closed[:, None]
+    history = History(sales[:, None], is_open, sold_out[:, None], is_open)
+    _check_informative(history)
+    found = _undated(request, history)
+    found["quality"]["closed_periods"] = int(closed.sum())
+    return history, found
+
+
+def _fit_dated(
+    request: FitRequest, sales: Array, sold_out: Mask, closed: Mask
+) -> tuple[History, Json]:
+    dates = np.array(request.dates, "datetime64[D]")
+    calendar = Calendar.of(dates)
+    period, cycle = calendar.place(dates), calendar.cycle
 
     def summed(values: Array | Mask) -> Array:
-        return np.bincount(period[kept], 1.0 * values[kept]).astype(float)[:, None]
+        return np.bincount(period[period >= 0], 1.0 * values[period >= 0]).astype(float)[:, None]
 
     rows, units, flags = summed(1 + 0 * sales), summed(sales), summed(sold_out) > 0
-    is_open = summed(~closed) > 0
-    if calendar is not None and request.closed is None:
-        is_open &= ~closed_periods(units, is_open & ~flags, cycle, LONGEST_CLOSURE)
-    if not (is_open & ~flags).any():
-        message = "Every open period sold out, so nothing shows how high demand goes."
-        raise InvalidRequestError.at("sold_out", message)
-    history = History(units, is_open, flags, cycle)
-    found = _undated(request, history) if calendar is None else _dated(request, history, calendar)
-    closures = int(((rows > 0) & ~is_open).sum())
+    is_recorded, incomplete = summed(~closed) > 0, list(calendar.short)
+    if not flags[-1, 0] and partial.is_far_too_low(units[:, 0], is_recorded[:, 0], cycle):
+        incomplete.append(calendar.length - 1)
+    is_recorded[incomplete] = False
+    break_length = mean_break(STORE_BREAK_DAYS, calendar.period_days)
+    history = History.cleaned(units, is_recorded, flags, rows > 0, cycle, break_length)
+    if request.closed is not None:
+        history = replace(history, is_open=history.is_recorded)
+    _check_informative(history)
+    found = _dated(request, history, calendar)
+    closures = int(np.delete((rows > 0) & ~history.is_open, incomplete).sum())
+    too_old = int(calendar.is_too_old(dates).sum())
     about_dates = {
         "closed_periods_ignored": (
             closures > 0 and request.closed is None,
@@ -180,13 +191,51 @@ def _solve(request: FitRequest) -> Json:
             bool((rows == 0).any()),
             "Some periods have no entry and were left out. If they sold nothing, send them as 0.",
         ),
-        "dates_repeated": (bool((rows > 1).any()), "Sales with the same date were added up."),
-        "old_history_ignored": (not kept.all(), f"{(~kept).sum()} entries are too old to count."),
+        "dates_repeated": (bool((rows > 1).any()), "Sales in the same period were added up."),
+        "old_history_ignored": (too_old > 0, f"{too_old} entries are too old to count."),
     }
+    labels = calendar.date(np.arange(calendar.length)).astype(str).tolist()
+    found["warnings"] += outputs.warnings(history.dated_notices(labels), 1)[0]
+    found["warnings"] += outputs.warnings_if(about_dates) + calendar_warnings(calendar, incomplete)
+    found["quality"]["closed_periods"] = closures
+    return history, found
+
+
+def calendar_warnings(calendar: Calendar, incomplete: list[int]) -> list[Json]:
+    first, last = calendar.date(np.array([0, calendar.length - 1]))
+    strays = ", ".join(calendar.strays.astype(str))
+    return outputs.warnings_if(
+        {
+            "stray_dates": (bool(strays), f"Left out as far from all other dates: {strays}."),
+            "first_period_partial": (
+                0 in incomplete,
+                f"The first {calendar.name}, {first}, is incomplete and was left out.",
+            ),
+            "last_period_partial": (
+                calendar.length - 1 in incomplete,
+                f"The last {calendar.name}, {last}, looks incomplete and was left out.",
+            ),
+        }
+    )
+
+
+def _check_informative(history: History) -> None:
+    if not (history.is_open & ~history.sold_out).any():
+        message = "Every open period sold out, so nothing shows how high demand goes."
+        raise InvalidRequestError.at("sold_out", message)
+
+
+def _solve(request: FitRequest) -> Json:
+    sales = np.array(request.sales)
+    sold_out, closed = (
+        np.array(flags or 0 * sales, bool) for flags in (request.sold_out, request.closed)
+    )
+    fit = _fit_undated if request.dates is None else _fit_dated
+    history, found = fit(request, sales, sold_out, closed)
     found["warnings"] += outputs.warnings(history.notices(), 1)[0]
-    found["warnings"] += outputs.warnings_if(about_dates)
-    counts = {"periods": int(is_open.sum()), "sold_out_periods": int((flags & is_open).sum())}
-    found["quality"] = counts | {"closed_periods": closures} | found["quality"]
+    sold_out_periods = int((history.sold_out & history.is_open).sum())
+    counts = {"periods": int(history.is_open.sum()), "sold_out_periods": sold_out_periods}
+    found["quality"] = counts | found["quality"]
     demand = _checked(found["demand"])
     moments = {"mean": float(demand.mean[0]), "sd": float(demand.sd[0])}
     return {"id": request.id, "model": request.path, "demand": found["demand"], **moments, **found}

@@ -4,9 +4,11 @@ import os
 import re
 import sys
 from argparse import Namespace
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from textwrap import shorten
 from typing import Any, TypeVar
 
 import orjson
@@ -20,8 +22,9 @@ from newsvendor.errors import InvalidRequestError
 from newsvendor.partitioned import runs
 from newsvendor.partitioned.files import parts_of, staging, write_whole
 from newsvendor.partitioned.runners import runner
-from newsvendor.planning import plan as planning
 from newsvendor.planning.exports.item_list import read_items
+from newsvendor.planning.plan import make_plan
+from newsvendor.planning.report import understood_lines, write_plan
 from newsvendor.tables import writing
 from newsvendor.tuning import tune_for_bulk_work
 from newsvendor_schemas.files import FileOptions, PlanOptions
@@ -29,6 +32,7 @@ from newsvendor_schemas.files import FileOptions, PlanOptions
 Options = TypeVar("Options", bound=FileOptions)
 
 KINDS = ("csv", "tsv", "xlsx", "json", "parquet")
+_MOST_ERRORS_SHOWN, _LONGEST_NOTE = 3, 300
 _LOOKS_LIKE_JSON = re.compile(rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[\s\0]*[{\[]")
 
 
@@ -150,37 +154,39 @@ def _solve_json(model: Model, request: Any, given: Namespace) -> int:
 
 
 def plan(given: Namespace) -> int:
-    kind, options = _kind(given, given.sales, given.items), _options(PlanOptions, given)
+    sources = filter(None, (given.sales, given.items))
+    kind, options = _kind(given, *sources), _options(PlanOptions, given)
+    listed = given.items and _read(given.items)
     with _working():
         if _is_partitioned(given, given.sales):
-            with planning.naming("items"):
-                items = read_items(_read(given.items), options)
+            items = read_items(listed, options)
             with _folder(given, kind) as folder, runner(given.scheduler) as submit:
                 found = runs.make_plan(
                     parts_of(given.sales), items, options, folder, submit, _progress
                 )
         else:
-            found = planning.make_plan(
-                _read(given.sales), _read(given.items), options, progress=_progress
-            )
+            found = make_plan(_read(given.sales), listed, options, progress=_progress)
     if not _is_folder(given.output):
-        _emit(given.output, planning.write_plan(found, kind))
+        _emit(given.output, write_plan(found, kind))
     _summarise(found)
     return int(bool(found["failed"] or found["bad_rows"]))
 
 
 def _summarise(found: Json) -> None:
+    for line in understood_lines(found):
+        say(line)
     covers = " to ".join(dict.fromkeys([found["for_dates"][0], found["for_dates"][-1]]))
-    say(
-        f"{found['solved']:,} orders for {covers}, {found['failed']:,} failed; "
-        f"expected profit {found['expected_profit']:,.2f}"
-    )
+    profit = f"; expected profit {found['expected_profit']:,.2f}" * bool(found["expected_profit"])
+    say(f"{found['solved']:,} orders for {covers}, {found['failed']:,} failed{profit}")
+    errors = Counter(result["error"] for result in found["results"] if result["error"])
+    for error, count in errors.most_common(_MOST_ERRORS_SHOWN):
+        say(f"  {count:,} failed: {error}")
     if backtest := found.get("backtest"):
         say(f"Profit of {backtest['orders']:,} past orders, replayed:")
         for rule in backtest["rules"]:
             say(f"  {rule['name']:<20}{rule['profit']:>16,.2f}")
     for warning in found["warnings"]:
-        say(f"Note: {warning['message']}")
+        say(f"Note: {shorten(warning['message'], _LONGEST_NOTE, placeholder=' …')}")
 
 
 def template(given: Namespace) -> int:

@@ -56,7 +56,8 @@ def _parser() -> argparse.ArgumentParser:
     plan.add_argument(
         "sales", metavar="SALES", type=Path, help="a sales export, or a folder of them"
     )
-    plan.add_argument("items", metavar="ITEMS", type=Path, help="an item list")
+    about = "an item list; not needed with --margin or --service-level"
+    plan.add_argument("items", metavar="ITEMS", type=Path, nargs="?", help=about)
     _add_options(plan, PlanOptions)
     plan.set_defaults(run=commands.plan)
 
@@ -69,8 +70,19 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
+    parser = _parser()
+    options, rest = parser.parse_known_args(arguments)
+    # argparse passes over an optional ITEMS when a flag comes between it and SALES.
+    if len(rest) == 1 and getattr(options, "items", "") is None and not rest[0].startswith("--"):
+        options.items = Path(rest.pop())
+    if rest:
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    return options
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
-    options = _parser().parse_args(arguments)
+    options = _parse(arguments)
     try:
         return int(options.run(options))
     except NewsvendorError as error:

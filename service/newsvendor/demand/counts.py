@@ -34,7 +34,7 @@ def atom_count(mean: Array, sd: Array) -> int:
 class Counts(Distribution):
     """A distribution on 0, 1, 2 and so on."""
 
-    discrete = has_atoms = True
+    discrete = has_atoms = is_never_negative = True
 
     @abstractmethod
     def _at_most(self, count: Array, biased: int) -> Array:

@@ -50,6 +50,8 @@ class Demand:
 
     @cached_property
     def sd(self) -> Array:
+        if self._is_plain and self.base.is_never_negative:
+            return self.base.sd
         # Take the variance before the cut, and swap the part below zero for a mass at zero.
         zero = self._to_base(np.zeros_like(self.mean))
         points, weights = self.base.nodes(np.full_like(zero, -np.inf), zero)

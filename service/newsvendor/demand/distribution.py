@@ -21,6 +21,8 @@ class Distribution(ABC):
     # All of the probability, or some of it, sits on single points.
     discrete = False
     has_atoms = False
+    # Whether the family has nothing below zero, whatever its parameters.
+    is_never_negative = False
 
     @property
     def width(self) -> int:

@@ -7,12 +7,15 @@ would let an early guess confirm itself, and overstate demand for good.
 import numpy as np
 from scipy import special
 
-from newsvendor.forecasting.periods import by_weekday
-from newsvendor.forecasting.smoothing import POWER, remembered
+from newsvendor.forecasting.smoothing import POWER, by_weekday, remembered
 from newsvendor.numeric import Array, Mask, divide, total
 
 _MEMORIES = (0.998, 0.97, 0.88)
 _PASSES = 30
+# Below this mean, whole units are filled in as counts.
+_SMALL_MEAN = 8
+# Sales of 0 and 1 cannot show a spread beyond a Poisson's. This many larger ones half show it.
+_LARGER_SALES = 3
 
 
 def fill_in(
@@ -26,6 +29,8 @@ def fill_in(
     settled = opened * (np.arange(len(sales)) < known)[:, None]
     floor = np.maximum(sales - 0.5 * is_whole, 0)[cells]
     demand, doubt, index = sales * opened, 0 * sales, np.ones(sales.shape)
+    larger = total((sales > 1) * settled)
+    shows_spread = larger / (larger + _LARGER_SALES)
     for _ in range(_PASSES):
         levels = np.stack(
             [_around(demand, index * opened, settled, memory) for memory in _MEMORIES]
@@ -37,7 +42,11 @@ def fill_in(
         dispersion = divide(total(squares), total(mean**POWER * settled))
         centre = np.maximum(mean, 0.1 * sales)[cells] + 1e-9
         variance = np.maximum(dispersion[cells[1]] * centre**POWER, (0.02 * centre) ** 2)
-        filled, doubt[cells] = _beyond(floor, centre, variance)
+        filled, spread = _beyond(floor, centre, variance)
+        small = is_whole[cells[1]] & (centre < _SMALL_MEAN)
+        excess = np.maximum(variance - centre, 0) * shows_spread[cells[1]]
+        filled[small], spread[small] = _at_least(sales[cells][small], centre[small], excess[small])
+        doubt[cells] = spread
         demand[cells] = np.maximum(filled, sales[cells])
         # One imagined average day steadies a weekday that nearly always sells out.
         sold, usual = (by_weekday(values * settled, cycle) for values in (demand, level))
@@ -62,3 +71,22 @@ def _beyond(floor: Array, mean: Array, variance: Array) -> tuple[Array, Array]:
     first = np.where(none < 1e-12, floor + scale, mean * divide(one, none))
     spread = variance + (first - mean) * (floor + scale - first)
     return first, np.where(none < 1e-12, scale * scale, np.maximum(spread, 0))
+
+
+def _at_least(count: Array, mean: Array, excess: Array) -> tuple[Array, Array]:
+    """The same for a negative binomial, whose variance is its mean and `excess`."""
+    size = mean * mean / np.maximum(excess, 1e-6 * mean)
+    failure = mean / (mean + size)
+
+    def chance(taken: int) -> Array:
+        """Of at least the count, under the distribution biased `taken` times by size."""
+        rest = count - taken
+        return np.where(rest > 0, special.betainc(np.maximum(rest, 1), size + taken, failure), 1)
+
+    tail = chance(0)
+    first = mean * divide(chance(1), tail)
+    second = first + mean * mean * (1 + 1 / size) * divide(chance(2), tail)
+    is_remote = tail < 1e-12
+    return np.where(is_remote, count, first), np.where(
+        is_remote, 1, np.maximum(second - first**2, 0)
+    )

@@ -12,8 +12,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from newsvendor.forecasting.periods import window_sum
-from newsvendor.forecasting.smoothing import POWER, remembered
+from newsvendor.forecasting.smoothing import POWER, remembered, window_sum
 from newsvendor.numeric import Array, Index, Mask, divide, total
 
 LEVELS = np.array([0.001, 0.01, 0.025, *np.arange(1, 20).round() / 20, 0.975, 0.99, 0.999])
@@ -24,6 +23,12 @@ _SCORE_MEMORY = 0.995
 _SHARPNESS = 0.25
 _OUTLIER = 2.5
 _ERROR_WINDOW = 365
+# A weekday's factor starts from this many imagined sales that were just as on other days.
+_IMAGINED_SALES = 3
+# A past error is scaled up to today's spread by this much at most.
+_MOST_STRETCH = 2.5
+# Demand is taken to stay under this many times the largest seen, in variance and in the far tail.
+_ROOM_FOR_VARIANCE, _ROOM_FOR_THE_TAIL = 1.25, 2.5
 
 
 @dataclass(frozen=True)
@@ -46,7 +51,35 @@ class Panel:
     tamed: Array
     is_open: Array
     doubt: Array
+    is_whole: Mask
     cycle: int
+
+    @cached_property
+    def sale_count(self) -> Array:
+        return remembered((self.demand > 0).astype(float), 1)
+
+    @cached_property
+    def wait(self) -> Array:
+        """How many empty periods there have been for each one with a sale."""
+        empty = remembered(self.is_open, 1) - self.sale_count
+        return empty / np.maximum(self.sale_count, 1)
+
+    @cached_property
+    def sale_size(self) -> Array:
+        return divide(remembered(self.tamed, 1), self.sale_count)
+
+    @cached_property
+    def largest(self) -> Array:
+        highest = np.maximum.accumulate(self.demand + np.sqrt(self.doubt), axis=0)
+        return np.vstack([0 * highest[:1], highest[:-1]])
+
+    def error_size(self, mean: Array, rows: int | slice = slice(None)) -> Array:
+        """What the variance of an error is proportional to.
+
+        A sparse series errs by a whole sale however small its forecast, so this does not vanish.
+        """
+        lump = (self.sale_size * self.wait / (1 + self.wait))[rows]
+        return np.asarray(mean * (mean + lump) ** (POWER - 1))
 
     @cached_property
     def indices(self) -> Array:
@@ -57,14 +90,15 @@ class Panel:
             week = divide(
                 window_sum(self.tamed, cycle - 1, 0), window_sum(self.is_open, cycle - 1, 0)
             )
+            lump = self.sale_size * self.wait / (1 + self.wait)
+            imagined = _IMAGINED_SALES * (lump + self.is_whole)
             for memory in _WEEKDAY_MEMORIES:
-                sold, usual, seen = (np.empty(self.demand.shape) for _ in range(3))
+                sold, usual = (np.empty(self.demand.shape) for _ in range(2))
                 for day in range(min(cycle, count)):
                     rows = slice(day, None, cycle)
                     sold[rows] = remembered(self.tamed[rows], memory)
                     usual[rows] = remembered((week * self.is_open)[rows], memory)
-                    seen[rows] = remembered(self.is_open[rows], memory)
-                found.append((seen * divide(sold, usual, 1.0) + 0.1) / (seen + 0.1))
+                found.append(divide(sold + imagined, usual + imagined, 1.0))
         return np.stack(found, axis=1)
 
     @cached_property
@@ -74,9 +108,11 @@ class Panel:
         found: list[Array] = []
         slower = np.zeros(self.indices.shape)
         for memory in _LEVEL_MEMORIES:
-            # After a long closure a fast level has forgotten everything, and leans on a slower one.
-            sold = remembered(self.tamed, memory)[:, None] + 1e-3 * slower
-            slower = divide(sold, remembered(exposure, memory) + 1e-3 * bool(found))
+            # A fast level leans on a slower one when it has seen too little: after a long closure,
+            # or for as long as a sparse series waits for a sale.
+            lean = (1e-3 + self.wait[:, None]) * bool(found)
+            sold = remembered(self.tamed, memory)[:, None] + lean * slower
+            slower = divide(sold, remembered(exposure, memory) + lean)
             found.append(slower)
         return np.stack(found, axis=1)
 
@@ -84,7 +120,7 @@ class Panel:
     def is_scored(self) -> Array:
         """The open periods that had enough before them to make a fair forecast."""
         seen = np.cumsum(self.is_open, axis=0)
-        return np.asarray(self.is_open * (seen > self.cycle + 1))
+        return np.asarray(self.is_open * (seen > self.cycle + 1) * (self.sale_count > 0))
 
     def regret(self, forecasts: Array, actual: Array, scored: Array, delay: int) -> Array:
         """How far each smoother has lately trailed the best, in periods' worth of error."""
@@ -104,9 +140,9 @@ class Panel:
 
     @cached_property
     def dispersion(self) -> Array:
-        """The variance of a one-period error, over the forecast to `POWER`."""
+        """The variance of a one-period error, over its `error_size`."""
         squares = ((self.demand - self.step_mean) ** 2 + self.doubt) * self.is_scored
-        sizes = self.step_mean**POWER * self.is_scored
+        sizes = self.error_size(self.step_mean) * self.is_scored
         # Until there are errors to go by, use the spread of the sales themselves.
         count = remembered(self.is_open, 1)
         mean = divide(remembered(self.demand, 1), count)
@@ -116,11 +152,11 @@ class Panel:
             / np.maximum(count - 1, 1)
             * (1 + divide(1 + 0 * count, count))
         )
-        weight = 3 * 0.9**count
+        weight = 3 * 0.9**self.sale_count * (1 + self.wait)
         slow, fast = (
             divide(
                 remembered(squares, memory) + weight * early,
-                remembered(sizes, memory) + weight * mean**POWER,
+                remembered(sizes, memory) + weight * self.error_size(mean),
             )
             for memory in (0.995, 0.93)
         )
@@ -140,9 +176,9 @@ def learn(demand: Array, doubt: Array, is_open: Mask, is_whole: Mask, cycle: int
     """Fit the panel, with freak periods pulled in so that they do not move the level."""
     spare = np.zeros((cycle, demand.shape[1]))
     demand, doubt, opened = (np.vstack([one * is_open, spare]) for one in (demand, doubt, 1.0))
-    panel = Panel(demand, demand, opened, doubt, cycle)
+    panel = Panel(demand, demand, opened, doubt, is_whole, cycle)
     mean = panel.step_mean
-    ceiling = mean + _OUTLIER * np.sqrt(panel.dispersion * mean**POWER)
+    ceiling = mean + _OUTLIER * np.sqrt(panel.dispersion * panel.error_size(mean))
     is_freak = (
         (panel.demand > ceiling)
         & (mean > 3 * is_whole)
@@ -169,7 +205,7 @@ class Horizon:
         """From each origin: regret, forecast, outcome, and variance if days were unrelated."""
         panel, count = self.panel, len(self.panel.demand)
         if self.span == 1:
-            sizes = panel.dispersion * panel.step_mean**POWER * panel.is_scored
+            sizes = panel.dispersion * panel.error_size(panel.step_mean) * panel.is_scored
             return panel.step_regret, panel.step_mean, panel.demand, sizes
         exposure, actual, days = 0 * panel.indices, 0 * panel.demand, 0 * panel.demand
         usable = max(count - panel.cycle - self.span + 1, 0)
@@ -183,7 +219,7 @@ class Horizon:
         regret = (panel.step_regret + panel.regret(forecasts, actual, scored, self.span)) / 2
         regret /= np.sqrt(len(self.offsets))
         mean = _blend(forecasts, regret)
-        return regret, mean, actual, _unrelated(panel.dispersion, mean, days) * scored
+        return regret, mean, actual, self._unrelated(mean, days) * scored
 
     def predict(self, origin: int, will_open: Mask, trust: Array) -> Prediction:
         """`will_open` has a row for each offset. `trust` weighs the shape of past errors."""
@@ -193,7 +229,9 @@ class Horizon:
         days, seen = will_open.sum(axis=0), total(panel.is_open[: max(origin, 1)])
         past = slice(max(origin - self.span - _ERROR_WINDOW, 0), max(origin - self.span + 1, 1))
         errors = actual[past] - forecasts[past]
-        scores = np.where(sizes[past] > 0, divide(errors, np.sqrt(sizes[past])), np.nan)
+        unrelated = self._unrelated(mean, days, origin)
+        scales = np.sqrt(np.maximum(sizes[past], unrelated / _MOST_STRETCH**2))
+        scores = np.where(sizes[past] > 0, divide(errors, scales), np.nan)
         count = np.isfinite(scores).sum(axis=0)
         evidence, inflation = count / len(self.offsets) ** 0.5 / self.span**0.5, np.ones(len(mean))
         if self.span > 1:
@@ -203,7 +241,10 @@ class Horizon:
             )
             measured = divide(total(errors**2 * (sizes[past] > 0)), total(sizes[past]))
             inflation = np.maximum((evidence * measured + 4 * guess) / (evidence + 4), 0.8)
-        sd = np.sqrt(_unrelated(panel.dispersion[origin], mean, days) * inflation)
+        most = np.maximum(panel.largest[origin] * days, mean)
+        # What lies between 0 and a bound cannot vary by more than this.
+        widest = mean * (_ROOM_FOR_VARIANCE * most - mean + panel.is_whole)
+        sd = np.sqrt(np.minimum(unrelated * inflation, widest))
         shape = np.clip(divide(mean * mean, sd * sd, 1e8), 1e-3, 1e8)
         smooth = special.gammaincinv(shape, LEVELS[:, None]) * mean / shape
         place = np.minimum((LEVELS[:, None] * count).astype(np.intp), np.maximum(count - 1, 0))
@@ -214,9 +255,10 @@ class Horizon:
         alike = (sizes[past] > 0) & (forecasts[past] > mean / 2)
         zeros = (alike & (actual[past] == 0)).sum(axis=0) / (alike.sum(axis=0) + 10)
         quantiles = (smooth + weight * (own - smooth)) * (LEVELS[:, None] >= zeros)
-        return Prediction(mean, sd, quantiles)
+        quantiles = np.minimum(quantiles, _ROOM_FOR_THE_TAIL * most + panel.is_whole)
+        return Prediction(mean, sd, np.where(panel.is_whole, np.round(quantiles), quantiles))
 
-
-def _unrelated(dispersion: Array, mean: Array, days: Array) -> Array:
-    """The variance of a total over unrelated days."""
-    return np.asarray(dispersion * mean**POWER * np.maximum(days, 1) ** (1 - POWER))
+    def _unrelated(self, mean: Array, days: Array, rows: int | slice = slice(None)) -> Array:
+        """The variance of a total over unrelated days."""
+        size = self.panel.error_size(mean / np.maximum(days, 1), rows)
+        return np.asarray(self.panel.dispersion[rows] * size * days)

@@ -3,7 +3,7 @@
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import reduce
+from functools import partial, reduce
 from operator import add, getitem
 from pathlib import Path
 from typing import Any
@@ -15,14 +15,18 @@ from newsvendor.catalog.entry import Json
 from newsvendor.catalog.registry import MODELS
 from newsvendor.catalog.solving import Progress
 from newsvendor.catalog.table import solve_table
-from newsvendor.errors import InvalidRequestError
+from newsvendor.errors import InvalidRequestError, naming
 from newsvendor.partitioned.files import Part, write_whole
 from newsvendor.partitioned.runners import Submit, Task
-from newsvendor.planning import plan
 from newsvendor.planning.exports import sales as sales_file
-from newsvendor.planning.exports.item_list import ItemList
-from newsvendor.planning.exports.records import Sales
-from newsvendor.planning.orders import Trade, by_name, orders
+from newsvendor.planning.exports.ids import folded
+from newsvendor.planning.exports.item_list import ItemList, Listing
+from newsvendor.planning.exports.records import Sales, StoreDays
+from newsvendor.planning.exports.understanding import Understanding
+from newsvendor.planning.orders import by_name, orders
+from newsvendor.planning.report import orders_table
+from newsvendor.planning.summary import Reading, Tally, bad_rows, summary
+from newsvendor.planning.trade import Trade, refuse_if_empty
 from newsvendor.tables import writing
 from newsvendor.tables.writing import Counted, Table
 from newsvendor_schemas.files import FileOptions, PlanOptions
@@ -57,7 +61,7 @@ def _solve_share(
     folder: Folder | None,
     number: int,
 ) -> tuple[Table | None, int, int]:
-    with plan.naming(part.name):
+    with naming(part.name):
         table = solve_table(MODELS[name], part.read(), options, share=(share, shares))
     counted = Counted(table)
     if folder is None:
@@ -95,25 +99,29 @@ def solve(
 
 
 def _bucket(item: str, buckets: int) -> int:
-    return zlib.crc32(item.encode()) % buckets
+    return zlib.crc32(folded(item).encode()) % buckets
 
 
-def _split_sales(part: Part, options: PlanOptions, ids: set[str], buckets: int) -> list[Any]:
-    """The file's records for each bucket of items, and last its store totals and bad rows."""
-    with plan.naming(part.name):
-        sales = sales_file.read(part.read(), options, ids)
+def _split_sales(part: Part, options: PlanOptions, listing: Listing, buckets: int) -> list[Any]:
+    """The file's records for each bucket of items, and last its store totals and what was read."""
+    with naming(part.name):
+        sales, understanding = sales_file.read(part.read(), options, listing)
     homes = np.array([_bucket(item, buckets) for item in sales.items])
     pieces = [sales.of_items(homes == bucket) for bucket in range(buckets)]
-    return [*pieces, (sales.by_store(), plan.bad_rows(part.name, sales.bad_rows))]
+    return [*pieces, (sales.by_store(), understanding)]
+
+
+def _stray_rows(trade: Trade, split: list[Any]) -> list[tuple[int, str]]:
+    return sorted({row for piece in split[:-1] for row in trade.stray_rows(piece)})
 
 
 def _plan_bucket(
     items: ItemList, trade: Trade, folder: Folder | None, number: int, *pieces: Sales
-) -> tuple[list[Json], plan.Tally]:
-    results = orders(Sales.join(pieces), items, trade)
+) -> tuple[list[Json], Tally]:
+    results = orders(Sales.join(pieces, items.listing.items, items.listing.stores), items, trade)
     if folder is not None:
-        folder.write(number, plan.orders_table(results, [], trade.backtest > 0))
-    return results if folder is None else [], plan.Tally.of(results)
+        folder.write(number, orders_table(results, [], trade.options.backtest > 0))
+    return results if folder is None else [], Tally.of(results)
 
 
 def make_plan(
@@ -127,17 +135,19 @@ def make_plan(
     """Read the files, bring each item's records together, and plan a bucket of items at a time."""
     size = sum(part.path.stat().st_size for part in parts)
     buckets = min(max(size // _BYTES_A_TASK, _FEWEST_BUCKETS), _MOST_BUCKETS)
-    ids = submit(getattr, items, "ids")
-    splits = [submit(_split_sales, part, options, ids, buckets) for part in parts]
+    listing = submit(getattr, items, "listing")
+    splits = [submit(_split_sales, part, options, listing, buckets) for part in parts]
     overviews = _results([submit(getitem, split, buckets) for split in splits], progress)
-    totals = Sales.join([total for total, _ in overviews]).by_store()
-    faults = [fault for _, found in overviews for fault in found]
-    if len(parts) == 1:
-        faults = [fault | {"file": "sales"} for fault in faults]
-    faults += plan.bad_rows("items", items.bad_rows)
-    trade, listed = Trade.of(totals, options), [ItemList() for _ in range(buckets)]
-    for key, row in items.rows.items():
-        listed[_bucket(key[0], buckets)].rows[key] = row
+    totals = StoreDays.join([total for total, _ in overviews], items.listing.stores)
+    understanding = Understanding.join([read for _, read in overviews])
+    refuse_if_empty(totals, understanding)
+    trade = Trade.of(totals, options)
+    strays = _results([submit(_stray_rows, trade, split) for split in splits], progress)
+    faults = [
+        fault
+        for part, (_, read), own in zip(parts, overviews, strays, strict=True)
+        for fault in bad_rows(part.name if len(parts) > 1 else "sales", read.bad_rows + own)
+    ]
     tasks = [
         submit(
             _plan_bucket,
@@ -147,14 +157,14 @@ def make_plan(
             bucket,
             *(submit(getitem, split, bucket) for split in splits),
         )
-        for bucket, own in enumerate(listed)
+        for bucket, own in enumerate(items.split(buckets, partial(_bucket, buckets=buckets)))
     ]
     found, tallies = zip(*_results(tasks, progress), strict=True)
     results = sorted((result for some in found for result in some), key=by_name)
-    tally = plan.Tally.of(results) if folder is None else reduce(add, tallies)
-    summary = plan.summary(trade, totals, items, tally, faults)
+    tally = Tally.of(results) if folder is None else reduce(add, tallies)
+    reading = Reading(totals, understanding, items.understanding, faults, sum(map(len, strays)))
+    overview = summary(trade, reading, tally)
     if folder is not None:
-        write_whole(
-            folder.path / "_summary.json", orjson.dumps(summary, option=orjson.OPT_INDENT_2)
-        )
-    return summary | {"results": results}
+        content = orjson.dumps(overview, option=orjson.OPT_INDENT_2)
+        write_whole(folder.path / "_summary.json", content)
+    return overview | {"results": results}

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, time
 from decimal import Decimal
@@ -14,8 +14,26 @@ from newsvendor.errors import InvalidRequestError
 from newsvendor.tables.sheet import Column, Sheet, is_blank
 
 _NOTHING = {"", "-", "–", "—", "n/a", "na", "null", "none", "\\n"}
-_YES = {"1", "true", "t", "yes", "y", "x", "ja", "j", "wahr", "oui", "vrai", "si", "sí"}
-_NO = {"0", "false", "f", "no", "n", "nein", "falsch", "non", "faux"}
+_YES = {
+    "1",
+    "true",
+    "t",
+    "yes",
+    "y",
+    "x",
+    "ja",
+    "j",
+    "wahr",
+    "oui",
+    "vrai",
+    "si",
+    "sí",
+    "sì",
+    "vero",
+    "verdadero",
+    "waar",
+}
+_NO = {"0", "false", "f", "no", "n", "nein", "falsch", "non", "faux", "falso", "nee", "onwaar"}
 _CODES = "usd|eur|gbp|chf|jpy|cad|aud|nzd|sek|nok|dkk|pln|czk|huf|inr|cny|brl|mxn|zar|kr|zł|kč|fr"
 _CURRENCY = re.compile(rf"(?:US|R|A|C)?[$€£¥₹₩₽₺₪]|(?<![a-z])(?:{_CODES})(?![a-z])\.?", re.I)
 _GROUP_GAP = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
@@ -28,6 +46,9 @@ _SPELLINGS = {
     "point": (re.compile(_GROUPED.format(",", r"\.")), str.maketrans("", "", ",")),
     "comma": (re.compile(_GROUPED.format(r"\.", ",")), str.maketrans(",", ".", ".")),
 }
+_LONGEST_NUMBER = 60
+# Beside whole counts in the hundreds, 1.181 is far likelier to be 1181 than a little over 1.
+_NEAR_A_THOUSAND = 200
 
 
 @dataclass(frozen=True)
@@ -83,11 +104,28 @@ def readings(cell: str) -> dict[str, float]:
     found = {}
     for mark, (pattern, table) in _SPELLINGS.items():
         digits = plain.removeprefix("+")
-        if len(digits) < 60 and pattern.fullmatch(digits) and re.match(r"[.,]?\d", digits):
+        if (
+            len(digits) < _LONGEST_NUMBER
+            and pattern.fullmatch(digits)
+            and re.match(r"[.,]?\d", digits)
+        ):
             number = float(digits.translate(table)) / factor
             # 7% is 0.07 exactly as typed, not 7 / 100.
             found[mark] = number if abs(factor) == 1 else float(f"{number:.15g}")
     return found
+
+
+def values_of(cell: Any) -> list[float]:
+    """What a cell may be worth as a number."""
+    if type(cell) in (int, float, Decimal):
+        return [float(cell)]
+    if not isinstance(cell, str):
+        return []
+    return [float(cell)] if _is_digits(cell) else list(readings(cell).values())
+
+
+def _is_digits(cell: str) -> bool:
+    return cell.isascii() and cell.isdigit() and len(cell) < _LONGEST_NUMBER
 
 
 def _marks(cells: Iterable[Any]) -> set[str]:
@@ -112,11 +150,29 @@ def _split(cell: Any) -> list[Any]:
 
 @dataclass
 class Numbers:
-    """Reads a sheet's number columns. 1,234 is settled by its column, then the rest."""
+    """Reads a sheet's number columns. 1,234 is settled by its column, then the rest.
+
+    `counts` are the columns that count things, where a fraction would be a surprise.
+    """
 
     sheet: Sheet
     columns: list[Column]
     stated: str | None
+    counts: Sequence[Column] = ()
+
+    @cached_property
+    def _plain_counts(self) -> list[float]:
+        """The counts that can be read in one way only."""
+        found = (values_of(cell) for column in self.counts for cell in column.cells)
+        return [abs(values[0]) for values in found if len(set(values)) == 1]
+
+    def _groups_thousands(self, cell: str) -> bool:
+        """Whether the other counts show that the mark in 1,234 or 1.234 is no decimal mark."""
+        plain = self._plain_counts
+        if not plain or not all(map(float.is_integer, plain)):
+            return False
+        is_quoted = "," in cell and self.sheet.delimiter == ","
+        return is_quoted or max(plain) >= _NEAR_A_THOUSAND
 
     @cached_property
     def _sheet_marks(self) -> set[str]:
@@ -126,7 +182,12 @@ class Numbers:
         marks = own_marks or self._sheet_marks
         if len(marks) == 1:
             return next(iter(marks))
-        if not marks and "." in cell and self.sheet.delimiter in (",", None):
+        is_count = any(column is one for one in self.counts)
+        if not marks and is_count and self._groups_thousands(cell):
+            return "point" if "," in cell else "comma"
+        # A workbook keeps fractions as numbers, so a count left as text was not one to Excel.
+        has_points = self.sheet.delimiter == "," or (self.sheet.delimiter is None and not is_count)
+        if not marks and "." in cell and has_points:
             return "point"
         raise InvalidRequestError.at(
             "decimal",
@@ -167,7 +228,7 @@ class Numbers:
             return None
         if type(cell) in (int, float, Decimal):
             return float(cell) if math.isfinite(cell) else Bad("The number is infinite.")
-        if isinstance(cell, str) and cell.isascii() and cell.isdigit() and len(cell) < 60:
+        if isinstance(cell, str) and _is_digits(cell):
             return float(cell)
         found = readings(cell) if isinstance(cell, str) else {}
         if self.stated is not None:

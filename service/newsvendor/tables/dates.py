@@ -1,103 +1,161 @@
-"""Dates as people type them."""
+"""Dates and times of day as people type them."""
 
 import re
 from contextlib import suppress
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
+from functools import lru_cache
 from typing import Any
 
-from newsvendor.errors import InvalidRequestError
-from newsvendor.tables.cells import Bad, quoted, text
+from newsvendor.tables.cells import text
 from newsvendor.tables.sheet import squash
 
+ORDERS = ("day_first", "month_first")
+YEARS = range(1970, 2200)
+MINUTES_A_DAY = 24 * 60
+
+# English, German, French, Spanish, Italian and Dutch. Any three letters or more will do.
 _MONTHS = (
-    "jan januar janvier enero",
-    "feb februar fevrier febrero",
-    "mar marz mrz mars marzo",
-    "apr avril abril",
-    "may mai mayo",
-    "jun juni juin junio",
-    "jul juli juillet julio",
-    "aug aout agosto",
-    "sep septembre septiembre",
-    "oct oktober octobre octubre",
-    "nov novembre noviembre",
-    "dec dezember decembre diciembre",
+    "january januar janner janvier enero gennaio januari",
+    "february februar fevrier febrero febbraio februari",
+    "march marz maerz mrz mars marzo maart mrt",
+    "april avril abril aprile",
+    "may mai mayo maggio mei",
+    "june juni juin junio giugno",
+    "july juli juillet julio luglio",
+    "august aout agosto augustus",
+    "september septembre septiembre settembre",
+    "october oktober octobre octubre ottobre",
+    "november novembre noviembre",
+    "december dezember decembre diciembre dicembre",
 )
-_ENGLISH = "january february march april may june july august september october november december"
-_TIME = re.compile(
-    r"[T, ]+\d{1,2}:\d\d(:\d\d([.,]\d+)?)?\s*([ap]\.?m\.?)?\s*(z|utc|gmt)?([+-]\d\d:?\d*)?$", re.I
+_WEEKDAYS = (
+    "monday tuesday wednesday thursday friday saturday sunday "
+    "montag dienstag mittwoch donnerstag freitag samstag sonntag "
+    "lundi mardi mercredi jeudi vendredi samedi dimanche "
+    "lunes martes miercoles jueves viernes sabado domingo "
+    "lunedi martedi mercoledi giovedi venerdi sabato domenica "
+    "maandag dinsdag woensdag donderdag vrijdag zaterdag zondag"
 )
-_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+", re.I)
-_EXCEL_EPOCH = date(1899, 12, 30)
-_ORDERS = ("day_first", "month_first")
+_CLOCK = (
+    r"(\d{1,2})[:h](\d\d)(?::\d\d(?:[.,]\d+)?)?\s*(?:([ap])\.?\s?m\b\.?)?"
+    r"\s*(?:[a-z]{1,5})?\s*(?:[+-]\d\d?:?\d*)?(?:\s+[a-z]{2,5})?$"
+)
+_TIME_ALONE = re.compile(_CLOCK, re.I)
+_TIME_AFTER_DATE = re.compile(rf"(?:T|[, ]+(?:(?:at|um|à|om|-) )?){_CLOCK}", re.I)
+_FIRST_WORD = re.compile(r"([^\W\d_]{2,})\.?,?\s+(.*)")
+_WEEK = r"(?:w|wk|kw|cw|week|woche|semaine|semana|settimana)\.?\s*(?P<week>\d\d?)"
+_NUMBERED_WEEKS = (
+    re.compile(rf"(?P<year>\d{{4}})[-/ ]*{_WEEK}", re.I),
+    re.compile(rf"{_WEEK}[-/, ]+(?P<year>\d{{4}})", re.I),
+)
+_RANGE = re.compile(r"\s+(?:-|–|to|bis|au|al|t/m)\s+")
+_EXCEL_EPOCH, _UNIX_EPOCH = date(1899, 12, 30), date(1970, 1, 1)
+_SECONDS_A_DAY = 86_400
+_LONGEST_SPELLING = 70
 
 
-def _month(word: str) -> int | None:
+def month_named(word: str) -> int | None:
     word = squash(word)
     months = [
         number
-        for number, (names, english) in enumerate(zip(_MONTHS, _ENGLISH.split(), strict=True), 1)
-        if len(word) >= 3 and any(name.startswith(word) for name in [english, *names.split()])
+        for number, names in enumerate(_MONTHS, 1)
+        if len(word) >= 3 and any(name.startswith(word) for name in names.split())
     ]
     return months[0] if len(months) == 1 else None
 
 
+def is_weekday(word: str) -> bool:
+    word = squash(word)
+    return len(word) >= 2 and any(name.startswith(word) for name in _WEEKDAYS.split())
+
+
+def _with_month_name(plain: str, month: int, numbers: list[str]) -> tuple[str, Any, Any] | None:
+    if len(numbers) == 2:
+        year, day = numbers if len(numbers[0]) == 4 else numbers[::-1]
+        return year, month, day
+    # Excel shows a month as Mar-26. With a space, that would be a day with no year.
+    if len(numbers) == 1 and (len(numbers[0]) == 4 or re.fullmatch(r"\D+[-']\d\d", plain)):
+        return numbers[0], month, 1
+    return None
+
+
 def _candidates(plain: str) -> dict[str, tuple[str, Any, Any]]:
     """Year, month and day under each order; a spelling that is clear gives the same for both."""
-    parts: list[Any] = re.findall(
-        r"\d+|[^\W\d_]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b|\b(de|of)\b", "", plain)
+    parts = re.findall(
+        r"\d+|[^\W\d_]+", re.sub(r"(?<=\d)(st|nd|rd|th|er)\b|\b(de|del|of)\b", "", plain)
     )
     words = [part for part in parts if not part.isdecimal()]
     numbers = [part for part in parts if part.isdecimal()]
-    clear: Any = None
+    lengths = [len(number) for number in numbers]
+    clear: tuple[str, Any, Any] | None = None
     if re.fullmatch(r"(19|20)\d{6}", plain):
         clear = plain[:4], plain[4:6], plain[6:]
-    elif len(words) == 1 and len(numbers) == 2:
-        year, day = numbers if len(numbers[0]) == 4 else numbers[::-1]
-        clear = year, _month(words[0]) or 0, day
-    elif len(words) == 1 and len(numbers) == 1 and len(numbers[0]) == 4:
-        clear = numbers[0], _month(words[0]) or 0, 1
-    elif not words and len(numbers) in (2, 3) and len(numbers[0]) == 4 and "," not in plain:
-        clear = (*numbers, 1)[:3] if len(numbers) == 3 or "-" in plain else None
-    elif not words and len(numbers) == 3 and len(numbers[2]) in (2, 4):
+    elif words:
+        month = month_named(words[0]) if len(words) == 1 else None
+        clear = _with_month_name(plain, month, numbers) if month else None
+    elif re.fullmatch(r"\d{4}[-/]\d\d?|\d\d?[-/]\d{4}|\d\d\.20\d\d", plain):
+        year, number = numbers if lengths[0] == 4 else numbers[::-1]
+        clear = year, number, 1
+    elif len(numbers) == 3 and lengths[0] == 4 and "," not in plain:
+        clear = numbers[0], numbers[1], numbers[2]
+    elif len(numbers) == 3 and lengths[2] in (2, 4):
         first, second, year = numbers
         return {"day_first": (year, second, first), "month_first": (year, first, second)}
-    return dict.fromkeys(_ORDERS, clear) if clear else {}
+    return dict.fromkeys(ORDERS, clear) if clear else {}
 
 
-def readings(cell: Any) -> dict[str, date]:
-    """The date that a cell names under each order that can read it."""
-    if isinstance(cell, date):
-        return dict.fromkeys(_ORDERS, cell.date() if isinstance(cell, datetime) else cell)
-    plain = _WEEKDAY.sub("", _TIME.sub("", (text(cell) or "")[:60]))
-    with suppress(ValueError):
-        if re.fullmatch(r"[2-6]\d{4}([.,]\d+)?", plain):
-            return dict.fromkeys(_ORDERS, _EXCEL_EPOCH + timedelta(int(plain[:5])))
-        if week := re.fullmatch(r"(\d{4})-?W(\d\d)", plain):
-            return dict.fromkeys(_ORDERS, date.fromisocalendar(int(week[1]), int(week[2]), 1))
+def _counted(plain: str) -> date | None:
+    """A date given as Excel's count of days, a Unix time, or a week's number."""
+    if re.fullmatch(r"[2-6]\d{4}([.,]\d+)?", plain):
+        return _EXCEL_EPOCH + timedelta(int(plain[:5]))
+    if re.fullmatch(r"1\d{9}(\d{3})?", plain):
+        return _UNIX_EPOCH + timedelta(int(plain[:10]) // _SECONDS_A_DAY)
+    for pattern in _NUMBERED_WEEKS:
+        if week := pattern.fullmatch(plain):
+            with suppress(ValueError):
+                return date.fromisocalendar(int(week["year"]), int(week["week"]), 1)
+    return None
+
+
+@lru_cache(maxsize=4096)
+def _read_day(plain: str) -> dict[str, date]:
+    """Cached, since a receipt list has many times of day on each date."""
+    if counted := _counted(plain):
+        return dict.fromkeys(ORDERS, counted)
     found = {}
     for order, (year, month, day) in _candidates(plain).items():
         with suppress(ValueError, OverflowError):
             century = 0 if len(year) > 2 else 2000 if int(year) < 70 else 1900
-            if 1970 <= century + int(year) < 2200:
+            if century + int(year) in YEARS:
                 found[order] = date(century + int(year), int(month), int(day))
+    # "mar" is a Tuesday as well as March, so a weekday is dropped only if that helps.
+    if (worded := _FIRST_WORD.fullmatch(plain)) and is_weekday(worded[1]):
+        return _read_day(worded[2]) or found
+    if not found and len(ends := _RANGE.split(plain)) == 2:
+        return _read_day(ends[0])
     return found
 
 
-def read(cells: list[Any], stated: str | None, where: str) -> list[date | Bad]:
-    """A date for each cell. 03/04/2026 is settled by the other cells, or refused."""
-    options = [readings(cell) for cell in cells]
-    proven = {stated} if stated else {next(iter(one)) for one in options if len(one) == 1}
-    found: list[date | Bad] = []
-    for cell, one in zip(cells, options, strict=True):
-        # Nobody writes the month first with full stops.
-        orders = proven or ({"day_first"} if str(cell).count(".") >= 2 else set(_ORDERS))
-        dates = {day for order, day in one.items() if order in orders}
-        if len(dates) > 1:
-            message = (
-                f"{where}: {quoted(cell)} can be read in two ways. "
-                "Set date_order to day_first or month_first."
-            )
-            raise InvalidRequestError.at("date_order", message)
-        found.append(dates.pop() if dates else Bad(f"{quoted(cell)} is not a date."))
-    return found
+def _spelling(cell: Any) -> str:
+    return (text(cell) or "")[:_LONGEST_SPELLING].lstrip("'")
+
+
+def readings(cell: Any) -> dict[str, date]:
+    """The date that a cell names under each order that can read it. A range counts by its start."""
+    if isinstance(cell, date):
+        return dict.fromkeys(ORDERS, cell.date() if isinstance(cell, datetime) else cell)
+    return _read_day(_TIME_AFTER_DATE.sub("", _spelling(cell)))
+
+
+def minute_of_day(cell: Any) -> int | None:
+    """The time in a cell that holds a time, or a date and a time."""
+    if isinstance(cell, datetime | time):
+        return 60 * cell.hour + cell.minute
+    plain = _spelling(cell)
+    found = _TIME_ALONE.match(plain) or _TIME_AFTER_DATE.search(plain)
+    if not found:
+        return None
+    hour = int(found[1])
+    if found[3]:
+        hour = hour % 12 + 12 * (found[3].lower() == "p")
+    return (60 * hour + int(found[2])) % MINUTES_A_DAY

@@ -4,9 +4,10 @@ import codecs
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
+from typing import Any
 
 from newsvendor.errors import InvalidRequestError, UnsupportedMediaTypeError
 from newsvendor.tables import excel, parquet
@@ -18,6 +19,8 @@ from newsvendor.tables.sheet import (
     check_size,
     collect,
     find_header,
+    is_blank,
+    list_headers,
 )
 from newsvendor_schemas.files import FileOptions
 
@@ -35,16 +38,25 @@ _BINARY = (b"%PDF", b"\x1f\x8b", b"\x89PNG", b"\xff\xd8\xff")
 
 def read(data: bytes, options: FileOptions, score: HeaderScore, expected: str) -> Sheet:
     """`expected` says in words which columns the file should have."""
+    widest: list[Any] = []
+
+    def watching(row: Sequence[Any]) -> int:
+        if len(filled := [cell for cell in row if not is_blank(cell)]) > len(widest):
+            widest[:] = filled
+        return score(row)
+
     if data.startswith(_BINARY):
         raise UnsupportedMediaTypeError("The file is not a table. Send CSV, TSV or Excel.")
     if data.startswith(excel.SIGNATURES):
-        sheet = excel.read(data, options.sheet, score)
+        sheet = excel.read(data, options.sheet, watching)
     elif data.startswith(parquet.SIGNATURE) and data.endswith(parquet.SIGNATURE):
-        sheet = parquet.read(data, score)
+        sheet = parquet.read(data, watching)
     else:
-        sheet = _read_text(_decode(data, options.encoding), score)
+        sheet = _read_text(_decode(data, options.encoding), watching)
     if sheet is None:
-        raise InvalidRequestError(f"No header was found in the first {TITLE_ROWS} rows. {expected}")
+        first = f" The file starts with: {list_headers(widest)}." if widest else ""
+        message = f"No header was found in the first {TITLE_ROWS} rows.{first} {expected}"
+        raise InvalidRequestError(message)
     return sheet
 
 

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from newsvendor.errors import LimitExceededError
+from newsvendor.numeric import Index
 from newsvendor_schemas import limits
 
 Row = tuple[int, Sequence[Any]]
@@ -21,6 +22,7 @@ HeaderScore = Callable[[Sequence[Any]], int]
 
 TITLE_ROWS = 60
 _ROWS_AT_ONCE = 4096
+_MOST_HEADERS_LISTED, _LONGEST_HEADER_LISTED = 100, 60
 
 
 def squash(name: Any) -> str:
@@ -33,6 +35,13 @@ def squash(name: Any) -> str:
 
 def is_blank(cell: Any) -> bool:
     return cell is None or (isinstance(cell, str) and not cell.strip())
+
+
+def list_headers(headers: Iterable[Any]) -> str:
+    """Headers for a message, within a length that can be read."""
+    names = [str(header)[:_LONGEST_HEADER_LISTED] for header in headers]
+    more = len(names) - _MOST_HEADERS_LISTED
+    return ", ".join(names[:_MOST_HEADERS_LISTED]) + (f" and {more:,} more" if more > 0 else "")
 
 
 @dataclass(frozen=True)
@@ -59,8 +68,30 @@ class Sheet:
         faults = {at - start: why for at, why in self.faults.items() if start <= at < stop}
         return Sheet(columns, self.row_numbers[start:stop], self.delimiter, faults)
 
+    def select(self, kept: NDArray[np.bool_]) -> "Sheet":
+        """Some of the rows. A column keeps only the cells that they use."""
+        if kept.all():
+            return self
+        columns = []
+        for column in self.columns:
+            used, codes = np.unique(column.codes[kept], return_inverse=True)
+            own = [column.cells[code] for code in used.tolist()]
+            columns.append(Column(column.header, own, codes.astype(np.int32)))
+        places = np.cumsum(kept) - 1
+        faults = {int(places[at]): why for at, why in self.faults.items() if kept[at]}
+        return Sheet(columns, self.row_numbers[kept], self.delimiter, faults)
+
     def first_row_with(self, column: Column, code: int) -> int:
         return int(self.row_numbers[(column.codes == code).argmax()])
+
+
+def combinations(codes: Sequence[NDArray[np.int32]]) -> tuple[Index, Index]:
+    """A row for each distinct combination of some columns' cells, and which one each row has."""
+    first = keys = np.zeros(len(codes[0]), np.intp)
+    for column in codes:
+        joined = keys * (int(column.max(initial=0)) + 1) + column
+        _, first, keys = np.unique(joined, return_index=True, return_inverse=True)
+    return first, keys
 
 
 def find_header(rows: Sequence[Row], score: HeaderScore) -> tuple[int, int]:

@@ -1,75 +1,224 @@
 """A plan's item list."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
 
-from newsvendor.catalog.columns import Headers, Records
+import numpy as np
+
 from newsvendor.catalog.parsing import validate
-from newsvendor.catalog.table import ITEM_NAMES
-from newsvendor.errors import InvalidRequestError, NewsvendorError
-from newsvendor.planning.exports.sales import STORE_NAMES
+from newsvendor.errors import InvalidRequestError, NewsvendorError, naming
+from newsvendor.planning.exports import continuation, ids, labels, not_sales
+from newsvendor.planning.exports.choosing import Candidate, Chooser, stated_headers
+from newsvendor.planning.exports.ids import KnownIds
+from newsvendor.planning.exports.list_columns import FIGURES, ListColumns, header_score
+from newsvendor.planning.exports.rows import EMPTY, Rows
+from newsvendor.planning.exports.understanding import Understanding
 from newsvendor.tables import reading
-from newsvendor_schemas.files import FileOptions, PlanItem
+from newsvendor.tables.cells import Bad, Numbers
+from newsvendor.tables.sheet import squash
+from newsvendor_schemas.files import PlanItem, PlanOptions
 
-_ALIASES = {
-    "item": ITEM_NAMES,
-    "store": STORE_NAMES,
-    "price": "sellingprice retailprice unitprice saleprice salesprice preis",
-    "cost": "unitcost costprice purchasecost purchaseprice kosten",
-    "salvage": "salvagevalue salvageprice",
-    "pack_size": "pack casepack casesize",
-    "on_hand": "stock stockonhand inventory",
-    "min_quantity": "moq minorder minimumorder",
-}
-_EXPECTED = "An item list needs the columns item, price and cost."
+_EXPECTED = (
+    "An item list needs a header row, with columns for the item, its price and its cost. "
+    "To name them, set item_columns."
+)
+_STATED_HEADER_POINTS = 1000
+# What a till writes for an item whose price is keyed in at each sale.
+_OPEN_PRICES = {"variable", "open", "varies"}
+
+Key = tuple[str, str]
+
+
+@dataclass(frozen=True)
+class Listing:
+    """What the reader of a sales export needs to know of the item list."""
+
+    items: KnownIds = field(default_factory=KnownIds)
+    stores: KnownIds = field(default_factory=KnownIds)
+    lacks_prices: bool = True
+
+
+@dataclass(frozen=True)
+class ListedItem:
+    """A row of the list. `stock_by_header` is for lists with a column of stock for each store."""
+
+    figures: PlanItem
+    has_negative_stock: bool = False
+    stock_by_header: dict[str, float] = field(default_factory=dict)
+
+    def in_store(self, store: str) -> "ListedItem":
+        headers = [one for one in self.stock_by_header if store and one.endswith(squash(store))]
+        if not headers:
+            return self
+        stock = self.stock_by_header[min(headers, key=len)]
+        figures = self.figures.model_copy(update={"store": store, "on_hand": max(stock, 0.0)})
+        return ListedItem(figures, stock < 0)
 
 
 @dataclass
 class ItemList:
-    """`rows` maps an item, and a store or "" for every store, to its economics or its error."""
+    """`rows` maps an item, and a store or "" for every store, to its figures or its error.
 
-    rows: dict[tuple[str, str], PlanItem | str] = field(default_factory=dict)
-    bad_rows: list[tuple[int, str]] = field(default_factory=list)
-    ignored_columns: list[str] = field(default_factory=list)
+    With no `understanding` there is no list, and every item of the export is ordered.
+    """
 
-    @property
-    def ids(self) -> set[str]:
-        return {item for item, _ in self.rows}
+    rows: dict[Key, ListedItem | str] = field(default_factory=dict)
+    listing: Listing = field(default_factory=Listing)
+    understanding: Understanding | None = None
 
-    def find(self, item: str, store: str) -> PlanItem | str:
+    def find(self, item: str, store: str) -> ListedItem | str:
+        if self.understanding is None:
+            return ListedItem(PlanItem.model_construct(item=item))
         found = self.rows.get((item, store)) or self.rows.get((item, ""))
+        if isinstance(found, ListedItem):
+            return found.in_store(store)
         return found or "It has sales, but is not in the item list."
 
-
-def read_items(data: bytes, options: FileOptions) -> ItemList:
-    headers = Headers.of(PlanItem, _ALIASES)
-    sheet = reading.read(data, options, headers.score, _EXPECTED)
-    records = Records.of(sheet, headers, options.decimal)
-    places = {one.name: place for place, one in enumerate(records.matched) if one}
-    for name in ("item", "price", "cost"):
-        if name not in places:
-            raise InvalidRequestError.at(name, f"No column gives this field. {_EXPECTED}")
-    found = ItemList(ignored_columns=records.ignored)
-    for number, echo, given in zip(
-        sheet.row_numbers.data, records.echoes(), records.requests(), strict=True
-    ):
-        key = echo[places["item"]], (echo[places["store"]] if "store" in places else "") or ""
-        try:
-            found.rows[key] = _checked(given, found.rows.get(key))
-        except NewsvendorError as error:
-            found.bad_rows.append((number, error.message))
-            if key[0] is not None:
-                found.rows[key] = f"Row {number} of the item list: {error.message}"
-    return found
+    def split(self, count: int, home: Callable[[str], int]) -> list["ItemList"]:
+        """The list in `count` parts, each with the items whose `home` it is."""
+        marker = self.understanding and Understanding()
+        parts = [
+            ItemList({}, replace(self.listing, items=KnownIds()), marker) for _ in range(count)
+        ]
+        for key, row in self.rows.items():
+            part = parts[home(key[0])]
+            part.rows[key] = row
+            part.listing.items.add(key[0])
+        return parts
 
 
-def _checked(given: object, earlier: PlanItem | str | None) -> PlanItem:
-    if isinstance(given, NewsvendorError):
-        raise given
-    item = validate(PlanItem, given)
-    if earlier not in (None, item):
+def read_items(data: bytes | None, options: PlanOptions) -> ItemList:
+    can_do_without_cost = options.margin is not None or options.service_level is not None
+    if data is None:
+        if not can_do_without_cost:
+            message = (
+                "Send a file with each item's price and cost. To order without one, set margin "
+                "(such as 0.6) or service_level (such as 0.9)."
+            )
+            raise InvalidRequestError.at("items", message)
+        return ItemList()
+    with naming("items"):
+        return _read(data, options, can_do_without_cost)
+
+
+def _read(data: bytes, options: PlanOptions, can_do_without_cost: bool) -> ItemList:
+    stated, understanding = options.item_columns or {}, Understanding()
+
+    def score(row: Sequence[Any]) -> int:
+        return _STATED_HEADER_POINTS * stated_headers(row, stated) + header_score(row)
+
+    sheet = reading.read(data, options, score, _EXPECTED)
+    columns = ListColumns(Chooser(sheet, "item_columns", stated, understanding))
+    columns.choose()
+    if "cost" not in columns.chooser.chosen and not can_do_without_cost:
+        cause = "No column gives the cost. Without one, set margin or service_level."
+        raise columns.chooser.refusal("cost", cause)
+    return _Reader(columns, Rows(sheet, understanding), options.decimal).item_list()
+
+
+class _Reader:
+    def __init__(self, columns: ListColumns, rows: Rows, decimal: str | None) -> None:
+        self.columns, self.rows, self.named = columns, rows, columns.chooser.chosen
+        self.figures = {name: self.named[name] for name in FIGURES if name in self.named}
+        self.stocks = columns.stock_by_store
+        if self.stocks:
+            del self.figures["on_hand"]
+        numeric = [one.column for one in (*self.figures.values(), *self.stocks)]
+        self.numbers = Numbers(rows.sheet, numeric, decimal)
+
+    def _numbers(self, column: Candidate) -> list[Any]:
+        pairs = zip(column.column.cells, self.numbers.read(column.column), strict=True)
+        read = [None if squash(cell) in _OPEN_PRICES else value for cell, value in pairs]
+        return [read[code] for code in column.column.codes.tolist()]
+
+    def _texts(self, column: Candidate) -> list[str | None]:
+        read = list(map(ids.written, column.column.cells))
+        return [read[code] for code in column.column.codes.tolist()]
+
+    def _named_throughout(self, name: Candidate) -> Candidate:
+        """A product's name may stand on its first variant only."""
+        variants = self.columns.chooser.groups.get("variant", [])
+        is_variant = np.any([one.is_filled for one in variants], axis=0)
+        return continuation.from_rows(name, continuation.last_filled(name.is_filled | ~is_variant))
+
+    def _identities(self) -> list[tuple[str | None, str | None, list[str]]]:
+        """For each row its id, its name, and the other labels by which an export may know it."""
+        item, name, is_code = self.named["item"], self.named.get("name"), self.columns.is_code
+        item = item if is_code else self._named_throughout(item)
+        name = name and self._named_throughout(name)
+        variants = self.columns.chooser.groups.get("variant", [])
+        found, codes = labels.spellings(item, name, variants)
+        varied = labels.names_with_variants(found, is_code)
+        other_codes = [self._texts(one) for one in self.columns.other_codes]
+        identities = []
+        for position, one in enumerate(map(found.__getitem__, codes.tolist())):
+            title = one.name if is_code else one.id
+            full = title and one.with_variant(title)
+            label = full if title and ids.folded(title) in varied else title
+            aliases = [title, full, one.name, *(texts[position] for texts in other_codes)]
+            own = one.id if is_code and one.id else label
+            identities.append((own, full if is_code else one.name, list(filter(None, aliases))))
+        return identities
+
+    def item_list(self) -> ItemList:
+        rows, identities = self.rows, self._identities()
+        values = {name: self._numbers(column) for name, column in self.figures.items()}
+        stocks = {squash(one.header): self._numbers(one) for one in self.stocks}
+        count = len(rows.sheet)
+        stores = self._texts(self.named["store"]) if "store" in self.named else [None] * count
+        has_id = np.array([own is not None for own, _, _ in identities], dtype=bool)
+        has_figures = np.any([one.is_filled for one in self.figures.values()], axis=0)
+        rows.leave_out("no_item", ~has_id & ~has_figures)
+        is_total = self.named["item"].where(not_sales.is_total) & (np.arange(count) == count - 1)
+        rows.leave_out("total", is_total)
+        found = ItemList(understanding=rows.understanding)
+        for position in np.flatnonzero(rows.is_kept).tolist():
+            (item, name, aliases), store = identities[position], stores[position]
+            if item is None:
+                rows.fault(position, f"{self.named['item'].header}: {EMPTY.message}")
+                continue
+            found.listing.items.add(item, aliases)
+            if store is not None:
+                store = found.listing.stores.find(store) or store
+                found.listing.stores.add(store)
+            given = {"item": item, "name": name, "store": store}
+            given |= {field: column[position] for field, column in values.items()}
+            by_header = {header: column[position] for header, column in stocks.items()}
+            key = item, store or ""
+            found.rows[key] = self._row(position, given, by_header, found.rows.get(key))
+        rows.finish()
+        listed = (row for row in found.rows.values() if isinstance(row, ListedItem))
+        lacks_prices = any(not row.figures.price for row in listed)
+        found.listing = replace(found.listing, lacks_prices=lacks_prices)
+        return found
+
+    def _row(
+        self, position: int, given: dict[str, Any], stocks: dict[str, Any], earlier: object
+    ) -> ListedItem | str:
+        rows = self.rows
+        for name, value in (*given.items(), *(("on_hand", stock) for stock in stocks.values())):
+            if isinstance(value, Bad):
+                rows.fault(position, f"{name}: {value.message}")
+        if position not in rows.faults:
+            try:
+                return _checked(given, stocks, earlier)
+            except NewsvendorError as error:
+                rows.fault(position, error.message)
+        return f"Row {rows.sheet.row_numbers[position]} of the item list: {rows.faults[position]}"
+
+
+def _checked(given: dict[str, Any], stocks: dict[str, Any], earlier: object) -> ListedItem:
+    stock = given.get("on_hand") or 0.0
+    item = validate(PlanItem, given | {"on_hand": max(stock, 0.0)})
+    by_header = {header: units for header, units in stocks.items() if units is not None}
+    found = ListedItem(item, stock < 0, by_header)
+    if isinstance(earlier, ListedItem):
+        earlier = replace(earlier, figures=earlier.figures.model_copy(update={"name": item.name}))
+    if earlier not in (None, found):
         raise InvalidRequestError.at("item", "An earlier row gives other figures for it.")
-    if item.max_quantity is None and item.salvage >= item.cost:
+    if item.cost and item.max_quantity is None and item.salvage >= item.cost:
         raise InvalidRequestError.at("salvage", "Must be below cost, or set max_quantity.")
     if item.max_quantity is not None and item.max_quantity < item.min_quantity:
         raise InvalidRequestError.at("max_quantity", "Must be at least min_quantity.")
-    return item
+    return found

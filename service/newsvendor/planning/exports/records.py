@@ -1,79 +1,142 @@
-"""Sales as one record for each date, item and store."""
+"""Sales as records of date, item and store; and their totals for each store and date."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from newsvendor.forecasting.calendar import Dates
 from newsvendor.numeric import Array, Index, Mask
+from newsvendor.planning.exports.ids import KnownIds
+
+NO_TIME = -1
+_PER_RECORD = ("item", "store", "date", "units", "sold_out", "row", "minute", "price")
+
+
+def _recoded(parts: Sequence[tuple[list[str], Index]], known: KnownIds) -> tuple[list[str], Index]:
+    """One list of labels for parts that each have their own."""
+    places: dict[str, int] = {}
+    labels: dict[str, str] = {}
+    codes = []
+    for own_labels, own_codes in parts:
+        keys = list(map(known.key, own_labels))
+        labels = dict(zip(keys, own_labels, strict=True)) | labels
+        own = [places.setdefault(key, len(places)) for key in keys]
+        codes.append(np.array(own, np.intp)[own_codes])
+    return [labels[key] for key in places], np.concatenate(codes)
+
+
+@dataclass(frozen=True)
+class StoreDays:
+    """One record for each store and date. `minute` is the time of the day's last sale.
+
+    `units` is NaN where no record has a figure.
+    """
+
+    stores: list[str]
+    store: Index
+    date: Dates
+    units: Array
+    records: Array
+    sold_out: Mask
+    minute: NDArray[np.int16]
+    lists_zeros: bool
+
+    def added_up(self) -> "StoreDays":
+        keys = self.date.astype(np.intp) * len(self.stores) + self.store
+        _, first, group = np.unique(keys, return_index=True, return_inverse=True)
+        units, records, sold_out = (
+            np.bincount(group, one).astype(float)
+            for one in (np.nan_to_num(self.units), self.records, self.sold_out)
+        )
+        units[np.bincount(group, ~np.isnan(self.units)) == 0] = np.nan
+        minute = np.full(len(first), NO_TIME, np.int16)
+        np.maximum.at(minute, group, self.minute)
+        places = self.stores, self.store[first], self.date[first]
+        return StoreDays(*places, units, records, sold_out > 0, minute, self.lists_zeros)
+
+    @classmethod
+    def join(cls, parts: Sequence["StoreDays"], stores: KnownIds) -> "StoreDays":
+        labels, store = _recoded([(part.stores, part.store) for part in parts], stores)
+        arrays: dict[str, Any] = {
+            name: np.concatenate([getattr(part, name) for part in parts])
+            for name in ("date", "units", "records", "sold_out", "minute")
+        }
+        lists_zeros = any(part.lists_zeros for part in parts)
+        return cls(labels, store, lists_zeros=lists_zeros, **arrays).added_up()
 
 
 @dataclass(frozen=True)
 class Sales:
-    """`item` and `store` index the two lists. `units` is NaN for a closed or unreadable record."""
+    """`item` and `store` index the two lists. `units` is NaN for a closed or unreadable record.
+
+    `row` is the record's row in its file, and `price` that of one unit, or NaN. `lists_zeros` says
+    whether a period with no sales has a record. `names` and `shown` are those of `Labels`.
+    """
 
     items: list[str]
     stores: list[str]
     item: Index
     store: Index
-    date: NDArray[np.datetime64]
+    date: Dates
     units: Array
     sold_out: Mask
+    row: NDArray[np.int32]
+    minute: NDArray[np.int16]
+    price: Array
     lists_zeros: bool
-    bad_rows: list[tuple[int, str]] = field(default_factory=list)
-    ignored_columns: list[str] = field(default_factory=list)
+    names: dict[str, str] = field(default_factory=dict)
+    shown: dict[str, str] = field(default_factory=dict)
 
     @property
     def series(self) -> Index:
         """A code for each record's item and store."""
         return self.item * len(self.stores) + self.store
 
-    def names(self, series: int) -> tuple[str, str]:
+    def key(self, series: int) -> tuple[str, str]:
         item, store = divmod(series, len(self.stores))
         return self.items[item], self.stores[store]
 
     def select(self, rows: Index | Mask) -> "Sales":
-        names = ("item", "store", "date", "units", "sold_out")
-        return replace(self, bad_rows=[], **{name: getattr(self, name)[rows] for name in names})
+        return replace(self, **{name: getattr(self, name)[rows] for name in _PER_RECORD})
 
     def of_items(self, wanted: Mask) -> "Sales":
-        """The records of some items, with only those items' names."""
+        """The records of some items, with only those items' labels."""
         part = self.select(wanted[self.item])
-        names = [self.items[place] for place in np.flatnonzero(wanted).tolist()]
-        return replace(part, items=names, item=(np.cumsum(wanted) - 1)[part.item])
+        items = [self.items[place] for place in np.flatnonzero(wanted).tolist()]
+        names, shown = (
+            {item: texts[item] for item in items if item in texts}
+            for texts in (self.names, self.shown)
+        )
+        codes = (np.cumsum(wanted) - 1)[part.item]
+        return replace(part, items=items, item=codes, names=names, shown=shown)
 
-    def by_store(self) -> "Sales":
-        """One record for each store and date, with the items added up."""
-        keys = self.date.astype(np.intp) * len(self.stores) + self.store
-        _, first, group = np.unique(keys, return_index=True, return_inverse=True)
-        units, sold_out = (
-            np.bincount(group, np.nan_to_num(one)) for one in (self.units, self.sold_out)
-        )
-        totals = self.select(first)
-        return replace(
-            totals, items=[""], item=0 * first, units=units.astype(float), sold_out=sold_out > 0
-        )
+    def by_store(self) -> StoreDays:
+        return StoreDays(
+            self.stores,
+            self.store,
+            self.date,
+            self.units,
+            np.ones(len(self.date)),
+            self.sold_out,
+            self.minute,
+            self.lists_zeros,
+        ).added_up()
 
     @classmethod
-    def join(cls, parts: Sequence["Sales"]) -> "Sales":
-        def recode(labels: str, codes: str) -> tuple[list[str], Index]:
-            merged: dict[str, int] = {}
-            found = []
-            for part in parts:
-                own = [merged.setdefault(label, len(merged)) for label in getattr(part, labels)]
-                found.append(np.array(own, np.intp)[getattr(part, codes)])
-            return list(merged), np.concatenate(found)
-
-        (items, item), (stores, store) = recode("items", "item"), recode("stores", "store")
+    def join(cls, parts: Sequence["Sales"], items: KnownIds, stores: KnownIds) -> "Sales":
+        arrays: dict[str, Any] = {
+            name: np.concatenate([getattr(part, name) for part in parts]) for name in _PER_RECORD
+        }
+        item_labels, arrays["item"] = _recoded([(one.items, one.item) for one in parts], items)
+        store_labels, arrays["store"] = _recoded([(one.stores, one.store) for one in parts], stores)
         return cls(
-            items,
-            stores,
-            item,
-            store,
-            np.concatenate([part.date for part in parts]),
-            np.concatenate([part.units for part in parts]),
-            np.concatenate([part.sold_out for part in parts]),
-            any(part.lists_zeros for part in parts),
-            ignored_columns=[name for part in parts for name in part.ignored_columns],
+            item_labels,
+            store_labels,
+            **arrays,
+            lists_zeros=any(part.lists_zeros for part in parts),
+            names={item: name for part in parts for item, name in part.names.items()},
+            shown={item: label for part in parts for item, label in part.shown.items()},
         )

@@ -1,166 +1,306 @@
-"""Reading a sales export, long or wide."""
+"""Reading a sales export: a function for each layout, all giving the same records."""
 
-from collections.abc import Collection, Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, get_args
 
 import numpy as np
 
-from newsvendor.catalog.table import ITEM_NAMES
 from newsvendor.errors import InvalidRequestError
+from newsvendor.forecasting.calendar import Dates
 from newsvendor.numeric import Array, Mask
-from newsvendor.planning.exports.records import Sales
-from newsvendor.tables import cells, dates, reading
-from newsvendor.tables.cells import Bad, Numbers
-from newsvendor.tables.sheet import Column, Sheet, squash
-from newsvendor_schemas import limits
-from newsvendor_schemas.files import FileOptions
-
-# The headers that name each field, the most telling first.
-STORE_NAMES = "store storeid storecode storeno storenumber shop location branch outlet site filiale"
-_NAMES = {
-    "date": "date salesdate saledate businessdate transactiondate orderdate datum timestamp day "
-    "weekstart week period month",
-    "item": ITEM_NAMES,
-    "store": STORE_NAMES,
-    "units": "units unitssold quantitysold qtysold salesunits unitsales salesqty quantity qty sold "
-    "menge volume demand sales",
-    "sold_out": "soldout issoldout soldoutflag stockout outofstock oos",
-    "closing_stock": "closingstock endingstock endstock stock stockonhand onhand inventory",
-    "opening_stock": "openingstock startingstock startstock",
-    "closed": "closed isclosed",
-}
-_EXPECTED = (
-    "A sales export needs the columns date, item and units; or date and a column for each item; "
-    "or item and a column for each date."
+from newsvendor.planning.exports import (
+    continuation,
+    ids,
+    labels,
+    namings,
+    not_sales,
+    outline,
+    prices,
+    sale_dates,
 )
+from newsvendor.planning.exports.choosing import Candidate, Chooser, stated_headers
+from newsvendor.planning.exports.item_list import Listing
+from newsvendor.planning.exports.labels import ItemMatcher, Labels
+from newsvendor.planning.exports.records import Sales
+from newsvendor.planning.exports.rows import EMPTY, Rows
+from newsvendor.planning.exports.sale_dates import DATE_PARTS
+from newsvendor.planning.exports.sales_columns import SalesColumns, header_score
+from newsvendor.planning.exports.understanding import Understanding
+from newsvendor.tables import cells, reading
+from newsvendor.tables.cells import Numbers
+from newsvendor_schemas.files import PlanOptions, SalesField
+
+_EXPECTED = (
+    "A sales export needs a header row, with columns for the date, the item and the units; or the "
+    "date and each item; or the item and each date. To name them, set columns."
+)
+_STATED_HEADER_POINTS = 1000
+# A stock ledger writes what goes out as negative; a sales report has few returns.
+_LEDGER_SHARE = 0.7
+# An export that lists zeros has a row for most of the dates on which an item was on sale.
+_FULL_GRID = 0.7
 
 
-def _find(headers: Sequence[Any]) -> dict[str, int]:
-    squashed = [squash(header) for header in headers]
-    found = {}
-    for name, spellings in _NAMES.items():
-        known = [spelling for spelling in spellings.split() if spelling in squashed]
-        if known:
-            found[name] = squashed.index(known[0])
-    return found
+@dataclass(frozen=True)
+class _Cells:
+    """What a layout reads. The arrays broadcast to (columns of units, rows)."""
+
+    items: Labels
+    date: Dates
+    units: Array
 
 
-def read(data: bytes, options: FileOptions, listed_items: Collection[str]) -> Sales:
-    def score(headers: Sequence[Any]) -> int:
-        found = _find(headers)
-        if "date" in found:
-            return len(found) + sum(cells.text(header) in listed_items for header in headers) - 1
-        return sum(bool(dates.readings(header)) for header in headers) if "item" in found else 0
+def read(data: bytes, options: PlanOptions, listing: Listing) -> tuple[Sales, Understanding]:
+    stated, understanding = options.columns or {}, Understanding()
+
+    def score(row: Sequence[Any]) -> int:
+        named = _STATED_HEADER_POINTS * stated_headers(row, stated)
+        return named + header_score(row, listing.items)
 
     sheet = reading.read(data, options, score, _EXPECTED)
-    return _Reader(sheet, options).sales(listed_items)
+    if not len(sheet):
+        raise InvalidRequestError("The export has a header, but no rows below it.")
+    if not stated.get("item"):
+        sheet = outline.flattened(sheet, understanding)
+    columns = SalesColumns(Chooser(sheet, "columns", stated, understanding), listing.items)
+    columns.choose()
+    if listing.lacks_prices:
+        columns.choose_price()
+    columns.chooser.finish(get_args(SalesField))
+    return _Reader(columns, Rows(sheet, understanding), options, listing).sales(), understanding
 
 
 class _Reader:
-    def __init__(self, sheet: Sheet, options: FileOptions) -> None:
-        self.sheet, self.options, self.faults = sheet, options, dict(sheet.faults)
-        headers = [column.header for column in sheet.columns]
-        self.named = {name: sheet.columns[place] for name, place in _find(headers).items()}
-        for column in self.named.values():
-            if sum(squash(header) == squash(column.header) for header in headers) > 1:
-                raise InvalidRequestError(f"Two columns are called {column.header}. Remove one.")
+    def __init__(
+        self, columns: SalesColumns, rows: Rows, options: PlanOptions, listing: Listing
+    ) -> None:
+        self.columns, self.rows, self.options, self.listing = columns, rows, options, listing
+        self.named = dict(columns.chooser.chosen)
+        self.marks = columns.chooser.groups.get("status", [])
+        counted = [*columns.series, *self._some("closing_stock", "opening_stock")]
+        counts = [one.column for one in counted]
+        money = [one.column for one in self._some("price", "takings")]
+        self.numbers = Numbers(rows.sheet, counts + money, options.decimal, counts)
 
-    def _spread(self, column: Column, values: Sequence[Any], missing: Any, dtype: Any) -> Any:
-        """One value for each row. Bad cells are noted, and become `missing`."""
-        is_bad = np.array([isinstance(value, Bad) for value in values], dtype=bool)
-        for position in np.flatnonzero(is_bad[column.codes]).tolist():
-            earlier = self.faults.get(position, "")
-            if len(earlier) < 500:
-                message = f"{column.header}: {values[column.codes[position]].message}"
-                self.faults[position] = f"{earlier} {message}".strip()
-        plain = [missing if isinstance(value, Bad) else value for value in values]
-        return np.array(plain, dtype=dtype)[column.codes]
+    def _some(self, *names: str) -> list[Candidate]:
+        return [self.named[name] for name in names if name in self.named]
 
-    def _labels(self, name: str) -> tuple[list[str], Any]:
-        if name not in self.named:
-            return [""], np.zeros(len(self.sheet), np.intp)
-        labels: dict[str, int] = {}
-        found = [
-            Bad("The cell is empty.") if label is None else labels.setdefault(label, len(labels))
-            for label in map(cells.text, self.named[name].cells)
-        ]
-        return list(labels), self._spread(self.named[name], found, -1, np.intp)
-
-    def _flags(self, name: str) -> tuple[Mask, Mask]:
-        """Where a flag is set, and where it cannot be read."""
-        if name not in self.named:
-            return np.zeros((2, len(self.sheet)), bool)  # type: ignore[return-value]
-        column = self.named[name]
-        found = self._spread(column, [cells.flag(cell) or 0 for cell in column.cells], -1, np.int8)
-        return found > 0, found < 0
-
-    def _amounts(self, numbers: Numbers, column: Column, blank: float | Bad) -> Array:
-        def checked(cell: Any, value: float | Bad | None) -> float | Bad:
-            if isinstance(value, float) and abs(value) > limits.MAGNITUDE:
-                return Bad("The number is too large.")
-            if cells.is_money(cell):
-                return Bad(f"{cells.quoted(cell)} is money, but this column must hold units.")
-            return blank if value is None else value
-
-        found = list(map(checked, column.cells, numbers.read(column)))
-        return np.asarray(self._spread(column, found, np.nan, float))
-
-    def _dates(self, values: list[Any], where: str) -> list[Any]:
-        return dates.read(values, self.options.date_order, where)
-
-    def sales(self, listed_items: Collection[str]) -> Sales:
-        named, sheet, count = self.named, self.sheet, len(self.sheet)
-        (stores, store), (items, item) = self._labels("store"), self._labels("item")
-        if "date" in named:
-            found = self._dates(named["date"].cells, f"Column {named['date'].header}")
-            date = self._spread(named["date"], found, None, "datetime64[D]")
-        if "date" not in named:
-            series = [column for column in sheet.columns if dates.readings(column.header)]
-            found = self._dates([column.header for column in series], "The header")
-            if fault := next((day for day in found if isinstance(day, Bad)), None):
-                raise InvalidRequestError(f"The header: {fault.message}")
-            date = np.array(found, "datetime64[D]")[:, None]
-        elif "item" in named and "units" in named:
-            series = [named["units"]]
-        else:
-            series = [
-                column for column in sheet.columns if cells.text(column.header) in listed_items
-            ]
-            items = list(dict.fromkeys(str(cells.text(column.header)) for column in series))
-            if not series and "units" in named and len(listed_items) == 1:
-                series, items = [named["units"]], list(listed_items)
-            if not series or len(items) < len(series):
-                raise InvalidRequestError(f"No single column holds each item's sales. {_EXPECTED}")
-            item = np.arange(len(series), dtype=np.intp)[:, None]
-        is_long = series[0] is named.get("units")
-        stocks = {
-            name: named[name]
-            for name in ("closing_stock", "opening_stock")
-            if is_long and name in named
+    def sales(self) -> Sales:
+        self._leave_out_totals()
+        self._complete_rows()
+        layouts: dict[str, Callable[[], _Cells]] = {
+            "long": self._long,
+            "column_per_item": self._column_per_item,
+            "column_per_date": self._column_per_date,
         }
-        numbers = Numbers(sheet, [*series, *stocks.values()], self.options.decimal)
-        blank = Bad("The cell is empty.") if is_long else 0.0
-        units = np.stack([self._amounts(numbers, column, blank) for column in series])
-        (closed, unclear), (sold_out, unsure) = self._flags("closed"), self._flags("sold_out")
-        for name, column in stocks.items() if "sold_out" not in named else ():
-            left = self._amounts(numbers, column, np.inf) - (
-                units[0] if name == "opening_stock" else 0
-            )
-            sold_out, unsure = sold_out | (left <= 0), unsure | np.isnan(left)
-        is_ragged = np.isin(np.arange(count), list(sheet.faults))
-        units[:, closed | unclear | unsure | is_ragged] = np.nan
-        item, store, date, sold_out, _ = np.broadcast_arrays(item, store, date, sold_out, units)
-        is_placed = (item >= 0) & (store >= 0) & ~np.isnat(date) & ~is_ragged
-        used = {id(column) for column in (*series, *named.values())}
+        found, stores, rows = layouts[self.columns.layout](), self._stores(), self.rows
+        units = self._without_refunds(found.units)
+        sold_out, is_unknown = self._sold_out(units)
+        price = self._prices(units, found.items)
+        arrays = {
+            "item": found.items.codes,
+            "store": stores.codes,
+            "date": found.date,
+            "units": np.where(is_unknown, np.nan, units),
+            "sold_out": sold_out,
+            "row": rows.sheet.row_numbers,
+            "minute": sale_dates.minutes(next(iter(self._some("time", "date")), None), len(price)),
+            "price": price,
+        }
+        spread = dict(zip(arrays, np.broadcast_arrays(*arrays.values()), strict=True))
+        is_placed = (spread["item"] >= 0) & (spread["store"] >= 0) & ~np.isnat(spread["date"])
+        is_placed &= rows.is_kept & ~rows.is_ragged
+        kept: dict[str, Any] = {name: values[is_placed] for name, values in spread.items()}
+        rows.finish()
+        lists_zeros = not self.columns.is_receipts and _lists_zeros(kept, len(stores.labels))
+        items = found.items
         return Sales(
-            items,
-            stores,
-            item[is_placed],
-            store[is_placed],
-            date[is_placed],
-            units[is_placed],
-            sold_out[is_placed],
-            lists_zeros=bool((units == 0).any()),
-            bad_rows=[(int(sheet.row_numbers[at]), why) for at, why in sorted(self.faults.items())],
-            ignored_columns=[str(one.header) for one in sheet.columns if id(one) not in used],
+            items.labels,
+            stores.labels,
+            lists_zeros=lists_zeros,
+            names=items.names,
+            shown=items.shown,
+            **kept,
         )
+
+    def _long(self) -> _Cells:
+        blank = 1.0 if self.columns.is_receipts else EMPTY
+        units = np.ones(len(self.rows.sheet))
+        if self.columns.series:
+            units = self.rows.counts(self.numbers, self.columns.series[0].column, blank)
+        return _Cells(self._items(), self._dates(), units[None])
+
+    def _column_per_item(self) -> _Cells:
+        headers = [ids.written(one.column.header) for one in self.columns.series]
+        found = [labels.Spelling(header, None, ()) for header in headers]
+        items = ItemMatcher(found, self.listing.items, is_code=True).labels(np.arange(len(found)))
+        if len(items.labels) < len(found):
+            raise self.columns.chooser.refusal("units", "Two columns hold one item's sales.")
+        items.codes = items.codes[:, None]
+        return _Cells(items, self._dates(), self._grid())
+
+    def _column_per_date(self) -> _Cells:
+        days = sale_dates.from_headers(self.rows, self.columns.series, self.options.date_order)
+        return _Cells(self._items(), days[:, None], self._grid())
+
+    def _grid(self) -> Array:
+        series = self.columns.series
+        return np.stack([self.rows.counts(self.numbers, one.column, 0.0) for one in series])
+
+    def _leave_out_totals(self) -> None:
+        keys, date = self._some("item", "name", "store"), self.named.get("date")
+        for is_total in not_sales.totals(
+            [*keys, *self._some(*DATE_PARTS)], date, self.listing.items
+        ):
+            self.rows.leave_out("total", is_total)
+        # Exports that were pasted end to end repeat their header.
+        repeats = [
+            one.where(lambda cell, one=one: cells.text(cell) == one.header)  # type: ignore[misc]
+            for one in (*self._some("item", "date"), *self.columns.series[:1])
+        ]
+        self.rows.leave_out("repeated_header", np.all(repeats, axis=0))
+
+    def _complete_rows(self) -> None:
+        """Give each continuation row the cells that its order or group has on another row."""
+        named, before = self.named, dict(self.named)
+        shared = [name for name in ("date", "time", *DATE_PARTS, "store") if name in named]
+        if "order" in named and "date" in named:
+            orders = continuation.Orders(
+                named["order"], named["date"], self.columns.chooser.candidates
+            )
+            named |= {name: orders.completed(named[name]) for name in shared}
+            self.marks = list(map(orders.completed, self.marks))
+        else:
+            self._complete_groups(shared)
+        if filled := [one.header for name, one in named.items() if one is not before[name]]:
+            self.rows.understanding.assumptions.append(
+                f"Empty cells of {', '.join(filled)} continue their order or group."
+            )
+
+    def _complete_groups(self, shared: list[str]) -> None:
+        named, is_kept = self.named, self.rows.is_kept
+        keys = self._some("item", "name", "date", "day", "week", "month")
+        # A row with no label at all is an unnamed total, and continues nothing.
+        has_label = np.any([one.is_filled for one in keys], axis=0)
+        date = named.get("date")
+        groups = [name for name in ("item",) if name in named and "name" not in named]
+        for name in (*shared, *groups):
+            column = named[name]
+            is_habit = column is date and continuation.is_habit(~column.is_filled[is_kept])
+            if is_habit or continuation.heads_groups(column, is_kept):
+                above = continuation.last_filled(column.is_filled & is_kept | ~has_label)
+                named[name] = continuation.from_rows(column, above)
+
+    def _dates(self) -> Dates:
+        if "date" not in self.named:
+            parts = {name: self.named[name] for name in DATE_PARTS if name in self.named}
+            return sale_dates.from_parts(self.rows, parts)
+        others = self.columns.chooser.free
+        return sale_dates.from_column(
+            self.rows, self.named["date"], self.options.date_order, others
+        )
+
+    def _items(self) -> Labels:
+        rows, known = self.rows, self.listing.items
+        if "item" not in self.named:
+            only = min(known.exact) if len(known) == 1 else self.columns.series[0].header
+            return Labels([only], np.zeros(len(rows.sheet), np.intp))
+        item, name = self.named["item"], self.named.get("name")
+        variants = self.columns.chooser.groups.get("variant", [])
+        found, codes = labels.spellings(item, name, variants)
+        is_code = item.named(namings.CODE) > 0 or not item.has_words
+        items = ItemMatcher(found, known, is_code).labels(codes)
+        is_charge = [
+            label not in known.exact and not_sales.is_not_goods(items.names.get(label, label))
+            for label in items.labels
+        ]
+        rows.leave_out("not_goods", np.array([*is_charge, False])[items.codes])
+        if self.columns.is_receipts:
+            rows.leave_out("no_item", items.codes < 0)
+        for position in np.flatnonzero(items.codes < 0).tolist():
+            rows.fault(position, f"{item.header}: {EMPTY.message}")
+        return items
+
+    def _stores(self) -> Labels:
+        column = self.named.get("store")
+        if column is None:
+            return Labels([""], np.zeros(len(self.rows.sheet), np.intp))
+        found = list(map(ids.written, column.column.cells))
+        is_empty = column.where(lambda cell: ids.written(cell) is None) & self.rows.is_kept
+        # A shop's web orders have no location.
+        if is_empty.any() and (self.columns.is_receipts or continuation.is_habit(is_empty)):
+            found = [label or "" for label in found]
+            self.rows.understanding.assumptions.append(
+                f"Rows with no {column.header} count as one more store."
+            )
+        else:
+            for position in np.flatnonzero(is_empty).tolist():
+                self.rows.fault(position, f"{column.header}: {EMPTY.message}")
+        return labels.merged(found, column.column.codes.astype(np.intp), self.listing.stores)
+
+    def _without_refunds(self, units: Array) -> Array:
+        """Leave out the rows that are no sales. A negative row offsets a sale of its period."""
+        rows, causes = self.rows, [not_sales.marked(column) for column in self.marks]
+        for marks in causes:
+            rows.leave_out("not_a_sale", marks.pop("not_a_sale", np.zeros(1, dtype=bool)))
+        counted = units[:, rows.is_kept]
+        is_ledger = (counted < 0).sum() > _LEDGER_SHARE * max((np.abs(counted) > 0).sum(), 1)
+        if is_ledger:
+            rows.understanding.guess(
+                "Most quantities are negative, so they were read as stock going out, and the "
+                "positive ones were left out."
+            )
+            rows.leave_out("not_a_sale", np.all(units > 0, axis=0))
+            units = -units
+        is_negative = (units < 0).all(axis=0)
+        for marks in causes:
+            for cause, is_marked in marks.items():
+                # Where only reversals are marked, the sales that they undo are still in the file.
+                if (is_marked & ~is_negative).any():
+                    rows.leave_out(cause, is_marked)
+        if "takings" in self.named and not is_ledger:
+            pays_back = self.named["takings"].where(
+                lambda cell: min(cells.values_of(cell), default=0) < 0
+            )
+            if pays_back.mean() < _LEDGER_SHARE:
+                rows.leave_out("refund", pays_back & (units[0] > 0) & self.columns.is_receipts)
+        if (is_negative & rows.is_kept).any():
+            rows.understanding.assumptions.append("Negative rows offset sales of their period.")
+        return units
+
+    def _sold_out(self, units: Array) -> tuple[Mask, Mask]:
+        """The rows that sold out, and those whose units say nothing: closed, or with a bad mark."""
+        rows, nothing = self.rows, np.zeros((2, len(self.rows.sheet)), dtype=bool)
+        closed, is_unclear = (
+            rows.flags(self.named["closed"].column) if "closed" in self.named else nothing
+        )
+        sold_out, is_unsure = nothing
+        if "sold_out" in self.named:
+            sold_out, is_unsure = rows.flags(self.named["sold_out"].column)
+        for name, leaves in (("closing_stock", 0), ("opening_stock", units[0])):
+            if name in self.named:
+                left = rows.counts(self.numbers, self.named[name].column, np.inf) - leaves
+                sold_out, is_unsure = sold_out | (left <= 0), is_unsure | np.isnan(left)
+        return sold_out, closed | is_unclear | is_unsure
+
+    def _prices(self, units: Array, items: Labels) -> Array:
+        if not self.listing.lacks_prices or self.columns.layout != "long":
+            return np.full(units.shape[1], np.nan)
+        price, takings = self.named.get("price"), self.named.get("takings")
+        understanding = self.rows.understanding
+        return prices.unit_prices(
+            self.numbers, price, takings, units[0], items.codes, understanding
+        )
+
+
+def _lists_zeros(records: dict[str, Any], stores: int) -> bool:
+    """A stray zero, where a sale and its return cancel, does not make a list of every period."""
+    if not (records["units"] == 0).any():
+        return False
+    series = np.unique(records["item"] * stores + records["store"], return_inverse=True)[1]
+    place = np.unique(records["date"], return_inverse=True)[1]
+    first, last = np.full(series.max() + 1, place.max()), np.zeros(series.max() + 1, np.intp)
+    np.minimum.at(first, series, place)
+    np.maximum.at(last, series, place)
+    return bool(len(series) >= _FULL_GRID * (last - first + 1).sum())

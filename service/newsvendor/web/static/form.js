@@ -132,8 +132,11 @@ function editor(schema, value, isRequired, items) {
   }
   if (schema.type === "object") {
     const lines = Object.entries(value ?? {}).map(([key, amount]) => `${key}: ${amount}`);
-    const pair = (line) => [line.replace(/:[^:]*$/, "").trim(), asNumber(line.split(":").pop().trim())];
-    const node = element("textarea", { rows: 3, placeholder: "name: units, one to a line" }, lines.join("\n"));
+    const namesHeaders = Boolean(schema.propertyNames?.enum);
+    const amount = (line) => [line.replace(/:[^:]*$/, "").trim(), asNumber(line.split(":").pop().trim())];
+    const header = (line) => [line.split(":")[0].trim(), line.replace(/^[^:]*:?/, "").trim()];
+    const pair = namesHeaders ? header : amount;
+    const node = element("textarea", { rows: 3, placeholder: `${namesHeaders ? "field: header" : "name: units"}, one to a line` }, lines.join("\n"));
     return [node, (text) => Object.fromEntries(text.split(/\s*\n\s*/).map(pair))];
   }
   const options = schema.type === "boolean" ? ["yes", "no"] : schema.enum;

@@ -40,8 +40,19 @@ function orders(results) {
   const hasStores = results.some((one) => one.store);
   const kept = (cells) => cells.filter((_, at) => hasStores || at !== 1);
   const notes = (one) => one.error ?? one.warnings.map(({ message }) => message).join(" ");
-  const rows = results.map((one) => kept([one.item, one.store, one.quantity, one.expected_demand, one.expected_profit, notes(one)]));
+  const rows = results.map((one) => kept([one.name ? `${one.name} (${one.item})` : one.item, one.store, one.quantity, one.expected_demand, one.expected_profit, notes(one)]));
   return card("Orders", limited(kept(["Item", "Store", "Order", "Forecast", "Profit", "Notes"]), rows));
+}
+
+function understood(files) {
+  const pairs = (entries, joined) => Object.entries(entries).map(joined).join("; ");
+  const rows = Object.entries(files).filter(([, read]) => read).flatMap(([file, read]) => [
+    [label(file), `${number(read.rows_read)} rows` + (read.period ? `, ${number(read.units)} units, by ${read.period} from ${read.first_date} to ${read.last_date}` : "")],
+    ["Columns", pairs(read.columns, ([field, header]) => `${field}: ${header}`)],
+    ["Left out", pairs(read.rows_left_out, ([cause, count]) => `${number(count)} ${label(cause).toLowerCase()}`)],
+    ["Assumed", read.assumptions.join(" ")],
+  ]);
+  return card("What was read", table(["Part", "As it was understood"], rows.filter(([, said]) => said)));
 }
 
 function view(plan, sent) {
@@ -54,11 +65,13 @@ function view(plan, sent) {
   const saving = element("div", { class: "actions" }, button("Download for Excel", save(EXCEL, "orders.xlsx"), "primary"), button("Download CSV", save("text/csv", "orders.csv")));
   const failed = plan.failed > 0 && `${number(plan.failed)} have no order; their notes say why.`;
   const placed = plan.results.filter((one) => one.quantity > 0).length;
+  const profit = plan.results.some((one) => one.expected_profit !== null) ? `; expect a profit of ${number(plan.expected_profit)}` : "";
   const { backtest, bad_rows: badRows } = plan;
   return [
-    answerCard(`Place ${number(placed)} ${placed === 1 ? "order" : "orders"} for ${covers}; expect a profit of ${number(plan.expected_profit)}`, failed, saving, status),
+    answerCard(`Place ${number(placed)} ${placed === 1 ? "order" : "orders"} for ${covers}${profit}`, failed, saving, status),
     warnings(plan.warnings),
     orders(plan.results),
+    understood(plan.understood),
     backtest?.orders > 0 && card(`What ${number(backtest.orders)} past orders would have earned`, bars(backtest.rules.map((rule) => [label(rule.name), rule.profit, rule.name !== "plan"]), "Profit")),
     badRows.length > 0 && card("Rows that could not be used", limited(["File", "Row", "Cause"], badRows.map((one) => [one.file, String(one.row), one.message]))),
   ];
@@ -66,11 +79,11 @@ function view(plan, sent) {
 
 export function planPage(forms, content) {
   const zones = {
-    sales: dropZone("sales", "Sales export", "Drop a CSV or Excel file here. Columns: date, item, units; optionally store, and sold out or stock."),
-    items: dropZone("items", "Item list", "Columns: item, price, cost; optionally salvage, pack size and on hand."),
+    sales: dropZone("sales", "Sales export", "Drop a CSV or Excel file here, as your till or web shop wrote it."),
+    items: dropZone("items", "Item list", "With each item's price and cost. Not needed if you give a margin or a service level."),
   };
   const { schema, examples } = content["application/json"];
-  const options = forms.object(forms.resolve(schema), { periods: 1, backtest: 28 }, Object.keys(zones));
+  const options = forms.object(forms.resolve(schema), { periods: 1, margin: undefined, service_level: undefined, backtest: 28 }, Object.keys(zones));
   const useExample = () => {
     for (const [name, zone] of Object.entries(zones)) zone.set(new File([examples.example.value[name]], `example-${name}.csv`));
     page.run();
@@ -82,7 +95,7 @@ export function planPage(forms, content) {
   const body = () => {
     const data = new FormData();
     for (const [name, zone] of Object.entries(zones)) if (zone.box.files[0]) data.append(name, zone.box.files[0]);
-    for (const [name, value] of Object.entries(options.read() ?? {})) data.append(name, value);
+    for (const [name, value] of Object.entries(options.read() ?? {})) data.append(name, typeof value === "object" ? JSON.stringify(value) : value);
     return data;
   };
   const page = workspace({ path: "v1/plan", control, body, view, action: "Plan the orders" });

@@ -1,0 +1,50 @@
+"""Whether an export was taken before its last period was over."""
+
+import numpy as np
+
+from newsvendor.numeric import Array, Mask
+
+_LIKE_PERIODS, _FEWEST_LIKE_PERIODS, _RECENT_PERIODS = 8, 3, 14
+# A partial period is under these shares of the usual one and of the lowest one, and this many
+# standard deviations below the usual.
+_OF_USUAL, _OF_LOWEST, _DEVIATIONS = 0.8, 0.9, 3.5
+# With times of day, it is enough that sales stop this much earlier than ever, and are low.
+_MINUTES_EARLY, _OF_USUAL_WHEN_EARLY, _FEWEST_RECEIPTS = 30, 0.95, 4
+
+
+def _like_periods(is_open: Mask, cycle: int) -> Mask:
+    """The latest open periods before the last: on its weekday, if there are any."""
+    before = np.arange(len(is_open) - 1, -1, -1)
+    found = is_open & (before > 0) & (before % cycle == 0)
+    most = _LIKE_PERIODS
+    if not found.any():
+        found, most = is_open & (before > 0), _RECENT_PERIODS
+    return np.asarray(found & (np.cumsum(found[::-1])[::-1] <= most))
+
+
+def is_far_too_low(totals: Array, is_open: Mask, cycle: int) -> bool:
+    """From the total sales of each period alone."""
+    like, last = totals[_like_periods(is_open, cycle)], totals[-1]
+    is_daily_guess = cycle > 1 and len(totals) <= _FEWEST_LIKE_PERIODS * cycle
+    if (
+        len(like) < _FEWEST_LIKE_PERIODS
+        or is_daily_guess
+        or not is_open[-1]
+        or not like.min() > last > 0
+    ):
+        return False
+    # Steps between periods measure the noise apart from any trend or season.
+    steps = np.diff(np.log(like))
+    noise = max(np.sqrt(np.mean(steps**2) / 2), 1 / np.sqrt(np.median(like)))
+    usual = min(np.median(like), np.median(like[-_FEWEST_LIKE_PERIODS:]))
+    is_unlikely = 2 * (1 - np.sqrt(last / usual)) > _DEVIATIONS * noise
+    return bool(is_unlikely and last < _OF_USUAL * usual and last < _OF_LOWEST * like.min())
+
+
+def stops_early(totals: Array, is_open: Mask, cycle: int, receipts: Array, minute: Array) -> bool:
+    """From each day's count of receipt lines, and the minute of its last one."""
+    like = _like_periods(is_open & (minute >= 0), cycle)
+    if not like.any() or minute[-1] < 0 or np.median(receipts[like]) < _FEWEST_RECEIPTS:
+        return False
+    is_early = minute[-1] < minute[like].min() - _MINUTES_EARLY
+    return bool(is_early and totals[-1] < _OF_USUAL_WHEN_EARLY * np.median(totals[like]))

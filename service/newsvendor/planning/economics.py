@@ -1,0 +1,66 @@
+"""What each item earns and costs, where the item list is silent or there is none."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from newsvendor.forecasting.smoothing import median_where
+from newsvendor.numeric import Array, Index
+from newsvendor.planning.exports.item_list import ListedItem
+from newsvendor.planning.exports.records import Sales
+from newsvendor_schemas.files import PlanItem, PlanOptions
+
+# The price is the median of this many last sales: recent, but not that of one discount.
+_RECENT_SALES = 15
+
+
+@dataclass(frozen=True)
+class Economics:
+    """An item's figures, with a price and a cost. Without `has_money` those two are stand-ins."""
+
+    listed: ListedItem
+    price: float
+    cost: float
+    has_money: bool = True
+
+    @property
+    def figures(self) -> PlanItem:
+        return self.listed.figures
+
+
+def recent_prices(sales: Sales, series: Index, count: int) -> Array:
+    """For each series, what a unit has lately sold for; NaN where the export does not say."""
+    rows = np.flatnonzero(sales.price > 0)
+    rows = rows[np.lexsort((sales.price[rows], -sales.date[rows].astype(int), series[rows]))]
+    owner = series[rows]
+    age = np.arange(len(rows)) - np.searchsorted(owner, owner)
+    recent = age < _RECENT_SALES
+    table = np.zeros((_RECENT_SALES + 1, count))
+    table[age[recent], owner[recent]] = sales.price[rows[recent]]
+    return median_where(table, table > 0)
+
+
+def economics_of(listed: ListedItem, sold_for: float, options: PlanOptions) -> Economics | str:
+    """The item's economics, or why it has none."""
+    item, margin = listed.figures, options.margin
+    price = item.price or (sold_for if sold_for > 0 else None)
+    if item.cost and item.price is not None:
+        price = item.price
+    cost = item.cost or (price * (1 - margin) if price and margin else None)
+    if price is not None and cost is not None:
+        if item.max_quantity is None and item.salvage >= cost:
+            return "salvage: Must be below the cost that margin gives, or set max_quantity."
+        return Economics(listed, price, cost)
+    uses_money = item.salvage or item.shortage_penalty or item.fixed_cost
+    if margin and not item.cost and not uses_money:
+        # The best order depends on the margin alone, whatever the price is.
+        return Economics(listed, 1.0, 1 - margin, has_money=False)
+    if options.service_level:
+        # Every unit is a loss, so the least order that meets the level is the best.
+        bare = item.model_copy(update={"salvage": 0.0, "shortage_penalty": 0.0})
+        return Economics(ListedItem(bare, listed.has_negative_stock), 0.0, 1.0, has_money=False)
+    if price is None and (item.cost or margin):
+        return "price: Neither file gives it. Add it to the item list, or set service_level."
+    if item.cost == 0 and price and (item.max_quantity is not None or item.salvage < 0):
+        return Economics(listed, price, 0.0)
+    return "cost: It is missing or 0. Add it to the item list, or set margin or service_level."

@@ -1,0 +1,144 @@
+"""From the cells that name a row's item or store to one label for each."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from newsvendor.numeric import Index
+from newsvendor.planning.exports import ids
+from newsvendor.planning.exports.choosing import Candidate
+from newsvendor.planning.exports.ids import KnownIds
+from newsvendor.tables.sheet import Column, combinations
+
+
+@dataclass
+class Labels:
+    """`codes` indexes `labels` for each row, and is -1 where a row has none.
+
+    `names` has each item's name, and `shown` its id in the export where the list has another.
+    """
+
+    labels: list[str]
+    codes: Index
+    names: dict[str, str] = field(default_factory=dict)
+    shown: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Spelling:
+    """One way in which rows describe their item."""
+
+    id: str | None
+    name: str | None
+    variants: tuple[str | None, ...]
+
+    def with_variant(self, label: str) -> str:
+        return ids.with_variant(label, self.variants)
+
+
+def spellings(
+    item: Candidate, name: Candidate | None, variants: Sequence[Candidate]
+) -> tuple[list[Spelling], Index]:
+    """The distinct spellings, and which one each row has."""
+    columns = [one.column for one in (item, name, *variants) if one]
+    first, keys = combinations([column.codes for column in columns])
+
+    def texts(column: Column) -> Iterator[str | None]:
+        return (ids.written(column.cells[code]) for code in column.codes[first].tolist())
+
+    rows = zip(*map(texts, columns), strict=True)
+    found = [Spelling(row[0], row[1] if name else None, row[2 if name else 1 :]) for row in rows]
+    return found, keys
+
+
+def merged(found: Sequence[str | None], codes: Index, known: KnownIds) -> Labels:
+    """Make one label of those that differ only in case or spaces."""
+    counts = np.bincount(codes, minlength=len(found)).tolist()
+    unlisted = [(one, count) for one, count in zip(found, counts, strict=True) if one is not None]
+    unlisted = [(one, count) for one, count in unlisted if known.find(one) is None]
+    commonest = ids.commonest_spellings(unlisted)
+    places: dict[str, int] = {}
+    own = [
+        -1
+        if one is None
+        else places.setdefault(known.find(one) or commonest[ids.folded(one)], len(places))
+        for one in found
+    ]
+    return Labels(list(places), np.array(own, np.intp)[codes])
+
+
+def names_with_variants(found: Sequence[Spelling], is_code: bool) -> set[str]:
+    """The names that need their variant to tell items apart."""
+    variants = defaultdict(set)
+    for one in found:
+        if name := (one.name if is_code else one.id):
+            variants[ids.folded(name)].add(ids.folded(one.with_variant(name)))
+    return {name for name, labels in variants.items() if len(labels) > 1}
+
+
+@dataclass
+class ItemMatcher:
+    """Finds the item of each spelling. `is_code` says whether the id is a code or a name."""
+
+    found: list[Spelling]
+    known: KnownIds
+    is_code: bool
+
+    def __post_init__(self) -> None:
+        self._varied = names_with_variants(self.found, self.is_code)
+        self._direct = {self.known.find(one.id) for one in self.found if one.id}
+        codes = defaultdict(set)
+        for one in self.found:
+            if one.id and one.name:
+                codes[ids.folded(one.with_variant(one.name))].add(one.id)
+        self._code_of_name = {name: own.pop() for name, own in codes.items() if len(own) == 1}
+
+    def _full_name(self, one: Spelling, name: str) -> str:
+        return one.with_variant(name) if ids.folded(name) in self._varied else name
+
+    def _by_alias(self, label: str) -> str | None:
+        alias = self.known.find_by_alias(label)
+        # An export with both 007 and 7 has two items.
+        return None if label.isdecimal() and alias in self._direct else alias
+
+    def _by_name(self, one: Spelling, name: str) -> str:
+        full = one.with_variant(name)
+        listed = self.known.find(full) or self.known.find(name) or self._by_alias(full)
+        return listed or self._by_alias(name) or self._full_name(one, name)
+
+    def _by_code(self, code: str) -> str:
+        return self.known.find(code) or self._by_alias(code) or code
+
+    def _item(self, one: Spelling) -> str | None:
+        if one.id:
+            return self._by_code(one.id) if self.is_code else self._by_name(one, one.id)
+        if not one.name:
+            return None
+        code = self._code_of_name.get(ids.folded(one.with_variant(one.name)))
+        return self._by_code(code) if code else self._by_name(one, one.name)
+
+    def labels(self, codes: Index) -> Labels:
+        items = list(map(self._item, self.found))
+        labels = merged(items, codes, self.known)
+        counts = np.bincount(codes, minlength=len(items))
+        own = np.zeros(len(items), np.intp)
+        own[codes] = labels.codes
+        by_own_id = set()
+        # The commonest spelling of each item is the last to be written.
+        for place in np.argsort(counts, kind="stable").tolist():
+            one = self.found[place]
+            if own[place] < 0:
+                continue
+            label = labels.labels[own[place]]
+            if one.name:
+                labels.names[label] = one.with_variant(one.name)
+            if one.id and label in self.known.exact:
+                in_export = one.id if self.is_code else self._full_name(one, one.id)
+                labels.shown[label] = in_export
+                if ids.is_spelling_of(label, one.id) or ids.is_spelling_of(label, in_export):
+                    by_own_id.add(label)
+        for label in by_own_id:
+            del labels.shown[label]
+        return labels

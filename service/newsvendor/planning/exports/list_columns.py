@@ -1,0 +1,164 @@
+"""Which column of an item list holds what."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from functools import partial
+from typing import Any, get_args
+
+from newsvendor.planning.exports import ids, namings
+from newsvendor.planning.exports.choosing import Candidate, Chooser
+from newsvendor.planning.exports.headers import Naming, meaning
+from newsvendor.planning.exports.item_columns import name_score, variant_score
+from newsvendor.planning.exports.namings import CONVINCING
+from newsvendor.tables import cells
+from newsvendor.tables.sheet import is_blank
+from newsvendor_schemas.files import ItemField
+
+FIGURES = {
+    "price": namings.PRICE,
+    "cost": namings.COST,
+    "on_hand": namings.ON_HAND,
+    **namings.ORDER_TERMS,
+}
+_HINTED = 40
+# A column that is often empty, such as a sale price, loses to a full one.
+_EMPTY_COLUMN_POINTS = 30
+_NEAR_SPELLING = 0.8
+_SPELLINGS = {name.replace("_", ""): name for name in (*FIGURES, "store")} | {
+    "stock": "on_hand",
+    "inventory": "on_hand",
+    "unitcost": "cost",
+    "salvagevalue": "salvage",
+    "casepack": "pack_size",
+}
+
+
+def header_score(row: Sequence[Any]) -> int:
+    filled = [cell for cell in row if not is_blank(cell)]
+    meanings = [one for one in map(meaning, filled) if one.is_known]
+    named = [namings.CODE, namings.NAME, namings.STORE, *FIGURES.values()]
+    fields = sum(any(naming.score(one) >= CONVINCING for one in meanings) for naming in named)
+    if not fields and (len(filled) < 2 or any(map(cells.values_of, filled))):
+        return 0
+    return 3 * fields + (len(filled) > 1)
+
+
+@dataclass
+class ListColumns:
+    """`other_codes` are further ids, such as barcodes, by which an export may know the items."""
+
+    chooser: Chooser
+    other_codes: list[Candidate] = field(default_factory=list)
+    stock_by_store: list[Candidate] = field(default_factory=list)
+
+    @property
+    def is_code(self) -> bool:
+        item = self.chooser.chosen["item"]
+        return item.named(namings.CODE) > 0 or not item.has_words
+
+    def choose(self) -> None:
+        chooser = self.chooser
+        chooser.choose("store", lambda one: one.named_plainly(namings.STORE) * _names_stores(one))
+        self._choose_item()
+        self._choose_stock_by_store()
+        for name, naming in FIGURES.items():
+            if name not in chooser.chosen:
+                score = partial(_figure_score, naming, name in ("price", "cost"))
+                chooser.choose(name, score, Candidate.has_same_numbers, least=_HINTED)
+        self._doubt_the_rest()
+        chooser.finish(get_args(ItemField))
+
+    def _choose_item(self) -> None:
+        chooser = self.chooser
+        has_names = bool(chooser.ranked(name_score, CONVINCING))
+
+        def score(one: Candidate) -> float:
+            code, name = one.named(namings.CODE), one.named(namings.NAME)
+            if not (code or name) or not one.share(ids.written):
+                return 0
+            if not code:
+                return name
+            # A code that several rows share is that of a family. A bare id is the system's own.
+            is_own = "store" in chooser.chosen or len(one.column.cells) > one.is_filled.sum() * 0.9
+            return code * (1 if has_names else one.filled_share) * (1 if is_own else 0.6)
+
+        if not chooser.choose("item", score, least=1):
+            first = chooser.free[:1]
+            if not chooser.choose(
+                "item", lambda one: _HINTED * (one in first and not one.meaning.ideas), least=1
+            ):
+                raise chooser.refusal("item", "No column names the items.")
+        item = chooser.chosen["item"]
+        is_weaker = partial(_is_weaker_name, item)
+        chooser.choose("name", lambda one: name_score(one) * (not is_weaker(one)))
+        chooser.choose_all("variant", variant_score)
+        self.other_codes = [
+            one
+            for one in chooser.free
+            if one.named(namings.CODE)
+            or one.named_plainly(namings.NAME) > namings.NAME.patterns["name"]
+        ]
+
+    def _choose_stock_by_store(self) -> None:
+        """Some tills write a column for each store, such as Current Quantity Mill St."""
+        if "on_hand" in self.chooser.stated or "store" in self.chooser.chosen:
+            return
+        found = [one for one in self.chooser.free if namings.STOCK_IN_A_STORE.match(one.header)]
+        found = [one for one in found if one.has_counts]
+        if found:
+            self.chooser.use("on_hand", *found)
+        if len(found) > 1:
+            self.stock_by_store = found
+            self.chooser.understanding.assumptions.append(
+                "A column of stock counts for the store of the export that its header ends with."
+            )
+
+    def _doubt_the_rest(self) -> None:
+        chooser = self.chooser
+        missing = [name for name in (*FIGURES, "store") if name not in chooser.chosen]
+        missing = [name for name in missing if name not in chooser.stated]
+        for one in chooser.free:
+            name = _field_resembled(one, missing) if one.filled_share else None
+            if name is not None:
+                message = (
+                    f"{one.header[:80]} was not used, but it may be meant as {name}. "
+                    f"If so, rename it or {chooser.mend(name, one.header[:80])}."
+                )
+                chooser.understanding.doubts.append(("column_resembles_field", message))
+
+
+def _is_weaker_name(item: Candidate, other: Candidate) -> bool:
+    is_sentence = item.share(lambda cell: " " in str(cell).strip()) > 0
+    return is_sentence and name_score(item) > name_score(other)
+
+
+def _names_stores(one: Candidate) -> bool:
+    return one.filled_share > 0 and not (one.has_flags and not one.has_numbers)
+
+
+def _figure_score(naming: Naming, is_needed: bool, one: Candidate) -> float:
+    points = one.named(naming)
+    is_question = one.header.endswith("?") or (one.has_flags and not one.has_numbers)
+    if not points or is_question:
+        return 0
+    if one.meaning.unknown_words:
+        return _HINTED * (is_needed and one.has_numbers and points >= CONVINCING)
+    return points - _EMPTY_COLUMN_POINTS * (1 - one.share(cells.values_of) * one.filled_share)
+
+
+def _field_resembled(one: Candidate, missing: list[str]) -> str | None:
+    if "on_hand" in missing and one.meaning.ideas == {"quantity"} and one.has_counts:
+        return "on_hand" if one.share(lambda cell: any(cells.values_of(cell))) else None
+    if one.meaning.is_known:
+        return None
+    spellings = [spelling for spelling, name in _SPELLINGS.items() if name in missing]
+    # A short name with two letters swapped is further off than the ratio allows.
+    swapped = [word for word in spellings if sorted(word) == sorted(one.meaning.squashed)]
+    near = swapped or get_close_matches(one.meaning.squashed, spellings, 1, _NEAR_SPELLING)
+    if near:
+        return _SPELLINGS[near[0]]
+    hinted = (
+        name for name in missing if name in FIGURES and one.named(FIGURES[name]) >= CONVINCING
+    )
+    return next(hinted, None) if one.has_numbers else None

@@ -1,0 +1,88 @@
+"""The date and time of each row, from one column or from several."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from newsvendor.errors import InvalidRequestError
+from newsvendor.forecasting.calendar import Dates
+from newsvendor.planning.exports.choosing import Candidate
+from newsvendor.planning.exports.records import NO_TIME
+from newsvendor.planning.exports.rows import Rows
+from newsvendor.tables import cells, date_columns, dates
+from newsvendor.tables.cells import Bad
+from newsvendor.tables.sheet import Column, combinations
+
+DATE_PARTS = ("year", "month", "week", "day")
+_LAST_WEEK = 53
+
+
+def _settled(
+    rows: Rows, written: Sequence[Any], order: str | None, where: str, others: Sequence[Candidate]
+) -> list[date | Bad]:
+    neighbours = chain.from_iterable(one.column.cells for one in others if one.has_dates)
+    found = date_columns.read(written, order, where, neighbours)
+    if found.doubt:
+        rows.understanding.doubts.append(("date_order_guessed", found.doubt))
+    return found.dates
+
+
+def from_column(
+    rows: Rows, column: Candidate, order: str | None, others: Sequence[Candidate]
+) -> Dates:
+    found = _settled(rows, column.column.cells, order, f"Column {column.header}", others)
+    return np.asarray(rows.values(column.column, found, None, "datetime64[D]"))
+
+
+def from_headers(rows: Rows, columns: Sequence[Candidate], order: str | None) -> Dates:
+    found = _settled(rows, [one.column.header for one in columns], order, "The header", ())
+    if fault := next((day for day in found if isinstance(day, Bad)), None):
+        raise InvalidRequestError(f"The header: {fault.message}")
+    return np.array(found, "datetime64[D]")
+
+
+def from_parts(rows: Rows, parts: Mapping[str, Candidate]) -> Dates:
+    """From a year with a month and perhaps a day, or with an ISO week."""
+    first, codes = combinations([one.column.codes for one in parts.values()])
+    found = [
+        _joined({name: one.column.cells[one.column.codes[row]] for name, one in parts.items()})
+        for row in first.tolist()
+    ]
+    header = ", ".join(one.header for one in parts.values())
+    column = Column(header, found, codes.astype(np.int32))
+    return np.asarray(rows.values(column, found, None, "datetime64[D]"))
+
+
+def _joined(parts: dict[str, Any]) -> date | Bad:
+    texts = {name: (cells.text(cell) or "").removesuffix(".0") for name, cell in parts.items()}
+    fault = Bad(f"{cells.quoted(' '.join(texts.values()))} is not a date.")
+    if "year" not in texts:
+        name, both = next(iter(texts.items()))
+        texts = {"year": both[:4], name: both[4:]}
+    try:
+        year = int(texts["year"]) + 2000 * (len(texts["year"]) <= 2)
+        if "week" in texts:
+            # Some systems count a week 53 in a year to which ISO gives 52.
+            week = int(texts["week"])
+            if not 1 <= week <= _LAST_WEEK:
+                return fault
+            found = date.fromordinal(date.fromisocalendar(year, 1, 1).toordinal() + 7 * (week - 1))
+        else:
+            month = dates.month_named(texts["month"]) or int(texts["month"])
+            found = date(year, month, int(texts.get("day", 1)))
+    except (ValueError, OverflowError):
+        return fault
+    return found if found.year in dates.YEARS else fault
+
+
+def minutes(clock: Candidate | None, count: int) -> NDArray[np.int16]:
+    if clock is None or not clock.has_times:
+        return np.full(count, NO_TIME, np.int16)
+    found = map(dates.minute_of_day, clock.column.cells)
+    return np.array([NO_TIME if one is None else one for one in found], np.int16)[
+        clock.column.codes
+    ]

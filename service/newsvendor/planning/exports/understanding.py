@@ -1,0 +1,37 @@
+"""What was read from a file, and what was assumed on the way."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+
+@dataclass
+class Understanding:
+    """`assumptions` are sentences for the record. `doubts` are warnings: a code and a sentence."""
+
+    columns: dict[str, str] = field(default_factory=dict)
+    rows_read: int = 0
+    left_out: Counter[str] = field(default_factory=Counter)
+    assumptions: list[str] = field(default_factory=list)
+    doubts: list[tuple[str, str]] = field(default_factory=list)
+    unused: list[str] = field(default_factory=list)
+    bad_rows: list[tuple[int, str]] = field(default_factory=list)
+
+    def guess(self, message: str) -> None:
+        self.doubts.append(("column_guessed", message))
+
+    @classmethod
+    def join(cls, parts: Sequence["Understanding"]) -> "Understanding":
+        """Of many files read as one. Bad rows stay with their own file."""
+        headers: dict[str, dict[str, None]] = {}
+        for part in parts:
+            for name, header in part.columns.items():
+                headers.setdefault(name, {})[header] = None
+        return cls(
+            {name: " or ".join(found) for name, found in headers.items()},
+            sum(part.rows_read for part in parts),
+            sum((part.left_out for part in parts), Counter()),
+            list(dict.fromkeys(one for part in parts for one in part.assumptions)),
+            list(dict.fromkeys(one for part in parts for one in part.doubts)),
+            list(dict.fromkeys(one for part in parts for one in part.unused)),
+        )

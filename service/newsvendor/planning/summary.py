@@ -1,0 +1,163 @@
+"""Everything in a plan's response but the orders themselves."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from newsvendor.catalog import outputs
+from newsvendor.catalog.entry import Json
+from newsvendor.catalog.fit import calendar_warnings
+from newsvendor.planning.backtest import RULES
+from newsvendor.planning.exports.records import StoreDays
+from newsvendor.planning.exports.understanding import Understanding
+from newsvendor.planning.trade import Trade
+from newsvendor.tables.sheet import list_headers
+
+
+@dataclass(frozen=True)
+class Tally:
+    """The totals of some orders. Tallies of parts add up to the tally of the whole."""
+
+    solved: int
+    failed: int
+    profit: float
+    replayed: dict[str, float]
+
+    @classmethod
+    def of(cls, results: Sequence[Json]) -> "Tally":
+        solved = [result for result in results if result["error"] is None]
+        tested = [result["backtest"] for result in solved if "backtest" in result]
+        return cls(
+            len(solved),
+            len(results) - len(solved),
+            math.fsum(result["expected_profit"] or 0 for result in solved),
+            {name: math.fsum(one[name] for one in tested) for name in ("orders", *RULES)},
+        )
+
+    def __add__(self, other: "Tally") -> "Tally":
+        replayed = {name: value + other.replayed[name] for name, value in self.replayed.items()}
+        return Tally(
+            self.solved + other.solved,
+            self.failed + other.failed,
+            self.profit + other.profit,
+            replayed,
+        )
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What was read. `faults` are the export's bad rows, of which `strays` have a stray date."""
+
+    totals: StoreDays
+    sales: Understanding
+    items: Understanding | None
+    faults: list[Json]
+    strays: int
+
+
+def bad_rows(file: str, rows: Sequence[tuple[int, str]]) -> list[Json]:
+    return [{"file": file, "row": row, "message": message} for row, message in sorted(rows)]
+
+
+def _file_read(read: Understanding, more: Counter[str]) -> Json:
+    return {
+        "columns": read.columns,
+        "rows_read": read.rows_read,
+        "rows_left_out": dict(sorted((read.left_out + more).items())),
+        "assumptions": read.assumptions,
+    }
+
+
+def _understood(trade: Trade, reading: Reading) -> Json:
+    totals, counts = reading.totals, trade.calendar.place(reading.totals.date) >= 0
+    sales = _file_read(reading.sales, Counter(stray_date=reading.strays)) | {
+        "period": trade.calendar.name,
+        "first_date": str(totals.date[counts].min()),
+        "last_date": str(totals.date[counts].max()),
+        "units": math.fsum(np.nan_to_num(totals.units[counts])),
+    }
+    return {"sales": sales, "items": reading.items and _file_read(reading.items, Counter())}
+
+
+def _calendar_warnings(trade: Trade, totals: StoreDays) -> list[Json]:
+    calendar = trade.calendar
+    idle = int(np.delete(~trade.is_open, trade.partial, axis=0).sum())
+    return calendar_warnings(calendar, trade.partial) + outputs.warnings_if(
+        {
+            "dates_joined": (
+                len(calendar.off_days) > 0,
+                f"The export is by {calendar.name}, so these dates joined a period: "
+                f"{list_headers(calendar.off_days)}.",
+            ),
+            "closed_periods_ignored": (
+                idle > 0,
+                f"{idle:,} store periods with no sales look closed and were left out.",
+            ),
+            "old_history_ignored": (
+                bool(calendar.is_too_old(totals.date).any()),
+                f"Sales before {calendar.first} are too old to count.",
+            ),
+        }
+    )
+
+
+def _file_warnings(reading: Reading, faults: list[Json]) -> list[Json]:
+    files = {"sales": reading.sales, "items": reading.items or Understanding()}
+    unused = list_headers(dict.fromkeys(name for read in files.values() for name in read.unused))
+    doubts = [
+        outputs.warning(code, f"{file}: {message}")
+        for file, read in files.items()
+        for code, message in read.doubts
+    ]
+    return doubts + outputs.warnings_if(
+        {
+            "bad_rows": (bool(faults), f"{len(faults):,} rows could not be used; each is listed."),
+            "columns_ignored": (bool(unused), f"Not used: {unused}."),
+        }
+    )
+
+
+def _backtest_warnings(totals: StoreDays, tally: Tally) -> list[Json]:
+    return outputs.warnings_if(
+        {
+            "backtest_understates": (
+                bool(totals.sold_out.any()),
+                "The backtest takes sales as demand, so it undervalues stocking more on sold-out "
+                "days.",
+            ),
+            "backtest_too_short": (
+                not tally.replayed["orders"],
+                "No order could be replayed. That takes a longer history, a price and a cost.",
+            ),
+        }
+    )
+
+
+def summary(trade: Trade, reading: Reading, tally: Tally) -> Json:
+    calendar, replayed = trade.calendar, tally.replayed
+    faults = reading.faults + bad_rows("items", reading.items.bad_rows if reading.items else [])
+    found: Json = {
+        "period": calendar.name,
+        "for_dates": calendar.date(calendar.length + trade.offsets).astype(str).tolist(),
+        "solved": tally.solved,
+        "failed": tally.failed,
+        "expected_profit": tally.profit,
+        "understood": _understood(trade, reading),
+        "bad_rows": faults,
+        "warnings": _file_warnings(reading, faults) + _calendar_warnings(trade, reading.totals),
+    }
+    if trade.options.backtest:
+        found["warnings"] += _backtest_warnings(reading.totals, tally)
+        rules = [
+            {
+                "name": name,
+                "profit": replayed[name],
+                "profit_given_up": replayed["plan"] - replayed[name],
+            }
+            for name in RULES
+        ]
+        found["backtest"] = {"orders": int(replayed["orders"]), "rules": rules}
+    return found
