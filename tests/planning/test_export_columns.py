@@ -273,6 +273,15 @@ def test_two_readings_are_never_chosen_between_silently():
     assert (orders(stated), codes(stated)) == ({"MUG-1": 3, "TEA-9": 2}, {"columns_ignored"})
 
 
+@pytest.mark.parametrize(
+    "headers", [("Item 1", "Item 2"), ("40012", "40013"), ("Day cream", "Tea")]
+)
+def test_items_may_have_headers_that_look_like_something_else(headers):
+    sales = table([["Date", *headers], *([day, 7, 3] for day in DAYS)])
+    for items in (None, table([["item", "price", "cost"], *([one, 5, 2] for one in headers)])):
+        assert orders(plan(sales, items)) == dict(zip(headers, (7, 3), strict=True))
+
+
 def test_a_field_can_be_turned_off():
     sales = export("Date,Location,SKU,Qty", "{day},bin {units},{code},{units}")
     assert len(orders(plan(sales))) == 5
@@ -285,6 +294,12 @@ def test_money_is_never_silently_taken_for_units():
         assert "No column counts the units" in refusal(sales)
     vague = export("Date,Item,Sales", "{day},{name},{total:.2f}", source=totals)
     assert "may be money" in messages(plan(vague), "column_guessed")
+    whole = export("Date,Item,Price,Sales", "{day},{name},6,{units}2", "{day},Jam,6,{units}2")
+    assert "column_guessed" not in codes(plan(whole))
+    whole = export("Date,Item,Price,Sales", "{day},{name},10,{units}0", source=totals)
+    assert "may be money" in messages(plan(whole), "column_guessed")
+    receipts = export("Date,Time,Item,Sales", "{day},{time},{name},{price:.2f}")
+    assert orders(plan(receipts)) == {"Blue mug": 3, "Green tea": 2}
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from newsvendor.numeric import Index, Mask
-from newsvendor.planning.exports.choosing import Candidate
+from newsvendor.planning.exports.columns.choosing import Candidate, Chooser
+from newsvendor.planning.exports.rows import Rows
+from newsvendor.planning.exports.sale_dates import DATE_PARTS
 
 # A few empty cells are omissions to report. This many are the way that the file is written.
 _HABITUAL_SHARE, _HABITUAL_ROWS = 0.1, 3
@@ -30,7 +32,7 @@ def is_habit(is_empty: Mask) -> bool:
     return bool(is_empty.sum() >= max(_HABITUAL_ROWS, _HABITUAL_SHARE * len(is_empty)))
 
 
-def heads_groups(column: Candidate, is_kept: Mask) -> bool:
+def _heads_groups(column: Candidate, is_kept: Mask) -> bool:
     """Whether a label is shown once for each run of rows, as a pivot table shows it."""
     is_filled = column.is_filled[is_kept]
     if not is_habit(~is_filled) or not is_filled[0]:
@@ -40,7 +42,7 @@ def heads_groups(column: Candidate, is_kept: Mask) -> bool:
 
 
 @dataclass(frozen=True)
-class Orders:
+class _Orders:
     """The lines of a file, gathered by the order that they belong to."""
 
     number: Candidate
@@ -81,3 +83,37 @@ class Orders:
         holder = np.full(self._order.max() + 1, -1)
         holder[self._order[is_filled]] = rows[is_filled]
         return from_rows(column, np.where(holder[self._order] < 0, rows, holder[self._order]))
+
+
+def _completed_groups(
+    named: dict[str, Candidate], shared: list[str], is_kept: Mask
+) -> dict[str, Candidate]:
+    keys = [named[name] for name in ("item", "name", "date", *DATE_PARTS) if name in named]
+    # A row with no label at all is an unnamed total, and continues nothing.
+    is_unlabelled = ~np.any([one.is_filled for one in keys], axis=0)
+    # Beside a name, an empty id is only missing.
+    items = ["item"] if "item" in named and "name" not in named else []
+    found = {}
+    for name in (*shared, *items):
+        column = named[name]
+        # A list of receipts may repeat a date, once for each receipt.
+        is_dated_once = name == "date" and is_habit(~column.is_filled[is_kept])
+        if is_dated_once or _heads_groups(column, is_kept):
+            found[name] = from_rows(column, last_filled(column.is_filled & is_kept | is_unlabelled))
+    return found
+
+
+def completed(rows: Rows, chooser: Chooser) -> tuple[dict[str, Candidate], list[Candidate]]:
+    """The columns of the fields and those of the status, with continuation rows filled in."""
+    named, marks = chooser.chosen, chooser.groups.get("status", [])
+    shared = [name for name in ("date", "time", *DATE_PARTS, "store") if name in named]
+    if "order" in named and "date" in named:
+        orders = _Orders(named["order"], named["date"], chooser.candidates)
+        found = {name: orders.completed(named[name]) for name in shared}
+        marks = list(map(orders.completed, marks))
+    else:
+        found = _completed_groups(named, shared, rows.is_kept)
+    if filled := [one.header for name, one in found.items() if one is not named[name]]:
+        sentence = f"Empty cells of {', '.join(filled)} continue their order or group."
+        rows.understanding.assumptions.append(sentence)
+    return named | found, marks

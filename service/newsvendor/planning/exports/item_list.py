@@ -9,9 +9,10 @@ import numpy as np
 from newsvendor.catalog.parsing import validate
 from newsvendor.errors import InvalidRequestError, NewsvendorError, naming
 from newsvendor.planning.exports import continuation, ids, labels, not_sales
-from newsvendor.planning.exports.choosing import Candidate, Chooser, stated_headers
+from newsvendor.planning.exports.columns.choosing import Candidate, Chooser, stated_header_score
+from newsvendor.planning.exports.columns.item_list import FIGURES, ListColumns, header_score
+from newsvendor.planning.exports.columns.items import holds_codes
 from newsvendor.planning.exports.ids import KnownIds
-from newsvendor.planning.exports.list_columns import FIGURES, ListColumns, header_score
 from newsvendor.planning.exports.rows import EMPTY, Rows
 from newsvendor.planning.exports.understanding import Understanding
 from newsvendor.tables import reading
@@ -23,7 +24,6 @@ _EXPECTED = (
     "An item list needs a header row, with columns for the item, its price and its cost. "
     "To name them, set item_columns."
 )
-_STATED_HEADER_POINTS = 1000
 # What a till writes for an item whose price is keyed in at each sale.
 _OPEN_PRICES = {"variable", "open", "varies"}
 
@@ -106,7 +106,7 @@ def _read(data: bytes, options: PlanOptions, can_do_without_cost: bool) -> ItemL
     stated, understanding = options.item_columns or {}, Understanding()
 
     def score(row: Sequence[Any]) -> int:
-        return _STATED_HEADER_POINTS * stated_headers(row, stated) + header_score(row)
+        return stated_header_score(row, stated) + header_score(row)
 
     sheet = reading.read(data, options, score, _EXPECTED)
     columns = ListColumns(Chooser(sheet, "item_columns", stated, understanding))
@@ -144,7 +144,11 @@ class _Reader:
 
     def _identities(self) -> list[tuple[str | None, str | None, list[str]]]:
         """For each row its id, its name, and the other labels by which an export may know it."""
-        item, name, is_code = self.named["item"], self.named.get("name"), self.columns.is_code
+        item, name, is_code = (
+            self.named["item"],
+            self.named.get("name"),
+            holds_codes(self.named["item"]),
+        )
         item = item if is_code else self._named_throughout(item)
         name = name and self._named_throughout(name)
         variants = self.columns.chooser.groups.get("variant", [])

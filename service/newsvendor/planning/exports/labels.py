@@ -8,7 +8,7 @@ import numpy as np
 
 from newsvendor.numeric import Index
 from newsvendor.planning.exports import ids
-from newsvendor.planning.exports.choosing import Candidate
+from newsvendor.planning.exports.columns.choosing import Candidate
 from newsvendor.planning.exports.ids import KnownIds
 from newsvendor.tables.sheet import Column, combinations
 

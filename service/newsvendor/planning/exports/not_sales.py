@@ -1,16 +1,19 @@
 """The rows of an export that are not sales: totals, cancellations, refunds and the like."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from newsvendor.numeric import Mask
-from newsvendor.planning.exports import namings
-from newsvendor.planning.exports.choosing import Candidate
-from newsvendor.planning.exports.headers import plain_words
+from newsvendor.numeric import Array, Mask
+from newsvendor.planning.exports.columns import namings
+from newsvendor.planning.exports.columns.choosing import Candidate, is_same_header
+from newsvendor.planning.exports.columns.headers import plain_words
+from newsvendor.planning.exports.columns.items import is_listed
 from newsvendor.planning.exports.ids import KnownIds
-from newsvendor.planning.exports.item_columns import is_listed
+from newsvendor.planning.exports.rows import Rows
+from newsvendor.planning.exports.sale_dates import DATE_PARTS
 from newsvendor.tables import cells, dates
 
 
@@ -50,6 +53,8 @@ _NOT_GOODS = _words(
     "trinkgeld rabatt fraisdeport livraison envio spedizione verzendkosten"
 )
 _LONGEST_LABEL = 80
+# A stock ledger writes what goes out as negative; a sales report has few returns.
+_LEDGER_SHARE = 0.7
 
 
 def _words_in(cell: Any) -> list[str]:
@@ -66,21 +71,28 @@ def is_total(cell: Any) -> bool:
     return bool(words & _TOTAL) and words <= _TOTAL | _TOTAL_ADJECTIVES
 
 
-def totals(labels: Sequence[Candidate], date: Candidate | None, known: KnownIds) -> list[Mask]:
-    """Rows that add up others, such as Total, or North Total where the other labels are empty."""
-    found = []
+def leave_out_totals(rows: Rows, named: Mapping[str, Candidate], known: KnownIds) -> None:
+    """Rows that add up others: Total, or North Total where another label is empty."""
+    labels = [named[name] for name in ("item", "name", "store", *DATE_PARTS) if name in named]
+    date = named.get("date")
     for column in labels:
-        found.append(column.where(lambda cell: is_total(cell) and not is_listed(cell, known)))
+        rows.leave_out(
+            "total", column.where(lambda cell: is_total(cell) and not is_listed(cell, known))
+        )
         groups = set(map(cells.text, column.column.cells))
-        found.append(column.where(lambda cell, groups=groups: _totals_a_group(cell, groups)))  # type: ignore[misc]
-        others = [~one.is_filled for one in (*labels, date) if one and one is not column]
-        found[-1] &= np.any(others, axis=0)
+        lacks_a_label = np.any([~one.is_filled for one in (*labels, date) if one], axis=0)
+        rows.leave_out("total", column.where(partial(_totals_a_group, groups)) & lacks_a_label)
     if date is not None:
-        found.append(date.where(lambda cell: not dates.readings(cell) and _says(cell, _TOTAL)))
-    return found
+        rows.leave_out(
+            "total", date.where(lambda cell: not dates.readings(cell) and _says(cell, _TOTAL))
+        )
+    # Exports that were pasted end to end repeat their header.
+    keys = [named[name] for name in ("item", "date", "units") if name in named]
+    repeats = [one.where(partial(is_same_header, wanted=one.header)) for one in keys]
+    rows.leave_out("repeated_header", np.all(repeats, axis=0))
 
 
-def _totals_a_group(cell: Any, groups: set[str | None]) -> bool:
+def _totals_a_group(groups: set[str | None], cell: Any) -> bool:
     if not isinstance(cell, str):
         return False
     (before, _, last), (first, _, after) = cell.strip().rpartition(" "), cell.strip().partition(" ")
@@ -91,11 +103,42 @@ def is_not_goods(label: str) -> bool:
     return "".join(_words_in(label)) in _NOT_GOODS and not any(map(str.isdigit, label))
 
 
-def marked(column: Candidate) -> dict[str, Mask]:
+def without_refunds(
+    rows: Rows, units: Array, marks: Sequence[Candidate], takings: Candidate | None
+) -> Array:
+    """Leave out the rows that are no sales. A negative row offsets a sale of its period."""
+    causes = [pair for column in marks for pair in _marked(column).items()]
+    for cause, is_marked in causes:
+        rows.leave_out(cause, is_marked & (cause == "not_a_sale"))
+    counted = units[:, rows.is_kept]
+    if (counted < 0).sum() > _LEDGER_SHARE * max((np.abs(counted) > 0).sum(), 1):
+        rows.understanding.guess(
+            "Most quantities are negative, so they were read as stock going out, and the positive "
+            "ones were left out."
+        )
+        rows.leave_out("not_a_sale", np.all(units > 0, axis=0))
+        units, takings = -units, None
+    is_negative = np.all(units < 0, axis=0)
+    for cause, is_marked in causes:
+        # Where only reversals are marked, the sales that they undo are still in the file.
+        if (is_marked & ~is_negative).any():
+            rows.leave_out(cause, is_marked)
+    if takings is not None and not takings.mostly(_is_paid_back):
+        rows.leave_out("refund", takings.where(_is_paid_back) & ~is_negative)
+    if (is_negative & rows.is_kept).any():
+        rows.understanding.assumptions.append("Negative rows offset sales of their period.")
+    return units
+
+
+def _is_paid_back(cell: Any) -> bool:
+    return min(cells.values_of(cell), default=0) < 0
+
+
+def _marked(column: Candidate) -> dict[str, Mask]:
     """The rows that one column marks, by cause."""
     for cause, naming in (("cancelled", namings.CANCELLED), ("refund", namings.REFUNDED)):
         # Void? holds yes or no, and Cancelled at holds a date or nothing.
-        if column.named(naming):
+        if column.named_plainly(naming):
             return {cause: column.where(_is_set)}
     found = {
         "cancelled": column.where(lambda cell: _says(cell, _CANCELLED)),

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from newsvendor.planning.exports.choosing import Candidate
+from newsvendor.planning.exports.columns.choosing import Candidate
 from newsvendor.planning.exports.continuation import is_habit, last_filled
 from newsvendor.planning.exports.not_sales import is_total
 from newsvendor.planning.exports.understanding import Understanding

@@ -3,7 +3,7 @@
 import numpy as np
 
 from newsvendor.numeric import Array, Index
-from newsvendor.planning.exports.choosing import Candidate
+from newsvendor.planning.exports.columns.choosing import Candidate
 from newsvendor.planning.exports.understanding import Understanding
 from newsvendor.tables.cells import Numbers
 

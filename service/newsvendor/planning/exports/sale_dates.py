@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from newsvendor.errors import InvalidRequestError
 from newsvendor.forecasting.calendar import Dates
-from newsvendor.planning.exports.choosing import Candidate
+from newsvendor.planning.exports.columns.choosing import Candidate
 from newsvendor.planning.exports.records import NO_TIME
 from newsvendor.planning.exports.rows import Rows
 from newsvendor.tables import cells, date_columns, dates
@@ -79,9 +79,9 @@ def _joined(parts: dict[str, Any]) -> date | Bad:
     return found if found.year in dates.YEARS else fault
 
 
-def minutes(clock: Candidate | None, count: int) -> NDArray[np.int16]:
+def minutes(clock: Candidate | None) -> NDArray[np.int16]:
     if clock is None or not clock.has_times:
-        return np.full(count, NO_TIME, np.int16)
+        return np.full(1, NO_TIME, np.int16)
     found = map(dates.minute_of_day, clock.column.cells)
     return np.array([NO_TIME if one is None else one for one in found], np.int16)[
         clock.column.codes

@@ -13,21 +13,21 @@ from newsvendor.planning.exports import (
     continuation,
     ids,
     labels,
-    namings,
     not_sales,
     outline,
     prices,
     sale_dates,
 )
-from newsvendor.planning.exports.choosing import Candidate, Chooser, stated_headers
+from newsvendor.planning.exports.columns.choosing import Candidate, Chooser, stated_header_score
+from newsvendor.planning.exports.columns.items import holds_codes
+from newsvendor.planning.exports.columns.sales import SalesColumns, header_score
 from newsvendor.planning.exports.item_list import Listing
 from newsvendor.planning.exports.labels import ItemMatcher, Labels
 from newsvendor.planning.exports.records import Sales
 from newsvendor.planning.exports.rows import EMPTY, Rows
 from newsvendor.planning.exports.sale_dates import DATE_PARTS
-from newsvendor.planning.exports.sales_columns import SalesColumns, header_score
 from newsvendor.planning.exports.understanding import Understanding
-from newsvendor.tables import cells, reading
+from newsvendor.tables import reading
 from newsvendor.tables.cells import Numbers
 from newsvendor_schemas.files import PlanOptions, SalesField
 
@@ -35,9 +35,6 @@ _EXPECTED = (
     "A sales export needs a header row, with columns for the date, the item and the units; or the "
     "date and each item; or the item and each date. To name them, set columns."
 )
-_STATED_HEADER_POINTS = 1000
-# A stock ledger writes what goes out as negative; a sales report has few returns.
-_LEDGER_SHARE = 0.7
 # An export that lists zeros has a row for most of the dates on which an item was on sale.
 _FULL_GRID = 0.7
 
@@ -55,7 +52,7 @@ def read(data: bytes, options: PlanOptions, listing: Listing) -> tuple[Sales, Un
     stated, understanding = options.columns or {}, Understanding()
 
     def score(row: Sequence[Any]) -> int:
-        named = _STATED_HEADER_POINTS * stated_headers(row, stated)
+        named = stated_header_score(row, stated)
         return named + header_score(row, listing.items)
 
     sheet = reading.read(data, options, score, _EXPECTED)
@@ -77,7 +74,6 @@ class _Reader:
     ) -> None:
         self.columns, self.rows, self.options, self.listing = columns, rows, options, listing
         self.named = dict(columns.chooser.chosen)
-        self.marks = columns.chooser.groups.get("status", [])
         counted = [*columns.series, *self._some("closing_stock", "opening_stock")]
         counts = [one.column for one in counted]
         money = [one.column for one in self._some("price", "takings")]
@@ -87,15 +83,16 @@ class _Reader:
         return [self.named[name] for name in names if name in self.named]
 
     def sales(self) -> Sales:
-        self._leave_out_totals()
-        self._complete_rows()
+        not_sales.leave_out_totals(self.rows, self.named, self.listing.items)
+        self.named, marks = continuation.completed(self.rows, self.columns.chooser)
         layouts: dict[str, Callable[[], _Cells]] = {
             "long": self._long,
             "column_per_item": self._column_per_item,
             "column_per_date": self._column_per_date,
         }
         found, stores, rows = layouts[self.columns.layout](), self._stores(), self.rows
-        units = self._without_refunds(found.units)
+        takings = self.named.get("takings") if self.columns.is_receipts else None
+        units = not_sales.without_refunds(rows, found.units, marks, takings)
         sold_out, is_unknown = self._sold_out(units)
         price = self._prices(units, found.items)
         arrays = {
@@ -105,7 +102,7 @@ class _Reader:
             "units": np.where(is_unknown, np.nan, units),
             "sold_out": sold_out,
             "row": rows.sheet.row_numbers,
-            "minute": sale_dates.minutes(next(iter(self._some("time", "date")), None), len(price)),
+            "minute": sale_dates.minutes(self.named.get("time") or self.named.get("date")),
             "price": price,
         }
         spread = dict(zip(arrays, np.broadcast_arrays(*arrays.values()), strict=True))
@@ -148,50 +145,6 @@ class _Reader:
         series = self.columns.series
         return np.stack([self.rows.counts(self.numbers, one.column, 0.0) for one in series])
 
-    def _leave_out_totals(self) -> None:
-        keys, date = self._some("item", "name", "store"), self.named.get("date")
-        for is_total in not_sales.totals(
-            [*keys, *self._some(*DATE_PARTS)], date, self.listing.items
-        ):
-            self.rows.leave_out("total", is_total)
-        # Exports that were pasted end to end repeat their header.
-        repeats = [
-            one.where(lambda cell, one=one: cells.text(cell) == one.header)  # type: ignore[misc]
-            for one in (*self._some("item", "date"), *self.columns.series[:1])
-        ]
-        self.rows.leave_out("repeated_header", np.all(repeats, axis=0))
-
-    def _complete_rows(self) -> None:
-        """Give each continuation row the cells that its order or group has on another row."""
-        named, before = self.named, dict(self.named)
-        shared = [name for name in ("date", "time", *DATE_PARTS, "store") if name in named]
-        if "order" in named and "date" in named:
-            orders = continuation.Orders(
-                named["order"], named["date"], self.columns.chooser.candidates
-            )
-            named |= {name: orders.completed(named[name]) for name in shared}
-            self.marks = list(map(orders.completed, self.marks))
-        else:
-            self._complete_groups(shared)
-        if filled := [one.header for name, one in named.items() if one is not before[name]]:
-            self.rows.understanding.assumptions.append(
-                f"Empty cells of {', '.join(filled)} continue their order or group."
-            )
-
-    def _complete_groups(self, shared: list[str]) -> None:
-        named, is_kept = self.named, self.rows.is_kept
-        keys = self._some("item", "name", "date", "day", "week", "month")
-        # A row with no label at all is an unnamed total, and continues nothing.
-        has_label = np.any([one.is_filled for one in keys], axis=0)
-        date = named.get("date")
-        groups = [name for name in ("item",) if name in named and "name" not in named]
-        for name in (*shared, *groups):
-            column = named[name]
-            is_habit = column is date and continuation.is_habit(~column.is_filled[is_kept])
-            if is_habit or continuation.heads_groups(column, is_kept):
-                above = continuation.last_filled(column.is_filled & is_kept | ~has_label)
-                named[name] = continuation.from_rows(column, above)
-
     def _dates(self) -> Dates:
         if "date" not in self.named:
             parts = {name: self.named[name] for name in DATE_PARTS if name in self.named}
@@ -209,8 +162,7 @@ class _Reader:
         item, name = self.named["item"], self.named.get("name")
         variants = self.columns.chooser.groups.get("variant", [])
         found, codes = labels.spellings(item, name, variants)
-        is_code = item.named(namings.CODE) > 0 or not item.has_words
-        items = ItemMatcher(found, known, is_code).labels(codes)
+        items = ItemMatcher(found, known, holds_codes(item)).labels(codes)
         is_charge = [
             label not in known.exact and not_sales.is_not_goods(items.names.get(label, label))
             for label in items.labels
@@ -238,36 +190,6 @@ class _Reader:
             for position in np.flatnonzero(is_empty).tolist():
                 self.rows.fault(position, f"{column.header}: {EMPTY.message}")
         return labels.merged(found, column.column.codes.astype(np.intp), self.listing.stores)
-
-    def _without_refunds(self, units: Array) -> Array:
-        """Leave out the rows that are no sales. A negative row offsets a sale of its period."""
-        rows, causes = self.rows, [not_sales.marked(column) for column in self.marks]
-        for marks in causes:
-            rows.leave_out("not_a_sale", marks.pop("not_a_sale", np.zeros(1, dtype=bool)))
-        counted = units[:, rows.is_kept]
-        is_ledger = (counted < 0).sum() > _LEDGER_SHARE * max((np.abs(counted) > 0).sum(), 1)
-        if is_ledger:
-            rows.understanding.guess(
-                "Most quantities are negative, so they were read as stock going out, and the "
-                "positive ones were left out."
-            )
-            rows.leave_out("not_a_sale", np.all(units > 0, axis=0))
-            units = -units
-        is_negative = (units < 0).all(axis=0)
-        for marks in causes:
-            for cause, is_marked in marks.items():
-                # Where only reversals are marked, the sales that they undo are still in the file.
-                if (is_marked & ~is_negative).any():
-                    rows.leave_out(cause, is_marked)
-        if "takings" in self.named and not is_ledger:
-            pays_back = self.named["takings"].where(
-                lambda cell: min(cells.values_of(cell), default=0) < 0
-            )
-            if pays_back.mean() < _LEDGER_SHARE:
-                rows.leave_out("refund", pays_back & (units[0] > 0) & self.columns.is_receipts)
-        if (is_negative & rows.is_kept).any():
-            rows.understanding.assumptions.append("Negative rows offset sales of their period.")
-        return units
 
     def _sold_out(self, units: Array) -> tuple[Mask, Mask]:
         """The rows that sold out, and those whose units say nothing: closed, or with a bad mark."""

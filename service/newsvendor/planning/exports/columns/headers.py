@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
 from typing import Any
 
-from newsvendor.planning.exports.vocabulary import FILLERS, IDEAS, PHRASES
+from newsvendor.planning.exports.columns.vocabulary import FILLERS, IDEAS, PHRASES
 from newsvendor.tables.sheet import squash
 
 _LONGEST_HEADER = 120
@@ -33,11 +33,13 @@ class Meaning:
     ideas: frozenset[str]
     asides: frozenset[str]
     unknown_words: int
+    is_numbered: bool
     squashed: str
 
     @property
     def is_known(self) -> bool:
-        return bool(self.ideas) and not self.unknown_words
+        """Whether it can only name a field. Item 2 and Day cream are names of items."""
+        return bool(self.ideas) and not self.unknown_words and not self.is_numbered
 
 
 @lru_cache(maxsize=4096)
@@ -93,6 +95,7 @@ def _meaning(header: str) -> Meaning:
         frozenset(IDEAS[word] for word in words if word in IDEAS),
         frozenset(IDEAS[word] for word in inside if word in IDEAS),
         sum(word not in IDEAS for word in words),
+        any(map(str.isdigit, squash(header))),
         squash(header),
     )
 

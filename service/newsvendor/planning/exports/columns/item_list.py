@@ -6,11 +6,12 @@ from difflib import get_close_matches
 from functools import partial
 from typing import Any, get_args
 
-from newsvendor.planning.exports import ids, namings
-from newsvendor.planning.exports.choosing import Candidate, Chooser
-from newsvendor.planning.exports.headers import Naming, meaning
-from newsvendor.planning.exports.item_columns import name_score, variant_score
-from newsvendor.planning.exports.namings import CONVINCING
+from newsvendor.planning.exports import ids
+from newsvendor.planning.exports.columns import namings
+from newsvendor.planning.exports.columns.choosing import POINTS_A_FIELD, Candidate, Chooser
+from newsvendor.planning.exports.columns.headers import Naming, meaning
+from newsvendor.planning.exports.columns.items import choose_names, name_score
+from newsvendor.planning.exports.columns.namings import BY_CONTENTS, CONVINCING
 from newsvendor.tables import cells
 from newsvendor.tables.sheet import is_blank
 from newsvendor_schemas.files import ItemField
@@ -21,7 +22,8 @@ FIGURES = {
     "on_hand": namings.ON_HAND,
     **namings.ORDER_TERMS,
 }
-_HINTED = 40
+# A code that several rows share is that of a family, and loses to a name.
+_NEARLY_ALL, _SHARED_CODE = 0.9, 0.6
 # A column that is often empty, such as a sale price, loses to a full one.
 _EMPTY_COLUMN_POINTS = 30
 _NEAR_SPELLING = 0.8
@@ -41,7 +43,7 @@ def header_score(row: Sequence[Any]) -> int:
     fields = sum(any(naming.score(one) >= CONVINCING for one in meanings) for naming in named)
     if not fields and (len(filled) < 2 or any(map(cells.values_of, filled))):
         return 0
-    return 3 * fields + (len(filled) > 1)
+    return POINTS_A_FIELD * fields + (len(filled) > 1)
 
 
 @dataclass
@@ -52,11 +54,6 @@ class ListColumns:
     other_codes: list[Candidate] = field(default_factory=list)
     stock_by_store: list[Candidate] = field(default_factory=list)
 
-    @property
-    def is_code(self) -> bool:
-        item = self.chooser.chosen["item"]
-        return item.named(namings.CODE) > 0 or not item.has_words
-
     def choose(self) -> None:
         chooser = self.chooser
         chooser.choose("store", lambda one: one.named_plainly(namings.STORE) * _names_stores(one))
@@ -65,7 +62,7 @@ class ListColumns:
         for name, naming in FIGURES.items():
             if name not in chooser.chosen:
                 score = partial(_figure_score, naming, name in ("price", "cost"))
-                chooser.choose(name, score, Candidate.has_same_numbers, least=_HINTED)
+                chooser.choose(name, score, Candidate.has_same_numbers, least=BY_CONTENTS)
         self._doubt_the_rest()
         chooser.finish(get_args(ItemField))
 
@@ -75,29 +72,22 @@ class ListColumns:
 
         def score(one: Candidate) -> float:
             code, name = one.named(namings.CODE), one.named(namings.NAME)
-            if not (code or name) or not one.share(ids.written):
+            if not one.share(ids.written):
                 return 0
             if not code:
-                return name
-            # A code that several rows share is that of a family. A bare id is the system's own.
-            is_own = "store" in chooser.chosen or len(one.column.cells) > one.is_filled.sum() * 0.9
-            return code * (1 if has_names else one.filled_share) * (1 if is_own else 0.6)
+                return name or BY_CONTENTS * (one is chooser.free[0] and one.is_unexplained)
+            is_own = len(one.column.cells) > _NEARLY_ALL * one.is_filled.sum()
+            of_a_family = 1 if is_own or "store" in chooser.chosen else _SHARED_CODE
+            # Where a code is missing the name stands in, so a code need not be on every row.
+            return code * (1 if has_names else one.filled_share) * of_a_family
 
         if not chooser.choose("item", score, least=1):
-            first = chooser.free[:1]
-            if not chooser.choose(
-                "item", lambda one: _HINTED * (one in first and not one.meaning.ideas), least=1
-            ):
-                raise chooser.refusal("item", "No column names the items.")
-        item = chooser.chosen["item"]
-        is_weaker = partial(_is_weaker_name, item)
-        chooser.choose("name", lambda one: name_score(one) * (not is_weaker(one)))
-        chooser.choose_all("variant", variant_score)
+            raise chooser.refusal("item", "No column names the items.")
+        choose_names(chooser)
         self.other_codes = [
             one
             for one in chooser.free
-            if one.named(namings.CODE)
-            or one.named_plainly(namings.NAME) > namings.NAME.patterns["name"]
+            if one.named(namings.CODE) or (one.meaning.ideas == {"item"} and one.meaning.is_known)
         ]
 
     def _choose_stock_by_store(self) -> None:
@@ -128,11 +118,6 @@ class ListColumns:
                 chooser.understanding.doubts.append(("column_resembles_field", message))
 
 
-def _is_weaker_name(item: Candidate, other: Candidate) -> bool:
-    is_sentence = item.share(lambda cell: " " in str(cell).strip()) > 0
-    return is_sentence and name_score(item) > name_score(other)
-
-
 def _names_stores(one: Candidate) -> bool:
     return one.filled_share > 0 and not (one.has_flags and not one.has_numbers)
 
@@ -143,7 +128,7 @@ def _figure_score(naming: Naming, is_needed: bool, one: Candidate) -> float:
     if not points or is_question:
         return 0
     if one.meaning.unknown_words:
-        return _HINTED * (is_needed and one.has_numbers and points >= CONVINCING)
+        return BY_CONTENTS * (is_needed and one.has_numbers and points >= CONVINCING)
     return points - _EMPTY_COLUMN_POINTS * (1 - one.share(cells.values_of) * one.filled_share)
 
 

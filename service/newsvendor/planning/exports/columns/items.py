@@ -3,15 +3,14 @@
 from functools import cache
 from typing import Any
 
-from newsvendor.planning.exports import ids, namings
-from newsvendor.planning.exports.choosing import Candidate, Chooser
+from newsvendor.planning.exports import ids
+from newsvendor.planning.exports.columns import namings
+from newsvendor.planning.exports.columns.choosing import Candidate, Chooser
+from newsvendor.planning.exports.columns.namings import BY_CONTENTS, CONVINCING
 from newsvendor.planning.exports.ids import KnownIds
-from newsvendor.planning.exports.namings import CONVINCING
 
 # Holding the item list's ids outweighs any header.
 _OVERLAP_POINTS = 120
-# Being the only column of words is a weak reason.
-_BY_CONTENTS = 30
 # A code goes with one name, but for renamed items. A line's number in its order does not.
 _CODE_HAS_ONE_NAME = 0.7
 # A pivot table shows a name once for many rows.
@@ -28,6 +27,11 @@ def is_listed(cell: Any, known: KnownIds) -> bool:
 def name_score(one: Candidate) -> float:
     points = one.named(namings.NAME)
     return points and points * one.has_words
+
+
+def holds_codes(item: Candidate) -> bool:
+    """Whether the column of items has codes, rather than names."""
+    return item.named(namings.CODE) > 0 or not item.has_words
 
 
 def choose_item(chooser: Chooser, known: KnownIds, is_long: bool) -> Candidate | None:
@@ -62,10 +66,10 @@ def choose_item(chooser: Chooser, known: KnownIds, is_long: bool) -> Candidate |
     most = max([1, *map(overlap, chooser.free)])
 
     def score(one: Candidate) -> float:
-        could_be = not one.meaning.ideas and one.has_words and not known
+        could_be = one.is_unexplained and one.has_words and not known
         # A pivot table gives its labels no header of their own.
         points = by_header(one) or could_be * (
-            _BY_CONTENTS if one.meaning.unknown_words else CONVINCING
+            BY_CONTENTS if one.meaning.unknown_words else CONVINCING
         )
         return points + _OVERLAP_POINTS * overlap(one) / most
 
@@ -73,7 +77,7 @@ def choose_item(chooser: Chooser, known: KnownIds, is_long: bool) -> Candidate |
         is_code_and_name = bool(best.named(namings.CODE)) != bool(rival.named(namings.CODE))
         return is_code_and_name or best.groups_rows_as(rival)
 
-    return chooser.choose("item", score, agree, least=_BY_CONTENTS)
+    return chooser.choose("item", score, agree, least=BY_CONTENTS)
 
 
 def _numbers_the_rows(one: Candidate) -> bool:
@@ -86,24 +90,22 @@ def _numbers_the_rows(one: Candidate) -> bool:
 def choose_names(chooser: Chooser) -> None:
     """The name and the variant that go with the chosen item."""
     item = chooser.chosen["item"]
+    looks_like_a_name = not holds_codes(item) and not item.mostly(_has_digit)
 
     def score(one: Candidate) -> float:
         points = name_score(one)
-        is_weaker_name = name_score(item) > points and not item.share(_has_digit)
-        return (
-            0
-            if is_weaker_name
-            else points and points * (item.determines(one) >= _CODE_HAS_ONE_NAME)
-        )
+        if not points or (looks_like_a_name and name_score(item) > points):
+            return 0
+        return points * (item.determines(one) >= _CODE_HAS_ONE_NAME)
 
     chooser.choose("name", score)
-    chooser.choose_all("variant", variant_score)
+    chooser.choose_all("variant", _variant_score)
 
 
 def _has_digit(cell: Any) -> bool:
     return any(map(str.isdigit, str(cell)))
 
 
-def variant_score(one: Candidate) -> float:
+def _variant_score(one: Candidate) -> float:
     points = one.named_plainly(namings.VARIANT)
     return points and points * (one.filled_share > 0)

@@ -2,10 +2,12 @@
 
 import re
 
-from newsvendor.planning.exports.headers import Naming
+from newsvendor.planning.exports.columns.headers import Naming
 
 # Below this a header hints at a field, and using it is a guess to warn of.
 CONVINCING = 50
+# The score of a column that only its contents speak for.
+BY_CONTENTS = 30
 
 # A code is safer than a name, which may change or be shared by variants.
 CODE = Naming(
@@ -99,8 +101,6 @@ UNITS = Naming(
     "item items order line total net gross sold sales",
     "units unitssold quantitysold qtysold salesunits unitsales salesqty quantity qty",
 )
-# "Sales" counts units only when it stands alone, as in date, item, sales.
-VAGUE_UNITS = frozenset({"sales", "amount"})
 TAKINGS = Naming(
     {
         "net sales": 100,

@@ -7,9 +7,9 @@ from functools import cached_property
 from typing import Any
 
 from newsvendor.errors import InvalidRequestError, NewsvendorError
-from newsvendor.planning.exports.headers import Meaning, Naming, meaning
+from newsvendor.planning.exports.columns.headers import Meaning, Naming, meaning
+from newsvendor.planning.exports.columns.namings import CONVINCING
 from newsvendor.planning.exports.ids import folded
-from newsvendor.planning.exports.namings import CONVINCING
 from newsvendor.planning.exports.understanding import Understanding
 from newsvendor.tables import cells
 from newsvendor.tables.contents import Contents
@@ -17,6 +17,8 @@ from newsvendor.tables.sheet import Sheet, list_headers
 
 # A rival that scores within this of the winner is worth a warning, if it reads differently.
 _CLOSE_CALL = 10
+# What speaks for a row being the header.
+POINTS_A_FIELD, _POINTS_A_STATED_HEADER = 3, 100_000
 
 
 class Candidate(Contents):
@@ -25,6 +27,10 @@ class Candidate(Contents):
     @cached_property
     def meaning(self) -> Meaning:
         return meaning(self.column.header)
+
+    @property
+    def is_unexplained(self) -> bool:
+        return not self.meaning.ideas
 
     def named(self, naming: Naming) -> float:
         return naming.score(self.meaning)
@@ -145,7 +151,8 @@ class Chooser:
         self.understanding.unused = [one.header for one in self.free]
 
 
-def stated_headers(row: Sequence[Any], stated: Stated) -> int:
-    """How many of the headers that the caller named are in a row."""
+def stated_header_score(row: Sequence[Any], stated: Stated) -> int:
+    """The headers that the caller named show which row is the header, above all else."""
     wanted = {folded(header) for header in stated.values() if header}
-    return len(wanted & {folded(cells.text(cell) or "") for cell in row}) if wanted else 0
+    found = wanted and wanted & {folded(cells.text(cell) or "") for cell in row}
+    return _POINTS_A_STATED_HEADER * len(found)
