@@ -4,7 +4,7 @@ from benchmarks import baselines
 from benchmarks.measuring import duration, header, ratio, row, seconds
 
 from newsvendor.catalog.registry import MODELS
-from newsvendor.catalog.solving import solve_batch, solve_one
+from newsvendor.solving.solver import solve_batch, solve_one
 from newsvendor.tuning import tune_for_bulk_work
 
 CASES = [

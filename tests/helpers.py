@@ -5,13 +5,13 @@ import pytest
 
 import reference
 from newsvendor import NewsvendorError
-from newsvendor.catalog import solving
 from newsvendor.catalog.registry import MODELS
+from newsvendor.solving import solver
 
 
 def solve(model, request):
     """The answer as JSON, checked against the published schema and for balance."""
-    answer = solving.solve_one(MODELS[model], request)
+    answer = solver.solve_one(MODELS[model], request)
     assert_described(MODELS[model].response.model_validate(answer))
     if "breakdown" in answer:
         lines = list(answer["breakdown"].values())
@@ -38,7 +38,7 @@ def assert_described(part):
 
 
 def solve_batch(model, requests):
-    return solving.solve_batch(MODELS[model], {"items": requests})["results"]
+    return solver.solve_batch(MODELS[model], {"items": requests})["results"]
 
 
 def refusal(model, request):

@@ -5,8 +5,8 @@ from pydantic import TypeAdapter
 
 import reference
 from helpers import codes, refusal, solve
-from newsvendor.catalog import inputs
 from newsvendor.demand.cut import Demand
+from newsvendor.solving import inputs
 from newsvendor_schemas.demand import Distribution
 
 ITEM = {"price": 10, "cost": 6, "salvage": 2}

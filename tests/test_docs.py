@@ -9,9 +9,9 @@ from pathlib import Path
 
 import pytest
 
-from newsvendor.catalog.problems import STATUSES
 from newsvendor.catalog.registry import MODELS
 from newsvendor.settings import Settings
+from newsvendor.solving.problems import STATUSES
 
 ROOT = Path(__file__).parents[1]
 PAGES = {

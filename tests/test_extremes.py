@@ -7,8 +7,8 @@ import pytest
 
 import reference
 from newsvendor import NewsvendorError
-from newsvendor.catalog import solving
 from newsvendor.catalog.registry import MODELS
+from newsvendor.solving import solver
 
 EXTREMES = [0, 0, 1, 1, 5e-324, 1e-200, 1e-12, 1e-6, 0.5, 1 - 1e-16, 2, 1e6, 1e12, -1, -1e12]
 CHOICES = {
@@ -76,7 +76,7 @@ def mutated(name, random):
 
 def check(name, request):
     try:
-        answer = solving.solve_one(MODELS[name], request, work_limit=2)
+        answer = solver.solve_one(MODELS[name], request, work_limit=2)
     except NewsvendorError:
         return False
     # JSON has no NaN, so one would come back as null.

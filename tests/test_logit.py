@@ -12,8 +12,9 @@ from helpers import (
     rules,
     solve,
 )
-from newsvendor.catalog import assortment, logit
+from newsvendor.catalog import logit
 from newsvendor.models.logit_search import best_set
+from newsvendor.solving import assortment
 from newsvendor_schemas.logit import LogitRequest
 
 MODEL = "assortment/logit"

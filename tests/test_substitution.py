@@ -6,8 +6,9 @@ from scipy import optimize, stats
 
 import reference
 from helpers import assert_matches_simulation, codes, refusal, rules, solve, solve_batch
-from newsvendor.catalog import assortment, substitution
+from newsvendor.catalog import substitution
 from newsvendor.models.substitution_search import Planner
+from newsvendor.solving import assortment
 from newsvendor_schemas.substitution import SubstitutionRequest
 
 MODEL = "assortment/substitution"

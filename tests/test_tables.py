@@ -8,7 +8,7 @@ from files import EXCEL, csv_rows, workbook
 from helpers import solve
 from newsvendor import NewsvendorError
 from newsvendor.catalog.registry import MODELS
-from newsvendor.catalog.table import solve_table
+from newsvendor.solving.table import solve_table
 from newsvendor.tables.cells import readings
 from newsvendor_schemas.files import FileOptions
 

@@ -19,9 +19,9 @@ from newsvendor.api.middleware import Observe, RequireKey
 from newsvendor.api.openapi import polish
 from newsvendor.api.routes import Routes, respond
 from newsvendor.api.status import add_status_routes
-from newsvendor.catalog.problems import problem
 from newsvendor.errors import InvalidRequestError, NewsvendorError
 from newsvendor.settings import Settings
+from newsvendor.solving.problems import problem
 from newsvendor.web.pages import add_workbench
 
 _DESCRIPTION = """\

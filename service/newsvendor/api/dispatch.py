@@ -10,11 +10,11 @@ from starlette.requests import ClientDisconnect, Request
 from newsvendor.api import jobs
 from newsvendor.api.jobs import Job, Reply
 from newsvendor.api.lanes import Lane
-from newsvendor.catalog import solving
-from newsvendor.catalog.entry import Model, Result
-from newsvendor.catalog.parsing import read_json, validate
 from newsvendor.errors import NewsvendorError, TooMuchWorkError
 from newsvendor.settings import Settings
+from newsvendor.solving import solver
+from newsvendor.solving.entry import Model, Result
+from newsvendor.solving.parsing import read_json, validate
 
 _INLINE_BYTES, _INLINE_SECONDS = 8192, 2e-4
 _QUICK_BYTES, _QUICK_SECONDS = 1 << 18, 0.5
@@ -58,7 +58,7 @@ class Dispatcher:
     def _flush(self, model: Model) -> None:
         waiting = [pair for pair in self._gathered.pop(model.name) if not pair[1].done()]
         try:
-            results = solving.solve_valid(model, [valid for valid, _ in waiting])
+            results = solver.solve_valid(model, [valid for valid, _ in waiting])
         except Exception as error:
             for _, future in waiting:
                 future.set_exception(error)
@@ -86,5 +86,5 @@ class Dispatcher:
                 return await self._quick.run(partial(job, min(_QUICK_SECONDS, self._work_limit)))
             except TooMuchWorkError as error:
                 # Refuse at once rather than after a wait in the heavy queue.
-                solving.check_work(error.seconds, self._work_limit)
+                solver.check_work(error.seconds, self._work_limit)
         return await self._heavy.run(partial(job, self._work_limit))

@@ -6,9 +6,9 @@ from typing import Annotated, Any
 from fastapi import Body, Query, Response
 
 from newsvendor.api.jobs import MULTIPART
-from newsvendor.catalog import table as tables
-from newsvendor.catalog.entry import Json, Model
 from newsvendor.planning.example import EXAMPLE
+from newsvendor.solving import table as tables
+from newsvendor.solving.entry import Json, Model
 from newsvendor.tables.writing import MEDIA_TYPES
 from newsvendor_schemas.answers import Problem
 from newsvendor_schemas.batch import BatchRequest, BatchResponse

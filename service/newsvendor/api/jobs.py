@@ -8,14 +8,14 @@ import orjson
 from python_multipart import create_form_parser
 from python_multipart.exceptions import FormParserError
 
-from newsvendor.catalog import problems, solving
-from newsvendor.catalog.entry import Json
-from newsvendor.catalog.parsing import read_json, validate
 from newsvendor.catalog.registry import MODELS
-from newsvendor.catalog.table import solve_table
 from newsvendor.errors import InvalidRequestError, NewsvendorError, UnsupportedMediaTypeError
 from newsvendor.planning.plan import make_plan
 from newsvendor.planning.report import write_plan
+from newsvendor.solving import problems, solver
+from newsvendor.solving.entry import Json
+from newsvendor.solving.parsing import read_json, validate
+from newsvendor.solving.table import solve_table
 from newsvendor.tables import writing
 from newsvendor_schemas.files import FileOptions, PlanOptions, PlanRequest
 
@@ -95,11 +95,11 @@ Job = Callable[[float], Reply]
 
 
 def one(name: str, body: bytes, work_limit: float) -> Reply:
-    return Reply(orjson.dumps(solving.solve_one(MODELS[name], read_json(body), work_limit)))
+    return Reply(orjson.dumps(solver.solve_one(MODELS[name], read_json(body), work_limit)))
 
 
 def batch(name: str, body: bytes, work_limit: float) -> Reply:
-    return Reply(orjson.dumps(solving.solve_batch(MODELS[name], read_json(body), work_limit)))
+    return Reply(orjson.dumps(solver.solve_batch(MODELS[name], read_json(body), work_limit)))
 
 
 def table(name: str, upload: Upload, work_limit: float) -> Reply:

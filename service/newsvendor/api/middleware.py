@@ -17,7 +17,7 @@ from newsvendor.api import metrics
 from newsvendor.api.jobs import Reply
 from newsvendor.api.logs import log
 from newsvendor.api.routes import respond
-from newsvendor.catalog.problems import problem
+from newsvendor.solving.problems import problem
 
 _REQUEST_ID = re.compile(rb"[\w.:-]{1,128}")
 

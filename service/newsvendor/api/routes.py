@@ -15,11 +15,11 @@ from newsvendor.api import documentation, jobs
 from newsvendor.api.bodies import Bodies, wanted_kind
 from newsvendor.api.dispatch import Dispatcher
 from newsvendor.api.jobs import Reply
-from newsvendor.catalog.entry import Model
 from newsvendor.catalog.registry import MODELS
-from newsvendor.catalog.table import template
 from newsvendor.errors import DeadlineExceededError, NewsvendorError
 from newsvendor.settings import Settings
+from newsvendor.solving.entry import Model
+from newsvendor.solving.table import template
 
 Handler = Callable[[Request], Awaitable[Reply]]
 

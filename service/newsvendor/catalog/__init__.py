@@ -1,1 +1,1 @@
-"""Each model once: schemas in, arrays to its solver, plain JSON values out."""
+"""One entry for each model, and the registry of them."""

@@ -4,9 +4,6 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from newsvendor.catalog import inputs, outputs
-from newsvendor.catalog.entry import Model, Result
-from newsvendor.catalog.inputs import column
 from newsvendor.demand.cut import Demand
 from newsvendor.errors import InfeasibleError, InvalidRequestError, NewsvendorError
 from newsvendor.models.classic import Classic, comparisons, stock_for_service
@@ -14,6 +11,9 @@ from newsvendor.models.objectives import TailMean, TargetChance, WorstCase
 from newsvendor.models.season import Answer, Notice, demand_notices, unbounded
 from newsvendor.numeric import Array
 from newsvendor.ordering.best import Objective, best_order
+from newsvendor.solving import inputs, outputs
+from newsvendor.solving.entry import Model, Result
+from newsvendor.solving.inputs import column
 from newsvendor_schemas.newsvendor import NewsvendorRequest
 
 _SUMMED_OBJECTIVES = ("target_probability", "worst_case")

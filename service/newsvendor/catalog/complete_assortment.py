@@ -2,10 +2,10 @@
 
 from statistics import fmean
 
-from newsvendor.catalog import outputs
-from newsvendor.catalog.entry import Json, Model
-from newsvendor.catalog.outputs import one_by_one
 from newsvendor.errors import InvalidRequestError
+from newsvendor.solving import outputs
+from newsvendor.solving.entry import Json, Model
+from newsvendor.solving.outputs import one_by_one
 from newsvendor_schemas.complete_assortment import CompleteAssortmentRequest
 
 

@@ -4,12 +4,12 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from newsvendor.catalog import inputs, outputs
-from newsvendor.catalog.entry import Model, Result
-from newsvendor.catalog.inputs import column
 from newsvendor.demand.cut import Demand
 from newsvendor.models import drop_shipping
 from newsvendor.models.season import demand_notices, unbounded
+from newsvendor.solving import inputs, outputs
+from newsvendor.solving.entry import Model, Result
+from newsvendor.solving.inputs import column
 from newsvendor_schemas.drop_shipping import DropShippingRequest
 
 _NUMBERS = (

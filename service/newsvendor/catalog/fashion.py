@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from newsvendor.catalog import assortment, logit, outputs
-from newsvendor.catalog.entry import Json, Model
-from newsvendor.catalog.outputs import one_by_one
+from newsvendor.catalog import logit
 from newsvendor.errors import NewsvendorError
 from newsvendor.models.logit import Category, majorises
 from newsvendor.models.logit_search import price_for_profit
+from newsvendor.solving import assortment, outputs
+from newsvendor.solving.entry import Json, Model
+from newsvendor.solving.outputs import one_by_one
 from newsvendor_schemas.fashion import FashionRequest
 
 

@@ -5,9 +5,6 @@ from dataclasses import replace
 import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
-from newsvendor.catalog import inputs, outputs
-from newsvendor.catalog.entry import Json, Model
-from newsvendor.catalog.outputs import one_by_one
 from newsvendor.demand.cut import Demand
 from newsvendor.demand.families import PARAMETERS
 from newsvendor.errors import InvalidRequestError
@@ -19,6 +16,9 @@ from newsvendor.forecasting.history import History
 from newsvendor.forecasting.silence import STORE_BREAK_DAYS, mean_break
 from newsvendor.models.season import Notice
 from newsvendor.numeric import Array, Index, Mask
+from newsvendor.solving import inputs, outputs
+from newsvendor.solving.entry import Json, Model
+from newsvendor.solving.outputs import one_by_one
 from newsvendor_schemas import limits
 from newsvendor_schemas.demand import Distribution
 from newsvendor_schemas.fit import FitRequest

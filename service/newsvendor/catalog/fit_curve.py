@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from newsvendor.catalog import outputs
-from newsvendor.catalog.entry import Json, Model
-from newsvendor.catalog.outputs import one_by_one
 from newsvendor.errors import InvalidRequestError
 from newsvendor.fitting import curve
 from newsvendor.forecasting.history import SHORT_HISTORY
+from newsvendor.solving import outputs
+from newsvendor.solving.entry import Json, Model
+from newsvendor.solving.outputs import one_by_one
 from newsvendor_schemas import limits
 from newsvendor_schemas.fit_curve import FitCurveRequest
 

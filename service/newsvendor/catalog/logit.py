@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from newsvendor.catalog import assortment
-from newsvendor.catalog.entry import Json, Model
-from newsvendor.catalog.inputs import column
-from newsvendor.catalog.outputs import one_by_one
 from newsvendor.models.logit import Category
 from newsvendor.models.logit_search import best_set
 from newsvendor.models.season import CURVE_POINTS, Notice, demand_notices
+from newsvendor.solving import assortment
+from newsvendor.solving.entry import Json, Model
+from newsvendor.solving.inputs import column
+from newsvendor.solving.outputs import one_by_one
 from newsvendor_schemas.logit import LogitRequest
 
 

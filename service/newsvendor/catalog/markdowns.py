@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from newsvendor.catalog import inputs, outputs, priced
-from newsvendor.catalog.entry import Json, Model, Result
-from newsvendor.catalog.inputs import column, table
 from newsvendor.models import markdowns
 from newsvendor.models.ladder import Ladder
 from newsvendor.models.season import Answer, Notice, unbounded
 from newsvendor.ordering.terms import JUST_SHORT
+from newsvendor.solving import inputs, outputs, priced
+from newsvendor.solving.entry import Json, Model, Result
+from newsvendor.solving.inputs import column, table
 from newsvendor_schemas.markdowns import MarkdownsRequest
 
 

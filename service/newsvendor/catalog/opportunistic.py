@@ -2,13 +2,13 @@
 
 from collections.abc import Hashable, Sequence
 
-from newsvendor.catalog import inputs, outputs
-from newsvendor.catalog.entry import Model, Result
-from newsvendor.catalog.inputs import column, table
 from newsvendor.demand.cut import Demand
 from newsvendor.models import opportunistic
 from newsvendor.models.season import Notice, demand_notices, unbounded
 from newsvendor.numeric import total
+from newsvendor.solving import inputs, outputs
+from newsvendor.solving.entry import Model, Result
+from newsvendor.solving.inputs import column, table
 from newsvendor_schemas.opportunistic import OpportunisticRequest, PriceBand, Scenario
 
 

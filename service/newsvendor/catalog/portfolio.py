@@ -5,14 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from newsvendor.catalog import assortment, classic, inputs, outputs
-from newsvendor.catalog.entry import Json, Model
-from newsvendor.catalog.inputs import column
-from newsvendor.catalog.outputs import one_by_one
+from newsvendor.catalog import classic
 from newsvendor.models.portfolio import allocate
 from newsvendor.models.portfolio_items import Group, Items
 from newsvendor.models.season import Answer, Lines, Notice, demand_notices, unbounded
 from newsvendor.numeric import Array, divide
+from newsvendor.solving import assortment, inputs, outputs
+from newsvendor.solving.entry import Json, Model
+from newsvendor.solving.inputs import column
+from newsvendor.solving.outputs import one_by_one
 from newsvendor_schemas.portfolio import PortfolioItem, PortfolioRequest
 
 

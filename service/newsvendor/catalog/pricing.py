@@ -3,11 +3,11 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import fields
 
-from newsvendor.catalog import inputs, outputs, priced
-from newsvendor.catalog.entry import Model, Result
-from newsvendor.catalog.inputs import column
 from newsvendor.models import pricing
 from newsvendor.models.season import Notice, demand_notices, unbounded
+from newsvendor.solving import inputs, outputs, priced
+from newsvendor.solving.entry import Model, Result
+from newsvendor.solving.inputs import column
 from newsvendor_schemas.pricing import PricingRequest
 
 _CLEARANCES: dict[str, type[pricing.Clearance]] = {

@@ -19,8 +19,8 @@ from newsvendor.catalog import (
     sensitivity,
     substitution,
 )
-from newsvendor.catalog.entry import Model
 from newsvendor.errors import InvalidRequestError
+from newsvendor.solving.entry import Model
 
 _ENTRIES = (
     classic.MODEL,

@@ -4,11 +4,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any
 
-from newsvendor.catalog import classic, solving
-from newsvendor.catalog.entry import Json, Model
-from newsvendor.catalog.outputs import one_by_one
-from newsvendor.catalog.parsing import validate
+from newsvendor.catalog import classic
 from newsvendor.errors import InvalidRequestError, NewsvendorError
+from newsvendor.solving import solver
+from newsvendor.solving.entry import Json, Model
+from newsvendor.solving.outputs import one_by_one
+from newsvendor.solving.parsing import validate
 from newsvendor_schemas.sensitivity import SensitivityRequest
 
 
@@ -48,7 +49,7 @@ def over(entries: Iterable[Model]) -> Model:
         if request.model not in models:
             raise InvalidRequestError.at("model", f"Must be one of {', '.join(models)}.")
         results = list(
-            solving.solve_items(models[request.model], _variants(request, request.values))
+            solver.solve_items(models[request.model], _variants(request, request.values))
         )
         if all(result.get("error", {}).get("code") == "invalid_request" for result in results):
             first = results[0]["error"]

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from newsvendor.catalog import assortment, inputs
-from newsvendor.catalog.entry import Json, Model
-from newsvendor.catalog.inputs import column
-from newsvendor.catalog.outputs import one_by_one
 from newsvendor.demand.cut import Demand
 from newsvendor.models.season import Notice, demand_notices
 from newsvendor.models.substitution import Market, Report
 from newsvendor.models.substitution_search import POLICIES, Planner, counts_substitution
 from newsvendor.numeric import Array
+from newsvendor.solving import assortment, inputs
+from newsvendor.solving.entry import Json, Model
+from newsvendor.solving.inputs import column
+from newsvendor.solving.outputs import one_by_one
 from newsvendor_schemas.substitution import SubstitutionRequest
 
 

@@ -14,9 +14,6 @@ from typing import Any, TypeVar
 import orjson
 from tqdm import tqdm
 
-from newsvendor.catalog import solving, table
-from newsvendor.catalog.entry import Json, Model
-from newsvendor.catalog.parsing import read_json, validate
 from newsvendor.catalog.registry import find
 from newsvendor.errors import InvalidRequestError
 from newsvendor.partitioned import runs
@@ -25,6 +22,9 @@ from newsvendor.partitioned.runners import runner
 from newsvendor.planning.exports.item_list import read_items
 from newsvendor.planning.plan import make_plan
 from newsvendor.planning.report import understood_lines, write_plan
+from newsvendor.solving import solver, table
+from newsvendor.solving.entry import Json, Model
+from newsvendor.solving.parsing import read_json, validate
 from newsvendor.tables import writing
 from newsvendor.tuning import tune_for_bulk_work
 from newsvendor_schemas.files import FileOptions, PlanOptions
@@ -146,9 +146,9 @@ def _solve_json(model: Model, request: Any, given: Namespace) -> int:
     has_items = isinstance(request, dict) and "items" in request
     with _working():
         if model.has_batch and (has_items or given.model.endswith("/batch")):
-            result = solving.solve_batch(model, request, progress=_progress)
+            result = solver.solve_batch(model, request, progress=_progress)
         else:
-            result = solving.solve_one(model, request)
+            result = solver.solve_one(model, request)
     _emit(given.output, orjson.dumps(result, option=orjson.OPT_INDENT_2) + b"\n")
     return int(bool(result.get("failed")))
 

@@ -11,10 +11,7 @@ from typing import Any
 import numpy as np
 import orjson
 
-from newsvendor.catalog.entry import Json
 from newsvendor.catalog.registry import MODELS
-from newsvendor.catalog.solving import Progress
-from newsvendor.catalog.table import solve_table
 from newsvendor.errors import InvalidRequestError, naming
 from newsvendor.partitioned.files import Part, write_whole
 from newsvendor.partitioned.runners import Submit, Task
@@ -27,6 +24,9 @@ from newsvendor.planning.orders import by_name, orders
 from newsvendor.planning.report import orders_table
 from newsvendor.planning.summary import Reading, Tally, bad_rows, summary
 from newsvendor.planning.trade import Trade, refuse_if_empty
+from newsvendor.solving.entry import Json
+from newsvendor.solving.solver import Progress
+from newsvendor.solving.table import solve_table
 from newsvendor.tables import writing
 from newsvendor.tables.writing import Counted, Table
 from newsvendor_schemas.files import FileOptions, PlanOptions

@@ -1,6 +1,6 @@
 """A small made-up bakery, for the API's docs and the workbench."""
 
-from newsvendor.catalog.entry import Json
+from newsvendor.solving.entry import Json
 
 _MADE_UP_SALES = {
     "loaf": "23 37 26 40 57 65 23 28 35 32 49 51 65 19 28 36 43 43 50 79 30 32 35 44 41 54 59 28",

@@ -5,10 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from newsvendor.catalog import outputs
-from newsvendor.catalog.entry import Json
-from newsvendor.catalog.inputs import column
-from newsvendor.catalog.solving import Progress, quietly
 from newsvendor.demand.cut import Demand
 from newsvendor.forecasting.forecast import Horizon
 from newsvendor.forecasting.history import History
@@ -23,6 +19,10 @@ from newsvendor.planning.economics import Economics, economics_of, recent_prices
 from newsvendor.planning.exports.item_list import ItemList, ListedItem
 from newsvendor.planning.exports.records import Sales
 from newsvendor.planning.trade import Trade, grid
+from newsvendor.solving import outputs
+from newsvendor.solving.entry import Json
+from newsvendor.solving.inputs import column
+from newsvendor.solving.solver import Progress, quietly
 
 FIGURES = (
     "quantity",

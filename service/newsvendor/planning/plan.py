@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from newsvendor.catalog import solving
-from newsvendor.catalog.entry import Json
-from newsvendor.catalog.solving import Progress, quietly
 from newsvendor.errors import naming
 from newsvendor.planning.exports import sales as sales_file
 from newsvendor.planning.exports.item_list import read_items
 from newsvendor.planning.orders import orders
 from newsvendor.planning.summary import Reading, Tally, bad_rows, summary
 from newsvendor.planning.trade import Trade, refuse_if_empty
+from newsvendor.solving import solver
+from newsvendor.solving.entry import Json
+from newsvendor.solving.solver import Progress, quietly
 from newsvendor_schemas.files import PlanOptions
 
 
@@ -27,7 +27,7 @@ def make_plan(
     totals = sales.by_store()
     refuse_if_empty(totals, understanding)
     trade = Trade.of(totals, options)
-    solving.check_work(trade.seconds(sales), work_limit)
+    solver.check_work(trade.seconds(sales), work_limit)
     results, strays = orders(sales, items, trade, progress), trade.stray_rows(sales)
     faults = bad_rows("sales", understanding.bad_rows + strays)
     reading = Reading(totals, understanding, items.understanding, faults, len(strays))

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 
 import orjson
 
-from newsvendor.catalog.entry import Json
-from newsvendor.catalog.table import describe
 from newsvendor.planning.backtest import RULES
 from newsvendor.planning.orders import FIGURES
+from newsvendor.solving.entry import Json
+from newsvendor.solving.table import describe
 from newsvendor.tables import writing
 from newsvendor.tables.writing import Table
 

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from newsvendor.catalog import outputs
-from newsvendor.catalog.entry import Json
 from newsvendor.catalog.fit import calendar_warnings
 from newsvendor.planning.backtest import RULES
 from newsvendor.planning.exports.records import StoreDays
 from newsvendor.planning.exports.understanding import Understanding
 from newsvendor.planning.trade import Trade
+from newsvendor.solving import outputs
+from newsvendor.solving.entry import Json
 from newsvendor.tables.sheet import list_headers
 
 

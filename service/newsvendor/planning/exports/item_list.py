@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from newsvendor.catalog.parsing import validate
 from newsvendor.errors import InvalidRequestError, NewsvendorError, naming
 from newsvendor.planning.exports import continuation, ids, labels, not_sales
 from newsvendor.planning.exports.columns.choosing import Candidate, Chooser, stated_header_score
@@ -15,6 +14,7 @@ from newsvendor.planning.exports.columns.items import holds_codes
 from newsvendor.planning.exports.ids import KnownIds
 from newsvendor.planning.exports.rows import EMPTY, Rows
 from newsvendor.planning.exports.understanding import Understanding
+from newsvendor.solving.parsing import validate
 from newsvendor.tables import reading
 from newsvendor.tables.cells import Bad, Numbers
 from newsvendor.tables.sheet import squash

@@ -11,9 +11,9 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from newsvendor.catalog.entry import Json
-from newsvendor.catalog.parsing import read_json
 from newsvendor.errors import InvalidRequestError, NewsvendorError
+from newsvendor.solving.entry import Json
+from newsvendor.solving.parsing import read_json
 from newsvendor.tables import cells
 from newsvendor.tables.cells import Bad, Numbers
 from newsvendor.tables.sheet import Column, Sheet, squash

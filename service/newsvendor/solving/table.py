@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from newsvendor.catalog import outputs, solving
-from newsvendor.catalog.columns import POSITION, Field, Headers, Records, fields
-from newsvendor.catalog.entry import Json, Model
-from newsvendor.catalog.solving import Progress, quietly
 from newsvendor.errors import InvalidRequestError
+from newsvendor.solving import outputs, solver
+from newsvendor.solving.columns import POSITION, Field, Headers, Records, fields
+from newsvendor.solving.entry import Json, Model
+from newsvendor.solving.solver import Progress, quietly
 from newsvendor.tables import reading, writing
 from newsvendor.tables.writing import Table
 from newsvendor_schemas.files import FileOptions
@@ -83,7 +83,7 @@ def solve_table(
     ]
 
     def rows() -> Iterator[list[Any]]:
-        results = progress(solving.solve_items(model, records.requests(), work_limit), len(sheet))
+        results = progress(solver.solve_items(model, records.requests(), work_limit), len(sheet))
         for number, echo, result in zip(
             sheet.row_numbers.data, records.echoes(), results, strict=True
         ):

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from newsvendor.catalog import inputs
-from newsvendor.catalog.inputs import column, table
 from newsvendor.demand.curves import Curve, IsoelasticCurve, LinearCurve
 from newsvendor.errors import NoFiniteAnswerError
 from newsvendor.models.price_choice import Prices
 from newsvendor.models.season import Answer, Notice, demand_notices
 from newsvendor.numeric import Array
+from newsvendor.solving import inputs
+from newsvendor.solving.inputs import column, table
 from newsvendor_schemas.curves import PricedRequest
 
 Requests = Sequence[PricedRequest[Any]]

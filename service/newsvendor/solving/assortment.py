@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from newsvendor.catalog import outputs
-from newsvendor.catalog.entry import Json
-from newsvendor.catalog.inputs import column
 from newsvendor.errors import NoFiniteAnswerError
 from newsvendor.models.products import Products, Range
 from newsvendor.models.season import Lines, Notice, add_up
 from newsvendor.numeric import Array, Mask, divide
 from newsvendor.ordering.terms import round_down, round_up
 from newsvendor.search.subsets import Rules
+from newsvendor.solving import outputs
+from newsvendor.solving.entry import Json
+from newsvendor.solving.inputs import column
 from newsvendor_schemas.assortment import AssortmentRequest
 
 

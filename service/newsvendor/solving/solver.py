@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from newsvendor.catalog import problems
-from newsvendor.catalog.entry import Json, Model, Result
-from newsvendor.catalog.inputs import grouped
-from newsvendor.catalog.parsing import validate
 from newsvendor.errors import NewsvendorError, TooMuchWorkError
+from newsvendor.solving import problems
+from newsvendor.solving.entry import Json, Model, Result
+from newsvendor.solving.inputs import grouped
+from newsvendor.solving.parsing import validate
 from newsvendor_schemas import limits
 from newsvendor_schemas.batch import BatchRequest
 

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from http import HTTPStatus
 
-from newsvendor.catalog.entry import Json
 from newsvendor.errors import NewsvendorError
+from newsvendor.solving.entry import Json
 
 STATUSES = {
     "malformed_json": 400,
