@@ -11,7 +11,7 @@ import test_portfolio
 import test_substitution
 from newsvendor.catalog import substitution
 from newsvendor.catalog.registry import MODELS
-from newsvendor.models.substitution_search import Planner
+from newsvendor.models.substitution.search import Planner
 from newsvendor.solving import assortment
 from newsvendor.solving.solver import solve_batch, solve_one
 from newsvendor.tuning import tune_for_bulk_work

@@ -13,7 +13,7 @@ from helpers import (
     solve,
 )
 from newsvendor.catalog import logit
-from newsvendor.models.logit_search import best_set
+from newsvendor.models.logit.search import best_set
 from newsvendor.solving import assortment
 from newsvendor_schemas.logit import LogitRequest
 

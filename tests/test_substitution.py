@@ -7,7 +7,7 @@ from scipy import optimize, stats
 import reference
 from helpers import assert_matches_simulation, codes, refusal, rules, solve, solve_batch
 from newsvendor.catalog import substitution
-from newsvendor.models.substitution_search import Planner
+from newsvendor.models.substitution.search import Planner
 from newsvendor.solving import assortment
 from newsvendor_schemas.substitution import SubstitutionRequest
 

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from newsvendor.demand import families
 from newsvendor.demand.cut import Demand
 from newsvendor.errors import InvalidRequestError, NewsvendorError, NoFiniteAnswerError
-from newsvendor.models.classic import Classic
-from newsvendor.models.season import add_up
+from newsvendor.models.classic.season import Classic
+from newsvendor.models.shared.season import add_up
 from newsvendor.numeric import Array, Mask
 from newsvendor.ordering.terms import Terms
 from newsvendor_schemas.limits import MAGNITUDE

@@ -5,8 +5,8 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 
 from newsvendor.demand.cut import Demand
-from newsvendor.models import broken_assortment
-from newsvendor.models.season import Notice, demand_notices, unbounded
+from newsvendor.models.broken_assortment import season as broken_assortment
+from newsvendor.models.shared.season import Notice, demand_notices, unbounded
 from newsvendor.solving import inputs, outputs
 from newsvendor.solving.entry import Model, Result
 from newsvendor.solving.inputs import column

@@ -6,9 +6,9 @@ import numpy as np
 
 from newsvendor.demand.cut import Demand
 from newsvendor.errors import InfeasibleError, InvalidRequestError, NewsvendorError
-from newsvendor.models.classic import Classic, comparisons, stock_for_service
-from newsvendor.models.objectives import TailMean, TargetChance, WorstCase
-from newsvendor.models.season import Answer, Notice, demand_notices, unbounded
+from newsvendor.models.classic.objectives import TailMean, TargetChance, WorstCase
+from newsvendor.models.classic.season import Classic, comparisons, stock_for_service
+from newsvendor.models.shared.season import Answer, Notice, demand_notices, unbounded
 from newsvendor.numeric import Array
 from newsvendor.ordering.best import Objective, best_order
 from newsvendor.solving import inputs, outputs

@@ -6,7 +6,7 @@ import numpy as np
 
 from newsvendor.demand.cut import Demand
 from newsvendor.models import drop_shipping
-from newsvendor.models.season import demand_notices, unbounded
+from newsvendor.models.shared.season import demand_notices, unbounded
 from newsvendor.solving import inputs, outputs
 from newsvendor.solving.entry import Model, Result
 from newsvendor.solving.inputs import column

@@ -4,8 +4,8 @@ import numpy as np
 
 from newsvendor.catalog import logit
 from newsvendor.errors import NewsvendorError
-from newsvendor.models.logit import Category, majorises
-from newsvendor.models.logit_search import price_for_profit
+from newsvendor.models.logit.category import Category, majorises
+from newsvendor.models.logit.search import price_for_profit
 from newsvendor.solving import assortment, outputs
 from newsvendor.solving.entry import Json, Model
 from newsvendor.solving.outputs import one_by_one

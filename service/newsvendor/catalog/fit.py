@@ -14,7 +14,7 @@ from newsvendor.forecasting.calendar import Calendar, Dates
 from newsvendor.forecasting.forecast import LEVELS, Horizon
 from newsvendor.forecasting.history import History
 from newsvendor.forecasting.silence import STORE_BREAK_DAYS, mean_break
-from newsvendor.models.season import Notice
+from newsvendor.models.shared.season import Notice
 from newsvendor.numeric import Array, Index, Mask
 from newsvendor.solving import inputs, outputs
 from newsvendor.solving.entry import Json, Model

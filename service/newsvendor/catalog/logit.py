@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from newsvendor.models.logit import Category
-from newsvendor.models.logit_search import best_set
-from newsvendor.models.season import CURVE_POINTS, Notice, demand_notices
+from newsvendor.models.logit.category import Category
+from newsvendor.models.logit.search import best_set
+from newsvendor.models.shared.season import CURVE_POINTS, Notice, demand_notices
 from newsvendor.solving import assortment
 from newsvendor.solving.entry import Json, Model
 from newsvendor.solving.inputs import column

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from newsvendor.models import markdowns
-from newsvendor.models.ladder import Ladder
-from newsvendor.models.season import Answer, Notice, unbounded
+from newsvendor.models.markdowns import schemes as markdowns
+from newsvendor.models.markdowns.ladder import Ladder
+from newsvendor.models.shared.season import Answer, Notice, unbounded
 from newsvendor.ordering.terms import JUST_SHORT
 from newsvendor.solving import inputs, outputs, priced
 from newsvendor.solving.entry import Json, Model, Result

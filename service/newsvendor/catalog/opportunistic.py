@@ -4,7 +4,7 @@ from collections.abc import Hashable, Sequence
 
 from newsvendor.demand.cut import Demand
 from newsvendor.models import opportunistic
-from newsvendor.models.season import Notice, demand_notices, unbounded
+from newsvendor.models.shared.season import Notice, demand_notices, unbounded
 from newsvendor.numeric import total
 from newsvendor.solving import inputs, outputs
 from newsvendor.solving.entry import Model, Result

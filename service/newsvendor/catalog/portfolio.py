@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from newsvendor.catalog import classic
-from newsvendor.models.portfolio import allocate
-from newsvendor.models.portfolio_items import Group, Items
-from newsvendor.models.season import Answer, Lines, Notice, demand_notices, unbounded
+from newsvendor.models.portfolio.allocation import allocate
+from newsvendor.models.portfolio.items import Group, Items
+from newsvendor.models.shared.season import Answer, Lines, Notice, demand_notices, unbounded
 from newsvendor.numeric import Array, divide
 from newsvendor.solving import assortment, inputs, outputs
 from newsvendor.solving.entry import Json, Model

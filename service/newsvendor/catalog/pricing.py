@@ -4,7 +4,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import fields
 
 from newsvendor.models import pricing
-from newsvendor.models.season import Notice, demand_notices, unbounded
+from newsvendor.models.shared.season import Notice, demand_notices, unbounded
 from newsvendor.solving import inputs, outputs, priced
 from newsvendor.solving.entry import Model, Result
 from newsvendor.solving.inputs import column

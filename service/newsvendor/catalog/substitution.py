@@ -3,9 +3,9 @@
 import numpy as np
 
 from newsvendor.demand.cut import Demand
-from newsvendor.models.season import Notice, demand_notices
-from newsvendor.models.substitution import Market, Report
-from newsvendor.models.substitution_search import POLICIES, Planner, counts_substitution
+from newsvendor.models.shared.season import Notice, demand_notices
+from newsvendor.models.substitution.market import Market, Report
+from newsvendor.models.substitution.search import POLICIES, Planner, counts_substitution
 from newsvendor.numeric import Array
 from newsvendor.solving import assortment, inputs
 from newsvendor.solving.entry import Json, Model

@@ -13,7 +13,7 @@ from newsvendor.forecasting.closures import closed_periods, closed_weekdays
 from newsvendor.forecasting.forecast import LEVELS, Horizon, Panel, Prediction, learn
 from newsvendor.forecasting.freaks import without_freaks
 from newsvendor.forecasting.silence import Silence, before_launch
-from newsvendor.models.season import Notice
+from newsvendor.models.shared.season import Notice
 from newsvendor.numeric import Array, Index, Mask, divide, take
 
 # Below this mean, whole units matter more than the shape of past errors does.

@@ -11,8 +11,8 @@ import numpy as np
 
 from newsvendor.demand.cut import Demand
 from newsvendor.demand.pairs import Pair, Term
-from newsvendor.models.risk import Outcomes, slices
-from newsvendor.models.season import Answer, Comparison, Lines, Season, add_up, effort_for
+from newsvendor.models.shared.risk import Outcomes, slices
+from newsvendor.models.shared.season import Answer, Comparison, Lines, Season, add_up, effort_for
 from newsvendor.numeric import Array, Mask, divide, stack
 from newsvendor.ordering.best import best_order
 from newsvendor.ordering.terms import Terms, Tier

@@ -11,8 +11,8 @@ from functools import partial
 import numpy as np
 
 from newsvendor.demand.cut import Demand
-from newsvendor.models.risk import Outcomes, Slices, slices
-from newsvendor.models.season import Answer, Comparison, Lines, Season, add_up, effort_for
+from newsvendor.models.shared.risk import Outcomes, Slices, slices
+from newsvendor.models.shared.season import Answer, Comparison, Lines, Season, add_up, effort_for
 from newsvendor.numeric import Array, divide, spread, stack, total
 from newsvendor.ordering.best import best_order
 from newsvendor.ordering.terms import Terms, Tier

@@ -10,16 +10,16 @@ import numpy as np
 from newsvendor.demand.atoms import coarsen
 from newsvendor.demand.cut import Demand
 from newsvendor.demand.smooth import Normal
-from newsvendor.models.classic import Classic
-from newsvendor.models.price_choice import (
+from newsvendor.models.classic.season import Classic
+from newsvendor.models.shared.price_choice import (
     PriceChoice,
     PricedSeason,
     Prices,
     just_past,
     riskless_price,
 )
-from newsvendor.models.risk import Outcomes
-from newsvendor.models.season import Answer, Comparison, Lines, effort_for, plain_service
+from newsvendor.models.shared.risk import Outcomes
+from newsvendor.models.shared.season import Answer, Comparison, Lines, effort_for, plain_service
 from newsvendor.numeric import Array, Mask, divide, lead, stack, thin, total
 from newsvendor.ordering.terms import Terms, Tier
 from newsvendor.search.maximise import ROUGH, RUGGED, Effort, maximise

@@ -6,8 +6,8 @@ import numpy as np
 
 from newsvendor.forecasting.forecast import Prediction
 from newsvendor.forecasting.history import History
-from newsvendor.models.classic import Classic
-from newsvendor.models.season import Answer, Lines
+from newsvendor.models.classic.season import Classic
+from newsvendor.models.shared.season import Answer, Lines
 from newsvendor.numeric import Array, take
 from newsvendor.ordering.best import nearest_order
 from newsvendor.ordering.terms import Terms

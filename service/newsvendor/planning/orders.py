@@ -9,8 +9,8 @@ from newsvendor.demand.cut import Demand
 from newsvendor.forecasting.forecast import Horizon
 from newsvendor.forecasting.history import History
 from newsvendor.forecasting.silence import ITEM_BREAK_DAYS, mean_break
-from newsvendor.models.classic import Classic
-from newsvendor.models.season import Lines, Notice
+from newsvendor.models.classic.season import Classic
+from newsvendor.models.shared.season import Lines, Notice
 from newsvendor.numeric import Index, Mask, any_of
 from newsvendor.ordering.terms import Terms
 from newsvendor.planning.backtest import RULES, replay

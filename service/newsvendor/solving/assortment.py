@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from newsvendor.errors import NoFiniteAnswerError
-from newsvendor.models.products import Products, Range
-from newsvendor.models.season import Lines, Notice, add_up
+from newsvendor.models.shared.products import Products, Range
+from newsvendor.models.shared.season import Lines, Notice, add_up
 from newsvendor.numeric import Array, Mask, divide
 from newsvendor.ordering.terms import round_down, round_up
 from newsvendor.search.subsets import Rules

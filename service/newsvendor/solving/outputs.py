@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from newsvendor.errors import NoFiniteAnswerError
-from newsvendor.models.season import Answer, Notice
+from newsvendor.models.shared.season import Answer, Notice
 from newsvendor.numeric import Mask, take
 from newsvendor.solving.entry import Json, Result
 from newsvendor_schemas.order import ItemRequest

@@ -7,8 +7,8 @@ import numpy as np
 
 from newsvendor.demand.curves import Curve, IsoelasticCurve, LinearCurve
 from newsvendor.errors import NoFiniteAnswerError
-from newsvendor.models.price_choice import Prices
-from newsvendor.models.season import Answer, Notice, demand_notices
+from newsvendor.models.shared.price_choice import Prices
+from newsvendor.models.shared.season import Answer, Notice, demand_notices
 from newsvendor.numeric import Array
 from newsvendor.solving import inputs
 from newsvendor.solving.inputs import column, table

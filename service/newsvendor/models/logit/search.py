@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from newsvendor.models.logit import Category
+from newsvendor.models.logit.category import Category
 from newsvendor.numeric import Array, Index, Mask, divide
 from newsvendor.search.subsets import Rules, Tried
 

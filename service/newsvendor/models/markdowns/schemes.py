@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from newsvendor.models.free_ladder import FreeLadder
-from newsvendor.models.ladder import Ladder
-from newsvendor.models.price_choice import PriceChoice, riskless_price
-from newsvendor.models.season import Answer, Comparison
+from newsvendor.models.markdowns.free_ladder import FreeLadder
+from newsvendor.models.markdowns.ladder import Ladder
+from newsvendor.models.shared.price_choice import PriceChoice, riskless_price
+from newsvendor.models.shared.season import Answer, Comparison
 from newsvendor.numeric import Array, lead, stack
 from newsvendor.ordering.best import best_order
 from newsvendor.ordering.terms import JUST_SHORT, Terms

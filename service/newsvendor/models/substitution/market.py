@@ -13,9 +13,9 @@ import numpy as np
 from newsvendor.demand.cut import Demand
 from newsvendor.demand.distribution import Distribution
 from newsvendor.demand.sampling import at_scores, correlated_scores
-from newsvendor.models.products import Products, Range
-from newsvendor.models.risk import Outcomes
-from newsvendor.models.season import add_up
+from newsvendor.models.shared.products import Products, Range
+from newsvendor.models.shared.risk import Outcomes
+from newsvendor.models.shared.season import add_up
 from newsvendor.numeric import Array, Index, Mask, divide, take
 
 _REPLICATES = 16

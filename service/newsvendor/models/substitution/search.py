@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from newsvendor.models.products import Range
-from newsvendor.models.substitution import Market
-from newsvendor.models.substitution_stock import Stocking
+from newsvendor.models.shared.products import Range
+from newsvendor.models.substitution.market import Market
+from newsvendor.models.substitution.stock import Stocking
 from newsvendor.numeric import Array, Mask, divide
 from newsvendor.search.subsets import Rules, Tried
 

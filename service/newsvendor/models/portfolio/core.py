@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from newsvendor.models.portfolio_items import Group, Items, Plan
+from newsvendor.models.portfolio.items import Group, Items, Plan
 from newsvendor.numeric import Array, Index, spread, stack, take
 from newsvendor.ordering.terms import round_down
 

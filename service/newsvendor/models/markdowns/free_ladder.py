@@ -10,8 +10,8 @@ from itertools import accumulate
 import numpy as np
 
 from newsvendor.demand.curves import Curve
-from newsvendor.models.price_choice import Prices
-from newsvendor.models.season import effort_for
+from newsvendor.models.shared.price_choice import Prices
+from newsvendor.models.shared.season import effort_for
 from newsvendor.numeric import Array, lead, pick, stack, thin
 from newsvendor.ordering.terms import Tier
 from newsvendor.search.maximise import RUGGED

@@ -11,10 +11,10 @@ import numpy as np
 from newsvendor.demand.atoms import Certain
 from newsvendor.demand.curves import Curve
 from newsvendor.demand.cut import Demand
-from newsvendor.models.classic import Classic
-from newsvendor.models.price_choice import PricedSeason
-from newsvendor.models.risk import Outcomes
-from newsvendor.models.season import Lines, plain_service
+from newsvendor.models.classic.season import Classic
+from newsvendor.models.shared.price_choice import PricedSeason
+from newsvendor.models.shared.risk import Outcomes
+from newsvendor.models.shared.season import Lines, plain_service
 from newsvendor.numeric import ROUNDING, Array, lead, stack, total
 from newsvendor.ordering.terms import Tier
 from newsvendor.search.roots import first_true

@@ -10,9 +10,10 @@ from functools import cached_property
 import numpy as np
 
 from newsvendor.demand.cut import Demand
-from newsvendor.models.classic import Classic
-from newsvendor.models.risk import Outcomes
-from newsvendor.models.season import (
+from newsvendor.models.broken_assortment.shelf import NEVER, Shelf, fading_length
+from newsvendor.models.classic.season import Classic
+from newsvendor.models.shared.risk import Outcomes
+from newsvendor.models.shared.season import (
     Answer,
     Comparison,
     Lines,
@@ -21,7 +22,6 @@ from newsvendor.models.season import (
     effort_for,
     plain_service,
 )
-from newsvendor.models.shelf import NEVER, Shelf, fading_length
 from newsvendor.numeric import Array, Mask, divide, gather, lead, rank, spread, stack, thin, total
 from newsvendor.ordering.best import best_order
 from newsvendor.ordering.terms import JUST_SHORT, Terms, Tier

@@ -11,8 +11,8 @@ import numpy as np
 
 from newsvendor.demand.atoms import coarsen
 from newsvendor.demand.cut import Demand
-from newsvendor.models.risk import Outcomes
-from newsvendor.models.season import Comparison, Lines, Season, plain_service
+from newsvendor.models.shared.risk import Outcomes
+from newsvendor.models.shared.season import Comparison, Lines, Season, plain_service
 from newsvendor.numeric import Array, take
 from newsvendor.ordering.best import best_order, nearest_order
 from newsvendor.ordering.terms import Terms, Tier

@@ -12,7 +12,7 @@ from newsvendor.demand.bounded import Piecewise
 from newsvendor.demand.cut import Demand
 from newsvendor.demand.distribution import Distribution
 from newsvendor.errors import NewsvendorError, NoFiniteAnswerError
-from newsvendor.models.risk import Outcomes
+from newsvendor.models.shared.risk import Outcomes
 from newsvendor.numeric import Array, Mask, spread
 from newsvendor.ordering.terms import Terms, Tier
 from newsvendor.search.maximise import RUGGED, SMOOTH, Effort, evaluate

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from newsvendor.errors import InfeasibleError
-from newsvendor.models.portfolio_core import good_enough, improve
-from newsvendor.models.portfolio_items import Items, Plan
+from newsvendor.models.portfolio.core import good_enough, improve
+from newsvendor.models.portfolio.items import Items, Plan
 from newsvendor.numeric import Array, divide
 
 _ROUNDS = 120

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from newsvendor.models.classic import Classic
+from newsvendor.models.classic.season import Classic
 from newsvendor.numeric import ROUNDING, Array, Mask, divide, spread, stack
 from newsvendor.ordering.terms import Tier
 from newsvendor.search.roots import first_true

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from newsvendor.models.classic import Classic
+from newsvendor.models.classic.season import Classic
 from newsvendor.numeric import Array, Index, Mask
 from newsvendor.ordering.terms import Terms
 

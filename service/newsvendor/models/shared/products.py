@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from newsvendor.demand.cut import Demand
-from newsvendor.models.classic import Classic
-from newsvendor.models.season import Lines, add_up
+from newsvendor.models.classic.season import Classic
+from newsvendor.models.shared.season import Lines, add_up
 from newsvendor.numeric import ROUNDING, Array, Mask
 from newsvendor.ordering.terms import round_down, round_up
 

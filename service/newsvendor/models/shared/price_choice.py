@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from newsvendor.demand.curves import HIGHEST_PRICE, Curve
-from newsvendor.models.season import Season
+from newsvendor.models.shared.season import Season
 from newsvendor.numeric import Array, Mask, choose, lead, pick, spread, stack
 from newsvendor.ordering.best import best_order
 from newsvendor.ordering.terms import Terms, Tier

@@ -1,0 +1,1 @@
+"""Selling out of sizes and colours (Khouja, 2015)."""

@@ -1,0 +1,1 @@
+"""The newsvendor: its season, and what a cautious buyer may maximise."""

@@ -1,0 +1,1 @@
+"""A range under logit choice (van Ryzin and Mahajan, 1999)."""

@@ -1,0 +1,1 @@
+"""Many newsvendors under a budget and a capacity."""
