@@ -12,7 +12,7 @@ import pytest
 from newsvendor.catalog.registry import MODELS
 from servers import free_port, running, running_service
 
-ROOT, TOOLS = Path(__file__).parents[1], Path(sys.executable).parent
+ROOT, TOOLS = Path(__file__).parents[2], Path(sys.executable).parent
 NGINX = shutil.which("nginx") or shutil.which("/usr/sbin/nginx")
 
 

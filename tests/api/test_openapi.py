@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-PUBLISHED = json.loads((Path(__file__).parents[1] / "schemas/openapi.json").read_text())
+PUBLISHED = json.loads((Path(__file__).parents[2] / "schemas/openapi.json").read_text())
 POSTS = {path: entry["post"] for path, entry in PUBLISHED["paths"].items() if "post" in entry}
 
 

@@ -117,7 +117,7 @@ for model in models.sync(client=remote).models:
 
 
 def test_a_standard_generator_makes_a_working_client(service, tmp_path):
-    contract = Path(__file__).parents[1] / "schemas/openapi.json"
+    contract = Path(__file__).parents[2] / "schemas/openapi.json"
     (tmp_path / "config.json").write_text('{"post_hooks": []}')
     command = [
         Path(sys.executable).with_name("openapi-python-client"),

@@ -13,7 +13,7 @@ from newsvendor.catalog.registry import MODELS
 from newsvendor.settings import Settings
 from newsvendor.solving.problems import STATUSES
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 PAGES = {
     path: path.read_text() for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 }

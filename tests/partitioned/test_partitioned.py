@@ -14,7 +14,7 @@ from files import csv_rows
 from newsvendor.cli.main import main
 from servers import running_cluster, wait_until
 
-write_example = runpy.run_path(Path(__file__).parents[1] / "examples/make_sales.py")[
+write_example = runpy.run_path(Path(__file__).parents[2] / "examples/make_sales.py")[
     "write_example"
 ]
 
