@@ -6,9 +6,7 @@ import numpy as np
 from benchmarks.measuring import duration, header, ratio, row, seconds, time_and_memory
 from benchmarks.searches import varied
 
-import test_logit
-import test_portfolio
-import test_substitution
+from models import test_logit, test_portfolio, test_substitution
 from newsvendor.catalog import substitution
 from newsvendor.catalog.registry import MODELS
 from newsvendor.models.substitution.search import Planner

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from newsvendor.errors import NoFiniteAnswerError
-from newsvendor.models.shared.products import Products, Range
+from newsvendor.models.products import Products, Range
 from newsvendor.models.shared.season import Lines, Notice, add_up
 from newsvendor.numeric import Array, Mask, divide
 from newsvendor.ordering.terms import round_down, round_up

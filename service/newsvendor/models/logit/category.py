@@ -14,7 +14,7 @@ from newsvendor.demand.counts import Poisson
 from newsvendor.demand.cut import Demand
 from newsvendor.demand.sampling import at_scores
 from newsvendor.demand.smooth import Normal
-from newsvendor.models.shared.products import Products, Range
+from newsvendor.models.products import Products, Range
 from newsvendor.models.shared.risk import Outcomes
 from newsvendor.models.shared.season import add_up
 from newsvendor.numeric import Array, Index, Mask, divide, take

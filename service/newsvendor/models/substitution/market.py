@@ -13,7 +13,7 @@ import numpy as np
 from newsvendor.demand.cut import Demand
 from newsvendor.demand.distribution import Distribution
 from newsvendor.demand.sampling import at_scores, correlated_scores
-from newsvendor.models.shared.products import Products, Range
+from newsvendor.models.products import Products, Range
 from newsvendor.models.shared.risk import Outcomes
 from newsvendor.models.shared.season import add_up
 from newsvendor.numeric import Array, Index, Mask, divide, take

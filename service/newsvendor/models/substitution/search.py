@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from newsvendor.models.shared.products import Range
+from newsvendor.models.products import Range
 from newsvendor.models.substitution.market import Market
 from newsvendor.models.substitution.stock import Stocking
 from newsvendor.numeric import Array, Mask, divide

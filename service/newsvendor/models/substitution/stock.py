@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from newsvendor.models.shared.products import Products
+from newsvendor.models.products import Products
 from newsvendor.models.substitution.market import Market
 from newsvendor.numeric import Array, Mask, take
 from newsvendor.ordering.terms import round_down, round_up
