@@ -30,7 +30,7 @@ format: .venv/development
 	$(BIN)/ruff check --fix .
 
 openapi: .venv/runtime  ## Rewrite the published contract
-	$(BIN)/python -m newsvendor.api.openapi > schemas/openapi.json
+	$(BIN)/python -m newsvendor.api > schemas/openapi.json
 
 bench: .venv/peers  ## Measure against peers; ONLY=name runs one part
 	PYTHONPATH=tests $(BIN)/python -m benchmarks $(ONLY)

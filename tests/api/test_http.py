@@ -1,10 +1,14 @@
+import asyncio
+import functools
 import json
 import re
 
+import fastapi
 import httpx
 import pytest
 
 from helpers import solve
+from newsvendor.api import app
 from newsvendor.catalog.registry import MODELS
 from newsvendor_schemas import limits
 from servers import running_service
@@ -141,3 +145,19 @@ def test_the_doc_pages_need_no_internet(http, page):
     assets = re.findall(r'(?:src|href)="([^"]+)"', http.get(page).text)
     assert assets
     assert all(asset.startswith("/") and http.get(asset).is_success for asset in assets)
+
+
+@pytest.mark.parametrize("path", ["newsvendor", "newsvendor/batch", "newsvendor/table", "plan"])
+def test_a_dependency_added_to_a_route_runs(path, monkeypatch):
+    def refuse():
+        raise fastapi.HTTPException(403)
+
+    guarded = functools.partial(app.FastAPIOffline, dependencies=[fastapi.Depends(refuse)])
+    monkeypatch.setattr(app, "FastAPIOffline", guarded)
+
+    async def post():
+        transport = httpx.ASGITransport(app.create_app())
+        async with httpx.AsyncClient(transport=transport, base_url="http://service") as client:
+            return await client.post(f"/v1/{path}", json={})
+
+    assert asyncio.run(post()).status_code == 403

@@ -7,6 +7,7 @@ from difflib import get_close_matches
 from importlib.metadata import version
 
 from fastapi import FastAPI, Request, Response
+from fastapi.exception_handlers import http_exception_handler
 from fastapi.exceptions import RequestValidationError
 from fastapi_offline import FastAPIOffline
 from starlette.exceptions import HTTPException
@@ -56,7 +57,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
             NewsvendorError: _refusal,
         },
     )
-    Routes(app, settings, dispatcher, Bodies(settings)).add_all()
+    Routes(app, dispatcher, Bodies(settings)).add_all()
     add_status_routes(app, dispatcher)
     add_workbench(app)
     polish(app)
@@ -79,6 +80,9 @@ async def _routing_problem(request: Request, error: HTTPException) -> Response:
     if error.status_code == 405:
         detail = f"This path takes {headers.setdefault('Allow', 'GET')}."
         return respond(Reply.of_problem(problem("method_not_allowed", detail), headers))
+    if error.status_code != 404:
+        # From a dependency that was added to a route.
+        return await http_exception_handler(request, error)
     paths = [getattr(route, "path", "") for route in request.app.routes]
     nearest = get_close_matches(request.scope["path"][:100], paths, n=1)
     hint = f"Did you mean {nearest[0]}?" if nearest else "/v1/models lists the models."

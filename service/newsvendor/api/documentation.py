@@ -1,11 +1,11 @@
 """What the OpenAPI document says of each kind of route."""
 
-from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Any
 
-from fastapi import Body, Query, Response
+from fastapi import Response
+from pydantic import BaseModel
 
-from newsvendor.api.jobs import MULTIPART
+from newsvendor.api.jobs import JSON, MULTIPART
 from newsvendor.planning.example import EXAMPLE
 from newsvendor.solving import table as tables
 from newsvendor.solving.entry import Json, Model
@@ -46,10 +46,19 @@ def _examples(value: Any) -> Any:
     return {"example": {"summary": "A working example", "value": value}}
 
 
-def _takes(schema: Any, example: Json) -> Callable[..., None]:
-    def signature(body: Annotated[schema, Body(openapi_examples=_examples(example))]) -> None: ...
+def _takes(schema: type[BaseModel], example: Json, **other_kinds: Json) -> Json:
+    """A request body. `polish` publishes the schema, and puts a reference to it in its place."""
+    content = {JSON: {"schema": schema, "examples": _examples(example)}, **other_kinds}
+    return {"requestBody": {"content": content, "required": True}}
 
-    return signature
+
+def _query(schema: type[BaseModel]) -> list[Json]:
+    found = []
+    for name, field in schema.model_json_schema()["properties"].items():
+        del field["default"]
+        about = {"schema": field, "description": field["description"]}
+        found.append({"name": name, "in": "query", "required": False, **about})
+    return found
 
 
 def _uploads(files: dict[str, str], options: Json) -> Json:
@@ -69,7 +78,7 @@ def _common(model: Model) -> Json:
 
 def single(model: Model) -> Json:
     return _common(model) | {
-        "endpoint": _takes(model.request, model.example),
+        "openapi_extra": _takes(model.request, model.example),
         "response_model": model.response,
         "summary": model.question,
         "description": model.description,
@@ -79,7 +88,7 @@ def single(model: Model) -> Json:
 def batch(model: Model) -> Json:
     generic: Any = BatchRequest, BatchResponse
     return _common(model) | {
-        "endpoint": _takes(generic[0][model.request], {"items": [model.example]}),
+        "openapi_extra": _takes(generic[0][model.request], {"items": [model.example]}),
         "response_model": generic[1][model.response],
         "summary": "Many requests at once",
         "description": "Each result equals its single result. A bad item fails alone.",
@@ -87,8 +96,6 @@ def batch(model: Model) -> Json:
 
 
 def table(model: Model) -> Json:
-    def signature(options: Annotated[FileOptions, Query()]) -> None: ...
-
     example = _examples(tables.template(model, "csv").decode())
     content = {
         MEDIA_TYPES["csv"]: {"schema": {"type": "string"}, "examples": example},
@@ -96,12 +103,14 @@ def table(model: Model) -> Json:
         MULTIPART: _uploads({"file": "A CSV, TSV or Excel file."}, {}),
     }
     return _common(model) | {
-        "endpoint": signature,
         "response_model": TableResponse,
         "responses": _FILE_RESPONSES,
         "summary": "Many requests from a CSV or Excel file",
         "description": "A row is a request, and nested fields are dotted columns. CSV by default.",
-        "openapi_extra": {"requestBody": {"required": True, "content": content}},
+        "openapi_extra": {
+            "parameters": _query(FileOptions),
+            "requestBody": {"required": True, "content": content},
+        },
     }
 
 
@@ -121,11 +130,10 @@ def plan() -> Json:
     }
     upload = _uploads(files, PlanOptions.model_json_schema()["properties"])
     return {
-        "endpoint": _takes(PlanRequest, EXAMPLE),
         "response_model": PlanResponse,
         "responses": _FILE_RESPONSES,
         "tags": ["plan"],
         "summary": "What do I order, from my sales export and item list?",
         "description": "Forecasts every item in every store, and orders for it. JSON by default.",
-        "openapi_extra": {"requestBody": {"content": {MULTIPART: upload}}},
+        "openapi_extra": _takes(PlanRequest, EXAMPLE, **{MULTIPART: upload}),
     }

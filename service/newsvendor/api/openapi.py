@@ -1,17 +1,18 @@
-"""The published contract. `python -m newsvendor.api.openapi` prints it."""
+"""The published contract."""
 
-import json
-import sys
 from typing import Any
 
 from fastapi import FastAPI
+from fastapi.encoders import jsonable_encoder
+from fastapi.routing import APIRoute
+from pydantic.json_schema import models_json_schema
 
-from newsvendor.api.jobs import PROBLEM
+from newsvendor.api.jobs import JSON, PROBLEM
 
 
 def polish(app: FastAPI) -> None:
     """Mend FastAPI's document the first time that it is asked for."""
-    generate = app.openapi
+    generate, bodies = app.openapi, _refer_to_bodies(app)
 
     def openapi() -> dict[str, Any]:
         if app.openapi_schema is None:
@@ -23,7 +24,8 @@ def polish(app: FastAPI) -> None:
                             schema = {"$ref": "#/components/schemas/Problem"}
                             response["content"] = {PROBLEM: {"schema": schema}}
             _add_keys(document)
-            schemas = document["components"]["schemas"]
+            schemas = dict(sorted((bodies | document["components"]["schemas"]).items()))
+            document["components"]["schemas"] = schemas
             for schema in schemas.values():
                 for field in schema.get("properties", {}).values():
                     _flatten(field)
@@ -35,6 +37,21 @@ def polish(app: FastAPI) -> None:
         return app.openapi_schema
 
     app.openapi = openapi  # type: ignore[method-assign]
+
+
+def _refer_to_bodies(app: FastAPI) -> dict[str, Any]:
+    """Replace each model that a route names as its body by a reference, and return the schemas."""
+    extras = [route.openapi_extra for route in app.routes if isinstance(route, APIRoute)]
+    contents = [extra["requestBody"]["content"].get(JSON) for extra in extras if extra]
+    bodies = [content for content in contents if content]
+    references, found = models_json_schema(
+        [(body["schema"], "validation") for body in bodies],
+        ref_template="#/components/schemas/{model}",
+    )
+    for body in bodies:
+        body["schema"] = references[body["schema"], "validation"]
+    schemas: dict[str, Any] = jsonable_encoder(found["$defs"], exclude_none=True)
+    return schemas
 
 
 def _add_keys(document: dict[str, Any]) -> None:
@@ -50,9 +67,3 @@ def _flatten(field: dict[str, Any]) -> None:
         field.update(field.pop("anyOf")[0])
     if isinstance(field.get("default"), dict):
         del field["default"]
-
-
-if __name__ == "__main__":
-    from newsvendor.api.app import create_app
-
-    sys.stdout.write(json.dumps(create_app().openapi(), indent=1) + "\n")

@@ -1,27 +1,25 @@
 """The routes that solve: for each model in the catalog, and the plan."""
 
 import asyncio
-from collections.abc import Awaitable, Callable
-from dataclasses import dataclass, field
+from collections.abc import Awaitable, Callable, Coroutine
+from dataclasses import dataclass
 from functools import partial
 from typing import Annotated, Any, Literal
 
 from fastapi import FastAPI, Query, Request, Response
+from fastapi.routing import APIRoute
 from starlette.requests import ClientDisconnect
-from starlette.routing import BaseRoute
-from starlette.types import ASGIApp, Receive, Scope, Send
 
 from newsvendor.api import documentation, jobs
 from newsvendor.api.bodies import Bodies, wanted_kind
 from newsvendor.api.dispatch import Dispatcher
-from newsvendor.api.jobs import Reply
+from newsvendor.api.jobs import Job, Reply
 from newsvendor.catalog.registry import MODELS
-from newsvendor.errors import DeadlineExceededError, NewsvendorError
-from newsvendor.settings import Settings
+from newsvendor.errors import DeadlineExceededError
 from newsvendor.solving.entry import Model
 from newsvendor.solving.table import template
 
-Handler = Callable[[Request], Awaitable[Reply]]
+Endpoint = Callable[[Request], Awaitable[Response]]
 
 # nginx's status for a caller who went away. It is only ever seen in logs and metrics.
 _CALLER_GONE = 499
@@ -35,84 +33,91 @@ def _operation_id(path: str) -> str:
     return path.replace("/", "_").replace("-", "_")
 
 
+class SolvingRoute(APIRoute):
+    """A route that runs under the deadline, and gives back the room that its body took."""
+
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        handle = super().get_route_handler()
+
+        async def within_limits(request: Request) -> Response:
+            bodies: Bodies = request.app.state.bodies
+            deadline = bodies.settings.deadline_seconds
+            try:
+                async with asyncio.timeout(deadline):
+                    return await handle(request)
+            except TimeoutError:
+                message = f"Stopped after {deadline:g} seconds (deadline_seconds). Split the work."
+                raise DeadlineExceededError(message) from None
+            except ClientDisconnect:
+                return Response(status_code=_CALLER_GONE)
+            finally:
+                bodies.release(request)
+
+        return within_limits
+
+
 @dataclass(frozen=True)
 class Routes:
+    """Endpoints read their own bodies.
+
+    FastAPI's parsing would fail a whole batch for one bad item, and would block the event loop.
+    """
+
     app: FastAPI
-    settings: Settings
     dispatcher: Dispatcher
     bodies: Bodies
-    _handlers: dict[str, tuple[BaseRoute, Handler]] = field(default_factory=dict)
 
     def add_all(self) -> None:
+        self.app.state.bodies = self.bodies
         for model in MODELS.values():
-            self._post(model.name, partial(self._one, model), documentation.single(model))
+            self._add_single(model)
             if model.has_batch:
-                self._post(
-                    f"{model.name}/batch", partial(self._batch, model), documentation.batch(model)
-                )
+                self._add_batch(model)
             if model.has_table:
-                self._post(
-                    f"{model.name}/table", partial(self._table, model), documentation.table(model)
-                )
+                self._add_table(model)
                 self._add_template(model)
-        self._post("plan", self._plan, documentation.plan())
-        self.app.add_middleware(self._serve)
+        self._add_plan()
 
-    async def _one(self, model: Model, request: Request) -> Reply:
-        return await self.dispatcher.solve_one(request, model, await self.bodies.read_json(request))
-
-    async def _batch(self, model: Model, request: Request) -> Reply:
-        body = await self.bodies.read_json(request)
-        return await self.dispatcher.run(request, partial(jobs.batch, model.name, body), len(body))
-
-    async def _table(self, model: Model, request: Request) -> Reply:
-        upload = await self.bodies.read_upload(request, "csv")
-        return await self.dispatcher.run(
-            request, partial(jobs.table, model.name, upload), len(upload.body)
+    def _post(self, path: str, endpoint: Endpoint, described: dict[str, Any]) -> None:
+        self.app.router.add_api_route(
+            f"/v1/{path}",
+            endpoint,
+            methods=["POST"],
+            operation_id=_operation_id(path),
+            route_class_override=SolvingRoute,
+            **described,
         )
 
-    async def _plan(self, request: Request) -> Reply:
-        upload = await self.bodies.read_upload(request, "json")
-        return await self.dispatcher.run(request, partial(jobs.plan, upload), len(upload.body))
+    async def _run(self, request: Request, job: Job, body: bytes) -> Response:
+        return respond(await self.dispatcher.run(request, job, len(body)))
 
-    def _post(self, path: str, handler: Handler, described: dict[str, Any]) -> None:
-        """Publish `described` in the OpenAPI document; `_serve` passes requests to `handler`."""
-        self.app.add_api_route(
-            f"/v1/{path}", methods=["POST"], operation_id=_operation_id(path), **described
-        )
-        self._handlers[f"/v1/{path}"] = self.app.routes[-1], handler
+    def _add_single(self, model: Model) -> None:
+        async def single(request: Request) -> Response:
+            body = await self.bodies.read_json(request)
+            return respond(await self.dispatcher.solve_one(request, model, body))
 
-    def _serve(self, app: ASGIApp) -> ASGIApp:
-        """A middleware that answers the solving routes before FastAPI sees them.
+        self._post(model.name, single, documentation.single(model))
 
-        Its parsing would fail a whole batch for one bad item and block the event loop, and its
-        routing costs more than a small solve does.
-        """
+    def _add_batch(self, model: Model) -> None:
+        async def batch(request: Request) -> Response:
+            body = await self.bodies.read_json(request)
+            return await self._run(request, partial(jobs.batch, model.name, body), body)
 
-        async def shortcut(scope: Scope, receive: Receive, send: Send) -> None:
-            path = scope.get("path", "").removeprefix(scope.get("root_path", ""))
-            if scope.get("method") != "POST" or path not in self._handlers:
-                return await app(scope, receive, send)
-            scope["route"], handler = self._handlers[path]
-            reply = await self._answer(handler, Request(scope, receive))
-            return await respond(reply)(scope, receive, send)
+        self._post(f"{model.name}/batch", batch, documentation.batch(model))
 
-        return shortcut
+    def _add_table(self, model: Model) -> None:
+        async def table(request: Request) -> Response:
+            upload = await self.bodies.read_upload(request, "csv")
+            return await self._run(request, partial(jobs.table, model.name, upload), upload.body)
 
-    async def _answer(self, handler: Handler, request: Request) -> Reply:
-        deadline = self.settings.deadline_seconds
-        try:
-            async with asyncio.timeout(deadline):
-                return await handler(request)
-        except TimeoutError:
-            message = f"Stopped after {deadline:g} seconds (deadline_seconds). Split the work."
-            return Reply.of_error(DeadlineExceededError(message))
-        except NewsvendorError as error:
-            return Reply.of_error(error)
-        except ClientDisconnect:
-            return Reply(b"", _CALLER_GONE)
-        finally:
-            self.bodies.release(request)
+        self._post(f"{model.name}/table", table, documentation.table(model))
+
+    def _add_plan(self) -> None:
+        async def plan(request: Request) -> Response:
+            upload = await self.bodies.read_upload(request, "json")
+            return await self._run(request, partial(jobs.plan, upload), upload.body)
+
+        self._post("plan", plan, documentation.plan())
 
     def _add_template(self, model: Model) -> None:
         path = f"{model.name}/template"
