@@ -96,6 +96,8 @@ def draw(spec, random, size=400_000, cut=True):
 
 
 def random_demand(random, family, size=None):
+    if family in AWKWARD:
+        return awkward_demand(random, family)
     mean = size or float(random.uniform(15, 120))
     sd = mean * float(random.uniform(0.1, 0.7))
     fields = {
@@ -114,6 +116,27 @@ def random_demand(random, family, size=None):
         },
     }
     return {"distribution": family, **fields.get(family, {"mean": mean, "sd": sd})}
+
+
+AWKWARD = ("mostly_lowest", "mostly_highest", "rare_sales", "mostly_below_zero", "flat_start")
+
+
+def awkward_demand(random, kind):
+    """Much of the probability on one point, which `random_demand` never draws."""
+    values = np.sort(random.choice(40, random.integers(2, 5), replace=False)).tolist()
+    heavy = [int(random.choice([1, 4, 9, 19, 99]))] + [1] * (len(values) - 1)
+    low = float(random.choice([0, 10]))
+    return {
+        "mostly_lowest": {"distribution": "empirical", "values": values, "weights": heavy},
+        "mostly_highest": {"distribution": "empirical", "values": values, "weights": heavy[::-1]},
+        "rare_sales": {"distribution": "poisson", "mean": random.uniform(0.02, 0.7)},
+        "mostly_below_zero": {"distribution": "normal", "mean": 1.0, "sd": random.uniform(5, 20)},
+        "flat_start": {
+            "distribution": "quantiles",
+            "levels": [0.1, random.uniform(0.5, 0.9), 0.95],
+            "values": [low, low, 30],
+        },
+    }[kind]
 
 
 TERMS = ("none", "on_hand", "pack", "bounds", "fixed_cost", "all_units", "incremental", "all")

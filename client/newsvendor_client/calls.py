@@ -23,16 +23,12 @@ from newsvendor_client.errors import (
 )
 from newsvendor_schemas import FailedItem, FileOptions, ModelList, PlanOptions, PlanResponse
 from newsvendor_schemas.base import Request, Response
+from newsvendor_schemas.files import MEDIA_TYPES
 
 Value = TypeVar("Value")
 Call = Generator[httpx.Request | float, Any, Value]
 TableFormat = Literal["csv", "xlsx", "json"]
 
-_MEDIA_TYPES = {
-    "csv": "text/csv",
-    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-    "json": "application/json",
-}
 _JSON = {"content-type": "application/json"}
 
 
@@ -126,7 +122,7 @@ class Calls:
         details = {
             "content": table,
             "params": _options(options),
-            "headers": {"accept": _MEDIA_TYPES[kind]},
+            "headers": {"accept": MEDIA_TYPES[kind]},
         }
         return (yield from self._send("POST", f"{model}/table", **details)).content
 

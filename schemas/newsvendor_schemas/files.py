@@ -20,6 +20,12 @@ from newsvendor_schemas.base import (
     PackSize,
 )
 
+MEDIA_TYPES = {
+    "csv": "text/csv",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "json": "application/json",
+}
+
 Periods = Annotated[int, Field(ge=0, le=limits.HORIZON_PERIODS), NotBoolean]
 
 SalesField = Literal[

@@ -13,6 +13,7 @@ from newsvendor_schemas.base import (
     NotBoolean,
     Number,
     Output,
+    Positive,
     is_rising,
     listing,
     refuse,
@@ -79,8 +80,23 @@ class PercentagesScheme(_Scheme):
         return self
 
 
+class PricesScheme(_Scheme):
+    """A ladder of your own, to score. Only the quantity is chosen."""
+
+    scheme: Literal["prices"] = "prices"
+    """The scheme's name."""
+    prices: Annotated[list[Positive], listing(limits.MARKDOWNS + 1)]
+    """Falling prices, in money per unit. The first opens the season, unless price is above it."""
+
+    @model_validator(mode="after")
+    def _check_prices(self) -> Self:
+        if not is_rising(reversed(self.prices)):
+            refuse("prices", "Each must be below the one before.")
+        return self
+
+
 Scheme = Annotated[
-    OptimalScheme | LinearScheme | GeometricScheme | PercentagesScheme,
+    OptimalScheme | LinearScheme | GeometricScheme | PercentagesScheme | PricesScheme,
     Field(discriminator="scheme"),
 ]
 
@@ -148,9 +164,21 @@ class MarkdownsRequest(PricedRequest[MarkdownsResponse]):
     salvage: Number = 0.0
     """What a leftover brings, in money per unit. Negative if you pay to dispose of it."""
 
+    def given_ladder(self) -> list[float]:
+        """The whole ladder of the prices scheme; empty for another scheme."""
+        if self.markdowns.scheme != "prices":
+            return []
+        prices = self.markdowns.prices
+        return [self.price, *prices] if self.price and self.price > prices[0] else prices
+
+    def opening_prices(self) -> list[float] | None:
+        return self.given_ladder()[:1] or super().opening_prices()
+
     def most_markdowns(self) -> int:
         """How many markdowns the request and its allowed prices leave room for."""
         scheme = self.markdowns
+        if scheme.scheme == "prices":
+            return len(self.given_ladder()) - 1
         if scheme.scheme == "percentages":
             return len(scheme.discounts)
         most = scheme.count or scheme.max_count or 0
@@ -158,6 +186,18 @@ class MarkdownsRequest(PricedRequest[MarkdownsResponse]):
             return most
         top = max(self.opening_prices() or [0])
         return min(most, len({at for at in self.allowed_prices if self.salvage < at < top}))
+
+    @model_validator(mode="after")
+    def _check_given_ladder(self) -> Self:
+        if ladder := self.given_ladder():
+            if ladder[-1] <= self.salvage:
+                refuse("markdowns.prices", f"Each must be above salvage ({self.salvage:g}).")
+            if (self.price or ladder[0]) != ladder[0]:
+                refuse("price", "Must be at least the first of markdowns.prices, or left out.")
+            for name in ("min_price", "max_price", "allowed_prices"):
+                if getattr(self, name) is not None:
+                    refuse(name, "The prices scheme chooses no price. Leave this out.")
+        return self
 
     @model_validator(mode="after")
     def _check_ladder(self) -> Self:

@@ -15,6 +15,9 @@ from newsvendor_schemas.assortment import (
 from newsvendor_schemas.base import Id, Input, Output, Share, listing, refuse
 from newsvendor_schemas.demand import Distribution
 
+# The policies that do not choose a range.
+LISTS_EVERYTHING = ("independent", "substitution_only")
+
 
 class SubstitutionProduct(Product):
     """One variant, with its share of the category or its own demand."""
@@ -30,12 +33,12 @@ class SubstitutionProduct(Product):
 
 
 class Switch(Input):
-    """Where some of a sold-out product's shoppers go. In Python, `from` is spelled `from_`."""
+    """Where some of a missing product's shoppers go. In Python, `from` is spelled `from_`."""
 
     model_config = ConfigDict(validate_by_name=True)
 
     from_: Id = Field(alias="from")
-    """The id of the product that is sold out."""
+    """The id of the product that is sold out, or unlisted."""
     to: Id
     """The id of the product that they try instead."""
     share: Share
@@ -106,6 +109,8 @@ class SubstitutionRequest(AssortmentRequest[SubstitutionResponse]):
     """The share of shoppers who leave if their product is sold out, from 0 to 1. Default 1."""
     substitution: Annotated[list[Switch], listing(limits.SUBSTITUTION_PRODUCTS**2, 0)] | None = None
     """Who switches to what at a stock-out. It replaces lost_if_sold_out."""
+    transfer: Annotated[list[Switch], listing(limits.SUBSTITUTION_PRODUCTS**2, 0)] | None = None
+    """Who moves to what when their product is unlisted. It replaces lost_if_unlisted."""
     policy: Literal["independent", "transfer_only", "substitution_only", "sequential", "joint"] = (
         "joint"
     )
@@ -126,17 +131,22 @@ class SubstitutionRequest(AssortmentRequest[SubstitutionResponse]):
         if self.category_demand and abs(shares - 1) > 0.03 + 1e-9:
             refuse("products", f"The shares sum to {shares:.6g}. They must sum to 1.")
         candidates = sum(product.listed is not False for product in self.products)
-        lists_all = self.policy in ("independent", "substitution_only")
+        lists_all = self.policy in LISTS_EVERYTHING
         if lists_all and self.max_products is not None and self.max_products < candidates:
             refuse("max_products", f"The {self.policy} policy lists all {candidates} products.")
         return self
 
     @model_validator(mode="after")
     def _check_switches(self) -> Self:
+        self._check_matrix("substitution", self.substitution)
+        self._check_matrix("transfer", self.transfer)
+        return self
+
+    def _check_matrix(self, matrix: str, switches: list[Switch] | None) -> None:
         ids, pairs = {product.id for product in self.products}, set()
         leaving: dict[str, float] = {}
-        for place, switch in enumerate(self.substitution or ()):
-            field = f"substitution.{place}"
+        for place, switch in enumerate(switches or ()):
+            field = f"{matrix}.{place}"
             for end, name in (("from", switch.from_), ("to", switch.to)):
                 if name not in ids:
                     refuse(f"{field}.{end}", f"No product has the id {name!r}.")
@@ -146,4 +156,3 @@ class SubstitutionRequest(AssortmentRequest[SubstitutionResponse]):
             leaving[switch.from_] = leaving.get(switch.from_, 0) + switch.share
             if leaving[switch.from_] > 1 + 1e-9:
                 refuse(f"{field}.share", f"The shares that leave {switch.from_!r} sum to over 1.")
-        return self

@@ -138,3 +138,37 @@ def test_weekly_and_monthly_histories_keep_their_period():
 )
 def test_refusals(change, field):
     assert refusal(MODEL, {"sales": [4, 6, 5]} | change)[1] == field
+
+
+def test_a_slow_seller_that_sells_out_gets_a_plain_count():
+    sales = [0] * 18 + [1] * 7 + [2] * 4 + [3]
+    request = {"sales": sales, "sold_out": [False] * 19 + [True] * 11}
+    answer = solve(MODEL, request)
+    assert (answer["demand"]["distribution"], "tail_unseen" in codes(answer)) == ("poisson", True)
+    assert "tail_unseen" in codes(solve(MODEL, request | {"family": "gamma"}))
+
+
+@pytest.mark.parametrize(("mean", "unit"), [(0.5, 1), (1.4, 1), (1.4, 0.37), (6, 1)])
+def test_sell_outs_never_invent_a_tail(mean, unit, random):
+    for _ in range(6):
+        demand = unit * random.poisson(mean * random.gamma(1, 1, 30))
+        stock = unit * random.integers(1, 2 + int(mean + 1), 30)
+        request = {
+            "sales": np.minimum(demand, stock).tolist(),
+            "sold_out": (demand >= stock).tolist(),
+        }
+        answer = solve(MODEL, request)
+        assert answer["mean"] < 3 * mean * unit
+        assert answer["sd"] < 3 * stock.max()
+
+
+def test_a_ceiling_and_a_trend_are_pointed_out(random):
+    demand = random.poisson(20, 60)
+    capped = {"sales": np.minimum(demand, 21).tolist()}
+    assert "sales_at_ceiling" in codes(solve(MODEL, capped))
+    assert "sales_at_ceiling" in codes(solve(MODEL, capped | {"dates": days(60)}))
+    assert "sales_at_ceiling" not in codes(
+        solve(MODEL, capped | {"sold_out": (demand >= 21).tolist()})
+    )
+    assert "trend_ignored" in codes(solve(MODEL, {"sales": (demand + np.arange(60)).tolist()}))
+    assert not codes(solve(MODEL, {"sales": demand.tolist()}))

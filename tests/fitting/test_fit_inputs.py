@@ -93,3 +93,18 @@ def test_khoujas_estimate_is_the_mean_of_the_least_complete_stocks():
     broken = [{"period": 7, "stock": {"S": 4}}, {"period": 7, "stock": {"M": 2}}]
     assert codes(solve(model, {"snapshots": snapshots + broken})) == {"never_complete"}
     assert refusal(model, {"snapshots": broken})[1] == "snapshots"
+
+
+@pytest.mark.parametrize("promotions", [1, 2, 4])
+@pytest.mark.parametrize("mean", [2, 100])
+def test_a_seldom_seen_price_is_not_taken_for_proof(promotions, mean, random):
+    prices = [10] * (30 - promotions) + [7] * promotions
+    fits = [fit_curve(prices, random.poisson(mean, 30)) for _ in range(150)]
+    assert np.mean(["price_effect_uncertain" in codes(fit) for fit in fits]) > 0.88
+    assert {"rests_on_one_period" in codes(fit) for fit in fits} == {promotions == 1}
+
+
+def test_a_lone_price_has_the_classical_standard_error(random):
+    prices, sales = [10] * 29 + [7], random.normal(100, 10, 30)
+    slope = fit_curve(prices, sales, type="linear")["estimates"][1]
+    assert slope["standard_error"] == pytest.approx(stats.linregress(prices, sales).stderr)

@@ -209,3 +209,10 @@ def test_a_loser_gets_no_order_and_a_bad_ceiling_no_answer():
 def test_a_batch_equals_its_single_requests(random):
     cases = reference.cases("timed_discount", "informed_discount")[::3]
     assert_batch_equals_singles(MODEL, [random_request(random, *case) for case in cases * 2])
+
+
+def test_small_discrete_demand_is_warned_of():
+    request = CLASSIC | {"max_reservation_price": 140, "utility_loss": 20, "complete_assortment": 4}
+    for mean, is_warned in ((6, True), (200, False)):
+        demand = {"demand": {"distribution": "poisson", "mean": mean}, "policy": "no_discount"}
+        assert ("small_discrete_demand" in codes(solve(MODEL, request | demand))) == is_warned

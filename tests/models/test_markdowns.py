@@ -235,3 +235,30 @@ def test_a_batch_equals_its_single_requests():
         for scheme in ("optimal", "geometric")
     ]
     assert_batch_equals_singles(MODEL, requests)
+
+
+def test_a_ladder_of_plain_prices_is_scored(random):
+    request = random_request(random, "gamma", ("linear", "linear"), "pack")
+    best = solve(MODEL, request | {"markdowns": {"scheme": "optimal", "count": 2}})
+    opening, *later = best["decision"]["prices"]
+    for given in (
+        {"markdowns": {"scheme": "prices", "prices": [opening, *later]}},
+        {"markdowns": {"scheme": "prices", "prices": later}, "price": opening},
+    ):
+        answer = solve(MODEL, request | given | {"include": ["risk", "curve", "comparisons"]})
+        assert answer["decision"] == best["decision"]
+        assert answer["expected_profit"] == pytest.approx(best["expected_profit"], rel=1e-9)
+    # 16 buy at 8 and 24 more at 5; the last 10 bring 2 each.
+    certain = {
+        "cost": 3,
+        "salvage": 2,
+        "demand_curve": {"type": "linear", "intercept": 80, "slope": 8},
+        "noise": {"distribution": "normal", "mean": 0, "sd": 0},
+        "order": {"quantity": 50},
+    }
+    for prices, profit in (([8, 5], 16 * 8 + 24 * 5 + 20 - 150), ([8], 16 * 8 + 68 - 150)):
+        answer = solve(MODEL, certain | {"markdowns": {"scheme": "prices", "prices": prices}})
+        assert (answer["expected_profit"], answer["optimality"]) == (profit, "evaluated")
+    for prices in ([5, 8], [8, 2]):
+        wrong = certain | {"markdowns": {"scheme": "prices", "prices": prices}}
+        assert refusal(MODEL, wrong)[1] == "markdowns.prices"

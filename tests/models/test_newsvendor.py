@@ -129,15 +129,10 @@ def test_cautious_objectives_match_brute_force(kind, family, terms, random):
     values, weights = reference.points(request["demand"], 6000)
 
     def score(quantity):
-        stock = reference.on_hand(request) + quantity
-        profits = sum(money(request, stock, values).values()) - reference.order_cost(
-            request, quantity
-        )
-        if kind == "target_probability":
-            return weights @ (profits >= target - 1e-8)
-        order = np.argsort(profits)
-        shares = np.diff(np.minimum(np.cumsum(weights[order]), tail), prepend=0)
-        return shares @ profits[order] / tail
+        if kind == "cvar":
+            return tail_mean(request, quantity, (values, weights))
+        gross = sum(money(request, reference.on_hand(request) + quantity, values).values())
+        return weights @ (gross - reference.order_cost(request, quantity) >= target - 1e-8)
 
     answer = solve("newsvendor", request)
     is_exact = kind == "cvar" or family in reference.DISCRETE
@@ -148,6 +143,48 @@ def test_cautious_objectives_match_brute_force(kind, family, terms, random):
     )
     best = max(map(score, reference.allowed_orders(request, 200, 150)))
     assert answer["objective"]["value"] >= best - slack
+
+
+def tail_mean(request, quantity, points):
+    stock, tail = reference.on_hand(request) + quantity, request["objective"]["tail"]
+    profits = sum(money(request, stock, points[0]).values()) - reference.order_cost(
+        request, quantity
+    )
+    order = np.argsort(profits)
+    return np.diff(np.minimum(np.cumsum(points[1][order]), tail), prepend=0) @ profits[order] / tail
+
+
+@pytest.mark.parametrize("kind", reference.AWKWARD)
+def test_cvar_with_a_penalty_and_much_probability_on_one_demand(kind, random):
+    for _ in range(20):
+        request = random_request(random, kind) | {
+            "price": random.choice([1, 7, 10, 20]),
+            "shortage_penalty": random.choice([0.5, 5, 30]),
+            "objective": {"type": "cvar", "tail": random.choice([0.01, 0.1, 0.2, 0.5, 0.9])},
+            "order": {"pack_size": 1, "on_hand": random.choice([0, 0, 2.5])},
+        }
+        request.pop("emergency_supply", None)
+        points = reference.points(request["demand"], 4000)
+        scores = [tail_mean(request, quantity, points) for quantity in range(70)]
+        answer, slack = solve("newsvendor", request), 1e-9 + 0.02 * (kind in reference.AWKWARD[3:])
+        assert scores[int(answer["decision"]["quantity"])] >= max(scores) - slack
+        for quantity in (0, 1, *random.integers(2, 45, 2).tolist()):
+            fixed = solve(
+                "newsvendor", request | {"order": request["order"] | {"quantity": quantity}}
+            )
+            assert fixed["objective"]["value"] == pytest.approx(scores[quantity], abs=slack)
+
+
+def test_cvar_by_hand():
+    request = {"price": 10, "cost": 6, "objective": {"type": "cvar", "tail": 0.1}}
+    two = {"distribution": "empirical", "values": [10, 20], "weights": [9, 1]}
+    answer = solve(
+        "newsvendor", request | {"shortage_penalty": 5, "demand": two, "order": {"pack_size": 1}}
+    )
+    assert (answer["decision"]["quantity"], answer["objective"]["value"]) == (13, pytest.approx(17))
+    rare = {"demand": {"distribution": "poisson", "mean": 0.1}, "order": {"quantity": 1}}
+    answer = solve("newsvendor", request | rare | {"shortage_penalty": 30})
+    assert answer["objective"]["value"] == pytest.approx(-6.9833, abs=1e-4)
 
 
 def test_scarfs_rule():

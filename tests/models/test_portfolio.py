@@ -140,6 +140,27 @@ def test_edges():
     assert quantities(floored) == pytest.approx([45, 5], abs=1e-6)
 
 
+def test_a_budget_that_ends_below_a_price_break_is_spent():
+    demand = {"distribution": "normal", "mean": 120, "sd": 20}
+    order = {"price_breaks": [{"from_quantity": 100, "cost": 5}]}
+    item = {"price": 15, "cost": 6, "salvage": 4, "demand": demand, "order": order}
+    answer = solve(MODEL, {"items": [item], "budget": 450})
+    assert quantities(answer) == pytest.approx([75])
+    assert answer["expected_profit"] == pytest.approx(674.068, abs=1e-3)
+
+
+@pytest.mark.parametrize("terms", ["all_units", "incremental", "bounds", "fixed_cost"])
+@pytest.mark.parametrize(("count", "rounds"), [(1, 6), (3, 2), (12, 1)])
+def test_real_quantities_never_earn_less_than_whole_ones(count, rounds, terms, random):
+    for _ in range(rounds):
+        items = [random_item(random, terms) for _ in range(count)]
+        request = limited(items, LIMITS[random.integers(3)], random.uniform(0.05, 0.95))
+        whole = [item | {"order": item["order"] | {"pack_size": 1}} for item in items]
+        free, strict = solve(MODEL, request), solve(MODEL, request | {"items": whole})
+        assert_within_limits(request, free)
+        assert free["expected_profit"] >= strict["expected_profit"] * (1 - 1e-6)
+
+
 def test_refusals():
     assert refusal(MODEL, {"items": [ITEM]})[1] == "budget"
     assert refusal(MODEL, {"items": [ITEM | {"id": 1}] * 2, "budget": 9})[1] == "items.1.id"

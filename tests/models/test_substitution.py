@@ -69,7 +69,12 @@ class Seasons:
     def money(self, listed, stock):
         shares, listed = self.shares, np.array(listed, bool)
         moving = (shares * (1 - self.field("lost_if_unlisted")))[~listed].sum()
-        first = self.own * listed * (1 + moving / max(shares[listed].sum(), 1e-9))
+        gained = shares * moving / max(shares[listed].sum(), 1e-9)
+        if "transfer" in self.request:
+            gained[:] = 0
+            for move in self.request["transfer"]:
+                gained[move["to"]] += move["share"] * shares[move["from"]] * ~listed[move["from"]]
+        first = self.own * listed * (1 + gained / shares)
         alpha = np.zeros((len(listed), len(listed)))
         for source, target in product(np.flatnonzero(listed), repeat=2):
             if source != target:
@@ -221,4 +226,52 @@ def test_refusals(change, expected):
 
 
 def test_an_assumed_loss_is_pointed_out():
-    assert codes(solve(MODEL, thesis(lost_if_sold_out=None))) == {"no_switching_assumed"}
+    assert codes(solve(MODEL, thesis(lost_if_sold_out=None))) >= {"no_switching_assumed"}
+
+
+def next_size(count, share):
+    return [{"from": at, "to": at + 1, "share": share} for at in range(count - 1)]
+
+
+@pytest.mark.parametrize("policy", ["transfer_only", "joint"])
+def test_one_way_transfer_against_simulation_of_every_range(policy, random):
+    request = unequal(random, 4) | {
+        "transfer": next_size(4, 0.8),
+        "policy": policy,
+        "max_products": 2,
+    }
+    request |= {"substitution": [] if policy == "transfer_only" else next_size(4, 0.5)}
+    answer, seasons = solve(MODEL, request), Seasons(request, random, 2**13)
+    assert seasons.profit(*decided(answer)) == pytest.approx(answer["expected_profit"], rel=0.01)
+    for listed in product([False, True], repeat=4):
+        if 0 < sum(listed) <= 2:
+            found = optimize.minimize(
+                lambda stock, listed=listed: -seasons.profit(listed, stock),
+                seasons.shares,
+                method="Powell",
+                options={"xtol": 0.05, "ftol": 1e-3},
+            )
+            assert answer["expected_profit"] >= -found.fun * 0.99
+
+
+def test_an_unlisted_size_sends_its_shoppers_to_the_next_one_only():
+    request = thesis(transfer=next_size(6, 0.5), policy="transfer_only")
+    for at, one in enumerate(request["products"]):
+        one["listed"] = at not in (0, 3, 4)
+    products = solve(MODEL, request)["decision"]["products"]
+    expected = [0, 1.5, 0, 0, 0, 12.5]
+    assert [one["transferred_demand"] for one in products] == pytest.approx(expected, rel=1e-3)
+    assert refusal(MODEL, thesis(transfer=[{"from": 0, "to": 9, "share": 1}]))[1] == "transfer.0.to"
+    request["products"][1]["share"], request["products"][0]["share"] = 0, 0.09
+    assert refusal(MODEL, request)[1] == "products.1"
+
+
+def test_splitting_a_category_warns_of_too_little_spread():
+    ten = thesis(products=[{"id": at, "share": 0.1} for at in range(10)], policy="independent")
+    (notice,) = solve(
+        MODEL, ten | {"category_demand": {"distribution": "gamma", "mean": 200, "sd": 30}}
+    )["warnings"]
+    assert "about 9.49, not the 30 stated" in notice["message"]
+    assert "category_spread_shrinks" not in codes(solve(MODEL, ten | {"correlation": 0.95}))
+    counts = {"category_demand": {"distribution": "poisson", "mean": 20}, "correlation": 1}
+    assert codes(solve(MODEL, ten | counts)) == {"shares_too_steady"}

@@ -67,6 +67,35 @@ def test_every_question_leads_to_a_form_that_sends_its_example(page, name):
     assert boxes.evaluate_all("boxes => boxes.every(box => box.labels.length)")
 
 
+OVERLAPS = """() => {
+  const parts = [...document.querySelectorAll(
+    "form :is(label, legend, input, select, textarea, summary, button, p)"
+  )].filter((one) => one.checkVisibility() && !one.closest(".actions"));
+  const boxes = parts.map((one) => one.getBoundingClientRect());
+  const shared = (a, b, start, end) => Math.min(a[end], b[end]) - Math.max(a[start], b[start]);
+  const meet = (a, b) => shared(a, b, "left", "right") > 1 && shared(a, b, "top", "bottom") > 1;
+  return parts.flatMap((one, at) => parts.slice(0, at)
+    .filter((other, before) => !other.contains(one) && meet(boxes[at], boxes[before]))
+    .map((other) => [one, other].map((part) => part.outerHTML.slice(0, 80))));
+}"""
+
+
+@pytest.mark.parametrize("width", [375, 1280])
+def test_no_two_parts_of_a_form_overlap(page, width):
+    page.set_viewport_size({"width": width, "height": 900})
+    page.route(
+        "**/v1/**",
+        lambda route: route.abort() if route.request.method == "POST" else route.fallback(),
+    )
+    for name in (*FORMS, "plan"):
+        page.goto("/")
+        page.locator(f'main a[href="#/{name}"]').click()
+        expect(page.locator("form label").first).to_be_visible()
+        assert page.evaluate(OVERLAPS) == [], name
+        page.evaluate("document.querySelectorAll('details').forEach((one) => one.open = true)")
+        assert page.evaluate(OVERLAPS) == [], name
+
+
 def test_a_buyer_can_work_by_keyboard(page):
     page.goto("/")
     expect(page.locator("h1")).to_be_focused()

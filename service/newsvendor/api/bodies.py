@@ -7,7 +7,7 @@ from starlette.requests import Request
 from newsvendor.api.jobs import Upload
 from newsvendor.errors import LimitExceededError, OverloadedError, UnsupportedMediaTypeError
 from newsvendor.settings import Settings
-from newsvendor.tables.writing import MEDIA_TYPES
+from newsvendor_schemas.files import MEDIA_TYPES
 
 _FORM = "application/x-www-form-urlencoded"
 # A body this small is never turned away for lack of room.

@@ -36,14 +36,15 @@ class Dispatcher:
         await asyncio.gather(self._quick.close(), self._heavy.close())
 
     async def solve_one(self, request: Request, model: Model, body: bytes) -> Reply:
-        if len(body) <= _INLINE_BYTES:
-            valid = validate(model.request, read_json(body))
-            if model.seconds(valid) <= _INLINE_SECONDS:
-                result = await self._gather(model, valid)
-                if isinstance(result, NewsvendorError):
-                    return Reply.of_error(result)
-                return Reply(orjson.dumps(result))
-        return await self.run(request, partial(jobs.one, model.name, body), len(body))
+        if len(body) > _INLINE_BYTES:
+            return await self.run(request, partial(jobs.one, model.name, body), len(body))
+        valid = validate(model.request, read_json(body))
+        if model.seconds(valid) > _INLINE_SECONDS:
+            return await self.run(request, partial(jobs.parsed, model.name, valid), len(body))
+        result = await self._gather(model, valid)
+        if isinstance(result, NewsvendorError):
+            return Reply.of_error(result)
+        return Reply(orjson.dumps(result))
 
     def _gather(self, model: Model, valid: Any) -> asyncio.Future[Result]:
         """Requests that arrive in one turn of the event loop are solved as one array."""

@@ -9,10 +9,10 @@ from newsvendor.api.jobs import JSON, MULTIPART
 from newsvendor.planning.example import EXAMPLE
 from newsvendor.solving import table as tables
 from newsvendor.solving.entry import Json, Model
-from newsvendor.tables.writing import MEDIA_TYPES
 from newsvendor_schemas.answers import Problem
 from newsvendor_schemas.batch import BatchRequest, BatchResponse
 from newsvendor_schemas.files import (
+    MEDIA_TYPES,
     FileOptions,
     PlanOptions,
     PlanRequest,

@@ -17,7 +17,7 @@ from newsvendor.solving.entry import Json
 from newsvendor.solving.parsing import read_json, validate
 from newsvendor.solving.table import solve_table
 from newsvendor.tables import writing
-from newsvendor_schemas.files import FileOptions, PlanOptions, PlanRequest
+from newsvendor_schemas.files import MEDIA_TYPES, FileOptions, PlanOptions, PlanRequest
 
 JSON = "application/json"
 PROBLEM = "application/problem+json"
@@ -44,7 +44,7 @@ class Reply:
     @classmethod
     def of_file(cls, content: bytes, kind: str, name: str) -> "Reply":
         saving = {"Content-Disposition": f'attachment; filename="{name}.{kind}"'}
-        return cls(content, 200, writing.MEDIA_TYPES[kind], {} if kind == "json" else saving)
+        return cls(content, 200, MEDIA_TYPES[kind], {} if kind == "json" else saving)
 
 
 @dataclass(frozen=True)
@@ -95,7 +95,11 @@ Job = Callable[[float], Reply]
 
 
 def one(name: str, body: bytes, work_limit: float) -> Reply:
-    return Reply(orjson.dumps(solver.solve_one(MODELS[name], read_json(body), work_limit)))
+    return parsed(name, read_json(body), work_limit)
+
+
+def parsed(name: str, request: Any, work_limit: float) -> Reply:
+    return Reply(orjson.dumps(solver.solve_one(MODELS[name], request, work_limit)))
 
 
 def batch(name: str, body: bytes, work_limit: float) -> Reply:

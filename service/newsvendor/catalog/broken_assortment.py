@@ -12,6 +12,9 @@ from newsvendor.solving.entry import Model, Result
 from newsvendor.solving.inputs import column
 from newsvendor_schemas.broken_assortment import BrokenAssortmentRequest
 
+# Below this mean, one unit is over 3% of the demand.
+_SMALL_DEMAND = 30
+
 
 def _shape(request: BrokenAssortmentRequest) -> Hashable:
     return inputs.item_shape(request), inputs.summed_shape(request.demand), request.policy
@@ -45,6 +48,14 @@ def _solve(requests: Sequence[BrokenAssortmentRequest]) -> list[Result]:
     )
     is_thin = (answer.stock > 0) & (answer.stock < season.complete - 1)
     answer.notices.append(Notice("starts_broken", message, is_thin))
+    message = (
+        "The model treats shoppers and stock as continuous. With so few whole units, Khouja "
+        "doubts its accuracy; compare the classic order, and check the orders next to this one."
+    )
+    is_small = (season.demand.mean < _SMALL_DEMAND) & (season.complete > 1)
+    answer.notices.append(
+        Notice("small_discrete_demand", message, is_small & season.demand.base.discrete)
+    )
     return outputs.results(requests, answer)
 
 

@@ -13,13 +13,13 @@ from newsvendor_schemas.fashion import FashionRequest
 
 
 def _solve(request: FashionRequest) -> Json:
-    given, optima = {"a": request.a, "b": request.b}, {}
+    given, categories, optima = {"a": request.a, "b": request.b}, {}, {}
     for name, one in given.items():
         try:
-            optima[name] = logit.solve(one)
+            categories[name] = logit.category_of(one)
+            optima[name] = logit.solve(one, categories[name])
         except NewsvendorError as error:
             raise error.within(name) from None
-    categories = {name: logit.category_of(one) for name, one in given.items()}
     target = request.target_profit or max(one["expected_profit"] for one in optima.values())
     warnings = []
     for name, one in given.items():

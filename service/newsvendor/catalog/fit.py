@@ -8,6 +8,7 @@ from pydantic import TypeAdapter, ValidationError
 from newsvendor.demand.cut import Demand
 from newsvendor.demand.families import PARAMETERS
 from newsvendor.errors import InvalidRequestError
+from newsvendor.fitting import choosing, symptoms
 from newsvendor.fitting.likelihood import COUNTS, Fit, Sample, matching
 from newsvendor.forecasting import partial
 from newsvendor.forecasting.calendar import Calendar, Dates
@@ -44,19 +45,16 @@ def _as_table(values: Array, weights: Array) -> Json:
 
 def _undated(request: FitRequest, history: History) -> Json:
     sample = Sample(history.sales[history.is_open], history.sold_out[history.is_open])
-    family, count = request.family, len(sample.sales)
+    family = request.family
     if family in COUNTS and not sample.is_whole:
         raise InvalidRequestError.at("family", f"{family} needs whole sales. Try gamma.")
-    names = [family] if family in PARAMETERS else sample.candidates()
-    fits = sorted(map(sample.fit, names), key=lambda fit: fit.aic)
-    # A few equal counts are weak evidence that demand is certain.
-    is_scant = count < 5 and sample.is_whole and family == "auto" and np.ptp(sample.sales) == 0
-    best = sample.fit("poisson") if is_scant else fits[0]
+    choice = choosing.given(sample, family) if family in PARAMETERS else choosing.choose(sample)
+    best = choice.best
     gap, found = sample.distance(best), _parametric(sample.widen(best))
-    # Kolmogorov's 1% point is near this when the parameters come from the same data.
-    is_poor = count >= 20 and gap > 1.1 / count**0.5
     method, reason = "maximum_likelihood", f"The {best.family} has the lowest AIC of those tried."
-    if family in ("empirical", "quantiles") or (family == "auto" and is_poor):
+    if choice.is_blind:
+        reason = f"Sell-outs hide the tail, so the {best.family} was preferred to wider families."
+    if family in ("empirical", "quantiles") or (family == "auto" and choice.is_poor):
         values, weights = sample.table(best)
         found, method, gap = _as_table(values, weights), "observed_frequencies", 0.0
         reason = "No family fits closely, so the history itself is used."
@@ -64,7 +62,21 @@ def _undated(request: FitRequest, history: History) -> Json:
             found = _as_quantiles(
                 np.quantile(values, LEVELS, weights=weights, method="inverted_cdf")
             )
-    message = "The history does not look like this family. Try auto or empirical."
+    warnings = {
+        "poor_fit": (
+            choice.is_poor and family in PARAMETERS,
+            "The history does not look like this family. Try auto or empirical.",
+        ),
+        "tail_unseen": (
+            choice.is_blind,
+            "The high demands all sold out, so the tail is assumed and not seen. Stock more for "
+            "a while to learn it.",
+        ),
+        "trend_ignored": (
+            symptoms.has_trend(sample.sales),
+            "Sales rise or fall strongly along the list, but all periods count alike. Send dates.",
+        ),
+    }
     return {
         "demand": found,
         "method": method,
@@ -72,9 +84,9 @@ def _undated(request: FitRequest, history: History) -> Json:
         "quality": {"largest_gap": gap},
         "candidates": [
             {"family": fit.family, "log_likelihood": fit.log_likelihood, "aic": fit.aic}
-            for fit in fits
+            for fit in choice.fits
         ],
-        "warnings": [outputs.warning("poor_fit", message)] * (is_poor and family in PARAMETERS),
+        "warnings": outputs.warnings_if(warnings),
     }
 
 
@@ -233,6 +245,12 @@ def _solve(request: FitRequest) -> Json:
     fit = _fit_undated if request.dates is None else _fit_dated
     history, found = fit(request, sales, sold_out, closed)
     found["warnings"] += outputs.warnings(history.notices(), 1)[0]
+    if not sold_out.any() and symptoms.piles_up(history.sales[history.is_open]):
+        message = (
+            "Sales pile up at their largest value, as they do when stock runs out. If it did, "
+            "send sold_out; otherwise demand is understated."
+        )
+        found["warnings"].append(outputs.warning("sales_at_ceiling", message))
     sold_out_periods = int((history.sold_out & history.is_open).sum())
     counts = {"periods": int(history.is_open.sum()), "sold_out_periods": sold_out_periods}
     found["quality"] = counts | found["quality"]

@@ -46,8 +46,6 @@ def _solve(request: FitChoiceRequest) -> Json:
         attraction = offered @ preference
         customers = (sales.sum(axis=1) * (1 + 1 / attraction))[attraction > 0]
     assert customers is not None
-    if not np.isfinite([*preference, *error, *customers]).all():
-        raise outputs.OVERFLOW
     warnings = {
         "no_sales": (not sells.all(), "A product that never sold gets a preference of 0."),
         "preference_uncertain": (

@@ -1,6 +1,7 @@
 """A demand curve from prices and sales."""
 
 import numpy as np
+from scipy import special
 
 from newsvendor.errors import InvalidRequestError
 from newsvendor.fitting import curve
@@ -11,6 +12,8 @@ from newsvendor.solving.outputs import one_by_one
 from newsvendor_schemas import limits
 from newsvendor_schemas.fit_curve import FitCurveRequest
 
+# The leverage at which one period outweighs all the others several times over.
+_DECISIVE = 0.8
 _NAMES = {"linear": ("intercept", "slope"), "isoelastic": ("scale", "elasticity")}
 
 
@@ -53,8 +56,14 @@ def _solve(request: FitCurveRequest) -> Json:
             "On this curve a higher price always earns more. Pricing will return max_price.",
         ),
         "price_effect_uncertain": (
-            abs(best.response) < 2 * best.response_error,
-            f"The {names[1]} is within two standard errors of zero.",
+            abs(best.response)
+            < float(special.stdtrit(len(sales) - 2, 0.975)) * best.response_error,
+            f"The 95% interval of the {names[1]} includes zero.",
+        ),
+        "rests_on_one_period": (
+            bool(curve.leverage(prices, np.ones_like(prices)).max() > _DECISIVE),
+            "One period's price decides the curve. Anything else that was special about that "
+            "period is credited to its price.",
         ),
         "short_history": (
             len(sales) < SHORT_HISTORY,

@@ -33,8 +33,8 @@ def category_of(request: LogitRequest) -> Category:
     )
 
 
-def solve(request: LogitRequest) -> Json:
-    category, rules = category_of(request), assortment.rules_of(request)
+def solve(request: LogitRequest, category: Category) -> Json:
+    rules = assortment.rules_of(request)
     tried, method = best_set(category, rules)
     chosen = category.stock(tried.leaders(1)[0])
     notices = [
@@ -83,7 +83,7 @@ MODEL = Model(
             {"id": "pink", "preference": 0.4},
         ],
     },
-    solve=one_by_one(solve),
+    solve=one_by_one(lambda request: solve(request, category_of(request))),
     seconds=seconds,
     has_batch=True,
 )

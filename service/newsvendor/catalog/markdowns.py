@@ -42,6 +42,8 @@ def _model(requests: Sequence[Any]) -> markdowns.Markdowns:
     )
     if scheme == "percentages" and model.count:
         return replace(model, discounts=table([one.markdowns.discounts for one in requests]))
+    if scheme == "prices" and model.count:
+        return replace(model, later=table([one.given_ladder()[1:] for one in requests]))
     if scheme == "optimal" and requests[0].allowed_prices:
         return replace(model, menu=table([sorted(one.allowed_prices) for one in requests]))
     return model

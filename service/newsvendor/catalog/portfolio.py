@@ -10,7 +10,7 @@ from newsvendor.models.portfolio.allocation import allocate
 from newsvendor.models.portfolio.items import Group, Items
 from newsvendor.models.shared.season import Answer, Lines, Notice, demand_notices, unbounded
 from newsvendor.numeric import Array, divide
-from newsvendor.solving import assortment, inputs, outputs
+from newsvendor.solving import assortment, inputs
 from newsvendor.solving.entry import Json, Model
 from newsvendor.solving.inputs import column
 from newsvendor.solving.outputs import one_by_one
@@ -70,8 +70,6 @@ def _solve(request: PortfolioRequest) -> Json:
     ids, is_stocked = [item.id for item in request.items], units["sold"] + units["leftover"] > 0
     profit, unit_totals = sum(breakdown.values()), assortment.totals(units)
     gap = max(found.upper_bound - plan.total, 0.0)
-    if not np.isfinite([gap, *found.shadow_prices]).all():
-        raise outputs.OVERFLOW
     is_given = all(group.terms.quantity is not None for group in groups)
     message = "Within the limits, no order does better than ordering nothing."
     notices.append(

@@ -1,17 +1,44 @@
 """The substitution assortment model."""
 
+from typing import get_args
+
 import numpy as np
 
 from newsvendor.demand.cut import Demand
+from newsvendor.errors import InvalidRequestError
 from newsvendor.models.shared.season import Notice, demand_notices
 from newsvendor.models.substitution.market import Market, Report
-from newsvendor.models.substitution.search import POLICIES, Planner, counts_substitution
-from newsvendor.numeric import Array
+from newsvendor.models.substitution.search import Planner, Search
+from newsvendor.numeric import Array, Mask, take
 from newsvendor.solving import assortment, inputs
 from newsvendor.solving.entry import Json, Model
 from newsvendor.solving.inputs import column
 from newsvendor.solving.outputs import one_by_one
-from newsvendor_schemas.substitution import SubstitutionRequest
+from newsvendor_schemas.substitution import LISTS_EVERYTHING, SubstitutionRequest, Switch
+
+_POLICIES = get_args(SubstitutionRequest.model_fields["policy"].annotation)
+# Below these, the spread is much smaller than the one stated, and whole shoppers matter.
+_SPREAD_KEPT, _SLOW_SELLER = 0.9, 10
+
+
+def _counts_substitution(policy: str) -> bool:
+    return policy not in ("independent", "transfer_only")
+
+
+def _decide(planner: Planner, policy: str) -> tuple[Mask, Array, str]:
+    chooses: Search = "joint" if policy == "joint" else "plain"
+    search: Search = "none" if policy in LISTS_EVERYTHING else chooses
+    return planner.decide(search, _counts_substitution(policy))
+
+
+def _matrix(request: SubstitutionRequest, switches: list[Switch] | None) -> Array | None:
+    if switches is None:
+        return None
+    place = {product.id: at for at, product in enumerate(request.products)}
+    matrix = np.zeros((len(place), len(place)))
+    for switch in switches:
+        matrix[place[switch.from_], place[switch.to]] = switch.share
+    return matrix
 
 
 def market_of(request: SubstitutionRequest) -> Market:
@@ -26,18 +53,26 @@ def market_of(request: SubstitutionRequest) -> Market:
         shares = np.empty(len(products))
         for items, base in groups:
             shares[items] = Demand(base).mean
-    matrix = None
-    if request.substitution is not None:
-        place = {product.id: at for at, product in enumerate(products)}
-        matrix = np.zeros((len(products), len(products)))
-        for switch in request.substitution:
-            matrix[place[switch.from_], place[switch.to]] = switch.share
+    transfer = _matrix(request, request.transfer)
+    if transfer is not None and (is_empty := transfer.any(axis=0) & (shares == 0)).any():
+        message = "Transfer raises a product's own demand in proportion, and this one has none."
+        raise InvalidRequestError.at(f"products.{is_empty.argmax()}", message)
     unlisted, sold_out = (
         np.nan_to_num(_lost(request, name), nan=1)
         for name in ("lost_if_unlisted", "lost_if_sold_out")
     )
     economics = assortment.products_of(request)
-    return Market(economics, groups, scale, shares, unlisted, sold_out, request.correlation, matrix)
+    return Market(
+        economics,
+        groups,
+        scale,
+        shares,
+        unlisted,
+        sold_out,
+        request.correlation,
+        _matrix(request, request.substitution),
+        transfer,
+    )
 
 
 def _lost(request: SubstitutionRequest, name: str) -> Array:
@@ -54,9 +89,9 @@ def _sources(report: Report) -> dict[str, Array]:
 
 
 def _notices(request: SubstitutionRequest, market: Market) -> list[Notice]:
-    substitutes = counts_substitution(request.policy)
+    substitutes = _counts_substitution(request.policy)
     assumed = np.isnan(_lost(request, "lost_if_sold_out")) & (substitutes and market.matrix is None)
-    if request.policy not in ("independent", "substitution_only"):
+    if request.policy not in LISTS_EVERYTHING and market.transfer is None:
         assumed |= np.isnan(_lost(request, "lost_if_unlisted"))
     is_off = request.category_demand is not None and abs(market.shares.sum() - 1) > 1e-3
     return [
@@ -71,6 +106,7 @@ def _notices(request: SubstitutionRequest, market: Market) -> list[Notice]:
             f"The shares sum to {market.shares.sum():.4g} and are used as given.",
             np.array([is_off]),
         ),
+        *_category_notices(request, market),
         Notice(
             "perfect_correlation",
             "With correlation 1, products sell out together, so substitution is worth little.",
@@ -79,11 +115,36 @@ def _notices(request: SubstitutionRequest, market: Market) -> list[Notice]:
     ]
 
 
+def _category_notices(request: SubstitutionRequest, market: Market) -> list[Notice]:
+    """Splitting a category's demand by shares gives less spread than a caller may expect."""
+    if request.category_demand is None:
+        return []
+    base = take(market.groups[0][1], np.zeros(1, np.intp))
+    sd, shares, correlation = float(base.sd[0]), market.shares, request.correlation
+    kept = np.sqrt(correlation + (1 - correlation) * (shares @ shares) / shares.sum() ** 2)
+    is_slow = (shares > 0) & (shares < _SPREAD_KEPT) & (market.own_mean < _SLOW_SELLER)
+    is_steadier_than_counts = (shares * sd) ** 2 < market.own_mean
+    return [
+        Notice(
+            "category_spread_shrinks",
+            f"With this correlation the products' luck partly cancels, so the category's sd is "
+            f"about {kept * sd:.3g}, not the {sd:.3g} stated. Give each product its own demand.",
+            np.array([sd > 0 and kept < _SPREAD_KEPT]),
+        ),
+        Notice(
+            "shares_too_steady",
+            "A small share of the category's demand varies far less than a slow seller's own "
+            "count of shoppers does. Give such products their own Poisson demand.",
+            is_steadier_than_counts & (shares < _SPREAD_KEPT) & (is_slow | base.discrete),
+        ),
+    ]
+
+
 def _solve(request: SubstitutionRequest) -> Json:
     market = market_of(request)
     planner = Planner(market, assortment.rules_of(request))
-    substitutes = counts_substitution(request.policy)
-    listed, quantity, method = planner.decide(request.policy)
+    substitutes = _counts_substitution(request.policy)
+    listed, quantity, method = _decide(planner, request.policy)
     report = market.report(listed, quantity, substitutes)
     answer = assortment.response(
         request,
@@ -104,16 +165,16 @@ def _solve(request: SubstitutionRequest) -> Json:
     if "curve" in request.include:
         answer["curve"] = assortment.curve(planner.by_size(report.chosen, substitutes))
     if "comparisons" in request.include:
-        others = (policy for policy in POLICIES if policy != request.policy)
+        others = (policy for policy in _POLICIES if policy != request.policy)
         answer["comparisons"] = [_compare(request, planner, policy, answer) for policy in others]
     return answer
 
 
 def _compare(request: SubstitutionRequest, planner: Planner, policy: str, answer: Json) -> Json:
-    listed, quantity, _ = planner.decide(policy)
+    listed, quantity, _ = _decide(planner, policy)
     real = planner.market.report(listed, quantity, True)
     planned = (
-        real if counts_substitution(policy) else planner.market.report(listed, quantity, False)
+        real if _counts_substitution(policy) else planner.market.report(listed, quantity, False)
     )
     decision = assortment.range_decision(request, real.chosen, **_sources(real))
     found = assortment.comparison(policy, decision, real.chosen.expected_profit, answer)

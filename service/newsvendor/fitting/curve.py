@@ -24,14 +24,25 @@ class CurveFit:
     log_likelihood: float
 
 
+def leverage(x: Array, weights: Array) -> Array:
+    """How far each point decides its own fitted value, from 0 to 1."""
+    squares = weights * (x - np.average(x, weights=weights)) ** 2
+    return np.asarray(weights / weights.sum() + squares / squares.sum())
+
+
 def _regress(x: Array, y: Array, weights: Array) -> tuple[Array, Array, Array]:
-    """Weighted least squares of y on -x: coefficients, robust standard errors, fitted values."""
+    """Weighted least squares of y on -x: coefficients, standard errors, fitted values."""
     centre = np.average(x, weights=weights)
     design = np.stack([np.ones_like(x), centre - x], axis=1)
     influence = design * weights[:, None] / (design**2 * weights[:, None]).sum(axis=0)
     fitted = design @ (influence * y[:, None]).sum(axis=0)
     influence[:, 0] += centre * influence[:, 1]
-    variance = ((influence * (y - fitted)[:, None]) ** 2).sum(axis=0) * len(x) / (len(x) - 2)
+    squares = (y - fitted) ** 2
+    pooled = (weights * squares).sum() / (len(x) - 2) / weights
+    # The line bends to a price that is seldom seen, and hides that share of its error.
+    own = squares + leverage(x, weights) * pooled
+    # A few such points can agree by luck, so their own errors may only add to the doubt.
+    variance = np.maximum(own @ influence**2, pooled @ influence**2)
     return (influence * y[:, None]).sum(axis=0), np.sqrt(variance), fitted
 
 
@@ -55,7 +66,11 @@ def linear(prices: Array, sales: Array) -> CurveFit:
         ratio = (2 / np.pi) ** 0.5 / special.erfcx(-score / 2**0.5)
         latent[is_zero] = np.minimum(fitted[is_zero] - variance**0.5 * ratio, 0)
         doubt[is_zero] = variance * np.maximum(1 - ratio * (ratio + score), 0)
-    errors = errors / (1 - is_zero.mean())
+    # A zero only bounds demand, and that matters most at a price far from the others.
+    unseen = np.average(is_zero, weights=leverage(prices, np.ones_like(prices)))
+    is_one_price = np.ptp(prices[~is_zero]) == 0
+    errors = errors / (1 - max(unseen, is_zero.mean()))
+    errors = np.maximum(errors, np.abs(coefficients) * is_one_price)
     return CurveFit(
         "linear",
         float(coefficients[0]),

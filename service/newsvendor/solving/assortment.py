@@ -46,10 +46,9 @@ def products_of(request: AssortmentRequest[Any]) -> Products:
 
 
 def decision(ids: list[str | None], listed: Mask, columns: Lines) -> Json:
-    finite = np.ones(len(ids), dtype=bool)
-    products = outputs.rows({"id": ids, "listed": listed.tolist(), **columns}, finite)
-    if not finite.all():
-        raise outputs.OVERFLOW
+    products = outputs.rows(
+        {"id": ids, "listed": listed.tolist(), **columns}, np.ones(len(ids), bool)
+    )
     return {"products": products}
 
 

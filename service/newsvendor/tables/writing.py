@@ -12,11 +12,6 @@ import orjson
 from newsvendor.errors import LimitExceededError
 from newsvendor.tables import parquet
 
-MEDIA_TYPES = {
-    "csv": "text/csv",
-    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-    "json": "application/json",
-}
 _EXCEL_ROWS, _EXCEL_COLUMNS, _EXCEL_CHARACTERS = 1_048_575, 16_384, 32_767
 _FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@＝＋－＠](?![\d.,]*$)|\s*[=@]")
 

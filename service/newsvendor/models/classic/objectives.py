@@ -39,8 +39,12 @@ class TailMean(_Cautious):
             return demand.quantile(low_share, low_tail), demand.quantile(1 - high_share, high_share)
 
         def low_end_is_better(low_share: Array) -> Mask:
-            low, high = (self._profit(stock, at, np.minimum(at, stock)) for at in ends(low_share))
-            return low >= high
+            low, high = ends(low_share)
+            at_low, at_high = (self._profit(stock, at, np.minimum(at, stock)) for at in (low, high))
+            # Both ends can lie on one likely demand. Where profit still rises there, that is a tie
+            # only until the high end moves on, so the low end goes first.
+            still_rises = (high < stock) & (self.season.price > self.season.salvage)
+            return (at_low >= at_high) & ~still_rises
 
         rises_throughout = (self.season.shortage_margin >= 0) & (
             self.season.price >= self.season.salvage

@@ -1,4 +1,4 @@
-"""The four markdown schemes: how an opening price becomes a ladder."""
+"""The markdown schemes: how an opening price becomes a ladder."""
 
 from dataclasses import dataclass, replace
 
@@ -16,7 +16,7 @@ from newsvendor.search.maximise import RUGGED, Effort
 
 @dataclass(frozen=True)
 class Markdowns(PriceChoice):
-    """`discounts` belongs to the percentages scheme, and `menu` to the optimal one."""
+    """`discounts` belongs to the percentages scheme, `menu` to optimal, and `later` to prices."""
 
     salvage: Array
     cost_each: Array
@@ -24,6 +24,7 @@ class Markdowns(PriceChoice):
     count: int
     discounts: Array | None = None
     menu: Array | None = None
+    later: Array | None = None
 
     @property
     def effort(self) -> Effort:
@@ -36,7 +37,9 @@ class Markdowns(PriceChoice):
 
     def at(self, price: Array) -> Ladder:
         salvage, remaining = self.salvage, lead(self._remaining, price)[1:]
-        if self.discounts is not None:
+        if self.later is not None:
+            later = lead(self.later, price) + 0 * price
+        elif self.discounts is not None:
             later = price * (1 - lead(self.discounts, price))
             later = np.where(later > salvage + 1e-12 * np.abs(salvage), later, np.inf)
         elif self.scheme == "geometric":
@@ -94,7 +97,7 @@ def _distinct(prices: Array) -> list[list[float]]:
 
 def _comparisons(model: Markdowns, answer: Answer, season: Ladder) -> list[Comparison]:
     terms = replace(answer.terms, quantity=None)
-    plain = replace(model, scheme="linear", discounts=None, menu=None)
+    plain = replace(model, scheme="linear", discounts=None, menu=None, later=None)
     positive = np.where(model.salvage > 0, model.salvage, np.nan)
     geometric = replace(plain, scheme="geometric", salvage=positive)
     certain = replace(season, curve=model.curve.without_noise())

@@ -2,7 +2,8 @@
 
 Put a price on each limit and the items separate. The best such prices give an upper bound and the
 shadow prices; mixing the orders found on the way gives a plan. Where packs and other lumpy terms
-leave a gap, a small integer program over the most movable items closes it.
+leave a gap, a small integer program over the most movable items closes it, and real quantities
+are then settled exactly.
 """
 
 from dataclasses import dataclass
@@ -47,7 +48,20 @@ def allocate(items: Items, limits: Array) -> Allocation:
     for _ in range(2):
         if bound - plan.total > good_enough(items) * abs(bound):
             plan, bound = improve(items, plan, free, limits, prices, bound)
+            plan = _settle(items, plan, limits)
     return Allocation(plan, prices, max(bound, plan.total))
+
+
+def _settle(items: Items, plan: Plan, limits: Array) -> Plan:
+    """The best real quantities for a plan's lumpy choices. With those fixed, profit is concave."""
+    if all(group.terms.pack_size is not None for group in items.groups):
+        return plan
+    groups = tuple(group.confined(plan.quantity[group.positions]) for group in items.groups)
+    confined = Items(groups, items.count)
+    plans, shares, _, _ = _price_limits(confined, limits, [confined.best(np.zeros(2)), plan])
+    settled = items.plan(_mix(confined, plans, shares, limits).quantity)
+    is_sound = settled.fits(limits) and items.allows(settled.quantity).all()
+    return settled if is_sound and settled.total > plan.total else plan
 
 
 def _price_limits(

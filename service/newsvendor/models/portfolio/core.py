@@ -11,6 +11,7 @@ from newsvendor.ordering.terms import round_down
 _CORE_ITEMS = 60
 _PACK_REACH = 100
 _NEAR = np.array([0, *(side * step for side in (-1, 1) for step in np.geomspace(0.002, 0.5, 9))])
+_EVEN_TRIALS = 25
 _SMALL = 30
 
 
@@ -42,14 +43,16 @@ def improve(
     for group in items.groups:
         inside = np.flatnonzero(np.isin(group.positions, core))
         if len(inside):
-            found, covers_all = _options(take(group, inside), plan, free)
+            part = take(group, inside)
+            now = plan.quantity[part.positions]
+            trials, covers_all = _trials(part, now, free.quantity[part.positions], prices)
             options += [
                 option
-                for option in found
+                for option in _options(part, now, trials)
                 if option.piece is not None
                 or option.profit - prices @ option.use >= floor[option.item]
             ]
-            is_complete &= covers_all
+            is_complete &= covers_all or part.terms.quantity is not None
     room = limits - plan.used + plan.use[:, core].sum(axis=1)
     weights, is_optimal = _solve(options, core, room, plan, good_enough(items))
     if weights is None:
@@ -88,8 +91,14 @@ def _core(items: Items, plan: Plan, prices: Array) -> Index:
         )
         moved = np.stack([np.maximum(now + step, terms.min_quantity), now - step])
         moved = np.where(moved < terms.min_quantity, 0, moved)
+        # A jump to another tier, or to nothing, may cost less than a small step does.
+        peaks = group.season.best_stock(group.priced_costs(prices))
+        jumps = [tier.neighbours(peaks[[at]]) for at, tier in enumerate(terms.tiers())]
+        moved = stack(moved, 0 * now[None], *jumps)
         worth = group.season.profit(moved, terms) - np.tensordot(prices, group.use(moved), 1)
-        return np.where(group.allows(moved) & (moved != now), worth, -np.inf)
+        worth = np.where(group.allows(moved), worth, -np.inf)
+        sides = moved > now + step / 2, moved < now - step / 2
+        return np.stack([np.where(side, worth, -np.inf).max(axis=0) for side in sides])
 
     chosen = []
     for losses in plan.profit - prices @ plan.use - items.collect(gains):
@@ -100,37 +109,47 @@ def _core(items: Items, plan: Plan, prices: Array) -> Index:
     return np.unique(np.concatenate(chosen))
 
 
-def _options(group: Group, plan: Plan, free: Plan) -> tuple[list[_Option], bool]:
-    """Orders worth trying for each item, and whether they are all that could be best."""
-    terms, now = group.terms, plan.quantity[group.positions]
-    peak = group.season.best_stock(terms.unit_costs.min(axis=0)) - terms.on_hand
-    top = np.maximum(free.quantity[group.positions], np.minimum(peak, terms.max_quantity))
+def _trials(group: Group, now: Array, free: Array, prices: Array) -> tuple[Array, bool]:
+    """Quantities worth trying for each item, and whether they are all that could be best."""
+    terms, season = group.terms, group.season
+    peak = season.best_stock(terms.unit_costs.min(axis=0)) - terms.on_hand
+    top = np.maximum(free, np.minimum(peak, terms.max_quantity))
     if terms.pack_size is None:
-        trials, covers_all = now + _NEAR[:, None] * np.maximum(now, top / 4), False
+        # Another tier's best order lies near its peak at the shadow prices.
+        peaks = season.best_stock(group.priced_costs(prices)) - terms.on_hand
+        centres, covers_all = (now, *np.clip(peaks, 0, top)), False
+        trials = stack(*(one + _NEAR[:, None] * np.maximum(one, top / 4) for one in centres))
     else:
         trials = now + np.arange(-_PACK_REACH, _PACK_REACH + 1)[:, None] * terms.pack_size
         covers_all = bool(np.all((trials[0] <= 0) & (trials[-1] >= top + terms.pack_size)))
-    trials = stack(trials, spread(0 * top, top, 13), terms.starts, 0 * now[None])
-    lists: list[tuple[int | None, Array]] = [(None, np.stack([now, 0 * now]))]
-    if terms.quantity is None:
-        for place, tier in enumerate(terms.tiers(group.min_stock)):
-            near = np.clip(trials, tier.least, tier.most)
-            if terms.pack_size is None:
-                lists.append((place, np.where(tier.is_open, near, np.nan)))
-            else:
-                lists.append((None, round_down(near + terms.pack_size / 2, terms.pack_size)))
+    return stack(trials, spread(0 * top, top, _EVEN_TRIALS), terms.starts), covers_all
+
+
+def _options(group: Group, now: Array, trials: Array) -> list[_Option]:
+    terms, season = group.terms, group.season
+    lists: list[tuple[int | None, Array, Array, Array]] = []
+
+    def add_whole(quantities: Array) -> None:
+        lists.append((None, quantities, season.profit(quantities, terms), group.use(quantities)))
+
+    add_whole(np.stack([now, 0 * now]))
+    for place, tier in enumerate(terms.tiers(group.min_stock) if terms.quantity is None else ()):
+        near = np.clip(trials, tier.least, tier.most)
+        if terms.pack_size is not None:
+            add_whole(round_down(near + terms.pack_size / 2, terms.pack_size))
+            continue
+        # A blend pays its own tier's costs, even where an end of the tier would pay less: at the
+        # next price break, or at zero with no fixed cost.
+        stock = np.where(tier.is_open, terms.on_hand + near, np.nan)
+        uses = np.stack([tier.cost(stock) - terms.fixed_cost, group.space * stock])
+        lists.append((place, near, season.value(stock, tier.cost(stock)), uses))
     options = {}
-    for piece, quantities in lists:
-        profits, uses = group.season.profit(quantities, terms), group.use(quantities)
-        if piece is not None:
-            # A blend pays the fixed cost however small it is.
-            profits = profits - terms.fixed_cost * (quantities == 0)
-        for row, column in zip(
-            *(group.allows(quantities) & np.isfinite(profits)).nonzero(), strict=True
-        ):
+    for piece, quantities, profits, uses in lists:
+        usable = group.allows(quantities) & np.isfinite(profits)
+        for row, column in zip(*usable.nonzero(), strict=True):
             key = int(group.positions[column]), piece, float(quantities[row, column])
             options[key] = _Option(*key, float(profits[row, column]), uses[:, row, column])
-    return list(options.values()), covers_all or terms.quantity is not None
+    return list(options.values())
 
 
 def _solve(

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from newsvendor.models.classic.season import Classic
-from newsvendor.numeric import Array, Index, Mask
-from newsvendor.ordering.terms import Terms
+from newsvendor.numeric import ROUNDING, Array, Index, Mask, gather, rank
+from newsvendor.ordering.terms import JUST_SHORT, Terms
 
 
 @dataclass(frozen=True)
@@ -26,10 +26,28 @@ class Group:
         stock = self.terms.on_hand + quantity
         return np.stack([self.terms.purchase_cost(quantity), self.space * stock])
 
+    def priced_costs(self, prices: Array) -> Array:
+        """Each tier's unit cost when money and space carry these extra prices."""
+        return np.asarray(self.terms.unit_costs * (1 + prices[0]) + prices[1] * self.space)
+
     def best(self, prices: Array) -> Array:
-        """The best orders when money and space carry these extra prices."""
-        costs = self.terms.unit_costs * (1 + prices[0]) + prices[1] * self.space
-        return self.season.best_quantity(replace(self.terms, unit_costs=costs), self.min_stock)
+        terms = replace(self.terms, unit_costs=self.priced_costs(prices))
+        return self.season.best_quantity(terms, self.min_stock)
+
+    def confined(self, quantity: Array) -> "Group":
+        """With the lumpy choices fixed as in `quantity`: packs, the tier, and whether to order."""
+        terms = self.terms
+        if terms.pack_size is not None or terms.quantity is not None:
+            return replace(self, terms=replace(terms, quantity=quantity, is_plain=False))
+        tier = np.maximum(rank(terms.starts, quantity * (1 + ROUNDING)) - 1, 0)
+        ends = np.vstack([terms.starts[1:] * (1 - JUST_SHORT), terms.max_quantity])
+        least = np.maximum(gather(terms.starts, tier), terms.min_quantity)
+        least = np.maximum(least, JUST_SHORT * quantity * (terms.fixed_cost > 0))
+        most = np.maximum(np.minimum(gather(ends, tier), terms.max_quantity), quantity)
+        stays_out = (quantity == 0) & ((terms.fixed_cost > 0) | (terms.min_quantity > 0))
+        floor = np.where(stays_out | (least == 0), 0, terms.on_hand + least)
+        bounded = replace(terms, max_quantity=np.where(stays_out, 0, most), is_plain=False)
+        return replace(self, terms=bounded, min_stock=np.maximum(self.min_stock, floor))
 
     def allows(self, quantity: Array) -> Mask:
         if self.terms.quantity is not None:

@@ -1,6 +1,6 @@
 """A range whose shoppers switch on finding a product unlisted or sold out (Ma, 2016, chapter 3).
 
-Transfer scales every listed product's own demand by one factor, so without substitution all is in
+Transfer scales every listed product's own demand by a factor, so without substitution all is in
 closed form. Only the sales that substitution adds are estimated from a sample.
 """
 
@@ -33,7 +33,10 @@ class Report:
 
 @dataclass(frozen=True)
 class Market:
-    """A product's own demand is `scale` times a draw from its group's distribution."""
+    """A product's own demand is `scale` times a draw from its group's distribution.
+
+    `matrix` and `transfer` say who tries what when a row's product is sold out, and unlisted.
+    """
 
     products: Products
     groups: tuple[tuple[Index, Distribution], ...]
@@ -43,6 +46,7 @@ class Market:
     lost_if_sold_out: Array
     correlation: float
     matrix: Array | None
+    transfer: Array | None
 
     @cached_property
     def own_mean(self) -> Array:
@@ -57,9 +61,12 @@ class Market:
         return found
 
     def growth(self, sets: Mask) -> Array:
-        """The factor by which transfer raises demand, on a last axis of length one."""
+        """The factor by which transfer raises each product's demand."""
+        if self.transfer is not None:
+            return 1 + divide((~sets * self.shares) @ self.transfer, self.shares)
         moving = (~sets * self.shares * (1 - self.lost_if_unlisted)).sum(axis=-1, keepdims=True)
-        return 1 + divide(moving, (sets * self.shares).sum(axis=-1, keepdims=True))
+        factor = 1 + divide(moving, (sets * self.shares).sum(axis=-1, keepdims=True))
+        return np.broadcast_to(factor, sets.shape)
 
     def switching(self, listed: Mask) -> Array:
         """α among the listed products: the share of a row's shortage that tries each column."""
@@ -105,7 +112,7 @@ class Market:
 
     def _seasons(self, listed: Mask, quantity: Array, substitutes: bool) -> tuple[Array, Array]:
         """Each listed product's demand before and after substitution, in every fresh season."""
-        first = self._fresh[:, listed] * self.growth(listed)
+        first = self._fresh[:, listed] * self.growth(listed)[listed]
         if not substitutes:
             return first, first
         return first, first + np.maximum(first - quantity[listed], 0) @ self.switching(listed)

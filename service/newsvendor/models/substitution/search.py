@@ -1,7 +1,8 @@
-"""The five policies: which set to list, and how many of each."""
+"""Which set to list, and how many of each."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
@@ -11,17 +12,15 @@ from newsvendor.models.substitution.stock import Stocking
 from newsvendor.numeric import Array, Mask, divide
 from newsvendor.search.subsets import Rules, Tried
 
-POLICIES = ("independent", "transfer_only", "substitution_only", "sequential", "joint")
+# Whether sets are compared at all, and if so whether with substitution.
+Search = Literal["none", "plain", "joint"]
+
 MOST_ENUMERATED = 1 << 8
 _MOST_ENUMERATED_PLAIN = 1 << 14
 _SEARCH_SIZE, _SCREENING_SIZE = 8192, 1024
 _FINALISTS = 4
 _SHORTLIST = 6
 _CURVE_SIZES = 13
-
-
-def counts_substitution(policy: str) -> bool:
-    return policy not in POLICIES[:2]
 
 
 @dataclass
@@ -31,16 +30,16 @@ class Planner:
     most_enumerated: int = MOST_ENUMERATED
     _screened: dict[bytes, Array] = field(default_factory=dict)
 
-    def decide(self, policy: str) -> tuple[Mask, Array, str]:
+    def decide(self, search: Search, substitutes: bool = True) -> tuple[Mask, Array, str]:
         """The set, the quantities, and how the set was found."""
-        if policy in ("independent", "substitution_only"):
+        if search == "none":
             listed, method = self.rules.must | self.rules.free, "given"
         else:
-            tried, method = self._joint if policy == "joint" else self._plain
+            tried, method = self._joint if search == "joint" else self._plain
             listed = tried.leaders(1)[0]
-        if not counts_substitution(policy):
+        if not substitutes:
             return listed, self.market.plain_quantity(listed), method
-        if policy != "joint":
+        if search != "joint":
             return listed, self._stock(listed, self._seasons, True)[0], method
         best = max(tried.values.values())
         close = [
@@ -71,6 +70,10 @@ class Planner:
     def _seasons(self) -> Array:
         return self.market.sample(_SEARCH_SIZE, 0)
 
+    @cached_property
+    def _few_seasons(self) -> Array:
+        return self._seasons[:_SCREENING_SIZE]
+
     def _stock(self, listed: Mask, seasons: Array, thorough: bool) -> tuple[Array, float]:
         quantity = self.market.plain_quantity(listed)
         stocking = Stocking.of(self.market, listed, seasons)
@@ -81,12 +84,12 @@ class Planner:
     def _screen(self, listed: Mask) -> Array:
         """Good quantities for a set, from the small sample."""
         if listed.tobytes() not in self._screened:
-            found = self._stock(listed, self._seasons[:_SCREENING_SIZE], False)[0]
+            found = self._stock(listed, self._few_seasons, False)[0]
             self._screened[listed.tobytes()] = found
         return self._screened[listed.tobytes()]
 
     def _estimate(self, listed: Mask, quantity: Array) -> float:
-        stocking = Stocking.of(self.market, listed, self._seasons[:_SCREENING_SIZE])
+        stocking = Stocking.of(self.market, listed, self._few_seasons)
         return stocking.profit(quantity[listed])
 
     def _bound(self, listed: Mask) -> float:
@@ -94,7 +97,7 @@ class Planner:
         products = self.market.products
         margin = np.maximum(np.maximum(products.price, products.salvage) - products.cost, 0)[listed]
         worth = np.maximum(margin, self.market.switching(listed) @ margin)
-        demand = self.market.own_mean[listed] * self.market.growth(listed)
+        demand = (self.market.own_mean * self.market.growth(listed))[listed]
         is_bounded = (products.salvage <= products.cost)[listed].all()
         return float(demand @ worth - products.listing_cost[listed].sum()) if is_bounded else np.inf
 
@@ -163,7 +166,7 @@ class Planner:
         """The sets that do best at guessed quantities, or with their poor products left empty."""
         estimates = []
         for listed, guess in zip(sets, guesses, strict=True):
-            stocking = Stocking.of(self.market, listed, self._seasons[:_SCREENING_SIZE])
+            stocking = Stocking.of(self.market, listed, self._few_seasons)
             estimates.append(max(map(stocking.profit, stocking.starts(guess[listed]))))
         return np.asarray(sets[np.argsort(np.negative(estimates), kind="stable")[:_SHORTLIST]])
 

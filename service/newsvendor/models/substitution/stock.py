@@ -27,7 +27,7 @@ class Stocking:
 
     @classmethod
     def of(cls, market: Market, listed: Mask, seasons: Array) -> "Stocking":
-        demand = np.asfortranarray(seasons[:, listed] * market.growth(listed))
+        demand = np.asfortranarray(seasons[:, listed] * market.growth(listed)[listed])
         return cls(
             take(market.products, np.flatnonzero(listed)),
             demand,

@@ -67,7 +67,7 @@ export class Forms {
       holder.replaceChildren(body?.node ?? "");
     };
     choice.node.classList.add("wide");
-    choice.node.append(about);
+    choice.node.lastElementChild.append(about);
     choice.node.addEventListener("change", () => show(body?.read()));
     show(value);
     return {
