@@ -1,4 +1,4 @@
-"""Process-wide settings for long runs of array work. The Python API leaves them alone."""
+"""Process-wide settings for serving and for long runs of array work. The Python API leaves them alone."""
 
 import ctypes
 import gc
@@ -6,6 +6,14 @@ import sys
 from contextlib import suppress
 
 _TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3
+
+
+def tune_for_serving() -> None:
+    """Call once the app is built."""
+    # Requests in flight trigger full collections, each of which would walk all of NumPy, SciPy and
+    # the schemas again.
+    gc.freeze()
+    gc.set_threshold(20_000, 20, 100)
 
 
 def tune_for_bulk_work() -> None:

@@ -23,6 +23,7 @@ from newsvendor.api.status import add_status_routes
 from newsvendor.errors import InvalidRequestError, NewsvendorError
 from newsvendor.settings import Settings
 from newsvendor.solving.problems import problem
+from newsvendor.tuning import tune_for_serving
 from newsvendor.web.pages import add_workbench
 
 _DESCRIPTION = """\
@@ -41,6 +42,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         # Building the OpenAPI document would stall other requests, so it is done before any.
         await asyncio.gather(dispatcher.check_ready(), asyncio.to_thread(app.openapi))
+        tune_for_serving()
         yield
         await dispatcher.close()
 

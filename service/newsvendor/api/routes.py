@@ -37,7 +37,8 @@ class SolvingRoute(APIRoute):
     """A route that runs under the deadline, and gives back the room that its body took."""
 
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
-        handle = super().get_route_handler()
+        # FastAPI's handler only has dependencies to solve here, and costs as much as a small solve.
+        handle = super().get_route_handler() if self.dependant.dependencies else self.endpoint
 
         async def within_limits(request: Request) -> Response:
             bodies: Bodies = request.app.state.bodies
