@@ -1,4 +1,4 @@
-"""Process-wide settings for serving and for long runs of array work. The Python API leaves them alone."""
+"""Process-wide settings for serving and for bulk work. The Python API leaves them alone."""
 
 import ctypes
 import gc
