@@ -26,7 +26,17 @@ _MEASURE = (
 )
 
 
-def command(label, *arguments):
+_FIRST_RELEASE = "f04d322"
+
+
+def first_release(folder):
+    """An environment in which the command is that of the first release."""
+    archive = subprocess.check_output(["git", "archive", _FIRST_RELEASE, "service", "schemas"])
+    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+    return os.environ | {"PYTHONPATH": f"{folder / 'service'}:{folder / 'schemas'}"}
+
+
+def command(label, *arguments, environment=None):
     start = time.perf_counter()
     line = [
         sys.executable,
@@ -37,7 +47,7 @@ def command(label, *arguments):
         "newsvendor",
         *map(os.fspath, arguments),
     ]
-    kilobytes = int(subprocess.check_output(line, stderr=subprocess.DEVNULL))
+    kilobytes = int(subprocess.check_output(line, stderr=subprocess.DEVNULL, env=environment))
     row(label, duration(time.perf_counter() - start), f"{kilobytes / 1e3:,.0f} MB")
 
 
@@ -56,9 +66,11 @@ def main():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         plan = ("plan", folder / "sales.csv", folder / "items.csv")
-        for label, items in (("250,000", 80), ("1,000,000", 320)):
+        for label, items in (("100,000", 32), ("1,000,000", 320)):
             write_example(folder, items=items, stores=10, days=365)
             command(f"`plan`, {label} sales rows", *plan, "-o", folder / "orders.csv")
+        earlier = (*plan, "-o", folder / "earlier.csv")
+        command("The same in the first release", *earlier, environment=first_release(folder))
         write_items(folder / "items")
         solve = ("solve", "newsvendor", folder / "items", "--format", "parquet")
         command("`solve newsvendor`, 1,000,000 rows", *solve, "-o", folder / "local")

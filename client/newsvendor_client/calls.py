@@ -43,9 +43,15 @@ def _retry_after(response: httpx.Response) -> float | None:
     return None
 
 
+def _as_text(value: Any) -> Any:
+    if isinstance(value, list):
+        return ",".join(value)
+    return json.dumps(value) if isinstance(value, dict) else value
+
+
 def _options(options: FileOptions | None) -> dict[str, Any]:
     given = options.model_dump(mode="json", exclude_defaults=True) if options else {}
-    return {name: json.dumps(one) if isinstance(one, dict) else one for name, one in given.items()}
+    return {name: _as_text(value) for name, value in given.items()}
 
 
 @dataclass(frozen=True)
@@ -127,9 +133,9 @@ class Calls:
         return (yield from self._send("POST", f"{model}/table", **details)).content
 
     def plan(
-        self, sales: bytes, items: bytes | None, options: PlanOptions | None
+        self, given: dict[str, bytes | None], options: PlanOptions | None
     ) -> Call[PlanResponse]:
-        files = {"sales": sales} | ({} if items is None else {"items": items})
+        files = {name: content for name, content in given.items() if content is not None}
         response = yield from self._send("POST", "plan", files=files, params=_options(options))
         return PlanResponse.model_validate_json(response.content)
 

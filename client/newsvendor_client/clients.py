@@ -84,10 +84,17 @@ class Client(_Base[httpx.Client]):
         return self._run(self._calls.solve_table(model, table, options, format))
 
     def plan(
-        self, sales: bytes, items: bytes | None = None, options: PlanOptions | None = None
+        self,
+        sales: bytes,
+        items: bytes | None = None,
+        options: PlanOptions | None = None,
+        *,
+        future: bytes | None = None,
     ) -> PlanResponse:
         """Orders from a sales export and an item list, or with a margin or a service level."""
-        return self._run(self._calls.plan(sales, items, options))
+        return self._run(
+            self._calls.plan({"sales": sales, "items": items, "future": future}, options)
+        )
 
     def models(self) -> ModelList:
         return self._run(self._calls.models())
@@ -138,9 +145,16 @@ class AsyncClient(_Base[httpx.AsyncClient]):
         return await self._run(self._calls.solve_table(model, table, options, format))
 
     async def plan(
-        self, sales: bytes, items: bytes | None = None, options: PlanOptions | None = None
+        self,
+        sales: bytes,
+        items: bytes | None = None,
+        options: PlanOptions | None = None,
+        *,
+        future: bytes | None = None,
     ) -> PlanResponse:
-        return await self._run(self._calls.plan(sales, items, options))
+        return await self._run(
+            self._calls.plan({"sales": sales, "items": items, "future": future}, options)
+        )
 
     async def models(self) -> ModelList:
         return await self._run(self._calls.models())

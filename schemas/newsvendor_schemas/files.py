@@ -18,7 +18,10 @@ from newsvendor_schemas.base import (
     Number,
     Output,
     PackSize,
+    listing,
 )
+from newsvendor_schemas.demand import Distribution
+from newsvendor_schemas.forecasts import Country, ForecastHistory
 
 MEDIA_TYPES = {
     "csv": "text/csv",
@@ -48,11 +51,15 @@ SalesField = Literal[
     "closing_stock",
     "opening_stock",
     "closed",
+    "promotion",
+    "holiday",
 ]
 ItemField = Literal[
     "item",
     "name",
     "variant",
+    "category",
+    "like",
     "store",
     "price",
     "cost",
@@ -77,6 +84,15 @@ def _object_from_text(value: Any) -> Any:
         raise PydanticCustomError("rule", message, {"example": '{"item": "SKU"}'}) from None
 
 
+def _list_from_text(value: Any) -> Any:
+    return (
+        [part.strip() for part in value.split(",") if part.strip()]
+        if isinstance(value, str)
+        else value
+    )
+
+
+_Separated = BeforeValidator(_list_from_text)
 _FromText = BeforeValidator(_object_from_text)
 
 
@@ -117,6 +133,12 @@ class PlanOptions(FileOptions):
     """For items with no cost, the share of the price that is profit, from 0 to 1."""
     service_level: InnerShare | None = None
     """The least chance of not selling out, from 0 to 1. With no cost, it alone sets the order."""
+    country: Country | None = None
+    """A country, or one with its region such as DE-BW, whose public holidays count."""
+    drivers: Annotated[tuple[Id, ...], listing(limits.DRIVERS, 0), _Separated] = ()
+    """Headers, separated by commas, of further columns that are known in advance."""
+    include: Annotated[tuple[Literal["demand", "history"], ...], listing(2, 0), _Separated] = ()
+    """Extras for each result in JSON, separated by commas: demand, history."""
     columns: Annotated[dict[SalesField, Id | None], _FromText] | None = None
     """The export's header for any field, such as units, to overrule a guess. Empty for none."""
     item_columns: Annotated[dict[ItemField, Id | None], _FromText] | None = None
@@ -124,12 +146,14 @@ class PlanOptions(FileOptions):
 
 
 class PlanRequest(PlanOptions):
-    """A plan's two files as text, for callers who send JSON rather than a multipart upload."""
+    """A plan's files as text, for callers who send JSON rather than a multipart upload."""
 
     sales: str
     """The sales export as CSV, as it was downloaded."""
     items: str | None = None
     """The item list as CSV: item, price and cost. Not needed with margin or service_level."""
+    future: str | None = None
+    """What is planned, as CSV: date, optionally item and store, and drivers or closed."""
 
 
 class PlanItem(Input):
@@ -138,6 +162,8 @@ class PlanItem(Input):
     item: Id
     store: Id | None = None
     name: str | None = None
+    category: str | None = None
+    like: Id | None = None
     price: NonNegative | None = None
     cost: NonNegative | None = None
     salvage: Number = 0.0
@@ -174,6 +200,10 @@ class PlannedOrder(Output):
     """The chance of not selling out, from 0 to 1."""
     fill_rate: float | None
     """The share of demand served, from 0 to 1."""
+    demand: Distribution | None = None
+    """If included: the forecast, ready to paste into any model."""
+    history: ForecastHistory | None = None
+    """If included: recent sales, the forecast by period, and each effect."""
     backtest: dict[str, float] | None = None
     """With a backtest: how many orders were replayed, and each rule's profit in money."""
     warnings: list[Notice]
@@ -246,6 +276,8 @@ class Understood(Output):
     """The sales export."""
     items: FileRead | None = None
     """The item list, if there is one."""
+    future: FileRead | None = None
+    """The file of what is planned, if there is one."""
 
 
 class PlanResponse(Output):

@@ -3,12 +3,13 @@
 from datetime import date
 from typing import Annotated, Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from newsvendor_schemas import limits
 from newsvendor_schemas.answers import RouteResponse
 from newsvendor_schemas.base import (
     Date,
+    Id,
     NonNegative,
     Output,
     Request,
@@ -16,6 +17,14 @@ from newsvendor_schemas.base import (
     refuse,
 )
 from newsvendor_schemas.demand import Distribution
+from newsvendor_schemas.forecasts import Country, ForecastHistory
+
+# A driver may be a flag, so true and false are taken here. Null is a value that is not known.
+_Value = Annotated[float, Field(ge=-limits.MAGNITUDE, le=limits.MAGNITUDE)] | None
+Drivers = Annotated[
+    dict[Id, Annotated[list[_Value], listing(limits.HISTORY_LENGTH)]],
+    Field(max_length=limits.DRIVERS),
+]
 
 
 class Candidate(Output):
@@ -55,6 +64,8 @@ class FitResponse(RouteResponse):
     """Its standard deviation, in units."""
     method: Literal["maximum_likelihood", "observed_frequencies", "exponential_smoothing"]
     """How it was estimated."""
+    forecaster: str | None = None
+    """With dates: the forecaster's name. Later releases may add others."""
     reason: str
     """Why this distribution was chosen, in a sentence."""
     quality: FitQuality
@@ -63,6 +74,8 @@ class FitResponse(RouteResponse):
     """Without dates: the families that were tried, best first."""
     for_dates: list[date] | None = None
     """With dates: the periods that the demand covers."""
+    history: ForecastHistory | None = None
+    """With dates, if included: recent sales, the forecast by period, and each effect."""
 
 
 class FitRequest(Request[FitResponse]):
@@ -77,9 +90,17 @@ class FitRequest(Request[FitResponse]):
     closed: Annotated[list[bool], listing(limits.HISTORY_LENGTH)] | None = None
     """For each period, whether the shop was closed. Left out with dates, it is inferred."""
     dates: Annotated[list[Date], listing(limits.HISTORY_LENGTH)] | None = None
-    """The date of each period. With them, the recent level and the weekday pattern count."""
+    """The date of each period. With them, the level, the weekday and the season count."""
     for_dates: Annotated[list[Date], listing(limits.HORIZON_PERIODS)] | None = None
     """The periods that the order must cover. Left out, the next open one."""
+    country: Country | None = None
+    """A country, or one with its region such as DE-BW, whose public holidays count."""
+    drivers: Drivers | None = None
+    """What was known in advance of each period, by name: promotion, price, holiday or another."""
+    future: Drivers | None = None
+    """The drivers' planned values, one for each of for_dates."""
+    include: Annotated[tuple[Literal["history"], ...], listing(1, 0)] = ()
+    """With dates, history adds the forecast's reasons."""
     family: Literal[
         "auto",
         "normal",
@@ -106,4 +127,22 @@ class FitRequest(Request[FitResponse]):
             refuse("for_dates", "Name each date once.")
         if self.closed and all(self.closed):
             refuse("closed", "Every period is closed, so there is nothing to learn from.")
+        return self
+
+    @model_validator(mode="after")
+    def _check_drivers(self) -> Self:
+        if (self.drivers or self.country or self.include) and not self.dates:
+            refuse("dates", "drivers, country and include need the date of each sale.")
+        counts = {
+            "drivers": (len(self.sales), "sales"),
+            "future": (len(self.for_dates or ()), "for_dates"),
+        }
+        for field, (count, others) in counts.items():
+            for name, values in (getattr(self, field) or {}).items():
+                if name not in (self.drivers or {}):
+                    refuse(f"future.{name}", "Give its past values too, in drivers.")
+                if len(values) != count:
+                    refuse(f"{field}.{name}", f"Give one entry for each of the {count} {others}.")
+                if name == "price" and any(value is not None and value <= 0 for value in values):
+                    refuse(f"{field}.price", "Each must be above 0, or null.")
         return self

@@ -28,7 +28,8 @@ def test_every_model_answers_as_it_does_in_process(service):
 
 
 def test_the_async_client_does_the_same(service):
-    unlisted = PlanOptions(service_level=0.9, columns={"item": "item", "store": None})
+    columns, closure = {"item": "item", "store": None}, b"date,closed\n2026-03-30,yes"
+    unlisted = PlanOptions(service_level=0.9, columns=columns, include=["demand", "history"])
 
     async def calls():
         async with client.AsyncClient(service.url, batch_size=2, trust_env=False) as remote:
@@ -37,7 +38,7 @@ def test_the_async_client_does_the_same(service):
                 remote.solve(PARKA),
                 remote.solve_batch([PARKA, ENDLESS, PARKA]),
                 remote.plan(*files, PlanOptions(periods=3)),
-                remote.plan(example.EXAMPLE["sales"].encode(), options=unlisted),
+                remote.plan(example.EXAMPLE["sales"].encode(), options=unlisted, future=closure),
                 remote.solve_table("newsvendor", b"price,cost,distribution,mean\n3,1,poisson,4"),
             )
 
@@ -45,6 +46,7 @@ def test_the_async_client_does_the_same(service):
     assert many == newsvendor.solve_batch([PARKA, ENDLESS, PARKA]) == [one, many[1], one]
     assert (len(planned.for_dates), planned.solved) == (3, 2)
     assert (bare.solved, bare.understood.items) == (2, None)
+    assert str(bare.results[0].history.forecast.dates[0]) == "2026-03-31"
     assert b"poisson,4,5," in table
 
 

@@ -4,8 +4,10 @@ import runpy
 import signal
 import subprocess
 import sys
+from itertools import product
 from pathlib import Path
 
+import numpy as np
 import pyarrow.csv
 import pyarrow.parquet
 import pytest
@@ -98,6 +100,53 @@ def test_a_plan_is_the_same_whole_partitioned_and_on_the_cluster(cluster, tmp_pa
     ]
 
 
+def test_items_beyond_the_sample_get_the_same_orders_however_the_work_is_cut(
+    tmp_path, monkeypatch, random
+):
+    monkeypatch.setattr("newsvendor.planning.panels._CELLS_A_PANEL", 2500)
+    dates = np.datetime64("2024-01-01") + 7 * np.arange(110)
+    rows = ["date,store,item,units,promotion,sold_out"]
+    for item, store in product(range(14), "XYZ"):
+        flags, season = random.random((2, 110)) < 0.15, 2 + np.sin(np.arange(110) / 8.3)
+        units = random.poisson((1 + 5 * item) * season * (1 + flags[0]))
+        rows += [
+            f"{day},{store},{item},{one},{a:d},{b:d}"
+            for day, one, a, b in zip(dates, units, *flags, strict=True)
+        ]
+    (tmp_path / "sales").mkdir()
+    (tmp_path / "all.csv").write_text("\n".join(rows))
+    for part in (1, 2):
+        (tmp_path / f"sales/{part}.csv").write_text(
+            "\n".join([rows[0], *rows[:0:-1][part - 1 :: 2]])
+        )
+    listed = [f"{item},9,4,{'ab'[item % 2]}" for item in range(15)]
+    (tmp_path / "items.csv").write_text("\n".join(["item,price,cost,category", *listed]))
+    (tmp_path / "future.csv").write_text(f"date,item,promotion\n{dates[-1] + 7},3,1")
+    options = (
+        "--periods",
+        2,
+        "--backtest",
+        2,
+        "--include",
+        "demand,history",
+        "--future",
+        tmp_path / "future.csv",
+    )
+    for source in ("all.csv", "sales"):
+        assert (
+            run(
+                "plan",
+                tmp_path / source,
+                tmp_path / "items.csv",
+                *options,
+                "-o",
+                tmp_path / f"{source}.json",
+            )
+            == 0
+        )
+    assert (tmp_path / "sales.json").read_text() == (tmp_path / "all.csv.json").read_text()
+
+
 def test_files_that_spell_things_differently_are_read_as_one(tmp_path):
     (tmp_path / "sales").mkdir()
     spellings = [
@@ -118,7 +167,7 @@ def test_files_that_spell_things_differently_are_read_as_one(tmp_path):
 
 
 def test_one_big_file_is_shared_out_and_keeps_its_row_numbers(tmp_path, monkeypatch):
-    monkeypatch.setattr("newsvendor.partitioned.runs._BYTES_A_TASK", 100)
+    monkeypatch.setattr("newsvendor.partitioned.runs.BYTES_A_TASK", 100)
     lines = [f"{price},1,poisson,4" for price in (*range(2, 40), "dear")]
     (tmp_path / "items.csv").write_text("\n".join(["price,cost,distribution,mean", *lines]))
     assert run("solve", "newsvendor", tmp_path / "items.csv", "-o", tmp_path / "whole.csv") == 1

@@ -8,7 +8,7 @@ import pytest
 
 from helpers import assert_described
 from newsvendor import NewsvendorError
-from newsvendor.planning.plan import make_plan
+from newsvendor.planning.plan import OtherFiles, make_plan
 from newsvendor_schemas.files import PlanOptions, PlanResponse
 
 DAYS = [datetime.date(2026, 9, 7) + datetime.timedelta(day) for day in range(28)]
@@ -59,11 +59,11 @@ def table(rows):
     return stream.getvalue()
 
 
-def plan(sales, items=None, **options):
+def plan(sales, items=None, future=None, **options):
     if items is None and "margin" not in options:
         options.setdefault("service_level", 0.6)
     files = (one.encode() if isinstance(one, str) else one for one in (sales, items))
-    found = make_plan(*files, PlanOptions(**options))
+    found = make_plan(*files, PlanOptions(**options), OtherFiles(future and future.encode()))
     assert_described(PlanResponse.model_validate(found))
     return found
 

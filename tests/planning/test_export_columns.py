@@ -240,6 +240,7 @@ def test_understood_says_what_was_read():
             "units": 280,
         },
         "items": None,
+        "future": None,
     }
     assert [one["name"] for one in found["results"]] == ["Blue mug", "Green tea"]
 

@@ -36,13 +36,14 @@ def plan(sales, items=ITEMS, **options):
 
 
 @pytest.mark.parametrize("periods", [1, 7])
-def test_a_plan_is_fit_followed_by_newsvendor(periods):
-    found = plan(long(), periods=periods)
+def test_a_plan_of_one_item_is_fit_followed_by_newsvendor(periods):
     economics = [
         {"price": 4, "cost": 1.5, "order": {"pack_size": 6, "on_hand": 5}},
         {"price": 1.2, "cost": 0.3, "order": {"pack_size": 1}},
     ]
-    for result, terms in zip(found["results"], economics, strict=True):
+    for item, terms in zip(UNITS, economics, strict=True):
+        found = plan(long([record for record in RECORDS if record[1] == item]), periods=periods)
+        (result,) = [one for one in found["results"] if one["item"] == item]
         history = {"sales": UNITS[result["item"]], "dates": DATES, "for_dates": found["for_dates"]}
         answer = solve("newsvendor", terms | {"demand": solve("demand/fit", history)["demand"]})
         assert result["quantity"] == answer["decision"]["quantity"]

@@ -162,7 +162,7 @@ def test_files_go_in_and_orders_come_out(page):
         "text => { const d = new DataTransfer(); d.items.add(new File([text], 'i.csv')); return d }"
     )
     dropped = page.evaluate_handle(script, example.EXAMPLE["items"])
-    page.locator(".drop").last.dispatch_event("drop", {"dataTransfer": dropped})
+    page.locator(".drop", has_text="Item list").dispatch_event("drop", {"dataTransfer": dropped})
     page.get_by_role("button", name="Plan the orders").click()
     expect(page.locator(".sentence")).to_contain_text("Place 2 orders for 2026-03-30")
     expect(
@@ -186,6 +186,26 @@ def test_an_export_alone_gives_orders_once_its_columns_are_named(page):
     page.get_by_label("Columns", exact=True).fill("units: c: net\nitem: b")
     page.get_by_role("button", name="Plan the orders").click()
     expect(page.locator(".sentence")).to_have_text("Place 1 order for 2026-03-22")
+
+
+def test_a_planned_driver_raises_the_order(page):
+    page.goto("/#/plan")
+    days = [
+        f"2026-03-{day:02},loaf,{10 + 20 * (day % 3 == 0)},{day % 3 == 0}" for day in range(1, 32)
+    ]
+    files = {
+        "Sales export": "\n".join(["date,item,units,Market day", *days]),
+        "What is planned": "date,Market day\n2026-04-01,yes",
+    }
+    for label, text in files.items():
+        file = {"name": "f.csv", "mimeType": "text/csv", "buffer": text.encode()}
+        page.get_by_label(label).set_input_files(file)
+    page.get_by_label("Service level").fill("0.5")
+    page.get_by_text("More options").click()
+    page.get_by_label("Drivers").fill("Market day")
+    page.get_by_role("button", name="Plan the orders").click()
+    order = page.locator(".card", has_text="Forecast").locator("tbody td").nth(1)
+    assert int(order.inner_text()) == pytest.approx(30, abs=5)
 
 
 def test_it_asks_for_a_key_where_one_is_set(page):

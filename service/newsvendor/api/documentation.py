@@ -127,6 +127,7 @@ def plan() -> Json:
     files = {
         "sales": "The sales export.",
         "items": "The item list. Not needed with margin or service_level.",
+        "future": "Planned promotions, prices, other drivers and closures.",
     }
     upload = _uploads(files, PlanOptions.model_json_schema()["properties"])
     return {

@@ -10,11 +10,11 @@ from python_multipart.exceptions import FormParserError
 
 from newsvendor.catalog.registry import MODELS
 from newsvendor.errors import InvalidRequestError, NewsvendorError, UnsupportedMediaTypeError
-from newsvendor.planning.plan import make_plan
+from newsvendor.planning.plan import OtherFiles, make_plan
 from newsvendor.planning.report import write_plan
 from newsvendor.solving import problems, solver
 from newsvendor.solving.entry import Json
-from newsvendor.solving.parsing import read_json, validate
+from newsvendor.solving.parsing import read_json, unknown_field, validate
 from newsvendor.solving.table import solve_table
 from newsvendor.tables import writing
 from newsvendor_schemas.files import MEDIA_TYPES, FileOptions, PlanOptions, PlanRequest
@@ -22,6 +22,7 @@ from newsvendor_schemas.files import MEDIA_TYPES, FileOptions, PlanOptions, Plan
 JSON = "application/json"
 PROBLEM = "application/problem+json"
 MULTIPART = "multipart/form-data"
+PLAN_FILES = ("sales", "items", "future")
 _RETRY_SECONDS = "2"
 
 
@@ -118,22 +119,27 @@ def table(name: str, upload: Upload, work_limit: float) -> Reply:
     return Reply.of_file(writing.write(upload.kind, {"Results": found}), upload.kind, "results")
 
 
-def plan(upload: Upload, work_limit: float) -> Reply:
-    options: PlanOptions
+def _plan_request(upload: Upload) -> tuple[dict[str, bytes], PlanOptions]:
     if upload.is_multipart:
-        files, given = upload.parts(("sales", "items"))
+        files, given = upload.parts(PLAN_FILES)
         if "sales" not in files:
             raise InvalidRequestError.at("sales", "Send a file under this name.")
-        # A browser's form sends an empty part for a file that was not chosen.
-        sales, items = files["sales"], files.get("items") or None
-        if unknown := [name for name in files if name not in ("sales", "items") and not items]:
-            raise InvalidRequestError.at(unknown[0][:80], "Send the files as sales and items.")
-        options = validate(PlanOptions, given)
-    elif "json" in upload.content_type.lower() or b"{" in upload.body[:8]:
-        given = read_json(upload.body)
-        options = validate(PlanRequest, upload.query | given if isinstance(given, dict) else given)
-        sales, items = options.sales.encode(), options.items.encode() if options.items else None
-    else:
+        # A misnamed item list must not silently become no list.
+        if "items" not in files and (unknown := files.keys() - set(PLAN_FILES)):
+            raise InvalidRequestError.at(
+                min(unknown)[:80], unknown_field(min(unknown), list(PLAN_FILES))
+            )
+        return files, validate(PlanOptions, given)
+    if "json" not in upload.content_type.lower() and b"{" not in upload.body[:8]:
         raise UnsupportedMediaTypeError(f"Send the files sales and items as {MULTIPART}, or JSON.")
-    found = make_plan(sales, items, options, work_limit)
+    given = read_json(upload.body)
+    request = validate(PlanRequest, upload.query | given if isinstance(given, dict) else given)
+    return {name: (getattr(request, name) or "").encode() for name in PLAN_FILES}, request
+
+
+def plan(upload: Upload, work_limit: float) -> Reply:
+    files, options = _plan_request(upload)
+    # A browser's form sends an empty part for a file that was not chosen.
+    items, future = (files.get(name) or None for name in PLAN_FILES[1:])
+    found = make_plan(files["sales"], items, options, OtherFiles(future), work_limit)
     return Reply.of_file(write_plan(found, upload.kind), upload.kind, "orders")

@@ -16,11 +16,11 @@ from tqdm import tqdm
 
 from newsvendor.catalog.registry import find
 from newsvendor.errors import InvalidRequestError
-from newsvendor.partitioned import runs
+from newsvendor.partitioned import plans, runs
 from newsvendor.partitioned.files import parts_of, staging, write_whole
 from newsvendor.partitioned.runners import runner
 from newsvendor.planning.exports.item_list import read_items
-from newsvendor.planning.plan import make_plan
+from newsvendor.planning.plan import OtherFiles, make_plan
 from newsvendor.planning.report import understood_lines, write_plan
 from newsvendor.solving import solver, table
 from newsvendor.solving.entry import Json, Model
@@ -154,18 +154,19 @@ def _solve_json(model: Model, request: Any, given: Namespace) -> int:
 
 
 def plan(given: Namespace) -> int:
-    sources = filter(None, (given.sales, given.items))
+    sources = filter(None, (given.sales, given.items, given.future))
     kind, options = _kind(given, *sources), _options(PlanOptions, given)
     listed = given.items and _read(given.items)
+    files = OtherFiles(given.future and _read(given.future))
     with _working():
         if _is_partitioned(given, given.sales):
             items = read_items(listed, options)
             with _folder(given, kind) as folder, runner(given.scheduler) as submit:
-                found = runs.make_plan(
-                    parts_of(given.sales), items, options, folder, submit, _progress
+                found = plans.make_plan(
+                    parts_of(given.sales), items, options, files, folder, submit, _progress
                 )
         else:
-            found = make_plan(_read(given.sales), listed, options, progress=_progress)
+            found = make_plan(_read(given.sales), listed, options, files, progress=_progress)
     if not _is_folder(given.output):
         _emit(given.output, write_plan(found, kind))
     _summarise(found)

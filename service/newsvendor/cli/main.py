@@ -58,6 +58,8 @@ def _parser() -> argparse.ArgumentParser:
     )
     about = "an item list; not needed with --margin or --service-level"
     plan.add_argument("items", metavar="ITEMS", type=Path, nargs="?", help=about)
+    about = "planned promotions, prices, other drivers and closures"
+    plan.add_argument("--future", metavar="FILE", type=Path, help=about)
     _add_options(plan, PlanOptions)
     plan.set_defaults(run=commands.plan)
 

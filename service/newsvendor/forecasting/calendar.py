@@ -12,7 +12,7 @@ Dates = NDArray[np.datetime64]
 # Older history has no weight left in any forecast.
 MOST_PERIODS = 1100
 WEEK = 7
-_MONTH_DAYS, _SHORTEST_MONTH = 30.44, 28
+_YEAR_DAYS, _MONTH_DAYS, _SHORTEST_MONTH = 365.25, 30.44, 28
 
 # Dates are weekly or monthly when this share of them, and of the rows, keeps to one day.
 _BULK, _NEARLY_ALL_ROWS, _FEWEST_FOR_A_BULK = 0.8, 0.95, 4
@@ -76,6 +76,11 @@ class Calendar:
     @property
     def period_days(self) -> float:
         return self.step * (_MONTH_DAYS if self.is_monthly else 1)
+
+    @property
+    def year(self) -> float:
+        """How many periods make a year."""
+        return 12 / self.step if self.is_monthly else _YEAR_DAYS / self.step
 
     def _elapsed(self, dates: Dates) -> Index:
         unit = "datetime64[M]" if self.is_monthly else "datetime64[D]"

@@ -6,8 +6,8 @@ from newsvendor.forecasting.smoothing import by_weekday, window_sum
 from newsvendor.numeric import Array, Mask, divide, total
 
 _NEARBY = 14
-# Where this many units are usual, a period with none is too rare to be chance.
-_TOO_BUSY_FOR_A_ZERO = 6
+# A period with no sales is too rare to be chance where it is as rare as in a Poisson of this mean.
+_TOO_BUSY_FOR_A_ZERO = 5.5
 # Closures leave a gap between zero and ordinary sales: few periods sell under a quarter.
 _LOW_SALES, _FEW_LOW_PERIODS = 0.25, 0.04
 # A weekday trades when this share of its periods has sales.
@@ -34,7 +34,11 @@ def closed_periods(sales: Array, recorded: Mask, cycle: int) -> Mask:
     scattered = idle & trades & (window_sum(count, 2, 2) > 0)
     is_lumpy = scattered.sum(axis=0) > _LUMPY_ZEROS * (recorded & trades).sum(axis=0)
     is_lumpy |= ~(recorded & trades).any(axis=0)
-    return np.asarray(idle & (usual >= _TOO_BUSY_FOR_A_ZERO) & has_gap & ~is_lumpy)
+    # The chance of a zero, under a negative binomial as wide as the sales are.
+    excess = divide(total(((logs - nearby - weekday) ** 2 - 1 / usual) * count), total(count))
+    excess = np.maximum(excess, 1e-6)
+    is_too_rare = np.log1p(usual * excess) / excess >= _TOO_BUSY_FOR_A_ZERO
+    return np.asarray(idle & is_too_rare & has_gap & ~is_lumpy)
 
 
 def closed_weekdays(is_open: Mask, cycle: int) -> Mask:

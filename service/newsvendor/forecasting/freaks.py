@@ -14,6 +14,8 @@ _ENOUGH_TO_SKIP_ONE = 16
 # bar; and by this many units. Fewer neighbours show less of the spread, and widen the first.
 _LEADS, _SHARE, _UNITS = 2.5, 0.75, 4
 _FEW_NEIGHBOURS = 6
+# A sale that something explains must clear the bar by this many times more.
+_WITH_A_CAUSE = 20
 _FEWEST_FOR_A_WEEKDAY = 3
 
 
@@ -29,8 +31,8 @@ def _weekday_factors(sales: Array, counts: Mask, cycle: int) -> tuple[Array, Mas
     return np.where(is_known, factors, 1.0), is_known
 
 
-def without_freaks(sales: Array, is_open: Mask, cycle: int, known: int) -> Array:
-    """The sales with each freak put back to a usual size.
+def without_freaks(sales: Array, is_open: Mask, has_cause: Mask, cycle: int, known: int) -> Array:
+    """The sales with each freak put back to a usual size. `has_cause` marks offers and the like.
 
     From period `known` on, no period informs an earlier one, so that a backtest cannot peek.
     """
@@ -59,6 +61,7 @@ def without_freaks(sales: Array, is_open: Mask, cycle: int, known: int) -> Array
     caution = np.maximum(_FEW_NEIGHBOURS / np.maximum(count, 1), 1 + 3 * is_blind)
     margin = np.maximum(_LEADS * (bar - usual), _SHARE * bar) * caution
     margin = np.maximum(margin, _UNITS * np.sqrt(usual / factor[suspects]))
+    margin *= np.where(has_cause[period[suspects], series[suspects]], _WITH_A_CAUSE, 1)
     is_freak = (size[suspects] > bar + margin) & (count >= _FEWEST_TO_COMPARE)
     freaks, found = suspects[is_freak], sales.copy()
     mended = usual[is_freak] * factor[freaks]

@@ -17,7 +17,7 @@ _BREAK_CHANCE = 0.01
 _ENDED, _WORRYING = 0.002, 0.02
 # A series' own earlier breaks excuse a silence of up to this many mean breaks.
 _LONGEST_EXCUSED = 4
-_NOT_YET_LAUNCHED = 0.005
+_NOT_YET_LAUNCHED = 0.02
 # A longer wait is no more evidence of a launch, which has to fall on some day too.
 _LONGEST_TELLING_WAIT = 60
 # Sales of about this size halve the belief that a period can be empty.
@@ -49,7 +49,7 @@ def before_launch(sales: Array, recorded: Mask, is_stated: Mask) -> Mask:
     selling = recorded & (sales > 0)
     before = recorded & (np.cumsum(selling, axis=0) == 0)
     since, wait = recorded & ~before, np.minimum(before.sum(axis=0), _LONGEST_TELLING_WAIT)
-    is_unlikely = _chance_of_silence(sales, since, 1.0 * wait) < _NOT_YET_LAUNCHED
+    is_unlikely = _chance_of_silence(sales, since, wait.astype(float)) < _NOT_YET_LAUNCHED
     has_just_come = (since.sum(axis=0) == 1) & (total(sales * since) >= _LARGE_FIRST_SALE)
     has_just_come &= ~(before & is_stated).any(axis=0)
     return np.asarray(before & ((is_unlikely & (selling.sum(axis=0) > 1)) | has_just_come))
@@ -100,7 +100,7 @@ class Silence:
         by_a_break = _BREAK_CHANCE * np.exp(-self.length / self.mean_break)
         earlier_breaks = ((self._runs >= self.length) & (self._runs <= 2 * self.length)).sum(axis=0)
         is_excusable = self.length <= _LONGEST_EXCUSED * self.mean_break
-        by_habit = divide(1.0 * earlier_breaks * is_excusable, 1.0 * self._selling.sum(axis=0))
+        by_habit = divide(earlier_breaks.astype(float) * is_excusable, self._selling.sum(axis=0))
         return np.asarray(self._by_chance + by_a_break + by_habit < _ENDED)
 
     @cached_property

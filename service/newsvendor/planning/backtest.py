@@ -1,12 +1,16 @@
 """What the plan's orders would have earned beside simple rules."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from newsvendor.demand.cut import Demand
-from newsvendor.forecasting.forecast import Horizon
-from newsvendor.forecasting.history import SHORT_HISTORY
+from newsvendor.forecasting.forecaster import Forecaster
+from newsvendor.forecasting.history import SHORT_HISTORY, History
+from newsvendor.forecasting.panel import Panel
+from newsvendor.forecasting.pooling import Pool
+from newsvendor.forecasting.shape import Prediction
 from newsvendor.numeric import Array, Index, divide, pick, total
 from newsvendor.ordering.best import nearest_order
 from newsvendor.planning.buyer import Buyer
@@ -15,32 +19,31 @@ RULES = ("plan", "last_time", "mean_of_last_4", "quantile_of_last_12", "perfect_
 _FOR_THE_MEAN, _FOR_THE_QUANTILE = 4, 12
 # How far back a rule of thumb looks for its twelve open periods.
 _LOOK_BACK = 30
+# The work that a backtest may spend on learning afresh, and what one fit costs however small.
+_CELLS_FOR_FITS, _CELLS_A_FIT = 300_000, 10_000
 
 
-def replay(buyer: Buyer, offsets: Index, rounds: int) -> tuple[Array, Array]:
+def replay(
+    buyer: Buyer, history: History, offsets: Index, rounds: int, pool: Pool
+) -> tuple[Array, Array]:
     """Each rule's profit over the last `rounds` orders, and how many orders were replayed.
 
     Every order starts from an empty shelf and sees only the sales before it.
     """
-    history = buyer.history
+    sales = history.panel.sales
     buyer = replace(buyer, terms=replace(buyer.terms, on_hand=0 * buyer.terms.on_hand))
-    profits, count = np.zeros((len(RULES), len(history.open_count))), 0 * history.open_count
-    last = len(history.sales) - int(offsets.max()) - 1
-    origins = range(last, SHORT_HISTORY - 1, -len(offsets))[:rounds]
-    if not origins:
-        return profits, count
-    horizon = Horizon(history.panel_from(origins[-1]), offsets)
-    for origin in origins:
+    profits, count = np.zeros((len(RULES), sales.shape[1])), np.zeros(sales.shape[1])
+    origins = range(len(sales) - int(offsets[-1]) - 1, SHORT_HISTORY - 1, -len(offsets))[:rounds]
+    for origin, prediction in _predictions(history.panel, origins[::-1], offsets, pool):
         is_open = history.is_open[origin + offsets]
         counts = is_open.any(axis=0) & (history.is_open[:origin].sum(axis=0) >= SHORT_HISTORY)
-        sold = total(history.sales[origin + offsets] * is_open)
-        actual = replace(buyer.season, demand=Demand.known(sold))
+        actual = replace(
+            buyer.season, demand=Demand.known(total(sales[origin + offsets] * is_open))
+        )
+        simple = _simple_stocks(buyer, history, origin, offsets)
         orders = [
-            buyer.decide(history.predict(horizon, origin, is_open))["quantity"],
-            *(
-                nearest_order(stock, buyer.terms)
-                for stock in _simple_stocks(buyer, origin, offsets)
-            ),
+            buyer.decide(prediction)["quantity"],
+            *(nearest_order(stock, buyer.terms) for stock in simple),
             actual.best_quantity(buyer.terms),
         ]
         profits += np.where(counts, actual.profit(np.stack(orders), buyer.terms), 0)
@@ -48,10 +51,24 @@ def replay(buyer: Buyer, offsets: Index, rounds: int) -> tuple[Array, Array]:
     return profits, count
 
 
-def _simple_stocks(buyer: Buyer, origin: int, offsets: Index) -> list[Array]:
+def _predictions(
+    panel: Panel, origins: range, offsets: Index, pool: Pool
+) -> Iterator[tuple[int, Prediction]]:
+    """Effects are learnt afresh before each order, or in a large plan before each run of them."""
+    fits = pool.shared("fits", lambda: max(_CELLS_FOR_FITS // (panel.sales.size + _CELLS_A_FIT), 1))
+    for run in np.array_split(origins, min(fits, len(origins))) if origins else ():
+        known, last = int(run[0]), int(run[-1])
+        forecaster = Forecaster(
+            History(panel.until(last), known), offsets, pool.within("backtest", known)
+        )
+        for origin in run.tolist():
+            yield origin, forecaster.predict(origin)
+
+
+def _simple_stocks(buyer: Buyer, history: History, origin: int, offsets: Index) -> list[Array]:
     """What three rules of thumb would stock, from the same weekdays of earlier weeks."""
-    history, cycle = buyer.history, buyer.history.cycle
-    back, columns = np.arange(_FOR_THE_QUANTILE)[:, None], np.arange(len(history.open_count))
+    sales, cycle = history.panel.sales, history.panel.calendar.cycle
+    back, columns = np.arange(_FOR_THE_QUANTILE)[:, None], np.arange(sales.shape[1])
     totals, depth = np.zeros((len(back), len(columns))), np.full(len(columns), len(back))
     for offset in offsets.tolist():
         past = np.arange(origin + offset % cycle - cycle, -1, -cycle)[:_LOOK_BACK]
@@ -60,7 +77,7 @@ def _simple_stocks(buyer: Buyer, origin: int, offsets: Index) -> list[Array]:
         # Later weeks of a long order take earlier weeks of history, as a buyer's block would.
         place = (back + offset // cycle) % np.minimum(known, len(back))
         rows = np.argsort(~is_open, axis=0, kind="stable")[place, columns]
-        totals += (history.sales[past] * is_open)[rows, columns] * counts
+        totals += (sales[past] * is_open)[rows, columns] * counts
         depth = np.where(counts, np.minimum(depth, known), depth)
     is_known = back < depth
     ranked = np.sort(np.where(is_known, totals, np.inf), axis=0)

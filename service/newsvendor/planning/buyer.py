@@ -1,29 +1,56 @@
 """From forecasts to orders."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from newsvendor.forecasting.forecast import Prediction
-from newsvendor.forecasting.history import History
+from newsvendor.demand.cut import Demand
+from newsvendor.forecasting.shape import Prediction
 from newsvendor.models.classic.season import Classic
-from newsvendor.models.shared.season import Answer, Lines
-from newsvendor.numeric import Array, take
+from newsvendor.models.shared.season import Answer, Lines, Notice
+from newsvendor.numeric import Array, Mask, take
 from newsvendor.ordering.best import nearest_order
 from newsvendor.ordering.terms import Terms
+from newsvendor.planning.economics import Economics
+from newsvendor.solving.inputs import column
 
 # Far beyond any demand, yet finite, for goods that never lose money.
 _NO_BOUND = 1e15
+_FRACTION = 0.001
 
 
 @dataclass(frozen=True)
 class Buyer:
     """The economics of each series. The season's own demand is not used."""
 
-    history: History
+    economics: Sequence[Economics]
     season: Classic
     terms: Terms
     service_level: float
+
+    @classmethod
+    def of(
+        cls, economics: Sequence[Economics], is_whole: Mask, service_level: float | None
+    ) -> "Buyer":
+        items = [one.figures for one in economics]
+        money = (
+            column(economics, "price"),
+            column(items, "salvage"),
+            column(items, "shortage_penalty"),
+        )
+        pack_size = column(items, "pack_size", np.nan)
+        terms = replace(
+            Terms.plain(column(economics, "cost")),
+            is_plain=False,
+            pack_size=np.where(np.isnan(pack_size), np.where(is_whole, 1, _FRACTION), pack_size),
+            max_quantity=column(items, "max_quantity", np.inf),
+            on_hand=column(items, "on_hand"),
+            min_quantity=column(items, "min_quantity"),
+            fixed_cost=column(items, "fixed_cost"),
+        )
+        season = Classic(Demand.known(np.zeros(len(items))), *money)
+        return cls(economics, season, terms, service_level or 0.0)
 
     def _quantity(self, season: Classic, terms: Terms) -> Array:
         """The best order that meets the service level, or failing that the largest allowed."""
@@ -35,7 +62,7 @@ class Buyer:
 
     def decide(self, prediction: Prediction) -> Lines:
         found: Lines = {}
-        for series, demand in self.history.demands(prediction):
+        for series, demand in prediction.demands():
             season = replace(take(self.season, series), demand=demand)
             terms = take(self.terms, series)
             answer = Answer(season, terms, self._quantity(season, terms), True, list)
@@ -56,3 +83,35 @@ class Buyer:
             for name, values in figures.items():
                 found.setdefault(name, np.empty(len(prediction.mean)))[series] = values
         return found
+
+    def notices(self, figures: Lines, has_stores: bool) -> list[Notice]:
+        items = [one.figures for one in self.economics]
+        is_shared = np.array([item.store is None and item.on_hand > 0 for item in items])
+        is_held_back = figures["unbounded_quantity"] > figures["quantity"]
+        return [
+            Notice(
+                "quantity_at_bound",
+                "max_quantity holds the order below what it would otherwise be.",
+                is_held_back,
+            ),
+            Notice(
+                "service_level_not_met",
+                "No order within max_quantity reaches the service level.",
+                is_held_back & (figures["in_stock_probability"] < self.service_level),
+            ),
+            Notice(
+                "not_worth_ordering",
+                "No order does better than ordering nothing.",
+                (figures["quantity"] == 0) & ~is_held_back,
+            ),
+            Notice(
+                "negative_stock",
+                "The item list has less than nothing on hand, which counts as an empty shelf.",
+                np.array([one.listed.has_negative_stock for one in self.economics]),
+            ),
+            Notice(
+                "on_hand_in_every_store",
+                "The item list names no store, so every store is taken to have its on_hand.",
+                is_shared & has_stores,
+            ),
+        ]

@@ -16,12 +16,16 @@ _RECENT_SALES = 15
 
 @dataclass(frozen=True)
 class Economics:
-    """An item's figures, with a price and a cost. Without `has_money` those two are stand-ins."""
+    """An item's figures, with a price and a cost. Without `has_money` those two are stand-ins.
+
+    One with an `error` gets no order, but the others still learn from its sales.
+    """
 
     listed: ListedItem
     price: float
     cost: float
     has_money: bool = True
+    error: str | None = None
 
     @property
     def figures(self) -> PlanItem:
@@ -40,7 +44,14 @@ def recent_prices(sales: Sales, series: Index, count: int) -> Array:
     return median_where(table, table > 0)
 
 
-def economics_of(listed: ListedItem, sold_for: float, options: PlanOptions) -> Economics | str:
+def economics_of(row: ListedItem | str, sold_for: float, options: PlanOptions) -> Economics:
+    found = row if isinstance(row, str) else _of_listed(row, sold_for, options)
+    if isinstance(found, str):
+        return Economics(ListedItem(PlanItem.model_construct(item="")), 0.0, 1.0, False, found)
+    return found
+
+
+def _of_listed(listed: ListedItem, sold_for: float, options: PlanOptions) -> Economics | str:
     """The item's economics, or why it has none."""
     item, margin = listed.figures, options.margin
     price = item.price or (sold_for if sold_for > 0 else None)

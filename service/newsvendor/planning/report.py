@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import orjson
 
 from newsvendor.planning.backtest import RULES
-from newsvendor.planning.orders import FIGURES
+from newsvendor.planning.results import FIGURES
 from newsvendor.solving.entry import Json
 from newsvendor.solving.table import describe
 from newsvendor.tables import writing

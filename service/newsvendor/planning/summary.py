@@ -7,13 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from newsvendor.catalog.fit import calendar_warnings
 from newsvendor.planning.backtest import RULES
-from newsvendor.planning.exports.records import StoreDays
+from newsvendor.planning.exports.ids import folded
+from newsvendor.planning.exports.records import Overview, StoreDays
 from newsvendor.planning.exports.understanding import Understanding
 from newsvendor.planning.trade import Trade
 from newsvendor.solving import outputs
 from newsvendor.solving.entry import Json
+from newsvendor.solving.forecasts import calendar_warnings
 from newsvendor.tables.sheet import list_headers
 
 
@@ -51,11 +52,15 @@ class Tally:
 class Reading:
     """What was read. `faults` are the export's bad rows, of which `strays` have a stray date."""
 
-    totals: StoreDays
+    overview: Overview
     sales: Understanding
     items: Understanding | None
     faults: list[Json]
     strays: int
+
+    @property
+    def totals(self) -> StoreDays:
+        return self.overview.totals
 
 
 def bad_rows(file: str, rows: Sequence[tuple[int, str]]) -> list[Json]:
@@ -71,6 +76,10 @@ def _file_read(read: Understanding, more: Counter[str]) -> Json:
     }
 
 
+def _other_files(trade: Trade, reading: Reading) -> dict[str, Understanding | None]:
+    return {"items": reading.items, "future": trade.future.understanding}
+
+
 def _understood(trade: Trade, reading: Reading) -> Json:
     totals, counts = reading.totals, trade.calendar.place(reading.totals.date) >= 0
     sales = _file_read(reading.sales, Counter(stray_date=reading.strays)) | {
@@ -79,7 +88,10 @@ def _understood(trade: Trade, reading: Reading) -> Json:
         "last_date": str(totals.date[counts].max()),
         "units": math.fsum(np.nan_to_num(totals.units[counts])),
     }
-    return {"sales": sales, "items": reading.items and _file_read(reading.items, Counter())}
+    others = _other_files(trade, reading)
+    return {"sales": sales} | {
+        name: read and _file_read(read, Counter()) for name, read in others.items()
+    }
 
 
 def _calendar_warnings(trade: Trade, totals: StoreDays) -> list[Json]:
@@ -104,8 +116,12 @@ def _calendar_warnings(trade: Trade, totals: StoreDays) -> list[Json]:
     )
 
 
-def _file_warnings(reading: Reading, faults: list[Json]) -> list[Json]:
-    files = {"sales": reading.sales, "items": reading.items or Understanding()}
+def _file_warnings(trade: Trade, reading: Reading, faults: list[Json]) -> list[Json]:
+    others = _other_files(trade, reading)
+    files = {"sales": reading.sales} | {name: read for name, read in others.items() if read}
+    future, calendar = trade.future, trade.calendar
+    unmatched = future.unmatched(reading.overview.item_labels, set(map(folded, trade.stores)))
+    is_on_time = np.isin(calendar.period(future.date) - calendar.length, trade.offsets)
     unused = list_headers(dict.fromkeys(name for read in files.values() for name in read.unused))
     doubts = [
         outputs.warning(code, f"{file}: {message}")
@@ -116,6 +132,14 @@ def _file_warnings(reading: Reading, faults: list[Json]) -> list[Json]:
         {
             "bad_rows": (bool(faults), f"{len(faults):,} rows could not be used; each is listed."),
             "columns_ignored": (bool(unused), f"Not used: {unused}."),
+            "future_unmatched": (
+                bool(unmatched),
+                f"future names items or stores that have no sales: {list_headers(unmatched)}.",
+            ),
+            "future_elsewhere": (
+                len(is_on_time) > 0 and not is_on_time.any(),
+                "No date of future lies in the periods that the orders cover.",
+            ),
         }
     )
 
@@ -138,7 +162,9 @@ def _backtest_warnings(totals: StoreDays, tally: Tally) -> list[Json]:
 
 def summary(trade: Trade, reading: Reading, tally: Tally) -> Json:
     calendar, replayed = trade.calendar, tally.replayed
-    faults = reading.faults + bad_rows("items", reading.items.bad_rows if reading.items else [])
+    faults = list(reading.faults)
+    for name, read in _other_files(trade, reading).items():
+        faults += bad_rows(name, read.bad_rows if read else [])
     found: Json = {
         "period": calendar.name,
         "for_dates": calendar.date(calendar.length + trade.offsets).astype(str).tolist(),
@@ -147,7 +173,8 @@ def summary(trade: Trade, reading: Reading, tally: Tally) -> Json:
         "expected_profit": tally.profit,
         "understood": _understood(trade, reading),
         "bad_rows": faults,
-        "warnings": _file_warnings(reading, faults) + _calendar_warnings(trade, reading.totals),
+        "warnings": _file_warnings(trade, reading, faults)
+        + _calendar_warnings(trade, reading.totals),
     }
     if trade.options.backtest:
         found["warnings"] += _backtest_warnings(reading.totals, tally)

@@ -5,17 +5,25 @@ from functools import cached_property
 
 import numpy as np
 
-from newsvendor.catalog.fit import offsets_of
 from newsvendor.errors import InvalidRequestError
 from newsvendor.forecasting import partial
 from newsvendor.forecasting.calendar import Calendar
 from newsvendor.forecasting.closures import closed_periods, closed_weekdays
+from newsvendor.forecasting.events import Events
+from newsvendor.forecasting.off_season import off_season
+from newsvendor.forecasting.panel import HOLIDAY, PRICE, PROMOTION, rows_needed
 from newsvendor.forecasting.silence import STORE_BREAK_DAYS, Silence, mean_break
-from newsvendor.numeric import Array, Index, Mask
+from newsvendor.numeric import Array, Index, Mask, divide
+from newsvendor.planning.exports.future import CLOSED, Future
 from newsvendor.planning.exports.ids import folded
-from newsvendor.planning.exports.records import NO_TIME, Sales, StoreDays
+from newsvendor.planning.exports.item_list import ItemList
+from newsvendor.planning.exports.records import NO_TIME, Overview, Sales, StoreDays
 from newsvendor.planning.exports.understanding import Understanding
+from newsvendor.solving.forecasts import offsets_of
 from newsvendor_schemas.files import PlanOptions
+
+# How many periods ahead to look for one on which a store is open.
+_LONGEST_WAIT = 28
 
 
 def grid(
@@ -30,46 +38,72 @@ def grid(
 
 @dataclass(frozen=True)
 class Trade:
-    """`is_open` has a column for each store. `partial` lists the periods left out as incomplete."""
+    """`is_open` and the `drivers` have a column for each store.
+
+    A driver is NaN there unless it is the same for all of a store's items, as the weather is.
+    `partial` lists the periods that were left out as incomplete.
+    """
 
     calendar: Calendar
+    events: Events
     stores: list[str]
     is_open: Mask
     has_shut: Mask
     partial: list[int]
     lists_zeros: bool
+    drivers: dict[str, Array]
+    future: Future
+    categories: list[str]
+    has_newcomers: bool
     offsets: Index
     options: PlanOptions
 
     @classmethod
-    def of(cls, totals: StoreDays, options: PlanOptions) -> "Trade":
+    def of(
+        cls, overview: Overview, items: ItemList, future: Future, options: PlanOptions
+    ) -> "Trade":
+        totals = overview.totals
         calendar = Calendar.of(totals.date, totals.records)
-        period, shape = calendar.place(totals.date), (calendar.length, len(totals.stores))
-        units, rows, unknown = (
-            grid(period, totals.store, values, shape)
-            for values in (np.nan_to_num(totals.units), 1.0, np.isnan(totals.units))
+        units, is_open, has_shut = _opening(totals, calendar)
+        offsets = _offsets(calendar, totals.stores, is_open, has_shut, future, options)
+        lowest, highest = (_by_store(totals, calendar, end) for end in (0, 1))
+        count = rows_needed(calendar.length, offsets)
+        events = Events.of(
+            calendar, count, options.country, _flagged(calendar, count, highest, future)
         )
-        units, is_known = np.maximum(units, 0), (rows == 0) | (unknown < rows)
-        is_known[list(calendar.short)] = False
-        is_empty_shelf = (grid(period, totals.store, totals.sold_out, shape) > 0) & (units == 0)
-        could_sell = is_known & ~is_empty_shelf
-        break_length = mean_break(STORE_BREAK_DAYS, calendar.period_days)
-        silence = Silence(units, could_sell, calendar.cycle, break_length)
-        is_over = silence.periods & silence.is_too_long_for_a_break
-        # An export that lists zeros leaves a date out only when the store was closed.
-        is_open = is_known & ((rows > 0) | (not totals.lists_zeros) | is_over)
-        is_open &= ~closed_periods(units, is_open & could_sell & ~is_over, calendar.cycle)
         incomplete = list(calendar.short)
-        if _is_last_partial(totals, calendar, units * ~silence.has_ended, is_open):
+        is_explained = partial.drivers_explain(events, _mean_drivers(lowest, highest), calendar)
+        if _is_last_partial(totals, calendar, units * ~has_shut, is_open, is_explained):
             is_open[-1] = False
             incomplete.append(calendar.length - 1)
-        is_closed = closed_weekdays(is_open, calendar.cycle) | silence.has_ended
-        first = is_closed.all(axis=1).argmin()
-        if options.start is not None:
-            first = offsets_of(calendar, np.array([options.start], "datetime64[D]"), "start")[0]
-        offsets = first + np.arange(options.periods)
-        facts = is_open, silence.has_ended, incomplete, totals.lists_zeros
-        return cls(calendar, totals.stores, *facts, offsets, options)
+        drivers = {}
+        for name, values in highest.items():
+            is_shared = name not in (PROMOTION, PRICE) and np.array_equal(
+                lowest[name], values, True
+            )
+            drivers[name] = values if is_shared else np.nan * values
+        for name in future.values.keys() - {CLOSED, *drivers}:
+            drivers[name] = np.full(is_open.shape, np.nan)
+        categories = sorted({row.category for row in items.listed if row.category})
+        return cls(
+            calendar=calendar,
+            events=events,
+            stores=totals.stores,
+            is_open=is_open,
+            has_shut=has_shut,
+            partial=incomplete,
+            lists_zeros=totals.lists_zeros,
+            drivers=dict(sorted(drivers.items())),
+            future=future,
+            categories=categories,
+            has_newcomers=bool(categories) or any(row.figures.like for row in items.listed),
+            offsets=offsets,
+            options=options,
+        )
+
+    @property
+    def rows(self) -> int:
+        return rows_needed(self.calendar.length, self.offsets)
 
     @cached_property
     def _places(self) -> dict[str, int]:
@@ -80,12 +114,12 @@ class Trade:
         """Another file may spell a store with other capitals."""
         return self._places[store if store in self._places else folded(store)]
 
-    def seconds(self, sales: Sales) -> float:
+    def seconds(self, overview: Overview) -> float:
         """A rough estimate of the work."""
-        backtest = self.options.backtest
-        passes = 2 + 3 * sales.sold_out.any() + len(self.offsets) / 20 + backtest / 20
-        series = len(np.unique(sales.series))
-        return float(series * (2e-6 * self.calendar.length * passes + 5e-5 * (1 + backtest)))
+        backtest, series = self.options.backtest, sum(map(len, overview.stores_by_item.values()))
+        passes = (1 + len(self.drivers) / 4) * (1 + (backtest > 0)) + backtest / 40
+        replays = min(backtest, 30) * 0.05
+        return 0.05 + replays + series * (1e-5 * self.rows * passes + 1e-4 * (1 + backtest))
 
     def stray_rows(self, sales: Sales) -> list[tuple[int, str]]:
         is_stray = np.isin(sales.date, self.calendar.strays)
@@ -96,13 +130,82 @@ class Trade:
         ]
 
 
-def _is_last_partial(totals: StoreDays, calendar: Calendar, units: Array, is_open: Mask) -> bool:
+def _opening(totals: StoreDays, calendar: Calendar) -> tuple[Array, Mask, Mask]:
+    """Each store's sales by period, when it was open, and whether it has shut for good."""
+    period, shape = calendar.place(totals.date), (calendar.length, len(totals.stores))
+    units, rows, unknown, sold_out = (
+        grid(period, totals.store, values, shape)
+        for values in (np.nan_to_num(totals.units), 1.0, np.isnan(totals.units), totals.sold_out)
+    )
+    units, is_known = np.maximum(units, 0), (rows == 0) | (unknown < rows)
+    is_known[list(calendar.short)] = False
+    could_sell = is_known & ~((sold_out > 0) & (units == 0))
+    # A store that shuts every winter is between two seasons, which its items' forecasts see.
+    is_off = off_season(units, could_sell, calendar, calendar.length + round(calendar.year))
+    is_off = is_off[: calendar.length]
+    break_length = mean_break(STORE_BREAK_DAYS, calendar.period_days)
+    silence = Silence(units, could_sell, calendar.cycle, break_length)
+    is_over = is_off | (silence.periods & silence.is_too_long_for_a_break)
+    # An export that lists zeros leaves a date out only when the store was closed.
+    is_open = is_known & ((rows > 0) | (not totals.lists_zeros) | is_over)
+    is_open &= ~closed_periods(units, is_open & could_sell & ~is_over, calendar.cycle)
+    return units, is_open, silence.has_ended & ~is_off.any(axis=0)
+
+
+def _offsets(
+    calendar: Calendar,
+    stores: list[str],
+    is_open: Mask,
+    has_shut: Mask,
+    future: Future,
+    options: PlanOptions,
+) -> Index:
+    if options.start is not None:
+        first = offsets_of(calendar, np.array([options.start], "datetime64[D]"), "start")[0]
+    else:
+        planned = future.planned(CLOSED, [((), store) for store in stores], calendar, _LONGEST_WAIT)
+        usually = closed_weekdays(is_open, calendar.cycle)[
+            np.arange(_LONGEST_WAIT) % calendar.cycle
+        ]
+        first = np.where(np.isnan(planned), usually | has_shut, planned == 1).all(axis=1).argmin()
+    return np.asarray(first + np.arange(options.periods))
+
+
+def _by_store(totals: StoreDays, calendar: Calendar, end: int) -> dict[str, Array]:
+    """Each driver's lowest or highest value among a store's items, by period."""
+    period, shape = calendar.place(totals.date), (calendar.length, len(totals.stores))
+    found = {}
+    for name, values in totals.drivers.items():
+        given = np.nan_to_num(values[end]), ~np.isnan(values[end])
+        sums, counts = (grid(period, totals.store, one, shape) for one in given)
+        found[name] = divide(sums, counts, np.nan)
+    return found
+
+
+def _mean_drivers(lowest: dict[str, Array], highest: dict[str, Array]) -> dict[str, Array]:
+    return {name: (lowest[name] + highest[name]) / 2 for name in lowest}
+
+
+def _flagged(calendar: Calendar, count: int, highest: dict[str, Array], future: Future) -> Mask:
+    """The periods that either file calls a holiday in any store."""
+    found = np.zeros(count, dtype=bool)
+    if HOLIDAY in highest:
+        found[: calendar.length] = (highest[HOLIDAY] > 0).any(axis=1)
+    if HOLIDAY in future.values:
+        periods = calendar.period(future.date[future.values[HOLIDAY] > 0])
+        found[periods[(periods >= calendar.length) & (periods < count)]] = True
+    return found
+
+
+def _is_last_partial(
+    totals: StoreDays, calendar: Calendar, units: Array, is_open: Mask, is_explained: bool
+) -> bool:
     """Only stores that traded in the last period are compared with their earlier selves."""
     trading = is_open[-1] & (units[-1] > 0)
     if not trading.any():
         return False
     sold, all_open = units[:, trading].sum(axis=1), is_open[:, trading].mean(axis=1) > 0.5
-    if partial.is_far_too_low(sold, all_open, calendar.cycle):
+    if not is_explained and partial.is_far_too_low(sold, all_open, calendar):
         return True
     period = calendar.place(totals.date)
     kept, minute = period >= 0, np.full(calendar.length, float(NO_TIME))

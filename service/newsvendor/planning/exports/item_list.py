@@ -47,6 +47,10 @@ class ListedItem:
     has_negative_stock: bool = False
     stock_by_header: dict[str, float] = field(default_factory=dict)
 
+    @property
+    def category(self) -> str | None:
+        return self.figures.category and ids.folded(self.figures.category)
+
     def in_store(self, store: str) -> "ListedItem":
         headers = [one for one in self.stock_by_header if store and one.endswith(squash(store))]
         if not headers:
@@ -74,6 +78,10 @@ class ItemList:
         if isinstance(found, ListedItem):
             return found.in_store(store)
         return found or "It has sales, but is not in the item list."
+
+    @property
+    def listed(self) -> list[ListedItem]:
+        return [row for row in self.rows.values() if isinstance(row, ListedItem)]
 
     def split(self, count: int, home: Callable[[str], int]) -> list["ItemList"]:
         """The list in `count` parts, each with the items whose `home` it is."""
@@ -171,6 +179,10 @@ class _Reader:
         stocks = {squash(one.header): self._numbers(one) for one in self.stocks}
         count = len(rows.sheet)
         stores = self._texts(self.named["store"]) if "store" in self.named else [None] * count
+        if "category" in self.named:
+            values["category"] = self._texts(self._named_throughout(self.named["category"]))
+        if "like" in self.named:
+            values["like"] = self._texts(self.named["like"])
         has_id = np.array([own is not None for own, _, _ in identities], dtype=bool)
         has_figures = np.any([one.is_filled for one in self.figures.values()], axis=0)
         rows.leave_out("no_item", ~has_id & ~has_figures)
@@ -192,8 +204,7 @@ class _Reader:
             key = item, store or ""
             found.rows[key] = self._row(position, given, by_header, found.rows.get(key))
         rows.finish()
-        listed = (row for row in found.rows.values() if isinstance(row, ListedItem))
-        lacks_prices = any(not row.figures.price for row in listed)
+        lacks_prices = any(not row.figures.price for row in found.listed)
         found.listing = replace(found.listing, lacks_prices=lacks_prices)
         return found
 

@@ -1,22 +1,17 @@
-"""The price of one unit on each row of a sales export."""
+"""What a column that is called price really holds."""
 
 import numpy as np
 
+from newsvendor.forecasting.calendar import Dates
 from newsvendor.numeric import Array, Index
-from newsvendor.planning.exports.columns.choosing import Candidate
-from newsvendor.planning.exports.understanding import Understanding
-from newsvendor.tables.cells import Numbers
 
 # Prices that are this close, as a share, are one price but for rounding and tax.
 _SAME_PRICE = 0.01
+# A shelf price stays from one sale to the next. One that was haggled or tiered does not.
+_STAYS = 0.7
 
 
-def _amounts(numbers: Numbers, column: Candidate) -> Array:
-    read = [one if isinstance(one, float) else np.nan for one in numbers.read(column.column)]
-    return np.array(read, dtype=float)[column.column.codes]
-
-
-def _is_line_total(amounts: Array, units: Array, item: Index) -> bool:
+def is_line_total(amounts: Array, units: Array, item: Index) -> bool:
     """Whether an item's amount grows with its quantity, as some columns called price do."""
     rows = np.flatnonzero((amounts > 0) & (units > 0))
     rows = rows[np.argsort(item[rows], kind="stable")]
@@ -26,20 +21,9 @@ def _is_line_total(amounts: Array, units: Array, item: Index) -> bool:
     return bool((follows < stays).sum() > (stays < follows).sum())
 
 
-def unit_prices(
-    numbers: Numbers,
-    price: Candidate | None,
-    takings: Candidate | None,
-    units: Array,
-    item: Index,
-    understanding: Understanding,
-) -> Array:
-    """NaN where a row does not show a price."""
-    column = price or takings
-    if column is None:
-        return np.full(len(units), np.nan)
-    amounts = _amounts(numbers, column)
-    if column is takings or _is_line_total(amounts, units, item):
-        understanding.assumptions.append(f"The price is {column.header} over the units.")
-        amounts = amounts / np.where(units > 0, units, np.nan)
-    return np.where((amounts > 0) & (units > 0), amounts, np.nan)
+def is_shelf_price(prices: Array, series: Index, date: Dates) -> bool:
+    """For lines of receipts: whether the price was set in advance, and not by the sale itself."""
+    rows = np.flatnonzero(~np.isnan(prices))
+    rows = rows[np.lexsort((date[rows], series[rows]))]
+    stays = (np.diff(prices[rows]) == 0)[np.diff(series[rows]) == 0]
+    return bool(stays.sum() >= _STAYS * len(stays))

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from newsvendor.forecasting.calendar import Dates
 from newsvendor.numeric import Array, Index, Mask
-from newsvendor.planning.exports.ids import KnownIds
+from newsvendor.planning.exports.ids import KnownIds, folded
 
 NO_TIME = -1
 _PER_RECORD = ("item", "store", "date", "units", "sold_out", "row", "minute", "price")
@@ -28,11 +28,24 @@ def _recoded(parts: Sequence[tuple[list[str], Index]], known: KnownIds) -> tuple
     return [labels[key] for key in places], np.concatenate(codes)
 
 
+def _joined_drivers(parts: Sequence["Sales | StoreDays"], *leading: int) -> dict[str, Array]:
+    """With NaN for the records of a part that lacks a driver."""
+    names = dict.fromkeys(name for part in parts for name in part.drivers)
+    return {
+        name: np.concatenate(
+            [part.drivers.get(name, np.full((*leading, len(part.date)), np.nan)) for part in parts],
+            axis=-1,
+        )
+        for name in names
+    }
+
+
 @dataclass(frozen=True)
 class StoreDays:
     """One record for each store and date. `minute` is the time of the day's last sale.
 
-    `units` is NaN where no record has a figure.
+    `units` is NaN where no record has a figure. Each of the `drivers` has a row for its lowest
+    value among the items, and one for its highest.
     """
 
     stores: list[str]
@@ -43,6 +56,7 @@ class StoreDays:
     sold_out: Mask
     minute: NDArray[np.int16]
     lists_zeros: bool
+    drivers: dict[str, Array]
 
     def added_up(self) -> "StoreDays":
         keys = self.date.astype(np.intp) * len(self.stores) + self.store
@@ -54,8 +68,14 @@ class StoreDays:
         units[np.bincount(group, ~np.isnan(self.units)) == 0] = np.nan
         minute = np.full(len(first), NO_TIME, np.int16)
         np.maximum.at(minute, group, self.minute)
-        places = self.stores, self.store[first], self.date[first]
-        return StoreDays(*places, units, records, sold_out > 0, minute, self.lists_zeros)
+        drivers = {name: np.full((2, len(first)), np.nan) for name in self.drivers}
+        for name, (lowest, highest) in drivers.items():
+            np.fmin.at(lowest, group, self.drivers[name][0])
+            np.fmax.at(highest, group, self.drivers[name][1])
+        # Sorted, so that their order does not depend on how the files were cut up.
+        stores, store = np.unique(np.array(self.stores, dtype=object), return_inverse=True)
+        places = stores.tolist(), store[self.store[first]], self.date[first]
+        return StoreDays(*places, units, records, sold_out > 0, minute, self.lists_zeros, drivers)
 
     @classmethod
     def join(cls, parts: Sequence["StoreDays"], stores: KnownIds) -> "StoreDays":
@@ -65,7 +85,27 @@ class StoreDays:
             for name in ("date", "units", "records", "sold_out", "minute")
         }
         lists_zeros = any(part.lists_zeros for part in parts)
-        return cls(labels, store, lists_zeros=lists_zeros, **arrays).added_up()
+        return cls(
+            labels, store, lists_zeros=lists_zeros, drivers=_joined_drivers(parts, 2), **arrays
+        ).added_up()
+
+
+@dataclass(frozen=True)
+class Overview:
+    """What a plan needs to know of all the sales at once. The sets hold folded labels."""
+
+    totals: StoreDays
+    stores_by_item: dict[str, set[str]]
+    item_labels: set[str]
+
+    @classmethod
+    def join(cls, parts: Sequence["Overview"], stores: KnownIds) -> "Overview":
+        stores_by_item: dict[str, set[str]] = {}
+        for part in parts:
+            for item, own in part.stores_by_item.items():
+                stores_by_item.setdefault(item, set()).update(own)
+        labels = set().union(*(part.item_labels for part in parts))
+        return cls(StoreDays.join([part.totals for part in parts], stores), stores_by_item, labels)
 
 
 @dataclass(frozen=True)
@@ -89,6 +129,7 @@ class Sales:
     lists_zeros: bool
     names: dict[str, str] = field(default_factory=dict)
     shown: dict[str, str] = field(default_factory=dict)
+    drivers: dict[str, Array] = field(default_factory=dict)
 
     @property
     def series(self) -> Index:
@@ -100,7 +141,10 @@ class Sales:
         return self.items[item], self.stores[store]
 
     def select(self, rows: Index | Mask) -> "Sales":
-        return replace(self, **{name: getattr(self, name)[rows] for name in _PER_RECORD})
+        drivers = {name: values[rows] for name, values in self.drivers.items()}
+        return replace(
+            self, drivers=drivers, **{name: getattr(self, name)[rows] for name in _PER_RECORD}
+        )
 
     def of_items(self, wanted: Mask) -> "Sales":
         """The records of some items, with only those items' labels."""
@@ -113,8 +157,8 @@ class Sales:
         codes = (np.cumsum(wanted) - 1)[part.item]
         return replace(part, items=items, item=codes, names=names, shown=shown)
 
-    def by_store(self) -> StoreDays:
-        return StoreDays(
+    def overview(self) -> Overview:
+        totals = StoreDays(
             self.stores,
             self.store,
             self.date,
@@ -123,7 +167,19 @@ class Sales:
             self.sold_out,
             self.minute,
             self.lists_zeros,
-        ).added_up()
+            {
+                name: np.broadcast_to(values, (2, len(values)))
+                for name, values in self.drivers.items()
+            },
+        )
+        items, stores = list(map(folded, self.items)), list(map(folded, self.stores))
+        stores_by_item: dict[str, set[str]] = {}
+        for code in np.unique(self.series).tolist():
+            stores_by_item.setdefault(items[code // len(stores)], set()).add(
+                stores[code % len(stores)]
+            )
+        labels = {*items, *map(folded, (*self.names.values(), *self.shown.values()))}
+        return Overview(totals.added_up(), stores_by_item, labels)
 
     @classmethod
     def join(cls, parts: Sequence["Sales"], items: KnownIds, stores: KnownIds) -> "Sales":
@@ -136,6 +192,7 @@ class Sales:
             item_labels,
             store_labels,
             **arrays,
+            drivers=_joined_drivers(parts),
             lists_zeros=any(part.lists_zeros for part in parts),
             names={item: name for part in parts for item, name in part.names.items()},
             shown={item: label for part in parts for item, label in part.shown.items()},

@@ -31,11 +31,19 @@ def _settled(
     return found.dates
 
 
-def from_column(
+def _from_column(
     rows: Rows, column: Candidate, order: str | None, others: Sequence[Candidate]
 ) -> Dates:
     found = _settled(rows, column.column.cells, order, f"Column {column.header}", others)
     return np.asarray(rows.values(column.column, found, None, "datetime64[D]"))
+
+
+def of_rows(
+    rows: Rows, named: Mapping[str, Candidate], order: str | None, others: Sequence[Candidate]
+) -> Dates:
+    if "date" in named:
+        return _from_column(rows, named["date"], order, others)
+    return _from_parts(rows, {name: named[name] for name in DATE_PARTS if name in named})
 
 
 def from_headers(rows: Rows, columns: Sequence[Candidate], order: str | None) -> Dates:
@@ -45,7 +53,7 @@ def from_headers(rows: Rows, columns: Sequence[Candidate], order: str | None) ->
     return np.array(found, "datetime64[D]")
 
 
-def from_parts(rows: Rows, parts: Mapping[str, Candidate]) -> Dates:
+def _from_parts(rows: Rows, parts: Mapping[str, Candidate]) -> Dates:
     """From a year with a month and perhaps a day, or with an ISO week."""
     first, codes = combinations([one.column.codes for one in parts.values()])
     found = [

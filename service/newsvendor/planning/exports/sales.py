@@ -8,7 +8,8 @@ import numpy as np
 
 from newsvendor.errors import InvalidRequestError
 from newsvendor.forecasting.calendar import Dates
-from newsvendor.numeric import Array, Mask
+from newsvendor.forecasting.panel import PRICE
+from newsvendor.numeric import Array, Mask, divide
 from newsvendor.planning.exports import (
     continuation,
     ids,
@@ -21,11 +22,11 @@ from newsvendor.planning.exports import (
 from newsvendor.planning.exports.columns.choosing import Candidate, Chooser, stated_header_score
 from newsvendor.planning.exports.columns.items import holds_codes
 from newsvendor.planning.exports.columns.sales import SalesColumns, header_score
+from newsvendor.planning.exports.drivers import choose_drivers, read_driver
 from newsvendor.planning.exports.item_list import Listing
 from newsvendor.planning.exports.labels import ItemMatcher, Labels
 from newsvendor.planning.exports.records import Sales
 from newsvendor.planning.exports.rows import EMPTY, Rows
-from newsvendor.planning.exports.sale_dates import DATE_PARTS
 from newsvendor.planning.exports.understanding import Understanding
 from newsvendor.tables import reading
 from newsvendor.tables.cells import Numbers
@@ -62,21 +63,27 @@ def read(data: bytes, options: PlanOptions, listing: Listing) -> tuple[Sales, Un
         sheet = outline.flattened(sheet, understanding)
     columns = SalesColumns(Chooser(sheet, "columns", stated, understanding), listing.items)
     columns.choose()
-    if listing.lacks_prices:
-        columns.choose_price()
-    columns.chooser.finish(get_args(SalesField))
-    return _Reader(columns, Rows(sheet, understanding), options, listing).sales(), understanding
+    columns.choose_price()
+    drivers = choose_drivers(columns.chooser, options.drivers)
+    columns.chooser.finish([*get_args(SalesField), "drivers"])
+    reader = _Reader(columns, drivers, Rows(sheet, understanding), options, listing)
+    return reader.sales(), understanding
 
 
 class _Reader:
     def __init__(
-        self, columns: SalesColumns, rows: Rows, options: PlanOptions, listing: Listing
+        self,
+        columns: SalesColumns,
+        drivers: dict[str, Candidate],
+        rows: Rows,
+        options: PlanOptions,
+        listing: Listing,
     ) -> None:
         self.columns, self.rows, self.options, self.listing = columns, rows, options, listing
-        self.named = dict(columns.chooser.chosen)
+        self.named, self.drivers = dict(columns.chooser.chosen), drivers
         counted = [*columns.series, *self._some("closing_stock", "opening_stock")]
         counts = [one.column for one in counted]
-        money = [one.column for one in self._some("price", "takings")]
+        money = [one.column for one in (*self._some("takings"), *drivers.values())]
         self.numbers = Numbers(rows.sheet, counts + money, options.decimal, counts)
 
     def _some(self, *names: str) -> list[Candidate]:
@@ -94,7 +101,7 @@ class _Reader:
         takings = self.named.get("takings") if self.columns.is_receipts else None
         units = not_sales.without_refunds(rows, found.units, marks, takings)
         sold_out, is_unknown = self._sold_out(units)
-        price = self._prices(units, found.items)
+        price, drivers = self._prices_and_drivers(found, units, stores)
         arrays = {
             "item": found.items.codes,
             "store": stores.codes,
@@ -118,6 +125,10 @@ class _Reader:
             lists_zeros=lists_zeros,
             names=items.names,
             shown=items.shown,
+            drivers={
+                name: np.broadcast_to(one, is_placed.shape)[is_placed]
+                for name, one in drivers.items()
+            },
             **kept,
         )
 
@@ -146,13 +157,8 @@ class _Reader:
         return np.stack([self.rows.counts(self.numbers, one.column, 0.0) for one in series])
 
     def _dates(self) -> Dates:
-        if "date" not in self.named:
-            parts = {name: self.named[name] for name in DATE_PARTS if name in self.named}
-            return sale_dates.from_parts(self.rows, parts)
         others = self.columns.chooser.free
-        return sale_dates.from_column(
-            self.rows, self.named["date"], self.options.date_order, others
-        )
+        return sale_dates.of_rows(self.rows, self.named, self.options.date_order, others)
 
     def _items(self) -> Labels:
         rows, known = self.rows, self.listing.items
@@ -206,14 +212,28 @@ class _Reader:
                 sold_out, is_unsure = sold_out | (left <= 0), is_unsure | np.isnan(left)
         return sold_out, closed | is_unclear | is_unsure
 
-    def _prices(self, units: Array, items: Labels) -> Array:
-        if not self.listing.lacks_prices or self.columns.layout != "long":
-            return np.full(units.shape[1], np.nan)
-        price, takings = self.named.get("price"), self.named.get("takings")
-        understanding = self.rows.understanding
-        return prices.unit_prices(
-            self.numbers, price, takings, units[0], items.codes, understanding
-        )
+    def _prices_and_drivers(
+        self, found: _Cells, units: Array, stores: Labels
+    ) -> tuple[Array, dict[str, Array]]:
+        """Each row's price of a unit, and its drivers."""
+        drivers = {name: read_driver(self.numbers, name, one) for name, one in self.drivers.items()}
+        understanding, takings = self.rows.understanding, self.named.get("takings")
+        if PRICE in drivers and not prices.is_line_total(
+            drivers[PRICE], units[0], found.items.codes
+        ):
+            price, series = drivers[PRICE], found.items.codes * len(stores.labels) + stores.codes
+            if self.columns.is_receipts and not prices.is_shelf_price(price, series, found.date):
+                understanding.assumptions.append(
+                    "The price differs from sale to sale, so it is no driver."
+                )
+                del drivers[PRICE]
+            return np.where(units[0] > 0, price, np.nan), drivers
+        # A price that is worked out from a sale exists only where there was one, so is no driver.
+        column = self.named[PRICE] if drivers.pop(PRICE, None) is not None else takings
+        if column is None or not self.listing.lacks_prices:
+            return np.full(1, np.nan), drivers
+        understanding.assumptions.append(f"The price is {column.header} over the units.")
+        return divide(read_driver(self.numbers, PRICE, column), units[0], np.nan), drivers
 
 
 def _lists_zeros(records: dict[str, Any], stores: int) -> bool:

@@ -124,11 +124,22 @@ function parse(text, schema) {
 
 const shown = (value) => (typeof value === "boolean" ? (value ? "yes" : "no") : String(value));
 
+const split = (text) => text.split(/[\s;]/.test(text) ? /,?[\s;]+/ : ",").filter(Boolean);
+
 function editor(schema, value, isRequired, items) {
+  // Headers may hold spaces, so only commas and new lines part them.
+  if (items?.type === "string" && !items.format) {
+    const node = element("textarea", { rows: 2, placeholder: "Separate entries with commas" }, value?.join(", "));
+    return [node, (text) => text.split(/\s*[,\n]\s*/).filter(Boolean)];
+  }
   if (items) {
     const node = element("textarea", { rows: 2, placeholder: "Separate entries with spaces" }, value?.map(shown).join(", "));
-    const split = (text) => text.split(/[\s;]/.test(text) ? /,?[\s;]+/ : ",").filter(Boolean);
     return [node, (text) => split(text).map((part) => parse(part, items))];
+  }
+  if (schema.additionalProperties?.type === "array") {
+    const series = (line) => [line.split(":")[0].trim(), split(line.replace(/^[^:]*:?/, "").trim()).map(asNumber)];
+    const node = element("textarea", { rows: 3, placeholder: "name: a value for each period, one name to a line" });
+    return [node, (text) => Object.fromEntries(text.split(/\s*\n\s*/).map(series))];
   }
   if (schema.type === "object") {
     const lines = Object.entries(value ?? {}).map(([key, amount]) => `${key}: ${amount}`);

@@ -77,25 +77,29 @@ function view(plan, sent) {
   ];
 }
 
+// A form's field is text: a list is joined by commas, and an object goes as JSON.
+const asField = (value) => (typeof value === "object" && !Array.isArray(value) ? JSON.stringify(value) : String(value));
+
 export function planPage(forms, content) {
   const zones = {
     sales: dropZone("sales", "Sales export", "Drop a CSV or Excel file here, as your till or web shop wrote it."),
     items: dropZone("items", "Item list", "With each item's price and cost. Not needed if you give a margin or a service level."),
+    future: dropZone("future", "What is planned", "Optional: dates with their promotions, prices, holidays or closures."),
   };
   const { schema, examples } = content["application/json"];
-  const options = forms.object(forms.resolve(schema), { periods: 1, margin: undefined, service_level: undefined, backtest: 28 }, Object.keys(zones));
+  const options = forms.object(forms.resolve(schema), { periods: 1, margin: undefined, service_level: undefined, country: undefined, backtest: 28 }, Object.keys(zones));
   const useExample = () => {
-    for (const [name, zone] of Object.entries(zones)) zone.set(new File([examples.example.value[name]], `example-${name}.csv`));
+    for (const name of ["sales", "items"]) zones[name].set(new File([examples.example.value[name]], `example-${name}.csv`));
     page.run();
   };
   const control = {
-    node: element("div", {}, zones.sales.node, zones.items.node, options.node),
+    node: element("div", {}, Object.values(zones).map((zone) => zone.node), options.node),
     find: (path) => (Object.hasOwn(zones, path[0]) ? zones[path[0]] : options.find(path)),
   };
   const body = () => {
     const data = new FormData();
     for (const [name, zone] of Object.entries(zones)) if (zone.box.files[0]) data.append(name, zone.box.files[0]);
-    for (const [name, value] of Object.entries(options.read() ?? {})) data.append(name, typeof value === "object" ? JSON.stringify(value) : value);
+    for (const [name, value] of Object.entries(options.read() ?? {})) data.append(name, asField(value));
     return data;
   };
   const page = workspace({ path: "v1/plan", control, body, view, action: "Plan the orders" });

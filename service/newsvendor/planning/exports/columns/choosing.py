@@ -65,7 +65,7 @@ class Chooser:
     def __post_init__(self) -> None:
         for name, header in self.stated.items():
             if header:
-                self.use(name, self._with_header(name, header))
+                self.use(name, self.with_header(f"{self.option}.{name}", header))
 
     @cached_property
     def candidates(self) -> list[Candidate]:
@@ -75,7 +75,7 @@ class Chooser:
     def free(self) -> list[Candidate]:
         return [one for one in self.candidates if one not in self._taken]
 
-    def _with_header(self, name: str, header: str) -> Candidate:
+    def with_header(self, option: str, header: str) -> Candidate:
         found = [one for one in self.candidates if one.header == header]
         found = found or [one for one in self.candidates if is_same_header(one.header, header)]
         if len(found) == 1:
@@ -83,17 +83,20 @@ class Chooser:
         near = get_close_matches(header, [one.header for one in self.candidates], n=1)
         cause = f"{'Two columns are' if found else 'No column is'} called {header[:80]}."
         hint = f" Did you mean {near[0]}?" if near and not found else ""
-        raise InvalidRequestError.at(f"{self.option}.{name}", f"{cause}{hint} {self._listing}")
+        raise self.option_error(option, f"{cause}{hint}")
+
+    def option_error(self, option: str, cause: str) -> NewsvendorError:
+        return InvalidRequestError.at(option, f"{cause} {self.listing}")
 
     @property
-    def _listing(self) -> str:
+    def listing(self) -> str:
         return f"The file's headers are: {list_headers(one.header for one in self.candidates)}."
 
     def mend(self, name: str, header: str = "HEADER") -> str:
         return f'set {self.option} to {{"{name}": "{header}"}}'
 
     def refusal(self, name: str, cause: str) -> NewsvendorError:
-        message = f"{cause} {self._listing} To name the column, {self.mend(name)}."
+        message = f"{cause} {self.listing} To name the column, {self.mend(name)}."
         return InvalidRequestError(message, [(f"{self.option}.{name}", message)])
 
     def use(self, name: str, *columns: Candidate) -> None:

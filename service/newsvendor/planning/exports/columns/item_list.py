@@ -57,7 +57,11 @@ class ListColumns:
     def choose(self) -> None:
         chooser = self.chooser
         chooser.choose("store", lambda one: one.named_plainly(namings.STORE) * _names_stores(one))
+        chooser.choose("like", lambda one: one.named_plainly(namings.LIKE))
         self._choose_item()
+        chooser.choose(
+            "category", lambda one: one.named_plainly(namings.CATEGORY) * (one.filled_share > 0)
+        )
         self._choose_stock_by_store()
         for name, naming in FIGURES.items():
             if name not in chooser.chosen:

@@ -136,6 +136,11 @@ CLOSED = Naming({"closed": 100}, "store day")
 CLOSING_STOCK = Naming({"stock end": 100, "stock": 90}, "quantity day")
 OPENING_STOCK = Naming({"stock start": 100}, "quantity day")
 
+PROMOTION = Naming({"promotion": 100}, "item day week status type name")
+HOLIDAY = Naming({"holiday": 100}, "public place day name")
+CATEGORY = Naming({"category": 100, "item type": 70}, "item name code")
+LIKE = Naming({"like": 100}, "item sku code")
+
 STATUS = Naming({"status": 100}, "order item line paid shipping sales")
 ROW_TYPE = Naming({"type": 100}, "order line sales")
 CANCELLED = Naming({"cancel": 100}, "order item line date time reason status")

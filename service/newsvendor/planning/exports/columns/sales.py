@@ -81,7 +81,7 @@ class SalesColumns:
             choose_date(chooser)
         chooser.choose("store", _store_score, Candidate.groups_rows_as, least=BY_CONTENTS)
         for name, naming in (("closed", namings.CLOSED), ("sold_out", namings.SOLD_OUT)):
-            chooser.choose(name, partial(_flag_score, naming))
+            chooser.choose(name, partial(flag_score, naming))
         if self.layout == "column_per_date":
             self._require_item()
         elif by_item := self._item_columns():
@@ -198,7 +198,7 @@ def _store_score(one: Candidate) -> float:
     return min(points, BY_CONTENTS) if one.meaning.unknown_words else points
 
 
-def _flag_score(naming: Naming, one: Candidate) -> float:
+def flag_score(naming: Naming, one: Candidate) -> float:
     points = one.named_plainly(naming)
     return points and points * (one.has_flags or not one.filled_share)
 

@@ -24,8 +24,8 @@ _WORDS_BY_IDEA = {
     "colour": "colour color farbe couleur colore kleur",
     "size": "size grosse groesse taille talla taglia maat",
     "category": "category categories cat group dept department family class collection kategorie "
-    "gruppe warengruppe categorie famille rayon categoria familia famiglia reparto groep "
-    "brand marke marque marca merk menu subgroup subcategory",
+    "gruppe warengruppe categorie famille rayon categoria familia famiglia reparto groep",
+    "subgroup": "brand marke marque marca merk menu subgroup subcategory",
     "parent": "parent master",
     # How many.
     "quantity": "quantity quantities qty quant qnty qte qt menge anzahl anz stuck stueck stk "
@@ -119,8 +119,13 @@ _WORDS_BY_IDEA = {
     "fixed": "fixed fix",
     "alert": "alert low safety reorder new enabled tracker policy committed incoming",
     "weight": "weight grams gewicht poids peso",
-    "driver": "promotion promo onpromotion holiday feiertag feature display rain temperature wind "
-    "clouds sunshine weather school",
+    "like": "like similar",
+    # What is known in advance.
+    "promotion": "promotion promo onpromotion promoted deal offer campaign aktion angebot "
+    "promocion oferta promozione offerta actie aanbieding promotie",
+    "holiday": "holiday holidays feiertag ferie festivo festivita feestdag",
+    "public": "public bank national",
+    "driver": "feature display rain temperature wind clouds sunshine weather school",
 }
 IDEAS = {word: idea for idea, words in _WORDS_BY_IDEA.items() for word in words.split()}
 
@@ -161,6 +166,7 @@ PHRASES = {
     ("etiquettes", "de", "lignes"): "labels",
     ("etiquetas", "de", "fila"): "labels",
     ("etichette", "di", "riga"): "labels",
+    ("on", "sale"): "promo",
     ("q", "ta"): "qta",
     ("q", "te"): "qte",
     ("pos", "location"): "location",

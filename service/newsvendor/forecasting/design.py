@@ -1,0 +1,197 @@
+"""The columns that are known in advance: the calendar, closures and the drivers."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from newsvendor.forecasting.calendar import WEEK
+from newsvendor.forecasting.events import NEAR_DAYS, NEAR_PERIODS
+from newsvendor.forecasting.history import History
+from newsvendor.forecasting.panel import HOLIDAY, PRICE, PROMOTION, Panel
+from newsvendor.forecasting.pooling import Grouping, Pool
+from newsvendor.forecasting.smoothing import median_where, nearest_filled, remembered, shifted
+from newsvendor.numeric import Array, Mask, divide, pick
+
+# How slowly a driver's usual level follows it, for days and for longer periods.
+_USUAL_MEMORY = {WEEK: 0.97, 1: 0.95}
+# A price cut of a quarter counts as one promotion.
+_PRICE_SCALE = -4
+_RECENT_PRICES = {WEEK: 28, 1: 6}
+_FIRST_DAYS, _EARLY_DAYS, _LAST_DAYS = 3, 10, 2
+_SATURDAY = 5
+# Beyond this many scales, a driver's value is more likely an error than a stronger cause.
+_WIDEST = 6
+
+
+@dataclass(frozen=True)
+class Column:
+    """`effect` names it in explanations. `freedom` is how far items and stores may differ on it."""
+
+    effect: str
+    values: Array
+    freedom: float
+
+
+def _regular_price(prices: Array, on_promotion: Mask, cycle: int) -> Array:
+    """The last price outside a promotion, unless that is a cut below the recent ones."""
+    is_regular = ~on_promotion | on_promotion.all(axis=0)
+    age = np.cumsum(is_regular[::-1], axis=0)[::-1]
+    last = pick(np.ascontiguousarray(prices), (is_regular & (age == 1)).argmax(axis=0))
+    return np.fmax(last, median_where(prices, is_regular & (age <= _RECENT_PRICES[cycle])))
+
+
+@dataclass(frozen=True)
+class Design:
+    history: History
+    pool: Pool
+
+    @property
+    def panel(self) -> Panel:
+        return self.history.panel
+
+    @property
+    def known(self) -> int:
+        return self.history.known
+
+    def columns(self) -> list[Column]:
+        found = [*self._calendar(), *self._closures(), *self._holidays()]
+        for name in self.panel.drivers:
+            if name == PRICE:
+                found += self._price()
+            elif name != HOLIDAY:
+                found += self._driver(name)
+        used = self.pool.shared(
+            "used", lambda: [bool(one.values[: self.known].any()) for one in found]
+        )
+        return [one for one, is_used in zip(found, used, strict=True) if is_used]
+
+    @property
+    def _is_daily(self) -> bool:
+        return self.panel.calendar.cycle > 1
+
+    def _weekday(self) -> Array:
+        days = self.panel.calendar.date(np.arange(self.panel.shape[0]))
+        return np.asarray((days - np.datetime64("2024-01-01")).astype(int) % WEEK)[:, None]
+
+    def _calendar(self) -> Iterator[Column]:
+        if not self._is_daily:
+            return
+        for day in range(WEEK):
+            yield Column("weekday", (self._weekday() == day) - 1 / WEEK, 3)
+        days = self.panel.calendar.date(np.arange(self.panel.shape[0]))
+        months = days.astype("datetime64[M]")
+        gone, left = (days - months).astype(int), (months + 1 - days).astype(int)
+        # Pay days show only once the months have come round a few times.
+        for is_in in (gone < _FIRST_DAYS, gone < _EARLY_DAYS, left <= _LAST_DAYS):
+            yield Column("time_of_month", is_in[:, None] * float(self.known >= 3 * 30), 0.5)
+
+    def _closures(self) -> Iterator[Column]:
+        """Shoppers stock up before a closure that the weekday does not explain."""
+        if not self._is_daily:
+            return
+        panel = self.panel
+        closed = np.vstack([~panel.is_recorded, self.history.may_close]).astype(float)
+        closed *= np.cumsum(self.history.trades, axis=0) > 0
+        usual = divide(remembered(closed, 0.8, WEEK), remembered(1 + 0 * closed, 0.8, WEEK), 1.0)
+        for step in (-2, -1, 1):
+            yield Column("closure", shifted(closed * (usual < 0.5), step), 1)
+
+    def _holidays(self) -> Iterator[Column]:
+        holiday = self.history.is_holiday.astype(float)
+        # An order for an eve seldom comes with word of the holiday after it.
+        expected = np.maximum(holiday, self.panel.events.is_expected[:, None])
+        for step in (NEAR_DAYS if self._is_daily else NEAR_PERIODS)[1:]:
+            yield Column(HOLIDAY, shifted(expected, step) * (1 - expected), 1)
+        is_weekend = self._is_daily & (self._weekday() >= _SATURDAY)
+        yield Column(HOLIDAY, holiday * ~is_weekend, 3)
+        yield Column(HOLIDAY, holiday * is_weekend, 1.5)
+
+    def _completed(self, name: str, when_silent: Array | float) -> Array:
+        given, length = self.panel.drivers[name], self.panel.length
+        found = np.vstack([nearest_filled(given[:length]), given[length:]])
+        return np.where(np.isnan(found), when_silent, found)
+
+    def _gap(self, values: Array) -> Array:
+        """How far a driver is from its usual level; 0 where it is not given."""
+        is_given, memory = ~np.isnan(values), _USUAL_MEMORY[self.panel.calendar.cycle]
+        given = np.nan_to_num(values)
+        usual = divide(remembered(given, memory), remembered(is_given.astype(float), memory), given)
+        return np.where(is_given & ~np.isclose(given, usual), given - usual, 0)
+
+    def _of_others(self, name: str, gap: Array) -> Iterator[Column]:
+        """The store's other items draw shoppers in, or away."""
+        panel = self.panel
+        if self.pool.shared("has items", lambda: bool(panel.item.max() > 0)):
+            stores = Grouping("store", panel.store, panel.store_count, True)
+            count = np.maximum(np.bincount(panel.store, minlength=panel.store_count), 1)
+            mean = stores.learn(self.pool, name, lambda: stores.sums(gap) / count)
+            yield Column(name, mean, 1)
+
+    def _price(self) -> Iterator[Column]:
+        panel, given = self.panel, self.panel.drivers[PRICE]
+        past, promoted = (
+            nearest_filled(given[: panel.length]),
+            self.history.is_promoted[: panel.length],
+        )
+        prices = self._completed(PRICE, _regular_price(past, promoted, panel.calendar.cycle))
+        known = past[: self.known]
+        against_usual = np.nan_to_num(np.log(prices / median_where(known, ~np.isnan(known))))
+        yield Column(PRICE, np.clip(_PRICE_SCALE * against_usual, -_WIDEST, _WIDEST), 2)
+        # Shoppers also judge a price by those that they have lately seen.
+        cut = np.clip(_PRICE_SCALE * self._gap(np.log(prices)), -_WIDEST, _WIDEST)
+        yield Column(PRICE, cut, 1)
+        yield Column(PRICE, np.maximum(cut, 0), 1)
+        yield Column(PRICE, shifted(cut, 1), 0.5)
+        yield from self._of_others(PRICE, cut)
+
+    def _driver(self, name: str) -> Iterator[Column]:
+        past = self.panel.drivers[name][: self.known]
+        given = self.pool.shared((name, "values"), lambda: _describe(past[~np.isnan(past)]))
+        if name == PROMOTION or given.is_flag:
+            yield from self._switch(
+                name, np.clip(self._completed(name, 0) / given.size, 0, _WIDEST)
+            )
+            return
+        values = self._completed(name, np.nan)
+        if given.is_mostly_off:
+            # Such as rain: the first few units matter most.
+            values = np.log1p(np.maximum(values, 0) / given.size)
+        gap = self._gap(values)
+        scale = self.pool.shared((name, "scale"), lambda: 2 * float(gap[: self.known].std()))
+        gap = np.clip(divide(gap, np.array(scale)), -_WIDEST, _WIDEST)
+        yield Column(name, gap, 1 if given.is_mostly_off else 0.3)
+        if given.is_mostly_off:
+            yield Column(name, shifted(gap, 1), 0.3)
+            yield from self._of_others(name, gap)
+
+    def _switch(self, name: str, on: Array) -> Iterator[Column]:
+        yield Column(name, on, 2)
+        if name != PROMOTION:
+            return
+        # Shoppers who stocked up stay away afterwards.
+        yield Column(name, shifted(on, 1), 0.5)
+        yield from self._of_others(name, self._gap(on))
+        if self._is_daily:
+            starts = on * (shifted(on, 1) == 0)
+            yield Column(name, starts, 0.5)
+            yield Column(name, on * shifted(starts, 1), 0.5)
+            week_before = sum(shifted(on, step) for step in range(1, WEEK + 1))
+            yield Column(name, (on == 0) * np.minimum(week_before, 1), 0.5)
+
+
+@dataclass(frozen=True)
+class _Values:
+    """What kind of driver it is. `size` is its usual value when it is not zero."""
+
+    is_flag: bool
+    is_mostly_off: bool
+    size: float
+
+
+def _describe(values: Array) -> _Values:
+    on = values[values != 0]
+    is_mostly_off = len(on) < 0.75 * len(values) and bool((on > 0).all())
+    return _Values(
+        bool((on == 1).all()), is_mostly_off, float(np.median(np.abs(on))) if len(on) else 1.0
+    )

@@ -1,0 +1,113 @@
+"""Public holidays, and which periods of different years are the same occasion."""
+
+from collections import Counter
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import lru_cache
+
+import numpy as np
+from dateutil.easter import easter
+
+from newsvendor.errors import InvalidRequestError
+from newsvendor.forecasting.calendar import Calendar
+from newsvendor.numeric import Index, Mask
+
+# Days from Easter Sunday that move sales in many countries, whether or not they are holidays.
+_EASTER_DAYS = (-3, -2, -1, 0, 1)
+# Ascension, Whitsun and Corpus Christi, for holidays that come with no name.
+_LATER_FEASTS = (39, 49, 50, 60)
+# Which days around a holiday are occasions of their own, the most telling first.
+NEAR_DAYS, NEAR_PERIODS = (0, -1, 1, -2), (0, -1, 1)
+NO_OCCASION = -1
+_MOST_HOLIDAYS = 0.1
+_SUNDAY = 7
+
+
+@lru_cache(maxsize=64)
+def public_holidays(country: str, first_year: int, last_year: int) -> dict[date, str]:
+    """`country` is a code such as DE, or DE-BW with a region."""
+    import holidays
+
+    code, _, region = country.strip().upper().replace("_", "-").partition("-")
+    supported = holidays.list_supported_countries()
+    if code not in supported:
+        message = "Must be a country's ISO code, such as DE, or one with a region, such as DE-BW."
+        raise InvalidRequestError.at("country", message)
+    regions = {name.upper(): name for name in supported[code]}
+    if region and region not in regions:
+        message = f"The regions of {code} are: {', '.join(supported[code]) or 'none'}."
+        raise InvalidRequestError.at("country", message)
+    years = range(first_year, last_year + 1)
+    # The language is fixed, or the names would follow the machine's locale.
+    found = holidays.country_holidays(code, regions.get(region), years, language="en_US")
+    return dict(sorted(found.items()))
+
+
+@dataclass(frozen=True)
+class Events:
+    """For each period: whether it has a public holiday, and its occasion's number.
+
+    An occasion is a day near a holiday, which `is_festive`, or else a date of the year. A day
+    `is_expected` to be a holiday when the caller's column had it as one in most past years.
+    """
+
+    is_holiday: Mask
+    is_expected: Mask
+    occasion: Index
+    is_festive: Mask
+
+    @classmethod
+    def of(cls, calendar: Calendar, count: int, country: str | None, flagged: Mask) -> "Events":
+        """`flagged` marks the periods that the caller's own column calls holidays."""
+        starts: list[date] = calendar.date(np.arange(count + 1)).tolist()
+        years = range(starts[0].year, starts[-1].year + 1)
+        official = public_holidays(country, years[0], years[-1]) if country else {}
+        is_daily = calendar.cycle > 1
+
+        def placed(named: dict[date, str]) -> dict[int, str]:
+            periods = calendar.period(np.array(list(named), "datetime64[D]")).tolist()
+            pairs = zip(periods, named.values(), strict=True)
+            return {period: name for period, name in pairs if 0 <= period < count}
+
+        holidays = placed(official)
+        is_holiday = np.isin(np.arange(count), list(holidays))
+        is_expected = _recurring(starts[:count], flagged, calendar.length) & is_daily
+        flagged = flagged | is_expected
+        if is_daily:
+            holidays = {
+                at: _name_of(starts[at]) for at in np.flatnonzero(flagged).tolist()
+            } | holidays
+        names = placed(
+            {
+                easter(year) + timedelta(day): f"Easter {day}"
+                for year in years
+                for day in (_EASTER_DAYS if is_daily else (-1,))
+            }
+        )
+        for step in NEAR_DAYS if is_daily else NEAR_PERIODS * (not calendar.is_monthly):
+            for period, name in holidays.items():
+                # A holiday that falls on a Sunday frees nobody, so it is another occasion.
+                is_on_sunday = is_daily and step == 0 and starts[period].isoweekday() == _SUNDAY
+                names.setdefault(period + step, f"{name} {step}" + " Sunday" * is_on_sunday)
+        labels = [names.get(at) or f"{starts[at]:%m-%d}" * is_daily for at in range(count)]
+        numbers = {label: place for place, label in enumerate(sorted(set(labels) - {""}))}
+        occasion = np.array([numbers.get(label, NO_OCCASION) for label in labels])
+        return cls(is_holiday, is_expected, occasion, np.isin(np.arange(count), list(names)))
+
+
+def _recurring(days: list[date], flagged: Mask, length: int) -> Mask:
+    """The coming days whose date, or distance from Easter, was mostly flagged in the past."""
+    if not flagged[:length].any():
+        return np.zeros(len(days), dtype=bool)
+    names = list(map(_name_of, days))
+    past = Counter(zip(names[:length], flagged[:length].tolist(), strict=True))
+    # A flag that also marks weekends says nothing of dates.
+    is_for_feasts = flagged[:length].mean() < _MOST_HOLIDAYS
+    recurs = [past[name, True] > past[name, False] for name in names]
+    return np.asarray(np.array(recurs) & (np.arange(len(days)) >= length) & is_for_feasts)
+
+
+def _name_of(day: date) -> str:
+    from_easter = (day - easter(day.year)).days
+    is_movable = from_easter in _EASTER_DAYS + _LATER_FEASTS
+    return f"Easter {from_easter}" if is_movable else f"{day:%m-%d}"

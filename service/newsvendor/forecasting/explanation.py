@@ -1,0 +1,59 @@
+"""A forecast taken apart: its usual level, each effect, and its path period by period."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from newsvendor.forecasting.forecaster import Forecaster
+from newsvendor.forecasting.panel import HOLIDAY
+from newsvendor.forecasting.shape import Prediction
+from newsvendor.numeric import Array, divide, total
+
+BAND = (0.1, 0.9)
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """`usual_level` times the open periods and all `effects` is the total's mean.
+
+    `mean`, `low` and `high` have a row for each period that is forecast.
+    """
+
+    usual_level: Array
+    effects: dict[str, Array]
+    mean: Array
+    low: Array
+    high: Array
+
+
+def _effects(forecaster: Forecaster, trades: Array) -> dict[str, Array]:
+    """Each effect's factor on the total, given those before it."""
+    learnt, rows = forecaster.patterns, forecaster.history.panel.length + forecaster.offsets
+    names = dict.fromkeys(column.effect for column in learnt.effects.columns)
+    parts = {name: learnt.effects.factors(name)[rows] for name in names}
+    if parts:
+        # Where the effects together were held to a ceiling, the largest gives way.
+        stacked = np.stack(list(parts.values()))
+        held = learnt.effects.factors()[rows] / stacked.prod(axis=0)
+        is_largest = np.arange(len(parts))[:, None, None] == stacked.argmax(axis=0)
+        parts = dict(zip(parts, stacked * np.where(is_largest, held, 1), strict=True))
+    parts["season"] = np.exp(learnt.season.other_years[rows] + learnt.season.own_year[rows])
+    parts[HOLIDAY] = parts.get(HOLIDAY, 1) * np.exp(learnt.occasions[rows])
+    found, before = {}, trades
+    for name, factors in parts.items():
+        found[name], before = divide(total(before * factors), total(before), 1.0), before * factors
+    return found
+
+
+def explain(forecaster: Forecaster, prediction: Prediction, mean: Array) -> Explanation:
+    """`mean` is that of the prediction's final distribution."""
+    history = forecaster.history
+    trades = history.trades[history.panel.length + forecaster.offsets].astype(float)
+    effects, path = _effects(forecaster, trades), forecaster.path(mean, prediction.variance)
+    usual = divide(mean, total(trades) * np.prod(list(effects.values()), axis=0))
+    each = prediction
+    if len(forecaster.offsets) > 1:
+        is_whole = np.broadcast_to(prediction.is_whole, path.mean.shape)
+        each = Prediction.plain(path.mean.ravel(), path.variance.ravel(), is_whole.ravel())
+    low, high = (each.quantile(level).reshape(path.mean.shape) for level in BAND)
+    return Explanation(usual, effects, path.mean, low, high)

@@ -1,0 +1,253 @@
+"""Levels of sales with the effects divided out, and the signs that may correct them.
+
+Row t of every array uses only the periods before t, so one pass serves every past origin.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+
+from newsvendor.forecasting.history import History
+from newsvendor.forecasting.patterns import Patterns
+from newsvendor.forecasting.pooling import Grouping, Pool
+from newsvendor.forecasting.regression import Input
+from newsvendor.forecasting.smoothing import remembered, shifted, sum_ahead
+from newsvendor.numeric import Array, Index, divide
+
+# Smoothers from slow to fast, for days and for longer periods. The middle one is the base.
+_MEMORIES = {7: (0.995, 0.975, 0.9, 0.7, 0.3), 1: (0.99, 0.93, 0.8, 0.55, 0.15)}
+_BASE = 2
+# Their usual weights beside the base, one period ahead.
+_USUAL_WEIGHTS = (0.1, 0.25, 0.0, 0.1, 0.05)
+# A smoother starts from this many periods at the next slower one's level.
+_IMAGINED_PERIODS = 0.1
+# No level falls below this share of the series' mean.
+_FLOOR = 0.06
+# An error counts up to this many times what was due.
+_LARGEST_ERROR = 4
+# A series that sells this many a period shows half of its signal through its noise.
+_HALF_SIGNAL = 5
+# A trend is measured over about this many days, and fades over this many.
+_TREND_DAYS, _TREND_FADES_DAYS = 240, 365
+_SHORTEST_TREND = 12
+# A group's errors are few and move together, so their weights are held closer to zero.
+_GROUP_SD = 0.07
+_WIDEST_GAP = 3
+
+
+Pair = tuple[Array, Array]
+
+
+def _gap(got: Array, due: Array) -> Array:
+    return np.log((got + 1) / (due + 1))
+
+
+@dataclass(frozen=True)
+class Levels:
+    history: History
+    patterns: Patterns
+    factors: Array
+    offsets: Index
+    pool: Pool
+
+    @cached_property
+    def is_open(self) -> Array:
+        return self.history.panel.padded(self.history.is_open)
+
+    @cached_property
+    def age(self) -> Array:
+        return np.cumsum(self.is_open, axis=0) - self.is_open
+
+    @cached_property
+    def sale_count(self) -> Array:
+        return remembered((self.patterns.demand > 0).astype(float), 1)
+
+    @cached_property
+    def wait(self) -> Array:
+        """How many empty periods there have been for each one with a sale."""
+        return (self.age - self.sale_count) / np.maximum(self.sale_count, 1)
+
+    @cached_property
+    def lump(self) -> Array:
+        """A sparse series errs by a whole sale, however small its forecast."""
+        size = divide(remembered(self.patterns.demand, 1), self.sale_count)
+        return size * self.wait / (1 + self.wait)
+
+    @cached_property
+    def youth(self) -> Array:
+        return 1 / (1 + self._since_first_sale / (2 * self.history.panel.calendar.cycle))
+
+    @cached_property
+    def _since_first_sale(self) -> Array:
+        return remembered(self.is_open * (self.sale_count + self.patterns.demand > 0), 1)
+
+    @cached_property
+    def maybe_new(self) -> Array:
+        """How much higher the level would be if the zeros before the first sale did not count."""
+        return np.log((self.age + 1) / (self._since_first_sale + 1))
+
+    @cached_property
+    def silence(self) -> Array:
+        """The periods since the last sale, beside the usual wait for one."""
+        at_last_sale = np.maximum.accumulate((self.age + 1) * (self.patterns.demand > 0), axis=0)
+        return np.log1p((self.age - shifted(at_last_sale, 1)) / (1 + self.wait))
+
+    @cached_property
+    def _sold_and_exposed(self) -> tuple[Array, Array]:
+        weights = self.is_open / np.sqrt(self.factors)
+        return self.patterns.demand * weights, self.factors * weights
+
+    @cached_property
+    def overall(self) -> Array:
+        sold, exposed = self._sold_and_exposed
+        return divide(remembered(sold, 1), remembered(exposed, 1)) + 1e-100
+
+    @cached_property
+    def smoothed(self) -> list[Array]:
+        (sold, exposed), level, found = self._sold_and_exposed, self.overall, []
+        # A fast level leans on a slower one for as long as a sparse series waits for a sale.
+        lean = _IMAGINED_PERIODS + self.wait
+        for memory in _MEMORIES[self.history.panel.calendar.cycle]:
+            level = (remembered(sold, memory) + lean * level) / (remembered(exposed, memory) + lean)
+            found.append(level + _FLOOR * (self.overall - level))
+        return found
+
+    @property
+    def base(self) -> Array:
+        return self.smoothed[_BASE]
+
+    @cached_property
+    def signal(self) -> Array:
+        """How much of a period's error is not noise: near 0 for slow sellers, 1 for fast ones."""
+        count = np.sqrt(self.base) / self.patterns.dispersion
+        return np.asarray(count / (count + _HALF_SIGNAL))
+
+    def inputs(self) -> list[Input]:
+        found = [*self._of_smoothers(), self._trend()]
+        errors, panel = self._effective(self.base * self.factors), self.history.panel
+        year = round(panel.calendar.year / panel.calendar.cycle) * panel.calendar.cycle
+        if self.history.known > 1.25 * year and self.offsets[-1] + 1 < year:
+            # Last year's errors against the season would hold this year's sales, which shaped it.
+            effects, memory = (
+                self.patterns.effects.factors(),
+                _MEMORIES[panel.calendar.cycle][_BASE],
+            )
+            level = divide(
+                remembered(self.patterns.demand, memory), remembered(effects * self.is_open, memory)
+            )
+            plain = self._effective((level + _FLOOR * self.overall) * effects)
+            for grouping in panel.groupings(self.pool):
+                found += self._of_group(
+                    grouping, "last year", partial(self._last_year, year), plain
+                )
+        for grouping in panel.groupings(self.pool):
+            found += self._of_group(grouping, "errors", partial(self._lately, grouping), errors)
+        return [*found, *self._of_the_series()]
+
+    def _of_smoothers(self) -> Iterator[Input]:
+        memories = _MEMORIES[self.history.panel.calendar.cycle]
+        # The further ahead, the less the latest periods say, and the more the slow levels do.
+        near = memories[_BASE] ** float(self.offsets.mean())
+        for place, level in enumerate(self.smoothed):
+            if place != _BASE:
+                gap = np.log(level / self.base)
+                usual = _USUAL_WEIGHTS[place] * near + (place < _BASE) * 0.35 * (1 - near)
+                yield Input(f"level {place}", gap, usual, 0.3)
+                yield Input(f"level {place}, signal", gap * (self.signal - 0.5), sd=0.3)
+                yield Input(f"level {place}, large", gap * np.minimum(np.abs(gap), 2))
+
+    def _trend(self) -> Input:
+        """From the slow level to a straight line through the past, as far as the line is clear."""
+        calendar, (sold, exposed) = self.history.panel.calendar, self._sold_and_exposed
+        memory = np.exp(-calendar.period_days / _TREND_DAYS)
+        time = np.arange(len(sold))[:, None]
+        weight = remembered(exposed, memory)
+
+        def mean(values: Array) -> Array:
+            return divide(remembered(values, memory), weight)
+
+        centre, level = mean(exposed * time), mean(sold)
+        spread = mean(exposed * time**2) - centre**2
+        slope = divide(mean(sold * time) - centre * level, spread * (self.age >= _SHORTEST_TREND))
+        explained = slope**2 * spread
+        rest = np.maximum(mean(divide(sold * sold, exposed)) - level**2 - explained, 0)
+        clarity = divide(explained, explained + 0.25 * rest + 4 * divide(rest, weight))
+        fades = _TREND_FADES_DAYS / calendar.period_days
+        ahead = fades * (1 - np.exp(-self.offsets.mean() / fades))
+        line = np.clip(level + slope * (time - centre + ahead), self.base / 2, self.base * 2)
+        near = _MEMORIES[calendar.cycle][_BASE] ** float(self.offsets.mean())
+        return Input(
+            "trend", clarity * np.log(line / self.smoothed[1]), 0.3 + 0.5 * (1 - near), 0.3
+        )
+
+    def _on_the_weekdays(self, values: Array, memory: float) -> Array:
+        """The discounted sum over earlier periods on the weekdays that are to be forecast."""
+        cycle = self.history.panel.calendar.cycle
+        return sum_ahead(remembered(values, memory, cycle), np.unique(self.offsets % cycle))
+
+    def _effective(self, due: Array) -> Pair:
+        """What sold and what was due, in counts that do not let large series drown others."""
+        precision = self.is_open * (self.sale_count > 0) / (self.patterns.dispersion * np.sqrt(due))
+        due = due * precision
+        return np.minimum(self.patterns.demand * precision, _LARGEST_ERROR * due + 2), due
+
+    def _lately(self, grouping: Grouping, pair: Pair) -> Iterator[Array]:
+        if grouping.name != "series":
+            for memory in (0.05, 0.7):
+                yield _gap(*(remembered(one, memory) for one in pair))
+        if len(self.offsets) < self.history.panel.calendar.cycle:
+            for memory in (0.5, 0.9):
+                yield _gap(*(self._on_the_weekdays(one, memory) for one in pair))
+
+    def _last_year(self, year: int, pair: Pair) -> Iterator[Array]:
+        earlier = [remembered(one, 0.8, year) for one in pair]
+        for step in (-1, 0, 1) if len(self.offsets) == 1 else (0,):
+            yield _gap(*(sum_ahead(shifted(one, step), self.offsets) for one in earlier))
+        yield _gap(*(remembered(one, 0.7) for one in earlier))
+
+    def _of_group(
+        self, grouping: Grouping, name: str, gaps: Callable[[Pair], Iterator[Array]], pair: Pair
+    ) -> Iterator[Input]:
+        def learn() -> Array:
+            sums = grouping.sums(pair[0]), grouping.sums(pair[1])
+            return np.array(list(gaps(sums))).reshape(-1, *sums[0].shape)
+
+        for place, values in enumerate(grouping.learn(self.pool, name, learn)):
+            yield Input(f"{grouping.name} {name} {place}", values, sd=_GROUP_SD)
+
+    def _below_the_others(self) -> Array:
+        """In logarithms, how far a level is below that of the typical series with a sale."""
+        chain, has_sold = self.history.panel.groupings(self.pool)[0], np.sign(self.sale_count)
+        own = np.log(self.base)
+
+        def typical() -> Array:
+            return divide(chain.sums(own * has_sold), chain.sums(has_sold))
+
+        gap = chain.learn(self.pool, "typical level", typical) - own
+        return np.asarray(np.clip(gap, -_WIDEST_GAP, _WIDEST_GAP))
+
+    def _of_the_series(self) -> Iterator[Input]:
+        panel, trades = self.history.panel, self.history.trades.astype(float)
+        days = sum_ahead(trades, self.offsets)
+
+        def coming(logs: Array) -> Array:
+            return divide(sum_ahead(logs * trades, self.offsets), days)
+
+        memory, season = _MEMORIES[panel.calendar.cycle][_BASE], self.patterns.season.other_years
+        lately = divide(remembered(season * self.is_open, memory), remembered(self.is_open, memory))
+        yield Input("constant", np.ones((1, 1)), sd=0.02)
+        yield Input("youth", self.youth, sd=0.1)
+        yield Input("signal", self.signal, sd=0.03)
+        yield Input("effects", coming(np.log(self.factors) - season), sd=0.05)
+        yield Input("season", coming(season) - lately, sd=0.1)
+        yield Input("fallen", _FLOOR * (self.overall / self.base - 1), sd=0.5)
+        yield Input("sparse", self.wait / (1 + self.wait), sd=0.05)
+        yield Input("maybe new", self.maybe_new, 0.2, 0.3)
+        yield Input("silence", self.silence)
+        few = 1 / np.maximum(self.sale_count, 1)
+        yield Input("few sales", few)
+        yield Input("few sales, rare", few * np.log1p(self.wait))
+        yield Input("few sales, beside others", few * self._below_the_others(), sd=0.3)
+        yield Input("sold out", shifted(panel.padded(panel.sold_out), 1), sd=0.05)

@@ -1,0 +1,92 @@
+"""What a forecast is made from."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from newsvendor.forecasting.calendar import WEEK, Calendar
+from newsvendor.forecasting.events import Events
+from newsvendor.forecasting.pooling import Grouping, Pool
+from newsvendor.numeric import Array, Index, Mask
+
+PROMOTION, PRICE, HOLIDAY = "promotion", "price", "holiday"
+
+
+def rows_needed(length: int, offsets: Index) -> int:
+    """The past periods, the coming ones, and a week more for eves and weekdays."""
+    return length + int(offsets[-1]) + WEEK + 1
+
+
+@dataclass(frozen=True)
+class Panel:
+    """The sales of some series, and what is known in advance about them.
+
+    `sales`, `is_recorded`, `sold_out` and `is_stated` have a row for each past period. `is_stated`
+    marks those for which the caller gave a figure, be it zero. `closed` and `drivers` run on over
+    the coming periods, with NaN where nothing is said. `store` and `category` are numbered over
+    the whole chain; `item` over this panel, which has every store of its items.
+    """
+
+    calendar: Calendar
+    events: Events
+    sales: Array
+    is_recorded: Mask
+    sold_out: Mask
+    is_stated: Mask
+    closed: Array
+    drivers: dict[str, Array]
+    item: Index
+    store: Index
+    category: Index
+    store_count: int
+    category_count: int
+    # How many periods a passing break in sales lasts.
+    mean_break: float
+    infers_breaks: bool = True
+
+    @property
+    def length(self) -> int:
+        return len(self.sales)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """Of an array over past and coming periods."""
+        return self.closed.shape
+
+    @cached_property
+    def is_whole(self) -> Mask:
+        return np.asarray((self.sales == np.round(self.sales)).all(axis=0))
+
+    def padded(self, values: Array | Mask) -> Array:
+        """An array over past periods, with zeros for the rest."""
+        return np.vstack([values, np.zeros((self.shape[0] - len(values), self.shape[1]))])
+
+    def until(self, origin: int) -> "Panel":
+        """As it stood before a past period, with later closures and drivers taken as planned."""
+        closed = self.closed.copy()
+        closed[origin : self.length] = ~self.is_recorded[origin:]
+        past = {
+            name: getattr(self, name)[:origin]
+            for name in ("sales", "is_recorded", "sold_out", "is_stated")
+        }
+        return replace(self, closed=closed, **past)
+
+    def groupings(self, pool: Pool) -> list[Grouping]:
+        """From the widest to the series itself, without those that repeat another."""
+        count = self.shape[1]
+        every = [
+            Grouping("chain", np.zeros(count, np.intp), 1, True),
+            Grouping("category", self.category, self.category_count, True),
+            Grouping("store", self.store, self.store_count, True),
+            Grouping("item", self.item, int(self.item.max()) + 1, False),
+            Grouping("series", np.arange(count), count, False),
+        ]
+
+        def distinct() -> list[bool]:
+            sizes = [len(np.unique(one.member)) for one in every]
+            return [True, *(1 < size < count for size in sizes[1:-1]), count > 1]
+
+        return [
+            one for one, kept in zip(every, pool.shared("levels", distinct), strict=True) if kept
+        ]

@@ -1,0 +1,182 @@
+"""Effects, the season and the demand behind sell-outs, each learnt given the others."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from newsvendor.forecasting import occasions, season
+from newsvendor.forecasting.censoring import fill_in
+from newsvendor.forecasting.design import Design
+from newsvendor.forecasting.effects import Effects
+from newsvendor.forecasting.history import History
+from newsvendor.forecasting.pooling import Pool
+from newsvendor.forecasting.season import Season
+from newsvendor.forecasting.smoothing import POWER, around, median_where, remembered
+from newsvendor.numeric import Array, Index, divide, total
+
+_ROUNDS, _ROUND_FOR_THE_SEASON, _FILLS_A_ROUND = 5, 3, 2
+# How far the local level looks, for days and for longer periods.
+_LOCAL_MEMORY = {7: 0.93, 1: 0.85}
+# The local level starts from this many periods at the series' mean.
+_IMAGINED_PERIODS = 0.5
+# No period's error counts for more than this many times what was expected.
+_LARGEST_ERROR = 4
+# Sales of 0 and 1 cannot show a spread beyond a Poisson's. This many larger ones half show it.
+_LARGER_SALES = 3
+_SMALLEST_SPREAD = 0.02
+_NEARLY_A_YEAR = 0.9
+# In a series that sells in this share of its periods, the mean squared step is about this many
+# times the median one.
+_DENSE, _MEAN_OVER_MEDIAN = 0.8, 3
+
+
+@dataclass(frozen=True)
+class Patterns:
+    """Arrays run over past and coming periods. `doubt` is the variance of a filled-in demand."""
+
+    demand: Array
+    doubt: Array
+    effects: Effects
+    season: Season
+    occasions: Array
+    dispersion: Array
+
+
+class _Learner:
+    """Holds the known periods only."""
+
+    def __init__(self, history: History, pool: Pool) -> None:
+        panel, known = history.panel, history.known
+        self.history, self.pool, self.groupings = history, pool, panel.groupings(pool)
+        self.is_open = history.is_open[:known].astype(float)
+        self.sales = history.usual_sales[:known] * self.is_open
+        self.demand, self.doubt = self.sales.copy(), np.zeros(self.sales.shape)
+        self.sold_out = (panel.sold_out[:known] & history.is_open[:known]).nonzero()
+        larger = total((self.sales > 1) * 1.0)
+        self.shows_spread = larger / (larger + _LARGER_SALES)
+        self.largest = self.sales.max(axis=0)
+        self.memory = _LOCAL_MEMORY[panel.calendar.cycle]
+
+    def expect(self, factors: Array) -> tuple[Array, Array]:
+        """What the periods around each one suggest for it, and each series' dispersion."""
+        weights = self.is_open / np.sqrt(factors)
+        sold, exposed = self.demand * weights, factors * weights
+        overall = divide(total(sold), total(exposed))
+        level = (around(sold, self.memory) + _IMAGINED_PERIODS * overall) / (
+            around(exposed, self.memory) + _IMAGINED_PERIODS
+        )
+        mean = factors * level + 1e-100
+        squares = total(((self.demand - mean) ** 2 + self.doubt) * self.is_open)
+        # Starting from one period of Poisson noise, a few equal sales do not look certain.
+        prior = (
+            np.where(self.history.panel.is_whole, overall, 0) + (_SMALLEST_SPREAD * overall) ** 2
+        )
+        sizes = total(mean * np.sqrt(mean) * self.is_open) + overall**POWER
+        return mean, divide(squares + prior, sizes, 1.0)
+
+    def fill(self, factors: Array) -> tuple[Array, Array]:
+        """Sell-outs are filled in from both sides, or an early guess would confirm itself."""
+        cells, series = self.sold_out, self.sold_out[1]
+        mean, dispersion = self.expect(factors)
+        for _ in range(_FILLS_A_ROUND if len(series) else 0):
+            self.demand[cells], self.doubt[cells] = fill_in(
+                self.sales[cells],
+                mean[cells],
+                dispersion[series] * mean[cells] ** POWER,
+                self.history.panel.is_whole[series],
+                self.shows_spread[series],
+                self.largest[series],
+            )
+            mean, dispersion = self.expect(factors)
+        return mean, dispersion
+
+    def precision(self, dispersion: Array) -> Array:
+        """What turns a series' units into counts whose variance is their mean."""
+        mean = divide(total(self.demand), total(self.is_open))
+        return divide(1 + 0 * mean, dispersion * np.sqrt(mean))
+
+    def noise_apart_from_season(self, factors: Array, dispersion: Array) -> Array:
+        """A dispersion from the usual step between periods, which a sharp peak does not widen."""
+        level, is_open = self.demand / factors, self.is_open > 0
+        squares = divide(np.diff(level, axis=0) ** 2 / 2, ((level[1:] + level[:-1]) / 2) ** POWER)
+        usual = median_where(squares, is_open[1:] & is_open[:-1]) if len(level) > 2 else dispersion
+        is_dense = total((level > 0) * self.is_open) > _DENSE * total(self.is_open)
+        return np.where(
+            is_dense,
+            np.fmin(np.fmax(_MEAN_OVER_MEDIAN * usual, dispersion / 100), dispersion),
+            dispersion,
+        )
+
+    def occasions(self, mean: Array, dispersion: Array, pool: Pool) -> Array:
+        panel, precision = self.history.panel, self.precision(dispersion) * self.is_open
+        got, due = (panel.padded(one * precision) for one in (self.demand, mean))
+        return occasions.learn(got, due, self.groupings, panel.events, pool)
+
+    def season(self, factors: Array, dispersion: Array, coming: Index) -> Season:
+        panel, known = self.history.panel, self.history.known
+        precision = self.precision(self.noise_apart_from_season(factors[:known], dispersion))
+        sold, exposure = panel.padded(self.demand), panel.padded(self.is_open) * factors
+        pool = self.pool.within("season")
+        return season.learn(
+            sold, exposure, precision, self.groupings, panel.calendar, known, coming, pool
+        )
+
+
+def learn(history: History, coming: Index, pool: Pool) -> Patterns:
+    panel, known, calendar = history.panel, history.known, history.panel.calendar
+    learner, nothing = _Learner(history, pool), np.zeros(panel.shape)
+    columns = Design(history, pool.within("design")).columns()
+    effects = Effects(columns, learner.groupings, panel.shape, known)
+    yearly, special = Season(nothing, nothing), nothing
+    recency = 0.5 ** (np.arange(known)[::-1, None] / calendar.year)
+    spans_a_year = coming[-1] >= _NEARLY_A_YEAR * calendar.year
+
+    def factors() -> Array:
+        return np.asarray(effects.factors() * np.exp(yearly.other_years + yearly.own_year))
+
+    for turn in range(_ROUNDS):
+        mean, dispersion = learner.fill(factors()[:known])
+        if turn == _ROUND_FOR_THE_SEASON and spans_a_year:
+            # Single days are taken out first, or the season would spread them over their week.
+            spikes = np.exp(learner.occasions(mean, dispersion, pool.within("spikes")))
+            yearly = learner.season(factors() * spikes, dispersion, coming)
+            mean, dispersion = learner.expect(factors()[:known])
+        errors = np.minimum(learner.demand / mean - 1, _LARGEST_ERROR)
+        weights = learner.is_open * recency * np.sqrt(mean) / dispersion
+        effects.improve(errors, weights, pool.within("effects", turn))
+    effects.limit(history.is_open[:known], pool)
+    mean, dispersion = learner.fill(factors()[:known])
+    if spans_a_year:
+        # The level around a special day must not be raised by that day.
+        mean = learner.expect((factors() * spikes)[:known])[0] / spikes[:known]
+        special = learner.occasions(mean, dispersion, pool)
+    demand, doubt = panel.padded(history.usual_sales * history.is_open), nothing.copy()
+    demand[:known], doubt[:known] = learner.demand, learner.doubt
+    if known < panel.length:
+        _fill_later(history, learner, demand, doubt, factors() * np.exp(special), dispersion)
+    return Patterns(demand, doubt, effects, yearly, special, dispersion)
+
+
+def _fill_later(
+    history: History,
+    learner: _Learner,
+    demand: Array,
+    doubt: Array,
+    factors: Array,
+    dispersion: Array,
+) -> None:
+    """In a backtest, sell-outs after the known periods are filled in from the past alone."""
+    panel, known = history.panel, history.known
+    period, series = (panel.sold_out & history.is_open)[known:].nonzero()
+    cells, sales = (period + known, series), history.usual_sales[period + known, series]
+    exposure = remembered(factors * panel.padded(history.is_open), learner.memory)
+    for _ in range(_ROUNDS if len(series) else 0):
+        mean = (factors * divide(remembered(demand, learner.memory), exposure))[cells]
+        demand[cells], doubt[cells] = fill_in(
+            sales,
+            mean,
+            dispersion[series] * mean**POWER,
+            panel.is_whole[series],
+            learner.shows_spread[series],
+            np.maximum(learner.largest[series], sales),
+        )

@@ -1,0 +1,168 @@
+"""The yearly season: what the same weeks of other years sold, as far as years agree.
+
+It is built up from the chain to the series, each first broadly and then finely, on what the steps
+before it left unexplained. Sums are in effective counts, whose variance is about their mean.
+"""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from newsvendor.forecasting.calendar import Calendar
+from newsvendor.forecasting.pooling import Grouping, Pool
+from newsvendor.forecasting.smoothing import blurred, shifted, window_sum
+from newsvendor.numeric import Array, Index, Mask, divide, total
+
+
+@dataclass(frozen=True)
+class _Band:
+    """`drift` is the sd of a swing this long that is not seasonal, for one series."""
+
+    reach_days: int
+    drift: float
+
+
+_BANDS = (_Band(45, 0.25), _Band(7, 0.12))
+# Swings that are not seasonal partly cancel in a wider group.
+_DRIFT_SHARE = {"chain": 0.6, "category": 0.7, "store": 0.5, "item": 1.0, "series": 1.0}
+# Keeps the ratio of two tiny counts near 1.
+_IMAGINED_COUNT = 2
+# What one year's swings alone suggest weighs as much as this many that can be compared.
+_PRIOR_SWINGS = 3
+# A pattern must stand this far clear of its noise to count at all.
+_CLEARANCE = 1.5
+# The same for a swing that only one year has seen, and the log size of a season that it may refine.
+_LONE_CLEARANCE, _CLEAR_SEASON = 4, 0.25
+_SMALLEST_SHARE_OF_A_YEAR = 0.6
+_STEEPEST_GROWTH = 1.0
+
+
+@dataclass(frozen=True)
+class Season:
+    """Log factors. `other_years` never uses a period's own year, so errors against it are honest.
+
+    Where no other year has the recent periods but one has the coming ones, `own_year` fills in.
+    """
+
+    other_years: Array
+    own_year: Array
+
+
+def in_other_years(values: Array, calendar: Calendar) -> Array:
+    lags = [
+        round(years * calendar.year) for years in range(1, int(len(values) / calendar.year) + 1)
+    ]
+    return sum((shifted(values, lag) + shifted(values, -lag) for lag in lags), 0 * values)
+
+
+def _yearly_level(sold: Array, exposure: Array, calendar: Calendar) -> Array:
+    """The level with no season in it: a year's mean, along the growth from year to year."""
+    year = round(calendar.year)
+    both = np.minimum(exposure, shifted(exposure, year))
+    rate = divide(sold, exposure)
+    now, before = total(rate * both), total(shifted(rate, year) * both)
+    overlap = total((both > 0).astype(float))
+    unit = divide(now + before, 2 * overlap) + 1e-300
+    growth = np.log((now + unit) / (before + unit)) * overlap / (overlap + year / 6)
+    years = np.arange(len(sold))[:, None] / calendar.year
+    trend = np.exp(np.clip(growth, -_STEEPEST_GROWTH, _STEEPEST_GROWTH) * (years - years[-1]))
+    before_count = year // 2
+    sums = (
+        window_sum(one, before_count, year - before_count - 1) for one in (sold, exposure * trend)
+    )
+    return np.asarray(divide(*sums) * trend)
+
+
+def _swings(
+    grouping: Grouping,
+    got: Array,
+    due: Array,
+    broad: Array,
+    band: _Band,
+    calendar: Calendar,
+    coming: Index,
+) -> Array:
+    """One band's two kinds of log factor for each group, on a new first axis.
+
+    `broad` is the size of each series' broad season so far.
+    """
+    reach = int(band.reach_days / calendar.period_days)
+    is_seen = grouping.sums(due) > 0
+    got, due = (blurred(grouping.sums(one), reach) for one in (got, due))
+    their_got, their_due = in_other_years(got, calendar), in_other_years(due, calendar)
+    years = in_other_years(is_seen.astype(float), calendar)
+    is_covered = blurred(years, reach) > (reach + 1) / 4
+    own = np.log((got + _IMAGINED_COUNT) / (due + _IMAGINED_COUNT))
+    theirs = np.log((their_got + _IMAGINED_COUNT) / (their_due + _IMAGINED_COUNT)) * is_covered
+    # Alone, a swing is believed as far as it is larger than noise and drift would make it.
+    seen = is_seen.astype(float)
+    spread = divide(total(own**2 * seen), total(seen))
+    noise = divide(total(seen / (np.minimum(got, due) + 1)), total(seen))
+    drift = (band.drift * _DRIFT_SHARE[grouping.name]) ** 2
+    alone = np.maximum(1 - _CLEARANCE * divide(noise + drift, spread, np.inf), 0)
+    # With two years or more, by how well the other years foretell each one.
+    compared = seen * is_covered
+    agreement = divide(total(own * theirs * compared), total(theirs**2 * compared))
+    swings = total(compared) / (2 * (2 * reach + 1))
+    # Agreement within a standard error of zero is chance.
+    unexplained = divide(
+        total((own - agreement * theirs) ** 2 * compared), total(theirs**2 * compared)
+    )
+    doubt = divide(unexplained, swings, np.inf)
+    agreement = np.clip(agreement, 0, 1) * np.maximum(1 - divide(doubt, agreement**2, np.inf), 0)
+    told = swings * np.minimum(divide(total(theirs**2 * compared), total(compared) * spread), 1)
+    weight = told / (told + _PRIOR_SWINGS * np.minimum(unexplained + (told == 0), 1) + 1e-9)
+    trust = weight * agreement + (1 - weight) * alone
+    fills_in = is_covered[coming].any(axis=0) & ~is_covered
+
+    # A brief swing on its own is more often an unmarked promotion than a season.
+    members = grouping.sums(np.ones((1, broad.shape[1])))
+    is_in_a_season = (band is _BANDS[0]) | (grouping.sums(broad) > _CLEAR_SEASON * members)
+
+    def believed(swing: Array, count: Array, is_only_year: Mask) -> Array:
+        """A swing that no second year can check counts if it is far beyond noise and drift."""
+        clear = 1 - _LONE_CLEARANCE * divide(1 / (count + 1) + drift, swing**2, np.inf)
+        return np.asarray(
+            np.maximum(trust, np.where(is_only_year & is_in_a_season, clear, 0)) * swing
+        )
+
+    return np.stack(
+        [
+            believed(theirs, np.minimum(their_got, their_due), ~is_seen & (years <= 1)),
+            believed(own, np.minimum(got, due), fills_in) * fills_in,
+        ]
+    )
+
+
+def learn(
+    sold: Array,
+    exposure: Array,
+    precision: Array,
+    groupings: list[Grouping],
+    calendar: Calendar,
+    known: int,
+    coming: Index,
+    pool: Pool,
+) -> Season:
+    """`sold` and `exposure` run over all periods, with zeros from `known` on.
+
+    `precision` turns a series' units into effective counts.
+    """
+    logs = np.zeros((2, *sold.shape))
+    if coming[-1] < calendar.year or known < _SMALLEST_SHARE_OF_A_YEAR * calendar.year:
+        return Season(*logs)
+    got, broad = sold * precision, np.zeros(sold.shape)
+    for grouping in groupings:
+        # A young series' mean depends on the part of the year that it has seen.
+        explained = exposure * np.exp(logs.sum(axis=0))
+        level = np.zeros(sold.shape)
+        level[:known] = _yearly_level(sold[:known], explained[:known], calendar)
+        for band in _BANDS:
+            due = level * exposure * np.exp(logs.sum(axis=0)) * precision
+            swings = partial(_swings, grouping, got, due, np.abs(broad), band, calendar, coming)
+            learnt = grouping.learn(pool, band.reach_days, swings)
+            logs += learnt
+            if band is _BANDS[0]:
+                broad += learnt.sum(axis=0)
+    return Season(*logs)

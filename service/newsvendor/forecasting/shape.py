@@ -1,0 +1,159 @@
+"""From a mean and a variance to a distribution: a count or a gamma, bent to fit past errors."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from newsvendor.demand.atoms import Empirical
+from newsvendor.demand.bounded import Piecewise
+from newsvendor.demand.cut import Demand
+from newsvendor.numeric import Array, Index, Mask, divide, gather, rank
+
+LEVELS = np.array([0.001, 0.01, 0.025, *np.arange(1, 20).round() / 20, 0.975, 0.99, 0.999])
+_SCORES = special.ndtri(LEVELS)
+# Demands that stay under this many whole units get a probability for each.
+TABLE_SIZE = 64
+_ERRORS_A_BIN, _MOST_BINS = 1200, 16
+# The plain shape weighs as this many errors do at the median, and as more in the tails.
+_PLAIN_ERRORS = 60
+_WIDEST_SCORE = 5.0
+_NEGLIGIBLE = 1e-6
+_GOLDEN = (5**0.5 - 1) / 2
+
+
+def _is_small(mean: Array, variance: Array, is_whole: Mask) -> Mask:
+    return np.asarray(
+        is_whole & (mean + 4 * np.sqrt(variance) + 4 * divide(variance, mean) < TABLE_SIZE)
+    )
+
+
+def _gamma_shape(mean: Array, variance: Array) -> Array:
+    return np.clip(divide(mean * mean, variance, 1e8), 1e-4, 1e8)
+
+
+def plain_cdf(units: Array, mean: Array, variance: Array, is_whole: Mask) -> Array:
+    """P(demand ≤ units), before any bending."""
+    units, mean, variance, is_whole = np.broadcast_arrays(units, mean + 1e-100, variance, is_whole)
+    # Below one unit a period, whole sales cannot be much steadier than a Poisson's.
+    is_count = _is_small(mean, variance, is_whole) & ((variance > mean) | (mean < 1))
+    found, count, rest = np.zeros(units.shape), is_count & (units >= 0), ~is_count & (units >= 0)
+    excess = np.maximum(variance[count] - mean[count], 1e-6 * mean[count])
+    size = mean[count] ** 2 / excess
+    found[count] = special.betainc(size, np.floor(units[count]) + 1, size / (size + mean[count]))
+    shape = _gamma_shape(mean[rest], variance[rest])
+    found[rest] = special.gammainc(shape, (units[rest] + 0.5 * is_whole[rest]) * shape / mean[rest])
+    return found
+
+
+def _noise(mean: Array, variance: Array) -> Array:
+    return -np.log(_gamma_shape(mean, variance))
+
+
+@dataclass(frozen=True)
+class Bend:
+    """For forecasts of several degrees of `noise`, the plain scores that reach each of LEVELS."""
+
+    noise: Array
+    scores: Array
+
+    @classmethod
+    def learn(
+        cls,
+        sales: Array,
+        sold_out: Mask,
+        mean: Array,
+        variance: Array,
+        is_whole: Mask,
+        overlap: float,
+    ) -> "Bend":
+        """`overlap` is how many neighbouring errors say no more than one does."""
+        if not len(sales):
+            return cls(np.zeros(1), _SCORES[None])
+        high = np.where(sold_out, 1.0, plain_cdf(sales, mean, variance, is_whole))
+        low = plain_cdf(
+            np.where(is_whole | (sales == 0), sales - 1, sales), mean, variance, is_whole
+        )
+        # An outcome covers a range of levels, and is spread evenly over it.
+        ranks = low + (np.arange(len(low)) * _GOLDEN + 0.5) % 1 * (high - low)
+        scores = np.clip(special.ndtri(ranks), -_WIDEST_SCORE, _WIDEST_SCORE)
+        noise = _noise(mean, variance)
+        count = int(np.clip(len(sales) / overlap**0.5 // _ERRORS_A_BIN, 1, _MOST_BINS))
+        bins = np.array_split(np.argsort(noise, kind="stable"), count)
+        plain_weight = _PLAIN_ERRORS / (4 * LEVELS * (1 - LEVELS)) ** 0.7
+        trust = 1 / (1 + plain_weight * overlap * count / len(sales))
+        bent = np.array(
+            [_SCORES + trust * (np.quantile(scores[rows], LEVELS) - _SCORES) for rows in bins]
+        )
+        rising = np.maximum.accumulate(bent, axis=1) + 1e-6 * _SCORES
+        return cls(np.array([np.median(noise[rows]) for rows in bins]), rising)
+
+    def scores_for(self, mean: Array, variance: Array) -> Array:
+        noise = _noise(mean, variance)
+        return np.array([np.interp(noise, self.noise, column) for column in self.scores.T])
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """One forecast for each series. `scores` has a row for each of LEVELS; `most` caps the tail."""
+
+    mean: Array
+    variance: Array
+    scores: Array
+    most: Array
+    is_whole: Mask
+
+    @classmethod
+    def plain(cls, mean: Array, variance: Array, is_whole: Mask) -> "Prediction":
+        return cls(mean, variance, _SCORES[:, None] + 0 * mean, np.inf + 0 * mean, is_whole)
+
+    @cached_property
+    def is_table(self) -> Mask:
+        return _is_small(self.mean, self.variance, self.is_whole)
+
+    @cached_property
+    def quantiles(self) -> Array:
+        """At LEVELS, for the series that have no table."""
+        shape = _gamma_shape(self.mean, self.variance)
+        found = special.gammaincinv(shape, special.ndtr(self.scores)) * self.mean / shape
+        found = np.maximum.accumulate(np.minimum(found, self.most), axis=0)
+        return np.where(self.is_whole, np.round(found), found)
+
+    @cached_property
+    def table(self) -> Array:
+        """The chance of each number of units from 0, for the series that have a table."""
+        found, series = np.zeros((TABLE_SIZE, len(self.mean))), np.flatnonzero(self.is_table)
+        units, bent = np.arange(TABLE_SIZE, dtype=float)[:, None], self.scores[:, series]
+        cdf = plain_cdf(units, self.mean[series], self.variance[series], np.array(True))
+        plain = np.clip(special.ndtri(cdf), -40, 40)
+        # Straight lines between the knots, and a plain shift beyond them.
+        place = np.clip(rank(bent, plain) - 1, 0, len(LEVELS) - 2)
+        start, end = gather(bent, place), gather(bent, place + 1)
+        inside = np.clip(plain, start, end)
+        scores = _SCORES[place] + (inside - start) / (end - start) * np.diff(_SCORES)[place]
+        cdf = np.maximum.accumulate(special.ndtr(scores + plain - inside), axis=0)
+        is_last = (cdf > 1 - _NEGLIGIBLE) | (units >= np.minimum(self.most[series], TABLE_SIZE - 1))
+        cdf = np.where(is_last, 1, cdf * (cdf >= _NEGLIGIBLE))
+        found[:, series] = np.diff(cdf, axis=0, prepend=0)
+        return found
+
+    def demands(self) -> list[tuple[Index, Demand]]:
+        """The forecasts as demands, for the two kinds of series."""
+        found, tables, others = [], np.flatnonzero(self.is_table), np.flatnonzero(~self.is_table)
+        if len(tables):
+            chances = self.table[:, tables]
+            units = np.arange(TABLE_SIZE, dtype=float)[:, None] + 0 * chances
+            found.append((tables, Demand(Empirical(units, chances))))
+        if len(others):
+            quantiles = self.quantiles[:, others]
+            found.append(
+                (others, Demand(Piecewise.through(LEVELS[:, None] + 0 * quantiles, quantiles)))
+            )
+        return found
+
+    def quantile(self, level: float) -> Array:
+        found = np.empty(len(self.mean))
+        for series, demand in self.demands():
+            found[series] = demand.quantile(np.full(len(series), level))
+        return found

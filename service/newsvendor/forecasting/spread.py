@@ -1,0 +1,123 @@
+"""The variance of a forecast's error, from the errors that the same forecast made before."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from newsvendor.forecasting.levels import Levels
+from newsvendor.forecasting.regression import Input
+from newsvendor.forecasting.smoothing import remembered, shifted, sum_ahead
+from newsvendor.numeric import Array, divide, total
+
+_SLOW_MEMORY, _QUICK_MEMORY = 0.99, 0.85
+# With no errors to go by, sales vary by this share and by Poisson noise. That belief weighs as a
+# few periods do, and fades with each sale.
+_FIRST_SPREAD, _FIRST_PERIODS, _FIRST_FADES = 0.3, 3, 0.85
+# The other series' usual spread weighs as this many periods do, once there are several of them.
+_POOLED_PERIODS, _SEVERAL_SERIES = 2, 10
+# How far a level wanders in a month, as a variance of its logarithm.
+_MONTHLY_DRIFT = 0.012
+
+
+@dataclass(frozen=True)
+class Spread:
+    """`mean` forecasts the total over `days` periods from each origin, and `squares` its errors."""
+
+    levels: Levels
+    mean: Array
+    days: Array
+    squares: Array
+    is_scored: Array
+
+    def _size(self, mean: Array) -> Array:
+        """What the variance of one period's error is proportional to."""
+        return np.asarray(mean * np.sqrt(mean + self.levels.lump))
+
+    @cached_property
+    def _dispersions(self) -> tuple[Array, Array, Array]:
+        """Of one-period errors: over a long time, lately, and for a typical series."""
+        levels, patterns, known = self.levels, self.levels.patterns, self.levels.history.known
+        due = np.sqrt(levels.base * levels.smoothed[1]) * levels.factors
+        scored = levels.is_open * (levels.sale_count > 0)
+        squares = ((patterns.demand - due) ** 2 + patterns.doubt) * scored
+        sizes = self._size(due) * scored
+
+        def typical() -> tuple[float, float]:
+            sums = total(squares[:known]), total(sizes[:known])
+            each = (sums[0] / (sums[1] + 1e-300))[sums[1] > 0]
+            weight = _POOLED_PERIODS * len(each) / (len(each) + _SEVERAL_SERIES)
+            return (float(np.median(each)), weight * (len(each) > 1)) if len(each) else (1.0, 0.0)
+
+        usual, pooled = levels.pool.shared("dispersion", typical)
+        level, whole = levels.smoothed[1], levels.history.panel.is_whole
+        first = (_FIRST_SPREAD * level) ** 2 + level * (whole + self.levels.lump)
+        early = _FIRST_PERIODS * _FIRST_FADES**levels.sale_count * (1 + levels.wait)
+        size = self._size(level)
+        slow = divide(
+            remembered(squares, _SLOW_MEMORY) + early * first + pooled * usual * size,
+            remembered(sizes, _SLOW_MEMORY) + (early + pooled) * size,
+        )
+        slow = np.maximum(slow, 1e-12 * np.sqrt(level))
+        quick = divide(
+            remembered(squares, _QUICK_MEMORY) + slow * size,
+            remembered(sizes, _QUICK_MEMORY) + size,
+        )
+        return slow, quick, np.array(usual + 1e-12)
+
+    @cached_property
+    def noise(self) -> Array:
+        """The variance of a total, were its periods unrelated."""
+        return self._dispersions[0] * self._size(divide(self.mean, self.days)) * self.days
+
+    @cached_property
+    def first_guess(self) -> Array:
+        """Unrelated noise in each period, and an error of the level that they all share."""
+        levels, offsets = self.levels, self.levels.offsets
+        calendar = levels.history.panel.calendar
+        months = (offsets[0] + (len(offsets) - 1) / 3) * calendar.period_days / 30
+        drift = _MONTHLY_DRIFT * months**0.8
+        periods_behind_the_level = np.minimum(levels.age + 1, 4 * calendar.cycle + 6)
+        shared = self.noise * np.maximum(self.days - 1, 0) / periods_behind_the_level
+        return np.asarray(self.noise + shared + drift * self.mean**2 + 1e-200)
+
+    def inputs(self) -> Iterator[Input]:
+        levels, history, offsets = self.levels, self.levels.history, self.levels.offsets
+        slow, quick, typical = self._dispersions
+        daily = divide(self.mean, self.days) + 1e-100
+        usual = divide(remembered(levels.patterns.demand, 0.97), remembered(levels.is_open, 0.97))
+        usual = usual + 0.1 * daily
+        exposure = divide(sum_ahead(levels.factors * history.trades, offsets), self.days, 1.0)
+        wandering = 1 - self.noise / self.first_guess
+        # The errors of this very forecast, as far as their periods were over.
+        delay, weight = int(offsets[-1]), 8 * len(offsets)
+        ratios = np.minimum(self.squares / self.first_guess, 20) * self.is_scored
+        seen, count = (
+            shifted(remembered(one, _SLOW_MEMORY), delay) for one in (ratios, self.is_scored)
+        )
+        yield Input("lately", np.log(divide(quick, slow, 1.0) + 1e-9), 0.3)
+        yield Input("constant", np.ones((1, 1)), sd=0.3)
+        yield Input("wandering", wandering, sd=0.7)
+        yield Input("own errors", np.log((seen + weight) / (count + weight)), 0.4, 0.3)
+        yield Input("beside others", np.clip(np.log(slow / typical + 1e-9), -3, 3), sd=0.1)
+        yield Input("above usual", np.clip(np.log(daily / usual), -3, 3))
+        yield Input("youth", levels.youth, sd=0.4)
+        yield Input("signal", levels.signal - 0.5)
+        yield Input(
+            "corrected", np.minimum(np.abs(np.log(daily / (levels.base * exposure))), 2), sd=0.4
+        )
+        yield Input("moving", np.abs(np.log(levels.smoothed[-1] / levels.base)))
+        yield Input("maybe new", levels.maybe_new)
+        yield Input("silence", levels.silence)
+        trades = history.trades.astype(float)
+        marks = {
+            "promotion": history.is_promoted,
+            "holiday": history.is_holiday,
+            "festive": history.panel.events.is_festive[:, None],
+            "season": np.abs(levels.patterns.season.other_years),
+            "occasion": np.abs(levels.patterns.occasions),
+        }
+        for name, values in marks.items():
+            share = divide(sum_ahead(values * trades, offsets), self.days)
+            yield Input(name, np.minimum(share, 2), 0.3 * (name != "festive"), 0.3)

@@ -1,0 +1,156 @@
+"""`plan` as a graph of tasks. How work is cut up depends on the input alone."""
+
+import zlib
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import reduce
+from operator import add, getitem
+from typing import Any
+
+import numpy as np
+import orjson
+
+from newsvendor.errors import naming
+from newsvendor.forecasting.pooling import Pool
+from newsvendor.partitioned.files import Part, write_whole
+from newsvendor.partitioned.runners import Submit, Task
+from newsvendor.partitioned.runs import BYTES_A_TASK, Folder, results_of
+from newsvendor.planning import newcomers
+from newsvendor.planning.exports import sales as sales_file
+from newsvendor.planning.exports.ids import folded
+from newsvendor.planning.exports.item_list import ItemList, Listing
+from newsvendor.planning.exports.records import Overview, Sales
+from newsvendor.planning.exports.understanding import Understanding
+from newsvendor.planning.orders import Orders, orders
+from newsvendor.planning.panels import sample_of
+from newsvendor.planning.plan import OtherFiles, beyond_sample, in_sample, trade_of
+from newsvendor.planning.report import orders_table
+from newsvendor.planning.results import by_name
+from newsvendor.planning.summary import Reading, Tally, bad_rows, summary
+from newsvendor.planning.trade import Trade
+from newsvendor.solving.entry import Json
+from newsvendor.solving.solver import Progress
+from newsvendor_schemas.files import PlanOptions
+
+_FEWEST_BUCKETS, _MOST_BUCKETS = 8, 256
+
+
+def _bucket(item: str, buckets: int) -> int:
+    return zlib.crc32(folded(item).encode()) % buckets
+
+
+def _split_sales(part: Part, options: PlanOptions, listing: Listing, buckets: int) -> list[Any]:
+    """The file's records for each bucket of items, and last its overview and what was read."""
+    with naming(part.name):
+        sales, understanding = sales_file.read(part.read(), options, listing)
+    homes = np.array([_bucket(item, buckets) for item in sales.items])
+    pieces = [sales.of_items(homes == bucket) for bucket in range(buckets)]
+    return [*pieces, (sales.overview(), understanding)]
+
+
+def _stray_rows(trade: Trade, split: list[Any]) -> list[tuple[int, str]]:
+    return sorted({row for piece in split[:-1] for row in trade.stray_rows(piece)})
+
+
+def _sampled(sample: set[str], listing: Listing, split: list[Any]) -> Sales:
+    return Sales.join(
+        [in_sample(piece, sample) for piece in split[:-1]], listing.items, listing.stores
+    )
+
+
+def _delivered(
+    found: Orders, trade: Trade, folder: Folder | None, number: int
+) -> tuple[Orders, Tally]:
+    """The orders, without their results if those went to a folder."""
+    if folder is None:
+        return found, Tally.of(found.results)
+    folder.write(number, orders_table(found.results, [], trade.options.backtest > 0))
+    return replace(found, results=[]), Tally.of(found.results)
+
+
+def _plan_sample(
+    items: ItemList, trade: Trade, folder: Folder | None, number: int, *pieces: Sales
+) -> tuple[tuple[Orders, Tally], Pool]:
+    pool, sales = Pool(), Sales.join(pieces, items.listing.items, items.listing.stores)
+    return _delivered(orders(sales, items, trade, pool), trade, folder, number), pool
+
+
+def _plan_bucket(
+    items: ItemList,
+    trade: Trade,
+    folder: Folder | None,
+    number: int,
+    sample: set[str],
+    pool: Pool,
+    *pieces: Sales,
+) -> tuple[Orders, Tally]:
+    sales = beyond_sample(Sales.join(pieces, items.listing.items, items.listing.stores), sample)
+    return _delivered(orders(sales, items, trade, pool), trade, folder, number)
+
+
+def _plan_buckets(
+    splits: Sequence[Task],
+    buckets: int,
+    items: ItemList,
+    trade: Trade,
+    sample: set[str],
+    folder: Folder | None,
+    submit: Submit,
+) -> list[Task]:
+    """What is shared is learnt first, from the sample, and every bucket then reads it."""
+    *lists, sampled = items.split(
+        buckets + 1, lambda item: buckets if folded(item) in sample else _bucket(item, buckets)
+    )
+    pieces = [submit(_sampled, sample, sampled.listing, split) for split in splits]
+    first = submit(_plan_sample, sampled, trade, folder, buckets, *pieces)
+    tasks, pool = [submit(getitem, first, 0)], submit(getitem, first, 1)
+    for bucket, own in enumerate(lists):
+        pieces = [submit(getitem, split, bucket) for split in splits]
+        tasks.append(submit(_plan_bucket, own, trade, folder, bucket, sample, pool, *pieces))
+    return tasks
+
+
+def make_plan(
+    parts: Sequence[Part],
+    items: ItemList,
+    options: PlanOptions,
+    files: OtherFiles,
+    folder: Folder | None,
+    submit: Submit,
+    progress: Progress,
+) -> Json:
+    """Read the files, bring each item's records together, and plan a bucket of items at a time."""
+    size = sum(part.path.stat().st_size for part in parts)
+    buckets = min(max(size // BYTES_A_TASK, _FEWEST_BUCKETS), _MOST_BUCKETS)
+    listing = submit(getattr, items, "listing")
+    splits = [submit(_split_sales, part, options, listing, buckets) for part in parts]
+    overviews, reads = zip(
+        *results_of([submit(getitem, split, buckets) for split in splits], progress), strict=True
+    )
+    overview, understanding = (
+        Overview.join(overviews, items.listing.stores),
+        Understanding.join(reads),
+    )
+    trade = trade_of(overview, understanding, items, files, options)
+    strays = results_of([submit(_stray_rows, trade, split) for split in splits], progress)
+    faults = [
+        fault
+        for part, read, own in zip(parts, reads, strays, strict=True)
+        for fault in bad_rows(part.name if len(parts) > 1 else "sales", read.bad_rows + own)
+    ]
+    sample, found = sample_of(overview.stores_by_item, trade), Orders()
+    some, tallies = zip(
+        *results_of(_plan_buckets(splits, buckets, items, trade, sample, folder, submit), progress),
+        strict=True,
+    )
+    for one in some:
+        found.add(one)
+    new = Orders(newcomers.orders(items, found.sold, found.examples, trade))
+    new, last_tally = _delivered(new, trade, folder, buckets + 1)
+    results = sorted(found.results + new.results, key=by_name)
+    tally = Tally.of(results) if folder is None else reduce(add, tallies, last_tally)
+    reading = Reading(overview, understanding, items.understanding, faults, sum(map(len, strays)))
+    told = summary(trade, reading, tally)
+    if folder is not None:
+        write_whole(folder.path / "_summary.json", orjson.dumps(told, option=orjson.OPT_INDENT_2))
+    return told | {"results": results}

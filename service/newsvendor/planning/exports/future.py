@@ -1,0 +1,138 @@
+"""What is planned for the coming periods: drivers and closures."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+
+from newsvendor.errors import InvalidRequestError
+from newsvendor.forecasting.calendar import Calendar, Dates
+from newsvendor.numeric import Array, Mask
+from newsvendor.planning.exports import ids, sale_dates
+from newsvendor.planning.exports.columns import namings
+from newsvendor.planning.exports.columns.choosing import Chooser, is_same_header
+from newsvendor.planning.exports.columns.dates import choose_date
+from newsvendor.planning.exports.columns.items import choose_item
+from newsvendor.planning.exports.columns.sales import flag_score, header_score
+from newsvendor.planning.exports.drivers import choose_drivers, read_driver
+from newsvendor.planning.exports.ids import KnownIds
+from newsvendor.planning.exports.rows import Rows
+from newsvendor.planning.exports.understanding import Understanding
+from newsvendor.tables import reading
+from newsvendor.tables.cells import Numbers
+from newsvendor_schemas.files import PlanOptions
+
+CLOSED = "closed"
+_EXPECTED = "It needs a column date, and one for each planned driver or for closed."
+_EVERY = ""
+
+Scope = tuple[str, str]
+
+
+@dataclass(frozen=True)
+class Future:
+    """`scopes` has the rows of each folded item and store, where "" stands for every one."""
+
+    date: Dates = field(default_factory=lambda: np.array([], "datetime64[D]"))
+    values: dict[str, Array] = field(default_factory=dict)
+    scopes: dict[Scope, list[int]] = field(default_factory=dict)
+    understanding: Understanding | None = None
+
+    def planned(
+        self, name: str, series: Sequence[tuple[Sequence[str], str]], calendar: Calendar, count: int
+    ) -> Array:
+        """For `count` periods after the history, and each series' labels and store; else NaN.
+
+        A row for an item overrules one for a store, and that overrules one for all.
+        """
+        found = np.full((count, len(series)), np.nan)
+        if name not in self.values:
+            return found
+        ahead, values = calendar.period(self.date) - calendar.length, self.values[name]
+        counts = (ahead >= 0) & (ahead < count) & ~np.isnan(values)
+        for place, (labels, store) in enumerate(series):
+            for scope in _scopes(labels, store):
+                if scope in self.scopes:
+                    rows = np.array(self.scopes[scope])
+                    periods, given = ahead[rows[counts[rows]]], values[rows[counts[rows]]]
+                    sums, seen = (np.bincount(periods, one, count) for one in (given, None))
+                    found[seen > 0, place] = sums[seen > 0] / seen[seen > 0]
+        return found
+
+    def unmatched(self, items: set[str], stores: set[str]) -> list[str]:
+        """The items and stores that the export does not have, given its folded labels."""
+        named = [(item, items) for item, _ in self.scopes] + [
+            (store, stores) for _, store in self.scopes
+        ]
+        return sorted({label for label, known in named if label and label not in known})
+
+
+def _scopes(labels: Sequence[str], store: str) -> Iterator[Scope]:
+    for item in dict.fromkeys((_EVERY, *map(ids.folded, labels))):
+        for shop in dict.fromkeys((_EVERY, ids.folded(store))):
+            yield item, shop
+
+
+def read_future(
+    data: bytes, options: PlanOptions, known: KnownIds, headers: Mapping[str, str]
+) -> Future:
+    """`headers` are those that the export has for each field and driver."""
+    sheet = reading.read(data, options, partial(header_score, known=known), _EXPECTED)
+    understanding = Understanding()
+
+    def has(header: str) -> bool:
+        return any(is_same_header(column.header, header) for column in sheet.columns)
+
+    shared = ("date", "item", "store", "promotion", "holiday", "price", CLOSED)
+    stated = {name: headers[name] for name in shared if name in headers and has(headers[name])}
+    chooser = Chooser(sheet, "columns", stated, understanding)
+    choose_date(chooser)
+    chooser.choose("store", lambda one: one.named_plainly(namings.STORE))
+    chooser.choose(CLOSED, partial(flag_score, namings.CLOSED))
+    chooser.choose("price", lambda one: one.named(namings.PRICE))
+    columns = choose_drivers(chooser, list(filter(has, options.drivers)))
+    choose_item(chooser, known, is_long=False)
+    if CLOSED in chooser.chosen:
+        columns[CLOSED] = chooser.chosen[CLOSED]
+    if not columns:
+        raise InvalidRequestError(
+            f"No column is a driver. {chooser.listing} Use promotion, price, holiday or closed, "
+            "or name the column in drivers."
+        )
+    chooser.finish((*shared, *sale_dates.DATE_PARTS, "drivers"))
+    rows = Rows(sheet, understanding)
+    date = sale_dates.of_rows(rows, chooser.chosen, options.date_order, ())
+    numbers = Numbers(sheet, [one.column for one in columns.values()], options.decimal)
+    values = {}
+    for name, column in columns.items():
+        is_known = column.is_filled | (name not in (CLOSED, "promotion", "holiday"))
+        values[name] = np.where(is_known, read_driver(numbers, name, column), np.nan)
+        for position in np.flatnonzero(column.is_filled & np.isnan(values[name])).tolist():
+            rows.fault(position, f"{column.header}: It is not a value of this driver.")
+    rows.finish()
+    return Future(
+        date,
+        values,
+        _rows_by_scope(chooser, known, ~np.isnat(date) & ~rows.is_ragged),
+        understanding,
+    )
+
+
+def _rows_by_scope(chooser: Chooser, known: KnownIds, is_usable: Mask) -> dict[Scope, list[int]]:
+    def labels(name: str, find: KnownIds) -> list[str]:
+        if name not in chooser.chosen:
+            return [_EVERY] * len(chooser.sheet)
+        column = chooser.chosen[name].column
+        written = [ids.written(cell) or _EVERY for cell in column.cells]
+        folded = [ids.folded(find.find_by_alias(one) or one) for one in written]
+        return [folded[code] for code in column.codes.tolist()]
+
+    found = defaultdict(list)
+    for row, scope in enumerate(
+        zip(labels("item", known), labels("store", KnownIds()), strict=True)
+    ):
+        if is_usable[row]:
+            found[scope].append(row)
+    return dict(found)
