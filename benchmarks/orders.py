@@ -32,7 +32,7 @@ def planned_orders(panel, origin):
         for one in results
         for level in RATIOS.tolist()
     ]
-    answers = solve_batch(MODELS["newsvendor"], items)["results"]
+    answers = solve_batch(MODELS["newsvendor"], {"items": items})["results"]
     quantities = [answer["decision"]["quantity"] for answer in answers]
     return panel.by_series(results, np.reshape(quantities, (-1, len(RATIOS))))
 

@@ -195,7 +195,8 @@ class Forecaster:
         mean, variance = self.mean[origin] * is_on_sale, self.variance[origin] * is_on_sale
         # Past errors flatter a long forecast: it was fitted to them, and few were independent.
         of_the_level = np.maximum(variance - self._spread.noise[origin], 0)
-        widened = variance + _FLATTERY * np.log(self._overlap) * of_the_level
+        selling_share = 1 / (1 + self._levels.wait[origin])
+        widened = variance + _FLATTERY * np.log(self._overlap) * of_the_level * selling_share
         is_whole = self.history.panel.is_whole
         most = (
             np.maximum(_ROOM_FOR_THE_TAIL * self._most[origin], _TAIL_OF_THE_MEAN * mean)

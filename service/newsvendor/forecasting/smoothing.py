@@ -6,6 +6,8 @@ from newsvendor.numeric import Array, Index, Mask, pick
 
 # Variance grows as the mean to this power: between a Poisson's 1 and a constant ratio's 2.
 POWER = 1.5
+# For arrays this short or this wide, a loop over rows is quicker than a filter.
+_FEW_ROWS, _MANY_COLUMNS = 130, 256
 
 
 def shifted(values: Array, by: int) -> Array:
@@ -20,13 +22,20 @@ def shifted(values: Array, by: int) -> Array:
 
 def remembered(values: Array, memory: float, step: int = 1) -> Array:
     """For each row, the discounted sum of the earlier rows that lie a multiple of `step` back."""
-    # Importing scipy.signal takes half a second, which only forecasts should pay.
-    from scipy.signal import lfilter
-
     spare = -len(values) % step
-    folded = np.vstack([values, np.zeros((spare, values.shape[1]))]) if spare else values
-    found = lfilter([0.0, 1.0], [1.0, -memory], folded.reshape(-1, step * values.shape[1]), axis=0)
-    return np.asarray(found.reshape(folded.shape)[: len(values)])
+    padded = np.vstack([values, np.zeros((spare, values.shape[1]))]) if spare else values
+    folded = padded.reshape(-1, step * values.shape[1])
+    if len(folded) <= _FEW_ROWS or folded.shape[1] >= _MANY_COLUMNS:
+        found = np.zeros(folded.shape)
+        for earlier, row, value in zip(found, found[1:], folded, strict=False):
+            np.multiply(earlier, memory, out=row)
+            row += value
+    else:
+        # Importing scipy.signal takes half a second, which only long histories should pay.
+        from scipy.signal import lfilter
+
+        found = lfilter([0.0, 1.0], [1.0, -memory], folded, axis=0)
+    return np.asarray(found.reshape(padded.shape)[: len(values)])
 
 
 def around(values: Array, memory: float) -> Array:

@@ -65,7 +65,7 @@ def _decode(data: bytes, stated: str | None) -> bytes:
     names = [name for mark, name in _MARKS if data.startswith(mark)][:1] or ["utf-8", "cp1252"]
     if len(names) == 2 and data[:200].count(0) > len(data[:200]) / 4:
         names = ["utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"]
-    elif len(names) == 2 and _NOT_WESTERN.search(data):
+    elif len(names) == 2 and not data.isascii() and _NOT_WESTERN.search(data):
         names = ["utf-8"]
     for name in [stated] if stated else names:
         with suppress(ValueError, LookupError):
