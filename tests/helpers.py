@@ -17,7 +17,7 @@ def solve(model, request):
         lines = list(answer["breakdown"].values())
         scale = 1e-12 * sum(map(abs, lines))
         assert sum(lines) == pytest.approx(answer["expected_profit"], abs=scale)
-    if "quantity" in answer.get("decision", {}):
+    if "quantity" in answer.get("decision", {}) and "projection" not in answer:
         units = answer["units"]
         stock = reference.on_hand(request) + answer["decision"]["quantity"]
         assert units["sold"] + units["leftover"] == pytest.approx(

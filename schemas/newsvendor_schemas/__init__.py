@@ -23,6 +23,7 @@ from newsvendor_schemas.opportunistic import OpportunisticRequest, Opportunistic
 from newsvendor_schemas.order import OrderTerms, PriceBreak
 from newsvendor_schemas.portfolio import PortfolioRequest, PortfolioResponse
 from newsvendor_schemas.pricing import PricingRequest, PricingResponse
+from newsvendor_schemas.reorder import ReorderRequest, ReorderResponse
 from newsvendor_schemas.sensitivity import SensitivityRequest, SensitivityResponse
 from newsvendor_schemas.service import ModelList
 from newsvendor_schemas.substitution import SubstitutionRequest, SubstitutionResponse
@@ -62,6 +63,8 @@ __all__ = [
     "PricingRequest",
     "PricingResponse",
     "Problem",
+    "ReorderRequest",
+    "ReorderResponse",
     "SensitivityRequest",
     "SensitivityResponse",
     "SubstitutionRequest",

@@ -16,6 +16,7 @@ from newsvendor.catalog import (
     opportunistic,
     portfolio,
     pricing,
+    reorder,
     sensitivity,
     substitution,
 )
@@ -24,6 +25,7 @@ from newsvendor.solving.entry import Model
 
 _ENTRIES = (
     classic.MODEL,
+    reorder.MODEL,
     broken_assortment.MODEL,
     opportunistic.MODEL,
     pricing.MODEL,

@@ -49,10 +49,6 @@ class Season(ABC):
         """`in_stock_probability` and `fill_rate`."""
 
     @abstractmethod
-    def peaks(self, tier: Tier) -> Array:
-        """A list of stock levels that holds the tier's best local maximum."""
-
-    @abstractmethod
     def outcomes(self, stock: Array) -> Outcomes:
         """The distribution of gross profit. The season must hold one item."""
 

@@ -11,7 +11,7 @@ import { workspace } from "./workspace.js";
 
 // The first model of a topic answers its headline. A model that is not named here joins the last.
 const TOPICS = [
-  ["How many should I order?", ["newsvendor", "broken-assortment", "drop-shipping", "opportunistic", "portfolio"]],
+  ["How many should I order?", ["newsvendor", "reorder", "broken-assortment", "drop-shipping", "opportunistic", "portfolio"]],
   ["What price and markdowns?", ["markdowns", "pricing"]],
   ["Which sizes and colours?", ["assortment/substitution", "assortment/logit", "assortment/fashion"]],
   ["What do my own sales say?", ["plan"]],

@@ -1,0 +1,1 @@
+"""The newsvendor repeated, with a lead time and stock that keeps."""

@@ -1,0 +1,173 @@
+"""The order for the best long-run profit: this cycle's profit, and what it does to later ones."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from newsvendor.models.reorder.lots import Lots
+from newsvendor.models.reorder.needs import Needs
+from newsvendor.models.reorder.paths import PATHS, mean_of
+from newsvendor.models.reorder.season import Cycle
+from newsvendor.numeric import Array, Mask, divide, gather, rank, spread, stack, total
+from newsvendor.ordering.best import best_order
+from newsvendor.ordering.terms import Terms, Tier
+
+_SAFETY_FACTORS = np.linspace(-3.5, 4.5, 801)[:, None]
+_ROUNDS = 8
+# How far an older unit stands in for a fresh one, from exact solutions of small shelves.
+_STANDING_IN = 0.7
+_LOT_TRIALS = 33
+_ANY_AMOUNT = 1e-9
+
+
+def _cost_of_doubt(margin: Array, holding: Array, cycles_of_lead: float) -> Array:
+    """What a unit that is carried over costs beyond its holding.
+
+    An empty shelf is a known one. The more is kept, the less is known of the stock that the next
+    order will meet. With normal demand that doubt has a closed form, and so has the best chance of
+    not selling out; the charge is the one that leads a newsvendor to that chance.
+    """
+    z = _SAFETY_FACTORS
+    in_stock, density = special.ndtr(z), np.exp(-z * z / 2) / np.sqrt(2 * np.pi)
+    left = z * in_stock + density
+    variance_left = (z * z + 1) * in_stock + z * density - left**2
+    doubt = 0 * z
+    for _ in range(_ROUNDS):
+        passed_on = in_stock**2 + density**2 * doubt / (2 + 2 * doubt)
+        summed = (1 - passed_on**cycles_of_lead) / (1 - passed_on)
+        doubt = variance_left * summed / (1 + summed * (passed_on - variance_left))
+    costs = np.sqrt(1 + doubt) * (holding * left + margin * (left - z))
+    best = in_stock[costs.argmin(axis=0), 0]
+    charge = margin / best - margin - holding
+    return np.asarray(np.clip(charge, 0, holding * cycles_of_lead))
+
+
+@dataclass(frozen=True)
+class LongRun:
+    """An objective: the worth of an order, up to a constant."""
+
+    cycle: Cycle
+    needs: Needs
+    lots: Lots
+
+    is_money = True
+    width = 1
+
+    @cached_property
+    def _margin(self) -> Array:
+        economics = self.cycle.economics
+        return economics.price + economics.shortage_penalty - self.lots.unit_cost
+
+    def _charges_for_waste(self) -> Array:
+        """For each entry of `in_life`, what an order that is one unit larger than it wastes.
+
+        A unit that is carried over stands in for one of the next order, which might have expired
+        too. Only the chance that it would not is charged.
+        """
+        shelf, timing = self.cycle.shelf, self.cycle.shelf.timing
+        demand = total(shelf.demand[timing.lead_time : timing.end])
+        overlap = min(timing.spare_life / timing.review_period, 1)
+        would_too = _STANDING_IN * overlap * mean_of(demand < self.lots.grain)
+        expires = np.arange(PATHS + 1)[:, None] / PATHS
+        charged = divide(expires * (1 - would_too), 1 - would_too * expires, 1.0)
+        return np.diff(charged, axis=0) * (self.lots.unit_cost - self.cycle.economics.salvage)
+
+    def _charges(self) -> list[tuple[Array, Array]]:
+        """Lists of knots and weights. Each unit ordered beyond a knot is charged its weight."""
+        timing, needs, holding = (
+            self.cycle.shelf.timing,
+            self.needs,
+            self.cycle.economics.holding_cost,
+        )
+        unsold = self._margin
+        if timing.shelf_life is None or timing.spare_life:
+            lead = min(timing.lead_time, timing.spare_life or timing.lead_time)
+            doubt = _cost_of_doubt(
+                np.maximum(unsold, 0), self.lots.holding, lead / timing.review_period
+            )
+            unsold = unsold + holding + doubt
+        found = [(needs.in_cycle, unsold / PATHS)]
+        found += [(lost, holding / len(lost)) for lost in needs.by_period]
+        if needs.in_life is not None:
+            found.append((needs.in_life, self._charges_for_waste()))
+        return [(knots, np.broadcast_to(weights, knots.shape)) for knots, weights in found]
+
+    @cached_property
+    def _table(self) -> tuple[Array, Array, Array]:
+        """Rising knots; and up to each, the sums of the weights and of weight times knot."""
+        charges = self._charges()
+        knots, weights = (np.concatenate(part) for part in zip(*charges, strict=True))
+        if len(charges) > 1:
+            order = knots.argsort(axis=0, kind="stable")
+            knots, weights = (np.take_along_axis(one, order, 0) for one in (knots, weights))
+        return knots, np.cumsum(weights, axis=0), np.cumsum(weights * knots, axis=0)
+
+    def _of_the_cycle(self, quantity: Array) -> Array:
+        knots, weights, moments = self._table
+        place = rank(knots, quantity) - 1
+        charged = gather(weights, np.maximum(place, 0)) * quantity - gather(
+            moments, np.maximum(place, 0)
+        )
+        return np.asarray(self._margin * quantity - charged * (place >= 0))
+
+    def _need(self, unit_cost: Array) -> Array:
+        """The best order for this cycle alone. It is negative where there is stock to spare."""
+        knots, weights, _ = self._table
+        gain = self._margin + self.lots.unit_cost - unit_cost
+        return gather(knots, np.minimum((weights < gain).sum(axis=0), len(knots) - 1))
+
+    @cached_property
+    def _own_need(self) -> Array:
+        return self._need(self.lots.unit_cost)
+
+    def value(self, stock: Array, cost: Array) -> Array:
+        quantity = stock - self.cycle.on_hand
+        later = self.lots.worth(np.maximum(quantity - self._own_need, 0))
+        return self._of_the_cycle(quantity) + self.lots.unit_cost * quantity - cost + later
+
+    def peaks(self, tier: Tier) -> Array:
+        grain, size = self.lots.grain, self.lots.size
+        later = spread(0 * size, divide(2 * size, grain), _LOT_TRIALS)
+        if self.needs.in_life is None:
+            # Unless waste cuts it short, a lot serves a whole number of later cycles.
+            later = np.round(later)
+        usual = np.maximum(size - grain, 0)
+        lots = self._own_need + stack(usual[None], later * grain)
+        return self.cycle.on_hand + stack(self._need(tier.unit_cost)[None], lots)
+
+    def best_quantity(self, terms: Terms, least: Array) -> Array:
+        """`least` is the order that the service floors need; NaN where the terms forbid it."""
+        lots, on_hand = self.lots, terms.on_hand
+        floor = np.where(least > 0, on_hand + least, 0.0)
+        if terms.quantity is not None:
+            return best_order(self, terms, floor)
+        free = best_order(self, terms, floor)
+        if not lots.is_lot.any():
+            return free
+        some = on_hand + _ANY_AMOUNT * (on_hand + lots.size)
+        lot = best_order(self, terms, np.maximum(floor, some))
+        return np.where(lots.is_lot, np.where((least > 0) | self._is_due(lot), lot, 0.0), free)
+
+    def _is_due(self, lot: Array) -> Mask:
+        """Whether waiting for one more cycle costs more than ordering the lot a cycle early.
+
+        As far as the shelf would be empty, waiting puts off all later lots too, which saves their
+        burden. As far as it would not, waiting saves the cost of being overstocked.
+        """
+        lots, need = self.lots, np.maximum(self._own_need, 0)
+        best = self._of_the_cycle(need)
+        waiting, early = (best - self._of_the_cycle(one) for one in (0 * need, np.nan_to_num(lot)))
+        empty = np.minimum(divide(mean_of(np.maximum(self.needs.in_cycle, 0)), lots.demand), 1)
+        return np.asarray(waiting > lots.burden + (1 - empty) * np.maximum(early - lots.burden, 0))
+
+
+def long_run(cycle: Cycle, terms: Terms, later_demand: Array) -> LongRun:
+    """`later_demand` is the mean of a period after the next delivery."""
+    timing = cycle.shelf.timing
+    periods = timing.review_period
+    cycles_of_life = (timing.shelf_life or np.inf) / periods
+    holding = cycle.economics.holding_cost * periods
+    lots = Lots.of(terms, later_demand * periods, holding, cycles_of_life)
+    return LongRun(cycle, Needs.of(cycle.shelf, later_demand), lots)

@@ -1,0 +1,243 @@
+"""Against exact Markov chains, and a simulation that follows each delivery by its age."""
+
+import numpy as np
+import pytest
+
+import reference
+from helpers import assert_batch_equals_singles, codes, refusal, rules, solve
+from models.long_run import Bed
+
+STEADY = {"distribution": "normal", "mean": 20, "sd": 0}
+SHOP = {"price": 10, "cost": 5, "holding_cost": 0.05, "lead_time": 5, "review_period": 7}
+
+
+def ordered(request):
+    return solve("reorder", request)["decision"]["quantity"]
+
+
+# The first six are from Zipkin (2008), "Old and new methods for lost-sales inventory systems".
+@pytest.mark.parametrize(
+    ("bed", "optimum"),
+    [
+        (Bed(1, None, 5, 4, 1), 4.0407),
+        (Bed(2, None, 5, 4, 1), 4.3953),
+        (Bed(3, None, 5, 4, 1), 4.5987),
+        (Bed(2, None, 5, 9, 1), 6.0936),
+        (Bed(3, None, 5, 9, 1), 6.5314),
+        (Bed(1, None, 5, 19, 1), 6.6757),
+        (Bed(1, 2, 4, 5, 0.1, 4), 2.7390),
+        (Bed(1, 3, 3, 3, 0.1, 5), 1.2836),
+    ],
+)
+def test_following_the_orders_costs_little_more_than_the_known_optimum(bed, optimum):
+    assert -1e-4 < bed.cost_of_following() / optimum - 1 < (0.02 if bed.shelf_life else 0.003)
+
+
+def test_the_chain_finds_the_known_optima():
+    assert Bed(1, None, 5, 4, 1).optimum(20) == pytest.approx(4.0407, abs=1e-4)
+    assert Bed(1, 2, 4, 5, 0.1, 4).optimum(18) == pytest.approx(2.7390, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("bed", "most", "excess"),
+    [
+        (Bed(2, None, 5, 4, 1, variance_ratio=6), 22, 0.01),
+        (Bed(3, None, 0.3, 19, 1), 6, 0.01),
+        (Bed(1, None, 5, 9, 0.5, fixed_cost=20), 45, 0.01),
+        (Bed(1, None, 0.3, 20, 0.1, fixed_cost=5), 14, 0.01),
+        (Bed(2, None, 2, 9, 0.3, pack_size=12), 36, 0.01),
+        (Bed(1, None, 0.2, 9, 0.2, pack_size=6), 14, 0.01),
+        (Bed(1, 4, 1, 4, 0.05, 4), 8, 0.02),
+        (Bed(1, 3, 3, 6, 0.1, 3, pack_size=6), 18, 0.02),
+        (Bed(1, 3, 2, 8, 0.1, 3, fixed_cost=3), 14, 0.05),
+    ],
+)
+def test_so_it_does_with_lumpy_demand_packs_and_fixed_costs(bed, most, excess):
+    assert -1e-4 < bed.cost_of_following() / bed.optimum(most) - 1 < excess
+
+
+def random_request(random, family, terms):
+    count = int(random.integers(1, 4))
+    demands = [
+        reference.awkward_demand(random, family)
+        if family in reference.AWKWARD
+        else reference.random_demand(random, family, 30)
+        for _ in range(count)
+    ]
+    size = float(np.mean([reference.draw(one, random, 1000).mean() for one in demands])) + 1
+    life = [None, 1, 2, 4, 30][random.integers(5)]
+    order = reference.random_terms(random, terms, 2 * size, 5) or {}
+    order["on_hand"] = round(random.uniform(0, 4) * size)
+    return {
+        "price": 10,
+        "cost": 5,
+        "salvage": -1,
+        "shortage_penalty": 2,
+        "holding_cost": 0.2,
+        "demands": demands,
+        "lead_time": int(random.integers(0, 4)),
+        "review_period": int(random.integers(1, 4)),
+        "shelf_life": life,
+        "on_order": [
+            {"quantity": round(size), "arrives_in": int(at)} for at in random.integers(0, 6, 2)
+        ],
+        "expiring": [{"quantity": order["on_hand"] // 2, "expires_in": min(2, life or 2)}],
+        "order": order,
+    }
+
+
+def simulate(request, quantity, random, size=100_000):
+    """For each period: demand, opening stock, sales, waste and what is kept, on every path."""
+    life, (older,) = request["shelf_life"] or 10**6, request["expiring"]
+    deliveries = [
+        (0, older["expires_in"], older["quantity"]),
+        (0, life, request["order"]["on_hand"] - older["quantity"]),
+        (request["lead_time"], life, quantity),
+        *((one["arrives_in"], life, one["quantity"]) for one in request["on_order"]),
+    ]
+    shelf, found = {}, []
+    for period in range(request["lead_time"] + request["review_period"]):
+        for arrival, lasts, units in deliveries:
+            if arrival == period:
+                shelf[period + lasts - 1] = shelf.get(period + lasts - 1, np.zeros(size)) + units
+        given = request["demands"][min(period, len(request["demands"]) - 1)]
+        demand, opening = reference.draw(given, random, size), sum(shelf.values(), np.zeros(size))
+        unserved = demand.astype(float)
+        for last_day in sorted(shelf):
+            sold = np.minimum(shelf[last_day], unserved)
+            shelf[last_day], unserved = shelf[last_day] - sold, unserved - sold
+        waste = shelf.pop(period, np.zeros(size))
+        found.append(
+            [demand, opening, demand - unserved, waste, sum(shelf.values(), np.zeros(size))]
+        )
+    return np.array(found).swapaxes(0, 1)
+
+
+def close_to(paths):
+    return pytest.approx(paths.mean(), abs=0.04 * paths.std() + 2e-3 * abs(paths.mean()) + 1e-6)
+
+
+@pytest.mark.parametrize("family", [*reference.FAMILIES, *reference.AWKWARD])
+@pytest.mark.parametrize("terms", ["none", "pack", "all"])
+def test_a_simulation_confirms_the_figures(family, terms, random):
+    request = random_request(random, family, terms)
+    answer = solve("reorder", request | {"include": ["risk", "curve", "comparisons"]})
+    quantity, lead = answer["decision"]["quantity"], request["lead_time"]
+    assert reference.is_allowed(request, quantity)
+    demand, opening, sold, waste, kept = simulate(request, quantity, random)
+    short = demand - sold > 1e-9
+    assert answer["projection"] == [
+        {
+            "period": at,
+            "stock": close_to(opening[at]),
+            "sales": close_to(sold[at]),
+            "waste": pytest.approx(waste[at].mean(), abs=0.02 * opening[at].mean() + 1e-6),
+            "sell_out_probability": pytest.approx(short[at].mean(), abs=0.02),
+        }
+        for at in range(len(demand))
+    ]
+    lines = 10 * sold - waste - 0.2 * kept - 2 * (demand - sold)
+    profit = lines[lead:].sum(axis=0) + 5 * kept[-1] - reference.order_cost(request, quantity)
+    assert answer["expected_profit"] == close_to(profit)
+    assert answer["risk"]["profit_p5"] <= np.quantile(profit, 0.07) + 0.02 * profit.std() + 1e-6
+    assert answer["risk"]["profit_p5"] >= np.quantile(profit, 0.03) - 0.02 * profit.std() - 1e-6
+    chances = answer["sell_out_before_arrival"], 1 - answer["service"]["in_stock_probability"]
+    expected = short[:lead].any(axis=0).mean(), short[lead:].any(axis=0).mean()
+    assert chances == pytest.approx(expected, abs=0.025)
+    on_curve = {point["quantity"]: point["expected_profit"] for point in answer["curve"]}
+    assert on_curve[quantity] == pytest.approx(answer["expected_profit"])
+
+
+@pytest.mark.parametrize("family", reference.FAMILIES)
+def test_with_no_lead_time_and_a_life_of_one_period_it_is_the_newsvendor(family, random):
+    request = {"price": 10, "cost": 6, "salvage": 1, "shortage_penalty": 2, "min_fill_rate": 0.9}
+    request |= {"demand": reference.random_demand(random, family), "order": {"on_hand": 3}}
+    plain, answer = solve("newsvendor", request), solve("reorder", request | {"shelf_life": 1})
+    for field in ("decision", "expected_profit", "service", "optimality"):
+        assert answer[field] == plain[field]
+    # A lead time changes nothing when all that is on hand expires first.
+    del request["order"]
+    later = solve("reorder", request | {"shelf_life": 1, "lead_time": 2})
+    alone = solve("newsvendor", request)
+    assert later["expected_profit"] == pytest.approx(alone["expected_profit"], rel=5e-3, abs=0.05)
+    assert later["optimality"] == "searched"
+
+
+@pytest.mark.parametrize(
+    ("change", "quantity"),
+    [
+        ({"order": {"on_hand": 100}}, 140),
+        ({"order": {"on_hand": 0}}, 140),
+        ({"order": {"on_hand": 130}}, 110),
+        ({"order": {"on_hand": 400}}, 0),
+        ({"on_order": [{"quantity": 60, "arrives_in": 5}]}, 80),
+        ({"on_order": [{"quantity": 60, "arrives_in": 11}]}, 120),
+        ({"on_order": [{"quantity": 60, "arrives_in": 40}]}, 140),
+        ({"order": {"on_hand": 200}, "expiring": [{"quantity": 200, "expires_in": 6}]}, 120),
+        ({"shelf_life": 3}, 60),
+        ({"shelf_life": 900}, 140),
+        ({"price": 4}, 0),
+        # Harris's lot: the root of 2 x 441 x 20 / 0.05 is 594, and the nearest whole weeks are 4.
+        ({"order": {"fixed_cost": 441}}, 560),
+        ({"order": {"fixed_cost": 441, "on_hand": 240}}, 0),
+        ({"order": {"min_quantity": 1500}}, 1500),
+        ({"order": {"min_quantity": 50_000}}, 0),
+        ({"order": {"price_breaks": [{"from_quantity": 280, "cost": 4.5}]}}, 280),
+        ({"order": {"price_breaks": [{"from_quantity": 5000, "cost": 4.5}]}}, 140),
+        ({"demand": {"distribution": "poisson", "mean": 0}}, 0),
+    ],
+)
+def test_certain_demand_gives_what_arithmetic_does(change, quantity):
+    assert ordered(SHOP | {"demand": STEADY} | change) == pytest.approx(quantity, abs=1e-6)
+
+
+def test_the_usual_rules_order_sales_that_are_already_lost():
+    answer = solve("reorder", SHOP | {"demand": STEADY, "include": ["comparisons"]})
+    for rule in ("order_up_to", "safety_stock"):
+        assert rules(answer)[rule]["decision"]["quantity"] == pytest.approx(240)
+        assert rules(answer)[rule]["profit_given_up"] == pytest.approx(100 * 7 * 0.05)
+    assert answer["sell_out_before_arrival"] == 1
+
+
+@pytest.mark.parametrize(
+    ("field", "figure"),
+    [("min_in_stock_probability", "in_stock_probability"), ("min_fill_rate", "fill_rate")],
+)
+@pytest.mark.parametrize("life", [None, 9])
+def test_a_floor_gets_the_least_order_that_meets_it(field, figure, life):
+    request = SHOP | {"price": 5.2, "shelf_life": life, "order": {"on_hand": 90, "pack_size": 1}}
+    request |= {"demand": {"distribution": "gamma", "mean": 20, "sd": 12}}
+    answer = solve("reorder", request | {field: 0.97})
+    fewer = request["order"] | {"quantity": answer["decision"]["quantity"] - 1}
+    assert solve("reorder", request | {"order": fewer})["service"][figure] < 0.97
+    assert answer["service"][figure] >= 0.97
+    for change in ({"order": {"max_quantity": 50}}, {"shelf_life": 2}, {field: 1}):
+        assert refusal("reorder", request | {field: 0.97} | change) == ("infeasible", field)
+
+
+def test_what_has_no_answer_is_refused_by_name():
+    request = SHOP | {"demand": STEADY}
+    older = {"expiring": [{"quantity": 5, "expires_in": 4}]}
+    for change, field in [
+        ({"holding_cost": 0}, "holding_cost"),
+        ({"shelf_life": 3, "salvage": 5}, "salvage"),
+        ({"demands": [STEADY]}, "demand"),
+        ({"lead_time": 400}, "lead_time"),
+        (older, "expiring"),
+        (older | {"order": {"on_hand": 9}, "shelf_life": 3}, "expiring.0.expires_in"),
+    ]:
+        assert refusal("reorder", request | change)[1] == field
+    assert "expires_before_next_order" in codes(solve("reorder", request | {"shelf_life": 3}))
+
+
+def test_a_batch_equals_its_single_requests(random):
+    requests = [
+        SHOP
+        | {"demand": reference.random_demand(random, family, 20), "shelf_life": life}
+        | {"order": {"on_hand": 70.0 * copy, "fixed_cost": 99.0 * copy}, "include": ["curve"]}
+        | {"min_fill_rate": 0.9 if copy == 1 else None}
+        for family in ("gamma", "poisson")
+        for life in (None, 7, 12)
+        for copy in range(3)
+    ]
+    assert_batch_equals_singles("reorder", requests)
