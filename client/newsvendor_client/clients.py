@@ -90,11 +90,11 @@ class Client(_Base[httpx.Client]):
         options: PlanOptions | None = None,
         *,
         future: bytes | None = None,
+        open_orders: bytes | None = None,
     ) -> PlanResponse:
         """Orders from a sales export and an item list, or with a margin or a service level."""
-        return self._run(
-            self._calls.plan({"sales": sales, "items": items, "future": future}, options)
-        )
+        files = {"sales": sales, "items": items, "future": future, "open_orders": open_orders}
+        return self._run(self._calls.plan(files, options))
 
     def models(self) -> ModelList:
         return self._run(self._calls.models())
@@ -151,10 +151,10 @@ class AsyncClient(_Base[httpx.AsyncClient]):
         options: PlanOptions | None = None,
         *,
         future: bytes | None = None,
+        open_orders: bytes | None = None,
     ) -> PlanResponse:
-        return await self._run(
-            self._calls.plan({"sales": sales, "items": items, "future": future}, options)
-        )
+        files = {"sales": sales, "items": items, "future": future, "open_orders": open_orders}
+        return await self._run(self._calls.plan(files, options))
 
     async def models(self) -> ModelList:
         return await self._run(self._calls.models())

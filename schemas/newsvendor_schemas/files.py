@@ -70,6 +70,11 @@ ItemField = Literal[
     "min_quantity",
     "max_quantity",
     "fixed_cost",
+    "supplier",
+    "lead_time",
+    "holding_cost",
+    "shelf_life",
+    "on_order",
 ]
 
 
@@ -133,6 +138,12 @@ class PlanOptions(FileOptions):
     """For items with no cost, the share of the price that is profit, from 0 to 1."""
     service_level: InnerShare | None = None
     """The least chance of not selling out, from 0 to 1. With no cost, it alone sets the order."""
+    lead_time: Periods | None = None
+    """For items that give none, the wait for a delivery, in periods."""
+    holding_rate: Annotated[float, Field(gt=0, le=100), NotBoolean] | None = None
+    """For items with no holding cost, its yearly share of the cost, such as 0.25."""
+    budget: NonNegative | None = None
+    """The most to spend on the goods of all the orders, in money."""
     country: Country | None = None
     """A country, or one with its region such as DE-BW, whose public holidays count."""
     drivers: Annotated[tuple[Id, ...], listing(limits.DRIVERS, 0), _Separated] = ()
@@ -154,6 +165,8 @@ class PlanRequest(PlanOptions):
     """The item list as CSV: item, price and cost. Not needed with margin or service_level."""
     future: str | None = None
     """What is planned, as CSV: date, optionally item and store, and drivers or closed."""
+    open_orders: str | None = None
+    """Deliveries to come, as CSV: item, optionally store, quantity and date."""
 
 
 class PlanItem(Input):
@@ -173,6 +186,13 @@ class PlanItem(Input):
     min_quantity: NonNegative = 0.0
     max_quantity: NonNegative | None = None
     fixed_cost: NonNegative = 0.0
+    supplier: str | None = None
+    lead_time: NonNegative | None = None
+    lead_time_days: NonNegative | None = None
+    shelf_life: NonNegative | None = None
+    shelf_life_days: NonNegative | None = None
+    holding_cost: NonNegative = 0.0
+    on_order: NonNegative = 0.0
 
 
 class PlannedOrder(Output):
@@ -200,6 +220,20 @@ class PlannedOrder(Output):
     """The chance of not selling out, from 0 to 1."""
     fill_rate: float | None
     """The share of demand served, from 0 to 1."""
+    supplier: str | None = None
+    """Whom to order from, if the item list says."""
+    unit_cost: float | None = None
+    """What one unit costs, in money per unit; null where it is unknown."""
+    pack_size: float | None = None
+    """The item list's pack, in units."""
+    arrives: Date | None = None
+    """For a reorder: the first period in which it can be sold. Its figures run from then."""
+    stock_at_arrival: float | None = None
+    """For a reorder: the stock expected then, without this order, in units."""
+    expected_waste: float | None = None
+    """For a reorder: how much of it is expected to expire unsold, in units."""
+    sell_out_before_arrival: float | None = None
+    """For a reorder: the chance of losing a sale before it arrives, from 0 to 1."""
     demand: Distribution | None = None
     """If included: the forecast, ready to paste into any model."""
     history: ForecastHistory | None = None
@@ -231,7 +265,7 @@ class RuleResult(Output):
     profit: float
     """Its profit on the recorded sales, in money."""
     profit_given_up: float
-    """The plan's profit less this rule's, in money."""
+    """The plan's profit on the same items less this rule's, in money."""
 
 
 class Backtest(Output):
@@ -240,7 +274,7 @@ class Backtest(Output):
     orders: int
     """How many orders were replayed, over all items and stores."""
     rules: list[RuleResult]
-    """The plan, three rules of thumb, and perfect foresight."""
+    """The plan and simpler rules. Each rule counts only the items that it applies to."""
 
 
 class FileRead(Output):
@@ -278,6 +312,8 @@ class Understood(Output):
     """The item list, if there is one."""
     future: FileRead | None = None
     """The file of what is planned, if there is one."""
+    open_orders: FileRead | None = None
+    """The file of deliveries to come, if there is one."""
 
 
 class PlanResponse(Output):
@@ -295,6 +331,8 @@ class PlanResponse(Output):
     """How many have an error."""
     expected_profit: float
     """The orders' total expected profit, in money."""
+    purchase_cost: float | None = None
+    """What the goods of all the orders cost, as far as costs are known, in money."""
     bad_rows: list[BadRow]
     """Every row of either file that could not be used."""
     understood: Understood | None = None

@@ -119,14 +119,16 @@ def test_items_beyond_the_sample_get_the_same_orders_however_the_work_is_cut(
         (tmp_path / f"sales/{part}.csv").write_text(
             "\n".join([rows[0], *rows[:0:-1][part - 1 :: 2]])
         )
-    listed = [f"{item},9,4,{'ab'[item % 2]}" for item in range(15)]
-    (tmp_path / "items.csv").write_text("\n".join(["item,price,cost,category", *listed]))
+    listed = [f"{item},9,4,{'ab'[item % 2]},{item % 5 or ''}" for item in range(15)]
+    (tmp_path / "items.csv").write_text("\n".join(["item,price,cost,category,lead_time", *listed]))
     (tmp_path / "future.csv").write_text(f"date,item,promotion\n{dates[-1] + 7},3,1")
     options = (
         "--periods",
         2,
         "--backtest",
         2,
+        "--budget",
+        900,
         "--include",
         "demand,history",
         "--future",

@@ -59,11 +59,15 @@ def table(rows):
     return stream.getvalue()
 
 
-def plan(sales, items=None, future=None, **options):
+def plan(sales, items=None, future=None, open_orders=None, **options):
     if items is None and "margin" not in options:
         options.setdefault("service_level", 0.6)
     files = (one.encode() if isinstance(one, str) else one for one in (sales, items))
-    found = make_plan(*files, PlanOptions(**options), OtherFiles(future and future.encode()))
+    found = make_plan(
+        *files,
+        PlanOptions(**options),
+        OtherFiles(*(one and one.encode() for one in (future, open_orders))),
+    )
     assert_described(PlanResponse.model_validate(found))
     return found
 

@@ -241,6 +241,7 @@ def test_understood_says_what_was_read():
         },
         "items": None,
         "future": None,
+        "open_orders": None,
     }
     assert [one["name"] for one in found["results"]] == ["Blue mug", "Green tea"]
 

@@ -128,6 +128,7 @@ def plan() -> Json:
         "sales": "The sales export.",
         "items": "The item list. Not needed with margin or service_level.",
         "future": "Planned promotions, prices, other drivers and closures.",
+        "open_orders": "Deliveries to come: item, quantity and date.",
     }
     upload = _uploads(files, PlanOptions.model_json_schema()["properties"])
     return {

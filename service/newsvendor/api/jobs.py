@@ -22,7 +22,7 @@ from newsvendor_schemas.files import MEDIA_TYPES, FileOptions, PlanOptions, Plan
 JSON = "application/json"
 PROBLEM = "application/problem+json"
 MULTIPART = "multipart/form-data"
-PLAN_FILES = ("sales", "items", "future")
+PLAN_FILES = ("sales", "items", "future", "open_orders")
 _RETRY_SECONDS = "2"
 
 
@@ -140,6 +140,6 @@ def _plan_request(upload: Upload) -> tuple[dict[str, bytes], PlanOptions]:
 def plan(upload: Upload, work_limit: float) -> Reply:
     files, options = _plan_request(upload)
     # A browser's form sends an empty part for a file that was not chosen.
-    items, future = (files.get(name) or None for name in PLAN_FILES[1:])
-    found = make_plan(files["sales"], items, options, OtherFiles(future), work_limit)
+    items, *others = (files.get(name) or None for name in PLAN_FILES[1:])
+    found = make_plan(files["sales"], items, options, OtherFiles(*others), work_limit)
     return Reply.of_file(write_plan(found, upload.kind), upload.kind, "orders")

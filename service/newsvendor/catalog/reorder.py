@@ -23,8 +23,6 @@ from newsvendor_schemas.reorder import ReorderRequest
 _FLOORS = ("min_in_stock_probability", "min_fill_rate")
 # The sample of paths cannot vouch for a higher floor.
 _HIGHEST_FLOOR = 0.999
-# Small chunks bound memory, and keep the paths in the processor's cache.
-_PERIODS_A_CHUNK = 750
 
 
 def _timing(request: ReorderRequest) -> Timing:
@@ -152,7 +150,7 @@ def _solve(requests: Sequence[ReorderRequest]) -> list[Result]:
             found if isinstance(found, NewsvendorError) else _from_newsvendor(request, found)
             for request, found in zip(plain, classic.solve(plain), strict=True)
         ]
-    size = max(_PERIODS_A_CHUNK // (_timing(requests[0]).followed + 4), 1)
+    size = _timing(requests[0]).items_a_chunk
     chunks = (requests[start : start + size] for start in range(0, len(requests), size))
     return [result for chunk in chunks for result in _solve_chunk(chunk)]
 

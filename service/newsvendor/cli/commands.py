@@ -154,10 +154,10 @@ def _solve_json(model: Model, request: Any, given: Namespace) -> int:
 
 
 def plan(given: Namespace) -> int:
-    sources = filter(None, (given.sales, given.items, given.future))
+    sources = filter(None, (given.sales, given.items, given.future, given.open_orders))
     kind, options = _kind(given, *sources), _options(PlanOptions, given)
     listed = given.items and _read(given.items)
-    files = OtherFiles(given.future and _read(given.future))
+    files = OtherFiles(*(path and _read(path) for path in (given.future, given.open_orders)))
     with _working():
         if _is_partitioned(given, given.sales):
             items = read_items(listed, options)
@@ -178,7 +178,8 @@ def _summarise(found: Json) -> None:
         say(line)
     covers = " to ".join(dict.fromkeys([found["for_dates"][0], found["for_dates"][-1]]))
     profit = f"; expected profit {found['expected_profit']:,.2f}" * bool(found["expected_profit"])
-    say(f"{found['solved']:,} orders for {covers}, {found['failed']:,} failed{profit}")
+    when = "to place now" if any("arrives" in one for one in found["results"]) else f"for {covers}"
+    say(f"{found['solved']:,} orders {when}, {found['failed']:,} failed{profit}")
     errors = Counter(result["error"] for result in found["results"] if result["error"])
     for error, count in errors.most_common(_MOST_ERRORS_SHOWN):
         say(f"  {count:,} failed: {error}")

@@ -60,6 +60,8 @@ def _parser() -> argparse.ArgumentParser:
     plan.add_argument("items", metavar="ITEMS", type=Path, nargs="?", help=about)
     about = "planned promotions, prices, other drivers and closures"
     plan.add_argument("--future", metavar="FILE", type=Path, help=about)
+    about = "deliveries to come: item, quantity and date"
+    plan.add_argument("--open-orders", metavar="FILE", type=Path, help=about)
     _add_options(plan, PlanOptions)
     plan.set_defaults(run=commands.plan)
 

@@ -49,7 +49,10 @@ def explain(forecaster: Forecaster, prediction: Prediction, mean: Array) -> Expl
     """`mean` is that of the prediction's final distribution."""
     history = forecaster.history
     trades = history.trades[history.panel.length + forecaster.offsets].astype(float)
-    effects, path = _effects(forecaster, trades), forecaster.path(mean, prediction.variance)
+    effects, path = (
+        _effects(forecaster, trades),
+        forecaster.path(mean, prediction.variance, history.panel.length),
+    )
     usual = divide(mean, total(trades) * np.prod(list(effects.values()), axis=0))
     each = prediction
     if len(forecaster.offsets) > 1:

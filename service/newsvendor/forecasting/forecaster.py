@@ -32,6 +32,7 @@ _TOLERATED_VARIANCES, _TOLERATED_SQUARES = 10, 1
 _SPREAD_OF_SQUARES = 4
 # In logarithms.
 _LARGE_SEASON = 0.25
+_MOST_PARTS = 3
 # The share added to the variance of a level, for each factor of e in the overlap of its errors.
 _FLATTERY = 0.4
 
@@ -56,9 +57,23 @@ class Forecaster:
     history: History
     offsets: Index
     pool: Pool
+    learnt: Patterns | None = None
+
+    @cached_property
+    def parts(self) -> list["Forecaster"]:
+        """For a few stretches of the periods, each forecast by itself from the same patterns."""
+        stretches = np.array_split(self.offsets, min(len(self.offsets), _MOST_PARTS))
+        if len(stretches) == 1:
+            return [self]
+        return [
+            Forecaster(self.history, offsets, self.pool.within("part", place), self.patterns)
+            for place, offsets in enumerate(stretches)
+        ]
 
     @cached_property
     def patterns(self) -> Patterns:
+        if self.learnt is not None:
+            return self.learnt
         history = self.history
         coming = np.arange(
             history.known + self.offsets[0], history.panel.length + self.offsets[-1] + 1
@@ -207,9 +222,8 @@ class Forecaster:
             mean, widened, scores, np.where(is_whole, np.floor(most), most) * (mean > 0), is_whole
         )
 
-    def path(self, mean: Array, variance: Array) -> Path:
+    def path(self, mean: Array, variance: Array, origin: int) -> Path:
         """The coming total's mean and variance, shared out over its periods."""
-        origin = self.history.panel.length
         rows = origin + self.offsets
         own_year = np.exp(self.patterns.season.own_year[rows])
         weights = self.factors[rows] * own_year * self.history.trades[rows]

@@ -19,6 +19,8 @@ _FIRST_SPREAD, _FIRST_PERIODS, _FIRST_FADES = 0.3, 3, 0.85
 _POOLED_PERIODS, _SEVERAL_SERIES = 2, 10
 # How far a level wanders in a month, as a variance of its logarithm.
 _MONTHLY_DRIFT = 0.012
+# Sales with this relative variance, as a standing order's, wander half as far.
+_STEADY = 0.002
 
 
 @dataclass(frozen=True)
@@ -77,7 +79,8 @@ class Spread:
         levels, offsets = self.levels, self.levels.offsets
         calendar = levels.history.panel.calendar
         months = (offsets[0] + (len(offsets) - 1) / 3) * calendar.period_days / 30
-        drift = _MONTHLY_DRIFT * months**0.8
+        unsteady = divide(self.noise * self.days, self.noise * self.days + _STEADY * self.mean**2)
+        drift = _MONTHLY_DRIFT * months**0.8 * unsteady
         periods_behind_the_level = np.minimum(levels.age + 1, 4 * calendar.cycle + 6)
         shared = self.noise * np.maximum(self.days - 1, 0) / periods_behind_the_level
         return np.asarray(self.noise + shared + drift * self.mean**2 + 1e-200)

@@ -16,14 +16,15 @@ from newsvendor.partitioned.files import Part, write_whole
 from newsvendor.partitioned.runners import Submit, Task
 from newsvendor.partitioned.runs import BYTES_A_TASK, Folder, results_of
 from newsvendor.planning import newcomers
+from newsvendor.planning.deciding import Orders
 from newsvendor.planning.exports import sales as sales_file
 from newsvendor.planning.exports.ids import folded
 from newsvendor.planning.exports.item_list import ItemList, Listing
 from newsvendor.planning.exports.records import Overview, Sales
 from newsvendor.planning.exports.understanding import Understanding
-from newsvendor.planning.orders import Orders, orders
+from newsvendor.planning.orders import orders
 from newsvendor.planning.panels import sample_of
-from newsvendor.planning.plan import OtherFiles, beyond_sample, in_sample, trade_of
+from newsvendor.planning.plan import OtherFiles, beyond_sample, in_sample, trade_of, within_budget
 from newsvendor.planning.report import orders_table
 from newsvendor.planning.results import by_name
 from newsvendor.planning.summary import Reading, Tally, bad_rows, summary
@@ -62,9 +63,11 @@ def _delivered(
     found: Orders, trade: Trade, folder: Folder | None, number: int
 ) -> tuple[Orders, Tally]:
     """The orders, without their results if those went to a folder."""
+    if trade.is_claiming:
+        return replace(found, results=[]), Tally.of([])
     if folder is None:
         return found, Tally.of(found.results)
-    folder.write(number, orders_table(found.results, [], trade.options.backtest > 0))
+    folder.write(number, orders_table(found.results, [], trade.options.backtest > 0, trade.columns))
     return replace(found, results=[]), Tally.of(found.results)
 
 
@@ -138,17 +141,22 @@ def make_plan(
         for part, read, own in zip(parts, reads, strays, strict=True)
         for fault in bad_rows(part.name if len(parts) > 1 else "sales", read.bad_rows + own)
     ]
-    sample, found = sample_of(overview.stores_by_item, trade), Orders()
-    some, tallies = zip(
-        *results_of(_plan_buckets(splits, buckets, items, trade, sample, folder, submit), progress),
-        strict=True,
-    )
-    for one in some:
-        found.add(one)
-    new = Orders(newcomers.orders(items, found.sold, found.examples, trade))
-    new, last_tally = _delivered(new, trade, folder, buckets + 1)
-    results = sorted(found.results + new.results, key=by_name)
-    tally = Tally.of(results) if folder is None else reduce(add, tallies, last_tally)
+    sample = sample_of(overview.stores_by_item, trade)
+
+    def planned(trade: Trade, folder: Folder | None) -> tuple[Orders, list[Tally]]:
+        tasks = _plan_buckets(splits, buckets, items, trade, sample, folder, submit)
+        (some, tallies), found = zip(*results_of(tasks, progress), strict=True), Orders()
+        for one in some:
+            found.add(one)
+        new = newcomers.orders(items, found.sold, found.examples, trade)
+        new, last_tally = _delivered(new, trade, folder, buckets + 1)
+        found.add(new)
+        return found, [last_tally, *tallies]
+
+    trade = within_budget(trade, lambda free: planned(free, None)[0].claims)
+    found, tallies = planned(trade, folder)
+    results = sorted(found.results, key=by_name)
+    tally = Tally.of(results) if folder is None else reduce(add, tallies)
     reading = Reading(overview, understanding, items.understanding, faults, sum(map(len, strays)))
     told = summary(trade, reading, tally)
     if folder is not None:

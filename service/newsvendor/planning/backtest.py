@@ -10,12 +10,13 @@ from newsvendor.forecasting.forecaster import Forecaster
 from newsvendor.forecasting.history import SHORT_HISTORY, History
 from newsvendor.forecasting.panel import Panel
 from newsvendor.forecasting.pooling import Pool
-from newsvendor.forecasting.shape import Prediction
 from newsvendor.numeric import Array, Index, divide, pick, total
 from newsvendor.ordering.best import nearest_order
 from newsvendor.planning.buyer import Buyer
 
 RULES = ("plan", "last_time", "mean_of_last_4", "quantile_of_last_12", "perfect_foresight")
+# The rules that reorders are set beside.
+STOCK_RULES = ("min_max", "weeks_of_cover")
 _FOR_THE_MEAN, _FOR_THE_QUANTILE = 4, 12
 # How far back a rule of thumb looks for its twelve open periods.
 _LOOK_BACK = 30
@@ -34,7 +35,7 @@ def replay(
     buyer = replace(buyer, terms=replace(buyer.terms, on_hand=0 * buyer.terms.on_hand))
     profits, count = np.zeros((len(RULES), sales.shape[1])), np.zeros(sales.shape[1])
     origins = range(len(sales) - int(offsets[-1]) - 1, SHORT_HISTORY - 1, -len(offsets))[:rounds]
-    for origin, prediction in _predictions(history.panel, origins[::-1], offsets, pool):
+    for origin, forecaster in forecasters(history.panel, origins[::-1], offsets, pool):
         is_open = history.is_open[origin + offsets]
         counts = is_open.any(axis=0) & (history.is_open[:origin].sum(axis=0) >= SHORT_HISTORY)
         actual = replace(
@@ -42,7 +43,7 @@ def replay(
         )
         simple = _simple_stocks(buyer, history, origin, offsets)
         orders = [
-            buyer.decide(prediction)["quantity"],
+            buyer.decide(forecaster.predict(origin))["quantity"],
             *(nearest_order(stock, buyer.terms) for stock in simple),
             actual.best_quantity(buyer.terms),
         ]
@@ -51,9 +52,9 @@ def replay(
     return profits, count
 
 
-def _predictions(
+def forecasters(
     panel: Panel, origins: range, offsets: Index, pool: Pool
-) -> Iterator[tuple[int, Prediction]]:
+) -> Iterator[tuple[int, Forecaster]]:
     """Effects are learnt afresh before each order, or in a large plan before each run of them."""
     fits = pool.shared("fits", lambda: max(_CELLS_FOR_FITS // (panel.sales.size + _CELLS_A_FIT), 1))
     for run in np.array_split(origins, min(fits, len(origins))) if origins else ():
@@ -62,7 +63,7 @@ def _predictions(
             History(panel.until(last), known), offsets, pool.within("backtest", known)
         )
         for origin in run.tolist():
-            yield origin, forecaster.predict(origin)
+            yield origin, forecaster
 
 
 def _simple_stocks(buyer: Buyer, history: History, origin: int, offsets: Index) -> list[Array]:

@@ -9,7 +9,7 @@ from newsvendor.demand.cut import Demand
 from newsvendor.forecasting.shape import Prediction
 from newsvendor.models.classic.season import Classic
 from newsvendor.models.shared.season import Answer, Lines, Notice
-from newsvendor.numeric import Array, Mask, take
+from newsvendor.numeric import Array, Index, Mask, take
 from newsvendor.ordering.best import nearest_order
 from newsvendor.ordering.terms import Terms
 from newsvendor.planning.economics import Economics
@@ -18,6 +18,14 @@ from newsvendor.solving.inputs import column
 # Far beyond any demand, yet finite, for goods that never lose money.
 _NO_BOUND = 1e15
 _FRACTION = 0.001
+
+
+def without_bounds(terms: Terms) -> Terms | None:
+    """With no max_quantity and no share of a budget; None if there was neither."""
+    is_bounded = np.isfinite(terms.max_quantity)
+    if terms.quantity is None and not is_bounded.any():
+        return None
+    return replace(terms, max_quantity=np.where(is_bounded, _NO_BOUND, np.inf), quantity=None)
 
 
 @dataclass(frozen=True)
@@ -52,8 +60,20 @@ class Buyer:
         season = Classic(Demand.known(np.zeros(len(items))), *money)
         return cls(economics, season, terms, service_level or 0.0)
 
+    def of_some(self, series: Index) -> "Buyer":
+        economics = [self.economics[place] for place in series.tolist()]
+        return Buyer(
+            economics, take(self.season, series), take(self.terms, series), self.service_level
+        )
+
+    def ordering(self, quantity: Array | None) -> "Buyer":
+        """With the orders fixed, or free again."""
+        return replace(self, terms=replace(self.terms, quantity=quantity))
+
     def _quantity(self, season: Classic, terms: Terms) -> Array:
         """The best order that meets the service level, or failing that the largest allowed."""
+        if terms.quantity is not None:
+            return terms.quantity
         if not self.service_level:
             return season.best_quantity(terms)
         floor = season.demand.quantile(np.full_like(season.price, self.service_level))
@@ -66,10 +86,8 @@ class Buyer:
             season = replace(take(self.season, series), demand=demand)
             terms = take(self.terms, series)
             answer = Answer(season, terms, self._quantity(season, terms), True, list)
-            unbounded = answer.quantity
-            if (is_bounded := np.isfinite(terms.max_quantity)).any():
-                lifted = replace(terms, max_quantity=np.where(is_bounded, _NO_BOUND, np.inf))
-                unbounded = self._quantity(season, lifted)
+            lifted = without_bounds(terms)
+            unbounded = answer.quantity if lifted is None else self._quantity(season, lifted)
             figures = {
                 "quantity": answer.quantity,
                 "unbounded_quantity": unbounded,
@@ -88,16 +106,20 @@ class Buyer:
         items = [one.figures for one in self.economics]
         is_shared = np.array([item.store is None and item.on_hand > 0 for item in items])
         is_held_back = figures["unbounded_quantity"] > figures["quantity"]
+        assert self.terms.pack_size is not None
+        has_room = figures["quantity"] + self.terms.pack_size <= self.terms.max_quantity
+        is_cut = is_held_back & has_room & (self.terms.quantity is not None)
         return [
+            Notice("cut_by_budget", "The budget's money earns more on other orders.", is_cut),
             Notice(
                 "quantity_at_bound",
                 "max_quantity holds the order below what it would otherwise be.",
-                is_held_back,
+                is_held_back & ~is_cut,
             ),
             Notice(
                 "service_level_not_met",
                 "No order within max_quantity reaches the service level.",
-                is_held_back & (figures["in_stock_probability"] < self.service_level),
+                is_held_back & ~is_cut & (figures["in_stock_probability"] < self.service_level),
             ),
             Notice(
                 "not_worth_ordering",

@@ -8,6 +8,8 @@ from newsvendor.forecasting.smoothing import median_where
 from newsvendor.numeric import Array, Index
 from newsvendor.planning.exports.item_list import ListedItem
 from newsvendor.planning.exports.records import Sales
+from newsvendor.planning.supply import Supplies
+from newsvendor_schemas import limits
 from newsvendor_schemas.files import PlanItem, PlanOptions
 
 # The price is the median of this many last sales: recent, but not that of one discount.
@@ -44,8 +46,10 @@ def recent_prices(sales: Sales, series: Index, count: int) -> Array:
     return median_where(table, table > 0)
 
 
-def economics_of(row: ListedItem | str, sold_for: float, options: PlanOptions) -> Economics:
-    found = row if isinstance(row, str) else _of_listed(row, sold_for, options)
+def economics_of(row: ListedItem | str, sold_for: float, supplies: Supplies) -> Economics:
+    found = row if isinstance(row, str) else _of_listed(row, sold_for, supplies.options)
+    if isinstance(found, Economics) and supplies.lead_time(found.figures) > limits.HORIZON_PERIODS:
+        found = f"lead_time: Must be at most {limits.HORIZON_PERIODS} periods."
     if isinstance(found, str):
         return Economics(ListedItem(PlanItem.model_construct(item="")), 0.0, 1.0, False, found)
     return found
@@ -62,13 +66,15 @@ def _of_listed(listed: ListedItem, sold_for: float, options: PlanOptions) -> Eco
         if item.max_quantity is None and item.salvage >= cost:
             return "salvage: Must be below the cost that margin gives, or set max_quantity."
         return Economics(listed, price, cost)
-    uses_money = item.salvage or item.shortage_penalty or item.fixed_cost
+    uses_money = item.salvage or item.shortage_penalty or item.fixed_cost or item.holding_cost
     if margin and not item.cost and not uses_money:
         # The best order depends on the margin alone, whatever the price is.
         return Economics(listed, 1.0, 1 - margin, has_money=False)
     if options.service_level:
         # Every unit is a loss, so the least order that meets the level is the best.
-        bare = item.model_copy(update={"salvage": 0.0, "shortage_penalty": 0.0})
+        bare = item.model_copy(
+            update=dict.fromkeys(("salvage", "shortage_penalty", "fixed_cost"), 0.0)
+        )
         return Economics(ListedItem(bare, listed.has_negative_stock), 0.0, 1.0, has_money=False)
     if price is None and (item.cost or margin):
         return "price: Neither file gives it. Add it to the item list, or set service_level."

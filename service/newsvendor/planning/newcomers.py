@@ -8,28 +8,18 @@ import numpy as np
 
 from newsvendor.forecasting.shape import Prediction
 from newsvendor.models.shared.season import Notice
-from newsvendor.planning.buyer import Buyer
+from newsvendor.planning.deciding import Decisions, Example, Orders
 from newsvendor.planning.economics import economics_of
 from newsvendor.planning.exports.ids import folded
 from newsvendor.planning.exports.item_list import ItemList, ListedItem
 from newsvendor.planning.panels import Series
-from newsvendor.planning.results import failed, results_of
+from newsvendor.planning.reorders.outlook import Outlook
+from newsvendor.planning.results import failed
 from newsvendor.planning.trade import Trade
-from newsvendor.solving.entry import Json
 
 # How far a new item's level may be from the one that it borrows, as a share of it.
 _DOUBT = 0.5
 _NO_SALES = "It is in the item list, but has no sales to learn from."
-
-
-@dataclass(frozen=True)
-class Example:
-    """The forecast of a series that is on sale."""
-
-    series: Series
-    mean: float
-    variance: float
-    is_whole: bool
 
 
 @dataclass(frozen=True)
@@ -76,7 +66,7 @@ def _unsold(
 
 def orders(
     items: ItemList, sold: set[tuple[str, str]], examples: Sequence[Example], trade: Trade
-) -> list[Json]:
+) -> Orders:
     """`sold` has the item and store of each series in the export."""
     sources, results, borrowed = _by_store(examples), [], []
     for series, row in _unsold(items, sold):
@@ -101,17 +91,19 @@ def orders(
         if not own:
             hint = f" Nor has {row.figures.like}." if like else " Name an item that it is like."
             results.append(failed(series, _NO_SALES + hint))
-    return results + (_decide(borrowed, trade) if borrowed else [])
+    decided = _decide(borrowed, trade) if borrowed else Orders()
+    decided.results += results
+    return decided
 
 
-def _decide(borrowed: list[_Borrowed], trade: Trade) -> list[Json]:
+def _decide(borrowed: list[_Borrowed], trade: Trade) -> Orders:
     prediction = Prediction.plain(
         np.array([one.mean for one in borrowed]),
         np.array([one.variance for one in borrowed]),
         np.array([all(example.is_whole for example in one.examples) for one in borrowed]),
     )
-    economics = [economics_of(one.row, np.nan, trade.options) for one in borrowed]
-    buyer = Buyer.of(economics, prediction.is_whole, trade.options.service_level)
+    economics = [economics_of(one.row, np.nan, trade.supplies) for one in borrowed]
+    decisions = Decisions([one.series for one in borrowed], economics, prediction.is_whole, trade)
     is_like = np.array([one.row.figures.like is not None for one in borrowed])
     message = "It has no sales yet, so it borrows the forecast of {}, with a wide spread."
     notices = [
@@ -119,7 +111,8 @@ def _decide(borrowed: list[_Borrowed], trade: Trade) -> list[Json]:
         Notice("new_item", message.format("its category"), ~is_like),
     ]
     with np.errstate(all="ignore"):
-        figures = buyer.decide(prediction)
-        return results_of(
-            [one.series for one in borrowed], buyer, prediction, figures, notices, {}, trade
-        )
+        decisions.as_newsvendors(prediction, decisions.buyer.decide(prediction), notices, {})
+        for horizon, supplies in decisions.reaches():
+            outlook = Outlook.even(prediction, trade.options.periods, horizon)
+            decisions.as_reorders(supplies, outlook, notices, {})
+    return decisions.orders()

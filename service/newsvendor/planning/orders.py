@@ -1,7 +1,7 @@
 """From the sales records of some items to an order for each of them in each store."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from itertools import compress
 
 import numpy as np
@@ -10,16 +10,18 @@ from newsvendor.forecasting import notices
 from newsvendor.forecasting.forecaster import Forecaster
 from newsvendor.forecasting.history import History
 from newsvendor.forecasting.pooling import Pool
+from newsvendor.forecasting.shape import Prediction
 from newsvendor.models.shared.season import Notice
-from newsvendor.numeric import Index, Mask, any_of
+from newsvendor.numeric import Array, Index, Mask, any_of
 from newsvendor.planning.backtest import RULES, replay
-from newsvendor.planning.buyer import Buyer
+from newsvendor.planning.deciding import Decisions, Example, Orders
 from newsvendor.planning.economics import Economics, economics_of, recent_prices
 from newsvendor.planning.exports.item_list import ItemList, ListedItem
 from newsvendor.planning.exports.records import Sales
-from newsvendor.planning.newcomers import Example
 from newsvendor.planning.panels import Series, panel_of, series_a_panel
-from newsvendor.planning.results import results_of
+from newsvendor.planning.reorders.outlook import Outlook
+from newsvendor.planning.reorders.replay import replay as replay_reorders
+from newsvendor.planning.reorders.restocking import Restocking
 from newsvendor.planning.trade import Trade
 from newsvendor.solving import forecasts
 from newsvendor.solving.entry import Json
@@ -27,20 +29,6 @@ from newsvendor.solving.solver import Progress, quietly
 
 _RECENT_PERIODS = 28
 _UNINFORMED = "Every period is sold out, closed, incomplete or unreadable."
-
-
-@dataclass
-class Orders:
-    """`sold` has each series' item and store, and `examples` what new items may borrow from."""
-
-    results: list[Json] = field(default_factory=list)
-    sold: set[tuple[str, str]] = field(default_factory=set)
-    examples: list[Example] = field(default_factory=list)
-
-    def add(self, other: "Orders") -> None:
-        self.results += other.results
-        self.sold |= other.sold
-        self.examples += other.examples
 
 
 def orders(
@@ -59,7 +47,7 @@ def orders(
         name = (listed and listed.figures.name) or sales.names.get(item)
         shown = sales.shown.get(item, item), trade.stores[trade.place_of(store)]
         series = Series(item, *shown, name, listed.category if listed else None)
-        entries.append((series, economics_of(row, prices[place], trade.options), place))
+        entries.append((series, economics_of(row, prices[place], trade.supplies), place))
     # One order of the series, however the files were cut up, keeps every sum the same.
     entries.sort(key=lambda entry: (entry[0].item, entry[0].store))
     places = np.full(len(codes), -1)
@@ -121,6 +109,12 @@ def _notices(forecaster: Forecaster, has_returns: Mask, has_shut: Mask) -> list[
     ]
 
 
+def _history(forecaster: Forecaster, prediction: Prediction, mean: Array, trade: Trade) -> Json:
+    if "history" not in trade.options.include:
+        return {}
+    return {"history": forecasts.histories(forecaster, prediction, mean)}
+
+
 def _solve(
     sales: Sales,
     owner: Index,
@@ -130,7 +124,7 @@ def _solve(
     pool: Pool,
 ) -> Orders:
     (panel, has_returns), options = panel_of(sales, owner, named, trade), trade.options
-    history = History(panel, panel.length)
+    history, is_sample = History(panel, panel.length), pool.is_empty
     forecaster = Forecaster(history, trade.offsets, pool.within("plan"))
     prediction, is_informed = (
         forecaster.predict(panel.length),
@@ -140,19 +134,36 @@ def _solve(
         one if knows or one.error else replace(one, error=_UNINFORMED)
         for one, knows in zip(economics, is_informed, strict=True)
     ]
-    buyer = Buyer.of(economics, panel.is_whole, options.service_level)
-    figures = buyer.decide(prediction)
-    extras: Json = {}
-    if "history" in options.include:
-        extras["history"] = forecasts.histories(forecaster, prediction, figures["expected_demand"])
-    remarks = _notices(forecaster, has_returns, trade.has_shut[panel.store])
-    if options.backtest:
-        profits, count = replay(buyer, history, trade.offsets, options.backtest, pool)
+    decisions, has_shut = (
+        Decisions(named, economics, panel.is_whole, trade),
+        trade.has_shut[panel.store],
+    )
+    figures = decisions.buyer.decide(prediction)
+    extras = _history(forecaster, prediction, figures["expected_demand"], trade)
+    if options.backtest and not trade.is_claiming:
+        profits, count = replay(decisions.free, history, trade.offsets, options.backtest, pool)
         extras["backtest"] = {"orders": count, **dict(zip(RULES, profits, strict=True))}
+    decisions.as_newsvendors(
+        prediction, figures, _notices(forecaster, has_returns, has_shut), extras
+    )
+    for horizon, supplies in decisions.reaches():
+        # The sample must learn every horizon for the others, even one that it does not need.
+        if not supplies and not is_sample:
+            continue
+        own_pool = pool.within("horizon", horizon)
+        ahead = Forecaster(history, np.arange(horizon), own_pool)
+        outlook = Outlook.of(ahead, panel.length)
+        extras = _history(ahead, outlook.whole, outlook.whole.mean, trade)
+        if options.backtest and not trade.is_claiming:
+            groups = list(Restocking.groups(decisions.free, supplies, panel.calendar.cycle))
+            extras["backtest"] = replay_reorders(
+                groups, history, horizon, options.periods, options.backtest, own_pool
+            )
+        decisions.as_reorders(supplies, outlook, _notices(ahead, has_returns, has_shut), extras)
     moments = figures["expected_demand"].tolist(), (figures["demand_sd"] ** 2).tolist()
     examples = map(Example, named, *moments, panel.is_whole.tolist())
-    return Orders(
-        results_of(named, buyer, prediction, figures, remarks, extras, trade),
-        {(one.item, one.store) for one in named},
-        list(compress(examples, is_informed)) if trade.has_newcomers else [],
+    return replace(
+        decisions.orders(),
+        sold={(one.item, one.store) for one in named},
+        examples=list(compress(examples, is_informed)) if trade.has_newcomers else [],
     )

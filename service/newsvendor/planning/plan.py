@@ -1,16 +1,20 @@
 """Orders for a whole range, from a sales export and what else the shop knows."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from newsvendor.errors import naming
 from newsvendor.forecasting.pooling import Pool
 from newsvendor.planning import newcomers
+from newsvendor.planning.budget import Claim, share_out
+from newsvendor.planning.deciding import Orders
 from newsvendor.planning.exports import sales as sales_file
 from newsvendor.planning.exports.future import Future, read_future
 from newsvendor.planning.exports.ids import folded
 from newsvendor.planning.exports.item_list import ItemList, read_items
+from newsvendor.planning.exports.open_orders import OpenOrders, read_open_orders
 from newsvendor.planning.exports.records import Overview, Sales
 from newsvendor.planning.exports.understanding import Understanding
 from newsvendor.planning.orders import orders
@@ -29,6 +33,7 @@ class OtherFiles:
     """A plan's optional files, beside the item list."""
 
     future: bytes | None = None
+    open_orders: bytes | None = None
 
 
 _NO_OTHER_FILES = OtherFiles()
@@ -46,7 +51,21 @@ def trade_of(
     if files.future is not None:
         with naming("future"):
             future = read_future(files.future, options, items.listing.items, read.columns)
-    return Trade.of(overview, items, future, options)
+    open_orders = OpenOrders()
+    if files.open_orders is not None:
+        with naming("open_orders"):
+            open_orders = read_open_orders(files.open_orders, options, items.listing.items)
+    return Trade.of(overview, items, future, open_orders, options)
+
+
+def within_budget(trade: Trade, claims_of: Callable[[Trade], list[Claim]]) -> Trade:
+    """With a budget, the plan is first made without it, to see what each order would like."""
+    if trade.options.budget is None:
+        return trade
+    allotted = share_out(claims_of(trade), trade.options.budget)
+    if allotted is None:
+        return replace(trade, options=trade.options.model_copy(update={"budget": None}))
+    return replace(trade, allotted=allotted)
 
 
 def in_sample(sales: Sales, sample: set[str]) -> Sales:
@@ -73,10 +92,17 @@ def make_plan(
     overview = sales.overview()
     trade = trade_of(overview, understanding, items, files, options)
     solver.check_work(trade.seconds(overview), work_limit)
-    sample, pool = sample_of(overview.stores_by_item, trade), Pool()
-    found = orders(in_sample(sales, sample), items, trade, pool)
-    found.add(orders(beyond_sample(sales, sample), items, trade, pool, progress))
-    results = found.results + newcomers.orders(items, found.sold, found.examples, trade)
+    sample = sample_of(overview.stores_by_item, trade)
+
+    def planned(trade: Trade) -> Orders:
+        pool = Pool()
+        found = orders(in_sample(sales, sample), items, trade, pool)
+        found.add(orders(beyond_sample(sales, sample), items, trade, pool, progress))
+        found.add(newcomers.orders(items, found.sold, found.examples, trade))
+        return found
+
+    trade = within_budget(trade, lambda free: planned(free).claims)
+    results = planned(trade).results
     strays = trade.stray_rows(sales)
     faults = bad_rows("sales", understanding.bad_rows + strays)
     reading = Reading(overview, understanding, items.understanding, faults, len(strays))

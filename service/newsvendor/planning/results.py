@@ -4,13 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from newsvendor.forecasting.shape import Prediction
 from newsvendor.models.shared.season import Lines, Notice
 from newsvendor.planning.buyer import Buyer
 from newsvendor.planning.economics import Economics
 from newsvendor.planning.panels import Series
 from newsvendor.planning.trade import Trade
-from newsvendor.solving import forecasts, outputs
+from newsvendor.solving import outputs
 from newsvendor.solving.entry import Json
 
 FIGURES = (
@@ -23,6 +22,7 @@ FIGURES = (
     "in_stock_probability",
     "fill_rate",
 )
+STOCK_FIGURES = ("stock_at_arrival", "expected_waste", "sell_out_before_arrival")
 
 
 def by_name(result: Json) -> tuple[str, str]:
@@ -36,7 +36,6 @@ def failed(series: Series, error: str) -> Json:
 def results_of(
     series: Sequence[Series],
     buyer: Buyer,
-    prediction: Prediction,
     figures: Lines,
     notices: list[Notice],
     extras: Json,
@@ -44,10 +43,10 @@ def results_of(
 ) -> list[Json]:
     """`extras` are further columns, as `outputs.rows` takes them."""
     count = len(series)
-    if "demand" in trade.options.include:
-        extras = extras | {"demand": [forecasts.demand_of(prediction, at) for at in range(count)]}
     warnings = outputs.warnings([*buyer.notices(figures, len(trade.stores) > 1), *notices], count)
-    columns = {name: figures[name] for name in FIGURES} | extras
+    columns = {
+        name: figures[name] for name in (*FIGURES, *STOCK_FIGURES) if name in figures
+    } | extras
     is_finite = np.ones(count, dtype=bool)
     rows = outputs.rows(columns | {"warnings": warnings, "error": None}, is_finite)
     return list(map(_result, series, buyer.economics, rows, is_finite))
@@ -59,4 +58,10 @@ def _result(series: Series, economics: Economics, row: Json, is_finite: bool) ->
     if not economics.has_money:
         row["expected_profit"] = None
         row.pop("backtest", None)
-    return series.labels() | row
+    item = economics.figures
+    cost = economics.cost if economics.has_money else item.cost or None
+    return (
+        series.labels()
+        | row
+        | {"supplier": item.supplier, "unit_cost": cost, "pack_size": item.pack_size}
+    )

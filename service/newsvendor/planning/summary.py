@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from newsvendor.planning.backtest import RULES
+from newsvendor.planning.backtest import RULES, STOCK_RULES
 from newsvendor.planning.exports.ids import folded
 from newsvendor.planning.exports.records import Overview, StoreDays
 from newsvendor.planning.exports.understanding import Understanding
@@ -20,30 +20,45 @@ from newsvendor.tables.sheet import list_headers
 
 @dataclass(frozen=True)
 class Tally:
-    """The totals of some orders. Tallies of parts add up to the tally of the whole."""
+    """The totals of some orders. Tallies of parts add up to the tally of the whole.
+
+    `replayed` has each rule's profit, and the plan's on the same items under "plan beside" it.
+    """
 
     solved: int
     failed: int
     profit: float
+    spent: float
     replayed: dict[str, float]
 
     @classmethod
     def of(cls, results: Sequence[Json]) -> "Tally":
         solved = [result for result in results if result["error"] is None]
         tested = [result["backtest"] for result in solved if "backtest" in result]
+        replayed = {"orders": math.fsum(one["orders"] for one in tested)}
+        for rule in (*RULES, *STOCK_RULES):
+            own = [one for one in tested if rule in one]
+            if own or (rule in RULES and not tested):
+                replayed[rule] = math.fsum(one[rule] for one in own)
+                replayed[f"plan beside {rule}"] = math.fsum(one["plan"] for one in own)
         return cls(
             len(solved),
             len(results) - len(solved),
             math.fsum(result["expected_profit"] or 0 for result in solved),
-            {name: math.fsum(one[name] for one in tested) for name in ("orders", *RULES)},
+            math.fsum(result["quantity"] * (result["unit_cost"] or 0) for result in solved),
+            replayed,
         )
 
     def __add__(self, other: "Tally") -> "Tally":
-        replayed = {name: value + other.replayed[name] for name, value in self.replayed.items()}
+        replayed = {
+            name: self.replayed.get(name, 0) + other.replayed.get(name, 0)
+            for name in self.replayed | other.replayed
+        }
         return Tally(
             self.solved + other.solved,
             self.failed + other.failed,
             self.profit + other.profit,
+            self.spent + other.spent,
             replayed,
         )
 
@@ -77,7 +92,11 @@ def _file_read(read: Understanding, more: Counter[str]) -> Json:
 
 
 def _other_files(trade: Trade, reading: Reading) -> dict[str, Understanding | None]:
-    return {"items": reading.items, "future": trade.future.understanding}
+    return {
+        "items": reading.items,
+        "future": trade.future.understanding,
+        "open_orders": trade.open_orders.understanding,
+    }
 
 
 def _understood(trade: Trade, reading: Reading) -> Json:
@@ -121,7 +140,10 @@ def _file_warnings(trade: Trade, reading: Reading, faults: list[Json]) -> list[J
     files = {"sales": reading.sales} | {name: read for name, read in others.items() if read}
     future, calendar = trade.future, trade.calendar
     unmatched = future.unmatched(reading.overview.item_labels, set(map(folded, trade.stores)))
-    is_on_time = np.isin(calendar.period(future.date) - calendar.length, trade.offsets)
+    listed = reading.overview.item_labels | trade.listed_items
+    unordered = trade.open_orders.unmatched(listed, set(map(folded, trade.stores)))
+    reach = np.union1d(trade.offsets, np.arange(max(trade.horizons, default=0)))
+    is_on_time = np.isin(calendar.period(future.date) - calendar.length, reach)
     unused = list_headers(dict.fromkeys(name for read in files.values() for name in read.unused))
     doubts = [
         outputs.warning(code, f"{file}: {message}")
@@ -135,6 +157,10 @@ def _file_warnings(trade: Trade, reading: Reading, faults: list[Json]) -> list[J
             "future_unmatched": (
                 bool(unmatched),
                 f"future names items or stores that have no sales: {list_headers(unmatched)}.",
+            ),
+            "open_orders_unmatched": (
+                bool(unordered),
+                f"open_orders names unknown items or stores: {list_headers(unordered)}.",
             ),
             "future_elsewhere": (
                 len(is_on_time) > 0 and not is_on_time.any(),
@@ -171,6 +197,7 @@ def summary(trade: Trade, reading: Reading, tally: Tally) -> Json:
         "solved": tally.solved,
         "failed": tally.failed,
         "expected_profit": tally.profit,
+        "purchase_cost": tally.spent,
         "understood": _understood(trade, reading),
         "bad_rows": faults,
         "warnings": _file_warnings(trade, reading, faults)
@@ -182,9 +209,11 @@ def summary(trade: Trade, reading: Reading, tally: Tally) -> Json:
             {
                 "name": name,
                 "profit": replayed[name],
-                "profit_given_up": replayed["plan"] - replayed[name],
+                "profit_given_up": replayed[f"plan beside {name}"] - replayed[name],
             }
-            for name in RULES
+            for name in (*RULES, *STOCK_RULES)
+            if name in replayed
+            and (replayed[f"plan beside {name}"] or name == "plan" or not trade.horizons)
         ]
         found["backtest"] = {"orders": int(replayed["orders"]), "rules": rules}
     return found

@@ -17,10 +17,12 @@ from newsvendor.numeric import Array, Index, Mask, divide
 from newsvendor.planning.exports.future import CLOSED, Future
 from newsvendor.planning.exports.ids import folded
 from newsvendor.planning.exports.item_list import ItemList
+from newsvendor.planning.exports.open_orders import OpenOrders
 from newsvendor.planning.exports.records import NO_TIME, Overview, Sales, StoreDays
 from newsvendor.planning.exports.understanding import Understanding
+from newsvendor.planning.supply import Supplies
 from newsvendor.solving.forecasts import offsets_of
-from newsvendor_schemas.files import PlanOptions
+from newsvendor_schemas.files import PlanItem, PlanOptions
 
 # How many periods ahead to look for one on which a store is open.
 _LONGEST_WAIT = 28
@@ -41,7 +43,9 @@ class Trade:
     """`is_open` and the `drivers` have a column for each store.
 
     A driver is NaN there unless it is the same for all of a store's items, as the weather is.
-    `partial` lists the periods that were left out as incomplete.
+    `partial` lists the periods that were left out as incomplete. Reorders are forecast over one
+    of the `horizons`. `rows` counts the past and the coming periods. `allotted` has each order's
+    share of a budget, once that is known to bind.
     """
 
     calendar: Calendar
@@ -55,19 +59,34 @@ class Trade:
     future: Future
     categories: list[str]
     has_newcomers: bool
+    has_suppliers: bool
+    listed_items: set[str]
     offsets: Index
     options: PlanOptions
+    open_orders: OpenOrders
+    supplies: Supplies
+    horizons: list[int]
+    rows: int
+    allotted: dict[tuple[str, str], float] | None = None
 
     @classmethod
     def of(
-        cls, overview: Overview, items: ItemList, future: Future, options: PlanOptions
+        cls,
+        overview: Overview,
+        items: ItemList,
+        future: Future,
+        open_orders: OpenOrders,
+        options: PlanOptions,
     ) -> "Trade":
         totals = overview.totals
         calendar = Calendar.of(totals.date, totals.records)
         units, is_open, has_shut = _opening(totals, calendar)
         offsets = _offsets(calendar, totals.stores, is_open, has_shut, future, options)
         lowest, highest = (_by_store(totals, calendar, end) for end in (0, 1))
-        count = rows_needed(calendar.length, offsets)
+        supplies = Supplies(calendar, int(offsets[0]), options)
+        listed = [row.figures for row in items.listed] or [PlanItem.model_construct(item="")]
+        horizons = supplies.horizons(listed, bool(open_orders.due))
+        count = rows_needed(calendar.length, np.array([max([offsets[-1] + 1, *horizons]) - 1]))
         events = Events.of(
             calendar, count, options.country, _flagged(calendar, count, highest, future)
         )
@@ -97,13 +116,25 @@ class Trade:
             future=future,
             categories=categories,
             has_newcomers=bool(categories) or any(row.figures.like for row in items.listed),
+            has_suppliers=any(item.supplier for item in listed),
+            listed_items={folded(item) for item, _ in items.rows if open_orders.due},
             offsets=offsets,
             options=options,
+            open_orders=open_orders,
+            supplies=supplies,
+            horizons=horizons,
+            rows=count,
         )
 
     @property
-    def rows(self) -> int:
-        return rows_needed(self.calendar.length, self.offsets)
+    def columns(self) -> tuple[bool, bool]:
+        """Whether a table of the orders has the columns of reorders, and that of the supplier."""
+        return bool(self.horizons), self.has_suppliers
+
+    @property
+    def is_claiming(self) -> bool:
+        """Whether this pass only finds out what each order would like of the budget."""
+        return self.options.budget is not None and self.allotted is None
 
     @cached_property
     def _places(self) -> dict[str, int]:
@@ -119,7 +150,10 @@ class Trade:
         backtest, series = self.options.backtest, sum(map(len, overview.stores_by_item.values()))
         passes = (1 + len(self.drivers) / 4) * (1 + (backtest > 0)) + backtest / 40
         replays = min(backtest, 30) * 0.05
-        return 0.05 + replays + series * (1e-5 * self.rows * passes + 1e-4 * (1 + backtest))
+        forecasts = replays + series * (1e-5 * self.rows * passes + 1e-4 * (1 + backtest))
+        reorders = series * (1 + backtest) * 1.5e-4 * (4 + max(self.horizons, default=-4))
+        once = forecasts * (1 + len(self.horizons)) + reorders
+        return 0.05 + once * (1 + (self.options.budget is not None))
 
     def stray_rows(self, sales: Sales) -> list[tuple[int, str]]:
         is_stray = np.isin(sales.date, self.calendar.strays)

@@ -13,13 +13,13 @@ from newsvendor.numeric import Array, Index, Mask
 
 PATHS = 2048
 _LEVELS = ((np.arange(PATHS) + 0.5) / PATHS)[:, None]
-_SCORES = special.ndtri(_LEVELS[:, 0])
+SCORES = special.ndtri(_LEVELS[:, 0])
 # A smooth distribution's quantiles are dear, so most are read off lines between these.
-_KNOTS = np.linspace(_SCORES[0], _SCORES[-1], 97)
+_KNOTS = np.linspace(SCORES[0], SCORES[-1], 97)
 
 
 @lru_cache(maxsize=16)
-def _ranks(periods: int, covered: int) -> Index:
+def ranks(periods: int, covered: int) -> Index:
     """For each period and path, which slice of the period's demand it meets.
 
     The evenest coordinates of a Sobol sample go to the total of the first `covered` periods and to
@@ -30,7 +30,7 @@ def _ranks(periods: int, covered: int) -> Index:
     return scores.argsort(axis=1).argsort(axis=1).astype(np.int16)
 
 
-def _slices(demand: Demand) -> Array:
+def slices(demand: Demand) -> Array:
     """A demand for each of PATHS equally likely slices, rising."""
     if isinstance(demand.base, Empirical):
         values = np.maximum(demand.base.values, 0)
@@ -39,7 +39,7 @@ def _slices(demand: Demand) -> Array:
         found = np.repeat(values.T, counts.T.ravel()).reshape(-1, PATHS).T.copy()
     elif demand.base.is_smooth and not demand.base.has_atoms:
         knots = demand.quantile(special.ndtr(_KNOTS)[:, None], special.ndtr(-_KNOTS)[:, None])
-        place = np.interp(_SCORES, _KNOTS, np.arange(len(_KNOTS)))
+        place = np.interp(SCORES, _KNOTS, np.arange(len(_KNOTS)))
         below = np.minimum(place.astype(np.intp), len(_KNOTS) - 2)
         found = knots[below] + (place - below)[:, None] * np.diff(knots, axis=0)[below]
     else:
@@ -52,10 +52,10 @@ def _slices(demand: Demand) -> Array:
 
 def sample(demands: Sequence[Demand], periods: int, covered: int) -> Array:
     """Independent demands of shape (periods, paths, items). The last of `demands` repeats."""
-    tables = [_slices(demand) for demand in demands[:periods]]
+    tables = [slices(demand) for demand in demands[:periods]]
     found = np.empty((periods, *tables[0].shape))
-    for period, ranks in enumerate(_ranks(periods, covered)):
-        np.take(tables[min(period, len(tables) - 1)], ranks, axis=0, out=found[period], mode="clip")
+    for period, own in enumerate(ranks(periods, covered)):
+        np.take(tables[min(period, len(tables) - 1)], own, axis=0, out=found[period], mode="clip")
     return found
 
 

@@ -10,6 +10,8 @@ from newsvendor.numeric import ROUNDING, Array, Mask
 
 # Past the next delivery, this many periods of a long shelf life are followed one by one.
 _FOLLOWED_LIFE = 21
+# Small chunks bound memory, and keep the paths in the processor's cache.
+_PERIODS_A_CHUNK = 750
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,10 @@ class Timing:
     def spare_life(self) -> int:
         """For how many periods after that it can be sold; 0 if it never expires."""
         return max((self.shelf_life or 0) - self.review_period, 0)
+
+    @property
+    def items_a_chunk(self) -> int:
+        return max(_PERIODS_A_CHUNK // (self.followed + 4), 1)
 
     def order_expires(self, period: int) -> bool:
         return self.shelf_life == period - self.lead_time + 1
@@ -77,6 +83,20 @@ class Shelf:
     arrivals: Array
     unexpired: Array
     expires: Mask
+
+    @classmethod
+    def of(
+        cls, timing: Timing, demand: Array, deliveries: Array, now: int, stock: Array
+    ) -> "Shelf":
+        """`deliveries` has a row a period, and `stock` is what is left of those before `now`."""
+        count, life = timing.followed, timing.shelf_life
+        rows = np.vstack([deliveries, np.zeros((count, len(stock)))])[: now + count]
+        arrivals, sums = rows[now:].copy(), np.cumsum(np.vstack([0 * stock, rows]), axis=0)
+        arrivals[0] += stock
+        # The deliveries before this row of `sums` have expired by the end of each period.
+        gone = np.maximum(now + np.arange(count) + 2 - (life or now + count + 2), 0)
+        expires = sums[gone] > sums[np.maximum(gone - 1, 0)]
+        return cls(timing, demand, arrivals, sums[now + 1 :] - sums[gone], expires)
 
     def _period(self, at: int, before: Array, arriving: Array | float, good: Array) -> Period:
         delivered = self.arrivals[at] + arriving

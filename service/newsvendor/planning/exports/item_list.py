@@ -8,6 +8,7 @@ import numpy as np
 
 from newsvendor.errors import InvalidRequestError, NewsvendorError, naming
 from newsvendor.planning.exports import continuation, ids, labels, not_sales
+from newsvendor.planning.exports.columns import supply
 from newsvendor.planning.exports.columns.choosing import Candidate, Chooser, stated_header_score
 from newsvendor.planning.exports.columns.item_list import FIGURES, ListColumns, header_score
 from newsvendor.planning.exports.columns.items import holds_codes
@@ -128,7 +129,9 @@ def _read(data: bytes, options: PlanOptions, can_do_without_cost: bool) -> ItemL
 class _Reader:
     def __init__(self, columns: ListColumns, rows: Rows, decimal: str | None) -> None:
         self.columns, self.rows, self.named = columns, rows, columns.chooser.chosen
-        self.figures = {name: self.named[name] for name in FIGURES if name in self.named}
+        self.figures = {
+            name: self.named[name] for name in (*FIGURES, *supply.FIGURES) if name in self.named
+        }
         self.stocks = columns.stock_by_store
         if self.stocks:
             del self.figures["on_hand"]
@@ -173,6 +176,15 @@ class _Reader:
             identities.append((own, full if is_code else one.name, list(filter(None, aliases))))
         return identities
 
+    def _count_in_days(self, values: dict[str, list[Any]]) -> None:
+        """Where a header names a unit of time, which need not be the export's period."""
+        for name in values.keys() & {"lead_time", "shelf_life"}:
+            if days := supply.days_a_unit(self.named[name].header):
+                given = values.pop(name)
+                values[f"{name}_days"] = [
+                    one * days if isinstance(one, float) else one for one in given
+                ]
+
     def item_list(self) -> ItemList:
         rows, identities = self.rows, self._identities()
         values = {name: self._numbers(column) for name, column in self.figures.items()}
@@ -181,6 +193,9 @@ class _Reader:
         stores = self._texts(self.named["store"]) if "store" in self.named else [None] * count
         if "category" in self.named:
             values["category"] = self._texts(self._named_throughout(self.named["category"]))
+        if "supplier" in self.named:
+            values["supplier"] = self._texts(self._named_throughout(self.named["supplier"]))
+        self._count_in_days(values)
         if "like" in self.named:
             values["like"] = self._texts(self.named["like"])
         has_id = np.array([own is not None for own, _, _ in identities], dtype=bool)

@@ -38,10 +38,11 @@ function limited(headers, rows) {
 
 function orders(results) {
   const hasStores = results.some((one) => one.store);
-  const kept = (cells) => cells.filter((_, at) => hasStores || at !== 1);
+  const hasArrivals = results.some((one) => one.arrives);
+  const kept = (cells) => cells.filter((_, at) => (hasStores || at !== 1) && (hasArrivals || at !== 3));
   const notes = (one) => one.error ?? one.warnings.map(({ message }) => message).join(" ");
-  const rows = results.map((one) => kept([one.name ? `${one.name} (${one.item})` : one.item, one.store, one.quantity, one.expected_demand, one.expected_profit, notes(one)]));
-  return card("Orders", limited(kept(["Item", "Store", "Order", "Forecast", "Profit", "Notes"]), rows));
+  const rows = results.map((one) => kept([one.name ? `${one.name} (${one.item})` : one.item, one.store, one.quantity, one.arrives, one.expected_demand, one.expected_profit, notes(one)]));
+  return card("Orders", limited(kept(["Item", "Store", "Order", "Arrives", "Forecast", "Profit", "Notes"]), rows));
 }
 
 function understood(files) {
@@ -57,6 +58,7 @@ function understood(files) {
 
 function view(plan, sent) {
   const covers = [...new Set([plan.for_dates[0], plan.for_dates.at(-1)])].join(" to ");
+  const when = plan.results.some((one) => one.arrives) ? "now" : `for ${covers}`;
   const status = element("p", { class: "hint", role: "status" });
   const save = (accept, name) => async () => {
     status.textContent = "Preparing the file…";
@@ -68,7 +70,7 @@ function view(plan, sent) {
   const profit = plan.results.some((one) => one.expected_profit !== null) ? `; expect a profit of ${number(plan.expected_profit)}` : "";
   const { backtest, bad_rows: badRows } = plan;
   return [
-    answerCard(`Place ${number(placed)} ${placed === 1 ? "order" : "orders"} for ${covers}${profit}`, failed, saving, status),
+    answerCard(`Place ${number(placed)} ${placed === 1 ? "order" : "orders"} ${when}${profit}`, failed, saving, status),
     warnings(plan.warnings),
     orders(plan.results),
     understood(plan.understood),
@@ -85,6 +87,7 @@ export function planPage(forms, content) {
     sales: dropZone("sales", "Sales export", "Drop a CSV or Excel file here, as your till or web shop wrote it."),
     items: dropZone("items", "Item list", "With each item's price and cost. Not needed if you give a margin or a service level."),
     future: dropZone("future", "What is planned", "Optional: dates with their promotions, prices, holidays or closures."),
+    open_orders: dropZone("open_orders", "Open orders", "Optional: each delivery to come, with its item, quantity and date."),
   };
   const { schema, examples } = content["application/json"];
   const options = forms.object(forms.resolve(schema), { periods: 1, margin: undefined, service_level: undefined, country: undefined, backtest: 28 }, Object.keys(zones));

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any, get_args
 
 from newsvendor.planning.exports import ids
-from newsvendor.planning.exports.columns import namings
+from newsvendor.planning.exports.columns import namings, supply
 from newsvendor.planning.exports.columns.choosing import POINTS_A_FIELD, Candidate, Chooser
 from newsvendor.planning.exports.columns.headers import Naming, meaning
 from newsvendor.planning.exports.columns.items import choose_names, name_score
@@ -27,7 +27,7 @@ _NEARLY_ALL, _SHARED_CODE = 0.9, 0.6
 # A column that is often empty, such as a sale price, loses to a full one.
 _EMPTY_COLUMN_POINTS = 30
 _NEAR_SPELLING = 0.8
-_SPELLINGS = {name.replace("_", ""): name for name in (*FIGURES, "store")} | {
+_SPELLINGS = {name.replace("_", ""): name for name in (*FIGURES, *supply.FIGURES, "store")} | {
     "stock": "on_hand",
     "inventory": "on_hand",
     "unitcost": "cost",
@@ -58,6 +58,8 @@ class ListColumns:
         chooser = self.chooser
         chooser.choose("store", lambda one: one.named_plainly(namings.STORE) * _names_stores(one))
         chooser.choose("like", lambda one: one.named_plainly(namings.LIKE))
+        for name in ("supplier", *supply.FIGURES):
+            chooser.choose(name, partial(supply.score, name))
         self._choose_item()
         chooser.choose(
             "category", lambda one: one.named_plainly(namings.CATEGORY) * (one.filled_share > 0)
@@ -110,7 +112,9 @@ class ListColumns:
 
     def _doubt_the_rest(self) -> None:
         chooser = self.chooser
-        missing = [name for name in (*FIGURES, "store") if name not in chooser.chosen]
+        missing = [
+            name for name in (*FIGURES, *supply.FIGURES, "store") if name not in chooser.chosen
+        ]
         missing = [name for name in missing if name not in chooser.stated]
         for one in chooser.free:
             name = _field_resembled(one, missing) if one.filled_share else None

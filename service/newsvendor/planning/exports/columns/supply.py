@@ -1,0 +1,58 @@
+"""The headers that say how an item is supplied. They are terms of trade, so are matched whole."""
+
+import re
+
+from newsvendor.planning.exports.columns.choosing import Candidate
+from newsvendor.planning.exports.columns.namings import CONVINCING
+from newsvendor.tables.sheet import squash
+
+_CERTAIN = 100
+_DAYS_BY_UNIT = {
+    "days?|tagen?|jours|dias|giorni|dagen": 1.0,
+    "weeks?|wks?|wochen|semaines|semanas|settimane|weken": 7.0,
+    "months?|monaten?|mois|meses|mesi|maanden": 30.44,
+    "years?|jahren?|ans|anos|anni|jaren": 365.25,
+}
+_UNIT = f"(in|en)?({'|'.join(_DAYS_BY_UNIT)}|periods)?"
+_SUPPLIER = "supplier|vendor|lieferant|fournisseur|proveedor|fornitore|leverancier"
+_PATTERNS = {
+    "supplier": f"(default|main|primary)?({_SUPPLIER})(name)?",
+    "lead_time": f"({_SUPPLIER})?(leadtime|lead|lieferzeit|wiederbeschaffungszeit|levertijd|"
+    f"delaidelivraison|plazodeentrega|tempodiconsegna){_UNIT}",
+    "shelf_life": f"(shelflife|haltbarkeit|houdbaarheid|dureedevie|vidautil){_UNIT}",
+    "holding_cost": "(unit)?(holding|carrying)costs?(perunit)?|lagerkosten",
+    "on_order": "(qty|quantity|units|stock)?(onorder|incoming|intransit)(qty|quantity|units)?|"
+    "imzulauf|encommande",
+}
+FIGURES = ("lead_time", "shelf_life", "holding_cost", "on_order")
+_ARRIVAL = re.compile("due|deliver|arriv|expected|^eta|liefer|livraison|entrega|consegna|lever")
+_OUTSTANDING = re.compile("outstanding|remaining|open|due|onorder|incoming|offen")
+
+
+def score(name: str, one: Candidate) -> float:
+    is_named = re.fullmatch(_PATTERNS[name], squash(one.header)) is not None
+    return _CERTAIN * (
+        is_named and one.filled_share > 0 and (name not in FIGURES or not one.has_dates)
+    )
+
+
+def days_a_unit(header: str) -> float | None:
+    """None where the header names no unit of time, and so counts periods."""
+    letters = squash(re.sub(r"[()\[\]]", " ", header))
+    units = (days for unit, days in _DAYS_BY_UNIT.items() if re.search(f"({unit})$", letters))
+    return next(units, None)
+
+
+def arrival_score(one: Candidate, date_columns: int) -> float:
+    """The date on which an order was placed must not pass for that of its delivery."""
+    header = squash(one.header)
+    if _ARRIVAL.search(header):
+        return _CERTAIN
+    is_of_ordering = re.search("order|creat|placed|bestell", header)
+    return CONVINCING * (header == "date" or (date_columns == 1 and not is_of_ordering))
+
+
+def outstanding_score(one: Candidate) -> float:
+    """What is still to come beats what was ordered."""
+    is_money = one.has_currency or one.meaning.ideas & {"amount", "value", "cost", "price"}
+    return 2 * _CERTAIN * bool(_OUTSTANDING.search(squash(one.header)) and not is_money)

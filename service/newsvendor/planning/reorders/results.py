@@ -1,0 +1,140 @@
+"""Reorders as JSON."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from newsvendor.forecasting.shape import LEVELS
+from newsvendor.models.shared.season import Notice
+from newsvendor.numeric import Array, take
+from newsvendor.planning import budget
+from newsvendor.planning.buyer import Buyer
+from newsvendor.planning.panels import Series
+from newsvendor.planning.reorders.outlook import Outlook
+from newsvendor.planning.reorders.restocking import Choice, Restocking
+from newsvendor.planning.results import results_of
+from newsvendor.planning.supply import USUAL_HOLDING_RATE, Supply
+from newsvendor.planning.trade import Trade
+from newsvendor.solving import forecasts
+from newsvendor.solving.entry import Json
+
+_MOST_VALUES = 64
+
+
+@dataclass(frozen=True)
+class Reorders:
+    """For the series of one panel."""
+
+    series: Sequence[Series]
+    buyer: Buyer
+    trade: Trade
+
+    def _due(self, place: int) -> tuple[list[tuple[np.datetime64, float]], bool]:
+        one = self.series[place]
+        return self.trade.open_orders.of((one.item, one.shown, one.name or one.item), one.store)
+
+    def supplies(self) -> list[Supply | None]:
+        """None for the series that are plain newsvendors, or get no order."""
+        trade, found = self.trade, []
+        for place, one in enumerate(self.buyer.economics):
+            is_wanted = bool(trade.horizons) and not one.error
+            has_open_order = is_wanted and bool(one.figures.on_order or self._due(place)[0])
+            found.append(
+                trade.supplies.of(one.figures, one.cost, has_open_order) if is_wanted else None
+            )
+        return found
+
+    def _deliveries(self, group: Restocking) -> Array:
+        """The stock on hand counts as fresh, and an overdue order as arriving now."""
+        calendar, timing = self.trade.calendar, group.timing
+        found = np.zeros((timing.followed + 1, len(group.series)))
+        found[0] = group.terms.on_hand
+        for column, place in enumerate(group.series.tolist()):
+            due, _ = self._due(place)
+            for date, quantity in due:
+                ahead = calendar.period(np.array([date]))[0] - calendar.length
+                found[np.clip(ahead, 0, timing.followed), column] += quantity
+            if not due:
+                found[timing.lead_time, column] += self.buyer.economics[place].figures.on_order
+        return found
+
+    def _notices(
+        self, group: Restocking, choice: Choice, supplies: dict[int, Supply]
+    ) -> list[Notice]:
+        places, timing = group.series.tolist(), group.timing
+        items = [self.buyer.economics[place].figures for place in places]
+        is_shared = [
+            (has_no_store if due else item.on_order > 0 and item.store is None)
+            for item, (due, has_no_store) in zip(items, map(self._due, places), strict=True)
+        ]
+        return [
+            Notice(
+                "holding_cost_assumed",
+                f"It is taken to keep, at {USUAL_HOLDING_RATE:.0%} of its cost a year. If it "
+                "spoils or dates, give shelf_life; if not, holding_cost or holding_rate.",
+                np.array([supplies[place].is_holding_assumed for place in places]),
+            ),
+            Notice(
+                "on_order_in_every_store",
+                "Its open order names no store, so every store is taken to get it.",
+                np.array(is_shared) & (len(self.trade.stores) > 1),
+            ),
+            Notice(
+                "expires_before_next_order",
+                "Its shelf life is shorter than periods, so the shelf empties between deliveries.",
+                np.full(len(places), timing.selling < timing.review_period),
+            ),
+            Notice(
+                "ordered_for_several_cycles",
+                "Its pack, minimum or fixed cost makes this order last beyond the next one.",
+                choice.policy.lots.is_lot & (choice.quantity > 0),
+            ),
+        ]
+
+    def decide(
+        self, supplies: dict[int, Supply], outlook: Outlook, notices: list[Notice], extras: Json
+    ) -> dict[int, tuple[Json, budget.Claim | None]]:
+        """By place. `outlook`, `notices` and `extras` are the whole panel's."""
+        trade = self.trade
+        found: dict[int, tuple[Json, budget.Claim | None]] = {}
+        for group in Restocking.groups(self.buyer, supplies, trade.calendar.cycle):
+            places, buyer = group.series.tolist(), self.buyer.of_some(group.series)
+            choice = group.choice(outlook, self._deliveries(group), 0, 0 * group.terms.on_hand)
+            arrives = trade.calendar.date(
+                np.array([trade.calendar.length + group.timing.lead_time])
+            )
+            own = _of_some(extras, places) | {"arrives": str(arrives[0])}
+            if "demand" in trade.options.include:
+                own["demand"] = list(map(_demand_of, choice.demand.T))
+            remarks = [take(one, group.series) for one in notices]
+            remarks += self._notices(group, choice, supplies)
+            named = [self.series[place] for place in places]
+            results = results_of(named, buyer, choice.figures(), remarks, own, trade)
+            claims: Sequence[budget.Claim | None] = [None] * len(places)
+            if trade.is_claiming:
+                keeps = group.timing.shelf_life is None or group.timing.spare_life > 0
+                needs = choice.policy.needs.in_cycle
+                claims = budget.claims_of(named, buyer, needs, choice.quantity, keeps)
+            found |= dict(zip(places, zip(results, claims, strict=True), strict=True))
+        return found
+
+
+def _of_some(columns: Json, places: list[int]) -> Json:
+    def some(values: object) -> object:
+        if isinstance(values, dict):
+            return _of_some(values, places)
+        return (
+            [values[at] for at in places]
+            if isinstance(values, list)
+            else np.asarray(values)[places]
+        )
+
+    return {name: some(values) for name, values in columns.items()}
+
+
+def _demand_of(paths: Array) -> Json:
+    values, counts = np.unique(paths, return_counts=True)
+    if len(values) <= _MOST_VALUES:
+        return forecasts.as_table(values, counts / len(paths))
+    return forecasts.as_quantiles(np.quantile(paths, LEVELS))
