@@ -69,6 +69,12 @@ def test_a_header_may_count_days_when_the_export_counts_weeks():
     assert "lead_time: Must be at most" in only(sales, listed(lead_time=400))["error"]
 
 
+def test_a_lead_time_in_words_is_not_used_but_pointed_out():
+    found = plan(STEADY, listed(**{"Lead time": "2-3 weeks"}))
+    assert orders(found) == {"A@S": 20}
+    assert "lead_time" in messages(found, "column_resembles_field")
+
+
 def test_an_open_order_alone_leaves_the_economics_as_they_were(random):
     sales = export(DATES, {"A": sell(random, np.full(56, 20))})
     as_stock, as_order = (only(sales, listed(**{name: 6})) for name in ("on_hand", "on_order"))

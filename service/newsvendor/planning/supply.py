@@ -10,7 +10,7 @@ from newsvendor.numeric import power_of_two
 from newsvendor_schemas import limits
 from newsvendor_schemas.files import PlanItem, PlanOptions
 
-# The yearly cost of holding, as a share of cost, where nothing says how stock loses value.
+# The yearly cost of holding, as a share of cost, where none is given.
 USUAL_HOLDING_RATE = 0.25
 _DAYS_A_YEAR = 365.25
 # A figure in weeks or months may miss a whole number of periods by this much.
@@ -44,16 +44,15 @@ class Supplies:
         lead_time, periods = self.lead_time(item), self.options.periods
         given = self._periods(item.shelf_life, item.shelf_life_days)
         life = max(math.floor(given + _SLACK), 1) if given else None
-        rate = self.options.holding_rate
-        is_silent = not (life or item.holding_cost or rate)
-        if is_silent and not lead_time:
+        rate = self.options.holding_rate or USUAL_HOLDING_RATE
+        is_priced = bool(item.holding_cost or self.options.holding_rate)
+        if not (life or is_priced or lead_time):
             if not has_open_order:
                 return None
             # As for any other item, what is left at the end is worth its salvage.
-            life = periods
+            life, rate = periods, 0.0
         life = life if life and life <= limits.SHELF_LIFE else None
-        is_assumed = not (life or item.holding_cost or rate)
-        rate = USUAL_HOLDING_RATE if is_assumed else rate or 0
+        is_assumed = not (life or is_priced)
         holding = item.holding_cost or rate * cost * self.calendar.period_days / _DAYS_A_YEAR
         return Supply(Timing(max(lead_time, self.first), periods, life), holding, is_assumed)
 

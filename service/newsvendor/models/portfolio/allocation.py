@@ -14,6 +14,7 @@ from newsvendor.errors import InfeasibleError
 from newsvendor.models.portfolio.core import good_enough, improve
 from newsvendor.models.portfolio.items import Items, Plan
 from newsvendor.numeric import Array, divide
+from newsvendor.ordering.terms import round_down, round_up
 
 _ROUNDS = 120
 _PROHIBITIVE = 1e13
@@ -103,10 +104,20 @@ def _price_limits(
     return [plans[at] for at in used], shares[used] / shares[used].sum(), best_prices, bound
 
 
+def _on_packs(items: Items, quantity: Array) -> Array:
+    """An average that is whole packs but for rounding becomes exactly so."""
+    for group in items.groups:
+        if (pack_size := group.terms.pack_size) is not None and group.terms.quantity is None:
+            own = quantity[group.positions]
+            down = round_down(own, pack_size)
+            quantity[group.positions] = np.where(down == round_up(own, pack_size), down, own)
+    return quantity
+
+
 def _mix(items: Items, plans: list[Plan], shares: Array, limits: Array) -> Plan:
     """Average the plans. Where an average is not allowed, pick one plan's order instead."""
     quantities = np.stack([plan.quantity for plan in plans])
-    mixed = items.plan(quantities[0] + shares @ (quantities - quantities[0]))
+    mixed = items.plan(_on_packs(items, quantities[0] + shares @ (quantities - quantities[0])))
     uses = np.stack([plan.use for plan in plans])
     target, profit = np.tensordot(shares, uses, 1), shares @ [plan.profit for plan in plans]
     is_sound = items.allows(mixed.quantity) & (mixed.use[0] <= target[0] * (1 + 1e-9))

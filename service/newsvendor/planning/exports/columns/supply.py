@@ -32,7 +32,7 @@ _OUTSTANDING = re.compile("outstanding|remaining|open|due|onorder|incoming|offen
 def score(name: str, one: Candidate) -> float:
     is_named = re.fullmatch(_PATTERNS[name], squash(one.header)) is not None
     return _CERTAIN * (
-        is_named and one.filled_share > 0 and (name not in FIGURES or not one.has_dates)
+        is_named and one.filled_share > 0 and (name not in FIGURES or one.has_numbers)
     )
 
 
