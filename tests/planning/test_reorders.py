@@ -136,6 +136,8 @@ def test_faults_in_the_open_orders_are_told():
     assert [(row["file"], row["row"]) for row in found["bad_rows"]] == [("open_orders", 2)]
     assert "stores: q" in messages(found, "open_orders_unmatched")
     assert orders(found) == {"A@S": 14}
+    serial = (NOW - np.datetime64("1899-12-30")).astype(int)
+    assert orders(plan(STEADY, listed(), open_orders=f"item,qty,date\nA,6,{serial}")) == {"A@S": 14}
     placed = f"item,quantity,order date\nA,6,{NOW}"
     assert "No column gives the date" in refusal(STEADY, listed(), open_orders=placed)
     assert orders(plan(STEADY, listed(), open_orders="item,quantity,date\n")) == {"A@S": 20}

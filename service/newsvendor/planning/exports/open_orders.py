@@ -47,7 +47,9 @@ class OpenOrders:
 
 def _choose(chooser: Chooser, known: KnownIds) -> None:
     def date_score(one: Candidate) -> float:
-        return one.has_dates * supply.arrival_score(one, sum(c.has_dates for c in chooser.free))
+        # Under a plain header, a number is a spreadsheet's own form of a date.
+        is_date = one.has_dates or "date" in one.meaning.ideas
+        return is_date * supply.arrival_score(one, sum(other.has_dates for other in chooser.free))
 
     def quantity_score(one: Candidate) -> float:
         return one.has_numbers * max(supply.outstanding_score(one), one.named(namings.UNITS))
