@@ -9,6 +9,13 @@ from servers import running_service
 
 pytest.register_assert_rewrite("helpers")
 
+# These start servers and browsers. Begun last, one of their files would run on alone at the end.
+SLOW_FOLDERS = ("web", "api", "cli", "project", "client", "partitioned")
+
+
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: item.path.parent.name not in SLOW_FOLDERS)
+
 
 @pytest.fixture
 def random(request):

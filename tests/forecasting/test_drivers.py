@@ -142,16 +142,17 @@ def test_the_backtest_does_not_see_later_sales(fits, random, monkeypatch):
     from newsvendor.planning import backtest
 
     seen = []
-    predictions = backtest._predictions
+    forecasters = backtest.forecasters
 
     def watched(*arguments):
-        for origin, prediction in predictions(*arguments):
+        for origin, forecaster in forecasters(*arguments):
+            prediction = forecaster.predict(origin)
             seen.append(
                 (prediction.mean.tolist(), prediction.variance.tolist(), prediction.scores.tolist())
             )
-            yield origin, prediction
+            yield origin, forecaster
 
-    monkeypatch.setattr(backtest, "_predictions", watched)
+    monkeypatch.setattr(backtest, "forecasters", watched)
     monkeypatch.setattr(backtest, "_CELLS_FOR_FITS", fits)
     dates, flags = days(130, step=7), np.arange(130) % 3 == 0
     sales = sell(random, np.tile(50 * (1 + flags) * (2 + np.sin(np.arange(130) / 8.3)), (8, 1)))
