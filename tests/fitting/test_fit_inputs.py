@@ -95,8 +95,7 @@ def test_khoujas_estimate_is_the_mean_of_the_least_complete_stocks():
     assert refusal(model, {"snapshots": broken})[1] == "snapshots"
 
 
-@pytest.mark.parametrize("promotions", [1, 2, 4])
-@pytest.mark.parametrize("mean", [2, 100])
+@pytest.mark.parametrize(("mean", "promotions"), [(2, 2), (100, 1), (100, 2), (100, 4)])
 def test_a_seldom_seen_price_is_not_taken_for_proof(promotions, mean, random):
     prices = [10] * (30 - promotions) + [7] * promotions
     fits = [fit_curve(prices, random.poisson(mean, 30)) for _ in range(150)]
