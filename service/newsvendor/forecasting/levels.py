@@ -33,7 +33,7 @@ _HALF_SIGNAL = 5
 _TREND_DAYS, _TREND_FADES_DAYS = 240, 365
 _SHORTEST_TREND = 12
 # A group's errors are few and move together, so their weights are held closer to zero.
-_GROUP_SD = 0.07
+_GROUP_SD = 0.12
 _WIDEST_GAP = 3
 
 
@@ -215,7 +215,10 @@ class Levels:
             return np.array(list(gaps(sums))).reshape(-1, *sums[0].shape)
 
         for place, values in enumerate(grouping.learn(self.pool, name, learn)):
-            yield Input(f"{grouping.name} {name} {place}", values, sd=_GROUP_SD)
+            label = f"{grouping.name} {name} {place}"
+            yield Input(label, values, sd=_GROUP_SD)
+            # Fast sellers follow a group to another degree than slow ones do.
+            yield Input(f"{label}, signal", values * (self.signal - 0.5), sd=2 * _GROUP_SD)
 
     def _below_the_others(self) -> Array:
         """In logarithms, how far a level is below that of the typical series with a sale."""

@@ -23,7 +23,7 @@ class _Band:
     drift: float
 
 
-_BANDS = (_Band(45, 0.25), _Band(7, 0.12))
+_BANDS = (_Band(45, 0.35), _Band(7, 0.12))
 # Swings that are not seasonal partly cancel in a wider group.
 _DRIFT_SHARE = {"chain": 0.6, "category": 0.7, "store": 0.5, "item": 1.0, "series": 1.0}
 # Keeps the ratio of two tiny counts near 1.
