@@ -220,3 +220,18 @@ def test_each_supplier_gets_a_sheet_to_send():
         ("Total", *[None] * 8, 46.3),
     ]
     assert book["Mill Co"]["C2"].data_type == "s"
+
+
+@pytest.mark.parametrize("has_list", [True, False])
+def test_an_open_order_never_counts_for_two_items(has_list):
+    goods = [("M-1", "Mug"), ("M-2", "Mug"), ("T-1", "Tea"), ("T-2", "T-1")]
+    sales = table(
+        [["date", "sku", "name", "units"], *([day, *one, 20] for day in DATES for one in goods)]
+    )
+    items = table([["sku", "name", "price", "cost"], *([*one, 10, 5] for one in goods)])
+    due = f"item,quantity,date\nMug,7,{NOW}\ntea,5,{NOW}\nt-1,3,{NOW}"
+    found = plan(sales, items if has_list else None, open_orders=due, margin=0.5)
+    assert orders(found) == {"M-1": 20, "M-2": 20, "T-1": 12, "T-2": 20}
+    assert [(one["row"], "Give the id" in one["message"]) for one in found["bad_rows"]] == [
+        (2, True)
+    ]

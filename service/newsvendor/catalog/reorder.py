@@ -99,7 +99,7 @@ def _for_the_floors(requests: Sequence[ReorderRequest], policy: LongRun) -> dict
     if in_stock.any():
         found[_FLOORS[0]] = policy.needs.for_in_stock(in_stock)
     if fill_rate.any():
-        demand = paths.mean_of(total(shelf.demand[shelf.timing.lead_time : shelf.timing.end]))
+        demand = paths.mean_of(shelf.cycle_demand)
         found[_FLOORS[1]] = policy.needs.for_lost_sales((1 - fill_rate) * demand) * (fill_rate > 0)
     return found
 

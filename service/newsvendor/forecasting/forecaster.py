@@ -222,12 +222,16 @@ class Forecaster:
             mean, widened, scores, np.where(is_whole, np.floor(most), most) * (mean > 0), is_whole
         )
 
-    def path(self, mean: Array, variance: Array, origin: int) -> Path:
-        """The coming total's mean and variance, shared out over its periods."""
+    def shares(self, origin: int) -> Array:
+        """Each period's share of the total."""
         rows = origin + self.offsets
         own_year = np.exp(self.patterns.season.own_year[rows])
         weights = self.factors[rows] * own_year * self.history.trades[rows]
-        means = mean * divide(weights, total(weights))
+        return divide(weights, total(weights))
+
+    def path(self, mean: Array, variance: Array, origin: int) -> Path:
+        """The coming total's mean and variance, shared out over its periods."""
+        means = mean * self.shares(origin)
         noise = np.minimum(self._spread.noise[origin], variance)
         shares = divide(means**POWER, total(means**POWER))
         return Path(means, noise * shares, divide(variance - noise, mean**2))

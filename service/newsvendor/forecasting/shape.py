@@ -152,6 +152,14 @@ class Prediction:
             )
         return found
 
+    @cached_property
+    def moments(self) -> Array:
+        """The mean and the sd of the distributions as they are after bending."""
+        found = np.empty((2, len(self.mean)))
+        for series, demand in self.demands():
+            found[:, series] = demand.mean, demand.sd
+        return found
+
     def quantile(self, level: float) -> Array:
         found = np.empty(len(self.mean))
         for series, demand in self.demands():

@@ -16,16 +16,17 @@ from newsvendor.partitioned.files import Part, write_whole
 from newsvendor.partitioned.runners import Submit, Task
 from newsvendor.partitioned.runs import BYTES_A_TASK, Folder, results_of
 from newsvendor.planning import newcomers
-from newsvendor.planning.deciding import Orders
+from newsvendor.planning.deciding import Orders, decide, within_budget
 from newsvendor.planning.exports import sales as sales_file
 from newsvendor.planning.exports.ids import folded
 from newsvendor.planning.exports.item_list import ItemList, Listing
 from newsvendor.planning.exports.records import Overview, Sales
 from newsvendor.planning.exports.understanding import Understanding
-from newsvendor.planning.orders import orders
+from newsvendor.planning.forecasting import forecast
+from newsvendor.planning.newcomers import Known
 from newsvendor.planning.panels import sample_of
-from newsvendor.planning.plan import OtherFiles, beyond_sample, in_sample, trade_of, within_budget
-from newsvendor.planning.report import orders_table
+from newsvendor.planning.plan import OtherFiles, beyond_sample, in_sample, trade_of
+from newsvendor.planning.report import Layout, orders_table
 from newsvendor.planning.results import by_name
 from newsvendor.planning.summary import Reading, Tally, bad_rows, summary
 from newsvendor.planning.trade import Trade
@@ -67,15 +68,32 @@ def _delivered(
         return replace(found, results=[]), Tally.of([])
     if folder is None:
         return found, Tally.of(found.results)
-    folder.write(number, orders_table(found.results, [], trade.options.backtest > 0, trade.columns))
+    layout = Layout(trade.options.backtest > 0, bool(trade.horizons), trade.has_suppliers)
+    folder.write(number, orders_table(found.results, [], layout))
     return replace(found, results=[]), Tally.of(found.results)
+
+
+@np.errstate(all="ignore")
+def _plan(
+    sales: Sales, items: ItemList, trade: Trade, pool: Pool, folder: Folder | None, number: int
+) -> tuple[Orders, Tally, Known]:
+    sold = [forecasts for forecasts, _ in forecast(sales, items, trade, pool)]
+    found = Orders.join(decide(forecasts, trade) for forecasts in sold)
+    known = Known.join(Known.of(forecasts, trade) for forecasts in sold)
+    return *_delivered(found, trade, folder, number), known
+
+
+@np.errstate(all="ignore")
+def _plan_newcomers(items: ItemList, known: Known, trade: Trade) -> Orders:
+    new, failed = newcomers.forecast(items, known, trade)
+    return Orders.join([*(decide(forecasts, trade) for forecasts in new), Orders(failed)])
 
 
 def _plan_sample(
     items: ItemList, trade: Trade, folder: Folder | None, number: int, *pieces: Sales
-) -> tuple[tuple[Orders, Tally], Pool]:
+) -> tuple[tuple[Orders, Tally, Known], Pool]:
     pool, sales = Pool(), Sales.join(pieces, items.listing.items, items.listing.stores)
-    return _delivered(orders(sales, items, trade, pool), trade, folder, number), pool
+    return _plan(sales, items, trade, pool, folder, number), pool
 
 
 def _plan_bucket(
@@ -86,9 +104,9 @@ def _plan_bucket(
     sample: set[str],
     pool: Pool,
     *pieces: Sales,
-) -> tuple[Orders, Tally]:
+) -> tuple[Orders, Tally, Known]:
     sales = beyond_sample(Sales.join(pieces, items.listing.items, items.listing.stores), sample)
-    return _delivered(orders(sales, items, trade, pool), trade, folder, number)
+    return _plan(sales, items, trade, pool, folder, number)
 
 
 def _plan_buckets(
@@ -145,15 +163,16 @@ def make_plan(
 
     def planned(trade: Trade, folder: Folder | None) -> tuple[Orders, list[Tally]]:
         tasks = _plan_buckets(splits, buckets, items, trade, sample, folder, submit)
-        (some, tallies), found = zip(*results_of(tasks, progress), strict=True), Orders()
-        for one in some:
-            found.add(one)
-        new = newcomers.orders(items, found.sold, found.examples, trade)
+        some, tallies, known = zip(*results_of(tasks, progress), strict=True)
+        new = _plan_newcomers(items, Known.join(known), trade)
         new, last_tally = _delivered(new, trade, folder, buckets + 1)
-        found.add(new)
-        return found, [last_tally, *tallies]
+        return Orders.join([*some, new]), [last_tally, *tallies]
 
-    trade = within_budget(trade, lambda free: planned(free, None)[0].claims)
+    def claimed(trade: Trade) -> Orders:
+        plain = trade.options.model_copy(update={"backtest": 0, "include": ()})
+        return planned(replace(trade, options=plain), None)[0]
+
+    trade = within_budget(trade, claimed)
     found, tallies = planned(trade, folder)
     results = sorted(found.results, key=by_name)
     tally = Tally.of(results) if folder is None else reduce(add, tallies)

@@ -8,7 +8,6 @@ import numpy as np
 from newsvendor.demand.atoms import Empirical
 from newsvendor.demand.cut import Demand
 from newsvendor.errors import InvalidRequestError
-from newsvendor.forecasting.shape import Prediction
 from newsvendor.models.classic.season import Classic
 from newsvendor.models.portfolio.allocation import allocate
 from newsvendor.models.portfolio.items import Group, Items
@@ -48,40 +47,28 @@ def claims_of(
     """`needs` has, rising for each path, how much of an order would be sold in time."""
     season, terms = buyer.season, buyer.terms
     assert terms.pack_size is not None
-    cost, needs = terms.unit_costs[0], np.maximum(needs, 0)
-    floor = needs[max(int(np.ceil(buyer.service_level * paths.PATHS)) - 1, 0)]
-    figures = np.array(
-        [
-            season.price + season.shortage_penalty,
-            cost,
-            cost * _CARRIED_OVER if keeps else season.salvage,
-            # A lot pays its fixed cost back in later cycles.
-            terms.fixed_cost * (not keeps),
-            terms.pack_size,
-            terms.min_quantity,
-            np.minimum(floor, wanted) * (buyer.service_level > 0),
-            wanted,
-        ]
-    )
-    step = paths.PATHS // _POINTS
-    points = needs[step // 2 :: step].T.copy()
+    cost, step = terms.unit_costs[0], paths.PATHS // _POINTS
+    price, salvage = season.price + season.shortage_penalty, season.salvage
+    least = np.minimum(paths.at_level(needs, buyer.service_level), wanted)
     return [
-        None
-        if economics.error or not own[-1] > 0
-        else Claim((one.item, one.store), point, *own, economics.has_money)  # type: ignore[call-arg]
-        for one, economics, point, own in zip(
-            series, buyer.economics, points, figures.T.tolist(), strict=True
+        Claim(
+            key=one.key,
+            needs=np.maximum(needs[step // 2 :: step, at], 0),
+            price=price[at],
+            cost=cost[at],
+            salvage=cost[at] * _CARRIED_OVER if keeps else salvage[at],
+            # A lot pays its fixed cost back in later cycles.
+            fixed_cost=0.0 if keeps else terms.fixed_cost[at],
+            pack_size=terms.pack_size[at],
+            min_quantity=terms.min_quantity[at],
+            least=least[at],
+            wanted=wanted[at],
+            has_money=economics.has_money,
         )
+        if wanted[at] > 0 and not economics.error
+        else None
+        for at, (one, economics) in enumerate(zip(series, buyer.economics, strict=True))
     ]
-
-
-def claims_of_newsvendors(
-    series: Sequence[Series], buyer: Buyer, prediction: Prediction, wanted: Array
-) -> list[Claim | None]:
-    demand = np.empty((paths.PATHS, len(series)))
-    for some, one in prediction.demands():
-        demand[:, some] = paths.slices(one)
-    return claims_of(series, buyer, demand - buyer.terms.on_hand, wanted)
 
 
 def share_out(claims: Sequence[Claim], budget: float) -> dict[tuple[str, str], float] | None:

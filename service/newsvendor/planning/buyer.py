@@ -8,6 +8,7 @@ import numpy as np
 from newsvendor.demand.cut import Demand
 from newsvendor.forecasting.shape import Prediction
 from newsvendor.models.classic.season import Classic
+from newsvendor.models.reorder import paths
 from newsvendor.models.shared.season import Answer, Lines, Notice
 from newsvendor.numeric import Array, Index, Mask, take
 from newsvendor.ordering.best import nearest_order
@@ -101,6 +102,10 @@ class Buyer:
             for name, values in figures.items():
                 found.setdefault(name, np.empty(len(prediction.mean)))[series] = values
         return found
+
+    def needs(self, prediction: Prediction) -> Array:
+        """Rising for each path, how much of an order would be sold."""
+        return paths.slices_of(prediction.demands()) - self.terms.on_hand
 
     def notices(self, figures: Lines, has_stores: bool) -> list[Notice]:
         items = [one.figures for one in self.economics]

@@ -1,25 +1,63 @@
-"""Orders for listed items that have not sold yet, from an item like them or their category."""
+"""Forecasts for listed items that have not sold yet, from an item like them or their category."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import compress
 
 import numpy as np
 
 from newsvendor.forecasting.shape import Prediction
 from newsvendor.models.shared.season import Notice
-from newsvendor.planning.deciding import Decisions, Example, Orders
 from newsvendor.planning.economics import economics_of
 from newsvendor.planning.exports.ids import folded
 from newsvendor.planning.exports.item_list import ItemList, ListedItem
+from newsvendor.planning.forecasts import Forecasts, Reach, Remarks, in_reach
 from newsvendor.planning.panels import Series
 from newsvendor.planning.reorders.outlook import Outlook
 from newsvendor.planning.results import failed
 from newsvendor.planning.trade import Trade
+from newsvendor.solving.entry import Json
 
 # How far a new item's level may be from the one that it borrows, as a share of it.
 _DOUBT = 0.5
 _NO_SALES = "It is in the item list, but has no sales to learn from."
+
+
+@dataclass(frozen=True)
+class Example:
+    """The forecast of a series that is on sale."""
+
+    series: Series
+    mean: float
+    variance: float
+    is_whole: bool
+
+
+@dataclass
+class Known:
+    """The item and store of each series in the export, and what new items may borrow from."""
+
+    sold: set[tuple[str, str]] = field(default_factory=set)
+    examples: list[Example] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, forecasts: Forecasts, trade: Trade) -> "Known":
+        found, prediction = cls({one.key for one in forecasts.series}), forecasts.prediction
+        if trade.has_newcomers:
+            mean, sd = prediction.moments
+            figures = mean.tolist(), (sd**2).tolist(), prediction.is_whole.tolist()
+            examples = map(Example, forecasts.series, *figures)
+            found.examples += compress(examples, forecasts.is_informed)
+        return found
+
+    @classmethod
+    def join(cls, parts: Iterable["Known"]) -> "Known":
+        found = cls()
+        for part in parts:
+            found.sold |= part.sold
+            found.examples += part.examples
+        return found
 
 
 @dataclass(frozen=True)
@@ -41,7 +79,7 @@ class _Borrowed:
 def _by_store(examples: Sequence[Example]) -> dict[tuple[str, str], dict[str, list[Example]]]:
     """The examples that an item's id or a category leads to, in each store."""
     found: dict[tuple[str, str], dict[str, list[Example]]] = defaultdict(lambda: defaultdict(list))
-    for one in sorted(examples, key=lambda one: (one.series.item, one.series.store)):
+    for one in sorted(examples, key=lambda one: one.series.key):
         series = one.series
         for label in {folded(series.item), folded(series.shown)}:
             found["like", label][series.store].append(one)
@@ -64,12 +102,10 @@ def _unsold(
             )
 
 
-def orders(
-    items: ItemList, sold: set[tuple[str, str]], examples: Sequence[Example], trade: Trade
-) -> Orders:
-    """`sold` has the item and store of each series in the export."""
-    sources, results, borrowed = _by_store(examples), [], []
-    for series, row in _unsold(items, sold):
+def forecast(items: ItemList, known: Known, trade: Trade) -> tuple[list[Forecasts], list[Json]]:
+    """Also the results of those that have nothing to borrow."""
+    sources, results, borrowed = _by_store(known.examples), [], []
+    for series, row in _unsold(items, known.sold):
         if isinstance(row, str):
             results.append(failed(series, row))
             continue
@@ -81,7 +117,7 @@ def orders(
         found = sources.get(("like", like) if like else ("category", category or ""), {})
         own = [
             _Borrowed(
-                Series(series.item, series.item, store, series.name), row.in_store(store), some
+                replace(series, store=store, category=row.category), row.in_store(store), some
             )
             for store, some in found.items()
             if store == series.store
@@ -91,28 +127,27 @@ def orders(
         if not own:
             hint = f" Nor has {row.figures.like}." if like else " Name an item that it is like."
             results.append(failed(series, _NO_SALES + hint))
-    decided = _decide(borrowed, trade) if borrowed else Orders()
-    decided.results += results
-    return decided
+    return [_forecasts(borrowed, trade)] if borrowed else [], results
 
 
-def _decide(borrowed: list[_Borrowed], trade: Trade) -> Orders:
+def _forecasts(borrowed: list[_Borrowed], trade: Trade) -> Forecasts:
     prediction = Prediction.plain(
         np.array([one.mean for one in borrowed]),
         np.array([one.variance for one in borrowed]),
         np.array([all(example.is_whole for example in one.examples) for one in borrowed]),
     )
     economics = [economics_of(one.row, np.nan, trade.supplies) for one in borrowed]
-    decisions = Decisions([one.series for one in borrowed], economics, prediction.is_whole, trade)
+    series = [one.series for one in borrowed]
     is_like = np.array([one.row.figures.like is not None for one in borrowed])
     message = "It has no sales yet, so it borrows the forecast of {}, with a wide spread."
     notices = [
         Notice("new_item", message.format("the item that it is like"), is_like),
         Notice("new_item", message.format("its category"), ~is_like),
     ]
-    with np.errstate(all="ignore"):
-        decisions.as_newsvendors(prediction, decisions.buyer.decide(prediction), notices, {})
-        for horizon, supplies in decisions.reaches():
-            outlook = Outlook.even(prediction, trade.options.periods, horizon)
-            decisions.as_reorders(supplies, outlook, notices, {})
-    return decisions.orders()
+    remarks = Remarks(notices)
+    reaches = [
+        Reach(supplies, Outlook.even(prediction, trade.options.periods, horizon), remarks)
+        for horizon, supplies in in_reach(series, economics, trade)
+    ]
+    is_informed = np.zeros(len(series), dtype=bool)
+    return Forecasts(series, economics, prediction, remarks, reaches, is_informed)

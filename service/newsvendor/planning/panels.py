@@ -30,6 +30,10 @@ class Series:
     name: str | None = None
     category: str | None = None
 
+    @property
+    def key(self) -> tuple[str, str]:
+        return self.item, self.store
+
     def labels(self) -> Json:
         name = None if self.name == self.shown else self.name
         return {"item": self.shown, "store": self.store or None, "name": name}

@@ -1,23 +1,24 @@
 """Orders for a whole range, from a sales export and what else the shop knows."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from newsvendor.errors import naming
+from newsvendor.forecasting.forecaster import Forecaster
 from newsvendor.forecasting.pooling import Pool
 from newsvendor.planning import newcomers
-from newsvendor.planning.budget import Claim, share_out
-from newsvendor.planning.deciding import Orders
+from newsvendor.planning.deciding import Orders, decide, within_budget
 from newsvendor.planning.exports import sales as sales_file
 from newsvendor.planning.exports.future import Future, read_future
 from newsvendor.planning.exports.ids import folded
 from newsvendor.planning.exports.item_list import ItemList, read_items
 from newsvendor.planning.exports.open_orders import OpenOrders, read_open_orders
-from newsvendor.planning.exports.records import Overview, Sales
+from newsvendor.planning.exports.records import Overview, Sales, united
 from newsvendor.planning.exports.understanding import Understanding
-from newsvendor.planning.orders import orders
+from newsvendor.planning.forecasting import forecast
+from newsvendor.planning.forecasts import Forecasts
 from newsvendor.planning.panels import sample_of
 from newsvendor.planning.results import by_name
 from newsvendor.planning.summary import Reading, Tally, bad_rows, summary
@@ -36,7 +37,7 @@ class OtherFiles:
     open_orders: bytes | None = None
 
 
-_NO_OTHER_FILES = OtherFiles()
+NO_OTHER_FILES = OtherFiles()
 
 
 def trade_of(
@@ -54,18 +55,12 @@ def trade_of(
     open_orders = OpenOrders()
     if files.open_orders is not None:
         with naming("open_orders"):
-            open_orders = read_open_orders(files.open_orders, options, items.listing.items)
+            named = ({folded(row.figures.name or ""): {row.figures.item}} for row in items.listed)
+            by_label = united([overview.items_by_label, *named])
+            open_orders = read_open_orders(
+                files.open_orders, options, items.listing.items, by_label
+            )
     return Trade.of(overview, items, future, open_orders, options)
-
-
-def within_budget(trade: Trade, claims_of: Callable[[Trade], list[Claim]]) -> Trade:
-    """With a budget, the plan is first made without it, to see what each order would like."""
-    if trade.options.budget is None:
-        return trade
-    allotted = share_out(claims_of(trade), trade.options.budget)
-    if allotted is None:
-        return replace(trade, options=trade.options.model_copy(update={"budget": None}))
-    return replace(trade, allotted=allotted)
 
 
 def in_sample(sales: Sales, sample: set[str]) -> Sales:
@@ -78,32 +73,65 @@ def beyond_sample(sales: Sales, sample: set[str]) -> Sales:
     )
 
 
+@dataclass(frozen=True)
+class Shop:
+    """A shop's files, as they were read."""
+
+    sales: Sales
+    items: ItemList
+    trade: Trade
+    reading: Reading
+
+    @classmethod
+    def read(
+        cls, sales_data: bytes, items_data: bytes | None, options: PlanOptions, files: OtherFiles
+    ) -> "Shop":
+        items = read_items(items_data, options)
+        with naming("sales"):
+            sales, understanding = sales_file.read(sales_data, options, items.listing)
+        overview = sales.overview()
+        trade = trade_of(overview, understanding, items, files, options)
+        strays = trade.stray_rows(sales)
+        faults = bad_rows("sales", understanding.bad_rows + strays)
+        reading = Reading(overview, understanding, items.understanding, faults, len(strays))
+        return cls(sales, items, trade, reading)
+
+    @property
+    def seconds(self) -> float:
+        return self.trade.seconds(self.reading.overview)
+
+    def forecast(self, progress: Progress) -> Iterator[tuple[Forecasts, Forecaster]]:
+        """Of all that has sold."""
+        sample, pool = sample_of(self.reading.overview.stores_by_item, self.trade), Pool()
+        yield from forecast(in_sample(self.sales, sample), self.items, self.trade, pool)
+        yield from forecast(
+            beyond_sample(self.sales, sample), self.items, self.trade, pool, progress
+        )
+
+    def newcomers(self, sold: Sequence[Forecasts]) -> tuple[list[Forecasts], list[Json]]:
+        known = newcomers.Known.join(newcomers.Known.of(one, self.trade) for one in sold)
+        return newcomers.forecast(self.items, known, self.trade)
+
+    def response(self, results: list[Json]) -> Json:
+        told = summary(self.trade, self.reading, Tally.of(results))
+        return told | {"results": sorted(results, key=by_name)}
+
+
+@np.errstate(all="ignore")
 def make_plan(
     sales_data: bytes,
     items_data: bytes | None,
     options: PlanOptions,
-    files: OtherFiles = _NO_OTHER_FILES,
+    files: OtherFiles = NO_OTHER_FILES,
     work_limit: float = np.inf,
     progress: Progress = quietly,
 ) -> Json:
-    items = read_items(items_data, options)
-    with naming("sales"):
-        sales, understanding = sales_file.read(sales_data, options, items.listing)
-    overview = sales.overview()
-    trade = trade_of(overview, understanding, items, files, options)
-    solver.check_work(trade.seconds(overview), work_limit)
-    sample = sample_of(overview.stores_by_item, trade)
+    shop = Shop.read(sales_data, items_data, options, files)
+    solver.check_work(shop.seconds, work_limit)
+    sold = [forecasts for forecasts, _ in shop.forecast(progress)]
+    new, failed = shop.newcomers(sold)
 
-    def planned(trade: Trade) -> Orders:
-        pool = Pool()
-        found = orders(in_sample(sales, sample), items, trade, pool)
-        found.add(orders(beyond_sample(sales, sample), items, trade, pool, progress))
-        found.add(newcomers.orders(items, found.sold, found.examples, trade))
-        return found
+    def decided(trade: Trade) -> Orders:
+        return Orders.join(decide(forecasts, trade) for forecasts in (*sold, *new))
 
-    trade = within_budget(trade, lambda free: planned(free).claims)
-    results = planned(trade).results
-    strays = trade.stray_rows(sales)
-    faults = bad_rows("sales", understanding.bad_rows + strays)
-    reading = Reading(overview, understanding, items.understanding, faults, len(strays))
-    return summary(trade, reading, Tally.of(results)) | {"results": sorted(results, key=by_name)}
+    return shop.response(decided(within_budget(shop.trade, decided)).results + failed)

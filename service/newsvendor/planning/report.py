@@ -1,6 +1,7 @@
 """A plan as a file, and what was read as a few lines."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import orjson
 
@@ -15,26 +16,40 @@ from newsvendor.tables.writing import Table
 _LONGEST_HEADERS = 80
 
 
-def orders_table(
-    results: Sequence[Json],
-    faults: Sequence[Json],
-    has_backtest: bool,
-    optional: tuple[bool, bool],
-    leads_with_name: bool = False,
-) -> Table:
-    """The orders, then a row for each bad input row, so that one file tells the whole story.
+@dataclass(frozen=True)
+class Layout:
+    """Which columns a table of orders has.
 
-    For programs that read columns by position, the name comes last unless `leads_with_name`.
-    After it come the `optional` columns: those of reorders, and the supplier.
+    For programs that read columns by position, the name comes last unless `leads_with_name`, and
+    those of reorders and the supplier come after it.
     """
+
+    has_backtest: bool
+    has_reorders: bool
+    has_suppliers: bool
+    leads_with_name: bool = False
+
+    @classmethod
+    def of(cls, plan: Json, kind: str) -> "Layout":
+        results = plan["results"]
+        return cls(
+            has_backtest="backtest" in plan,
+            has_reorders=any("arrives" in one for one in results),
+            has_suppliers=any(one.get("supplier") for one in results),
+            leads_with_name=kind == "xlsx" and any(one["name"] for one in results),
+        )
+
+
+def orders_table(results: Sequence[Json], faults: Sequence[Json], layout: Layout) -> Table:
+    """The orders, then a row for each bad input row, so that one file tells the whole story."""
+    has_backtest = layout.has_backtest
     figures = [*FIGURES, *(f"backtest.{rule}" for rule in RULES if has_backtest)]
     names = ["item", "store", *figures, "warnings", "error"]
-    names.insert(1 if leads_with_name else len(names), "name")
-    has_reorders, has_suppliers = optional
-    if has_reorders:
+    names.insert(1 if layout.leads_with_name else len(names), "name")
+    if layout.has_reorders:
         more = [*STOCK_FIGURES, *(f"backtest.{rule}" for rule in STOCK_RULES if has_backtest)]
         names, figures = [*names, "arrives", *more], [*figures, *more]
-    names += ["supplier"] * has_suppliers
+    names += ["supplier"] * layout.has_suppliers
 
     def cells(result: Json) -> Json:
         tested = {f"backtest.{rule}": profit for rule, profit in result.get("backtest", {}).items()}
@@ -72,20 +87,16 @@ def write_plan(plan: Json, kind: str) -> bytes:
     if kind == "json":
         return orjson.dumps(plan)
     covers = f"{plan['for_dates'][0]} to {plan['for_dates'][-1]}, by {plan['period']}"
-    if any("arrives" in result for result in plan["results"]):
+    layout = Layout.of(plan, kind)
+    if layout.has_reorders:
         covers += "; a reorder covers as many periods from the day that it arrives"
     notes = [
         ["covers", covers],
         *(["understood", line.strip()] for line in understood_lines(plan)),
         *(list(warning.values()) for warning in plan["warnings"]),
     ]
-    results = plan["results"]
-    leads_with_name = kind == "xlsx" and any(result["name"] for result in results)
-    optional = any("arrives" in one for one in results), any(one.get("supplier") for one in results)
     sheets = {
-        "Orders": orders_table(
-            results, plan["bad_rows"], "backtest" in plan, optional, leads_with_name
-        ),
+        "Orders": orders_table(plan["results"], plan["bad_rows"], layout),
         "Notes": Table(["note", "message"], [], notes),
     }
     if "backtest" in plan:

@@ -139,9 +139,9 @@ def _file_warnings(trade: Trade, reading: Reading, faults: list[Json]) -> list[J
     others = _other_files(trade, reading)
     files = {"sales": reading.sales} | {name: read for name, read in others.items() if read}
     future, calendar = trade.future, trade.calendar
-    unmatched = future.unmatched(reading.overview.item_labels, set(map(folded, trade.stores)))
-    listed = reading.overview.item_labels | trade.listed_items
-    unordered = trade.open_orders.unmatched(listed, set(map(folded, trade.stores)))
+    stores = set(map(folded, trade.stores))
+    unmatched = future.unmatched(set(reading.overview.items_by_label), stores)
+    unordered = trade.open_orders.unmatched(stores)
     reach = np.union1d(trade.offsets, np.arange(max(trade.horizons, default=0)))
     is_on_time = np.isin(calendar.period(future.date) - calendar.length, reach)
     unused = list_headers(dict.fromkeys(name for read in files.values() for name in read.unused))

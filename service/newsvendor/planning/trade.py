@@ -1,6 +1,6 @@
 """What every series needs to know of the whole export: its periods, and when stores traded."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -60,7 +60,6 @@ class Trade:
     categories: list[str]
     has_newcomers: bool
     has_suppliers: bool
-    listed_items: set[str]
     offsets: Index
     options: PlanOptions
     open_orders: OpenOrders
@@ -117,7 +116,6 @@ class Trade:
             categories=categories,
             has_newcomers=bool(categories) or any(row.figures.like for row in items.listed),
             has_suppliers=any(item.supplier for item in listed),
-            listed_items={folded(item) for item, _ in items.rows if open_orders.due},
             offsets=offsets,
             options=options,
             open_orders=open_orders,
@@ -127,14 +125,12 @@ class Trade:
         )
 
     @property
-    def columns(self) -> tuple[bool, bool]:
-        """Whether a table of the orders has the columns of reorders, and that of the supplier."""
-        return bool(self.horizons), self.has_suppliers
-
-    @property
     def is_claiming(self) -> bool:
         """Whether this pass only finds out what each order would like of the budget."""
         return self.options.budget is not None and self.allotted is None
+
+    def without_budget(self) -> "Trade":
+        return replace(self, options=self.options.model_copy(update={"budget": None}))
 
     @cached_property
     def _places(self) -> dict[str, int]:
@@ -152,8 +148,8 @@ class Trade:
         replays = min(backtest, 30) * 0.05
         forecasts = replays + series * (1e-5 * self.rows * passes + 1e-4 * (1 + backtest))
         reorders = series * (1 + backtest) * 1.5e-4 * (4 + max(self.horizons, default=-4))
-        once = forecasts * (1 + len(self.horizons)) + reorders
-        return 0.05 + once * (1 + (self.options.budget is not None))
+        decisions = 1 + (self.options.budget is not None)
+        return 0.05 + forecasts * (1 + len(self.horizons)) + reorders * decisions
 
     def stray_rows(self, sales: Sales) -> list[tuple[int, str]]:
         is_stray = np.isin(sales.date, self.calendar.strays)

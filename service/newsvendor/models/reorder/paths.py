@@ -50,6 +50,20 @@ def slices(demand: Demand) -> Array:
     return np.asarray(found)
 
 
+def slices_of(groups: Sequence[tuple[Index, Demand]]) -> Array:
+    """The same for items that come in groups, each with its places among them."""
+    found = np.empty((PATHS, sum(len(places) for places, _ in groups)))
+    for places, demand in groups:
+        found[:, places] = slices(demand)
+    return found
+
+
+def at_level(rising: Array, level: float) -> Array:
+    """The least amount that covers this share of the paths; 0 for a level of 0."""
+    place = max(int(np.ceil(level * PATHS)) - 1, 0)
+    return np.asarray(np.maximum(rising[place], 0) * (level > 0))
+
+
 def sample(demands: Sequence[Demand], periods: int, covered: int) -> Array:
     """Independent demands of shape (periods, paths, items). The last of `demands` repeats."""
     tables = [slices(demand) for demand in demands[:periods]]

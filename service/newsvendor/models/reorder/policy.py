@@ -10,7 +10,7 @@ from newsvendor.models.reorder.lots import Lots
 from newsvendor.models.reorder.needs import Needs
 from newsvendor.models.reorder.paths import PATHS, mean_of
 from newsvendor.models.reorder.season import Cycle
-from newsvendor.numeric import Array, Mask, divide, gather, rank, spread, stack, total
+from newsvendor.numeric import Array, Mask, divide, gather, rank, spread, stack
 from newsvendor.ordering.best import best_order
 from newsvendor.ordering.terms import Terms, Tier
 
@@ -67,9 +67,8 @@ class LongRun:
         too. Only the chance that it would not is charged.
         """
         shelf, timing = self.cycle.shelf, self.cycle.shelf.timing
-        demand = total(shelf.demand[timing.lead_time : timing.end])
         overlap = min(timing.spare_life / timing.review_period, 1)
-        would_too = _STANDING_IN * overlap * mean_of(demand < self.lots.grain)
+        would_too = _STANDING_IN * overlap * mean_of(shelf.cycle_demand < self.lots.grain)
         expires = np.arange(PATHS + 1)[:, None] / PATHS
         charged = divide(expires * (1 - would_too), 1 - would_too * expires, 1.0)
         return np.diff(charged, axis=0) * (self.lots.unit_cost - self.cycle.economics.salvage)

@@ -10,7 +10,7 @@ from newsvendor.models.reorder.paths import PATHS, mean_of
 from newsvendor.models.reorder.shelf import Period, Shelf
 from newsvendor.models.shared.risk import Outcomes
 from newsvendor.models.shared.season import Lines, Season, add_up
-from newsvendor.numeric import Array, divide, total
+from newsvendor.numeric import Array, divide
 
 
 @dataclass(frozen=True)
@@ -111,6 +111,4 @@ class Cycle(Season):
         return Outcomes.sampled(add_up(self.money(stock, units))[:, 0])
 
     def high_demand(self) -> Array:
-        timing = self.shelf.timing
-        demand = total(self.shelf.demand[timing.lead_time : timing.end])
-        return np.asarray(self.on_hand + np.quantile(demand, 0.995, axis=0))
+        return np.asarray(self.on_hand + np.quantile(self.shelf.cycle_demand, 0.995, axis=0))

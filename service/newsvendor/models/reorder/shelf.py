@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from newsvendor.numeric import ROUNDING, Array, Mask
+from newsvendor.numeric import ROUNDING, Array, Mask, total
 
 # Past the next delivery, this many periods of a long shelf life are followed one by one.
 _FOLLOWED_LIFE = 21
@@ -36,6 +36,11 @@ class Timing:
     def spare_life(self) -> int:
         """For how many periods after that it can be sold; 0 if it never expires."""
         return max((self.shelf_life or 0) - self.review_period, 0)
+
+    @property
+    def keeps(self) -> bool:
+        """Whether what is left at the next delivery can still be sold."""
+        return self.shelf_life is None or self.spare_life > 0
 
     @property
     def items_a_chunk(self) -> int:
@@ -116,6 +121,11 @@ class Shelf:
             found.append(self._period(at, stock, 0.0, self.unexpired[at]))
             stock = found[-1].kept
         return found
+
+    @cached_property
+    def cycle_demand(self) -> Array:
+        """From this delivery to the next, on each path."""
+        return total(self.demand[self.timing.lead_time : self.timing.end])
 
     @property
     def before_arrival(self) -> Array:

@@ -122,12 +122,9 @@ def read_future(
 
 def _rows_by_scope(chooser: Chooser, known: KnownIds, is_usable: Mask) -> dict[Scope, list[int]]:
     def labels(name: str, find: KnownIds) -> list[str]:
-        if name not in chooser.chosen:
-            return [_EVERY] * len(chooser.sheet)
-        column = chooser.chosen[name].column
-        written = [ids.written(cell) or _EVERY for cell in column.cells]
-        folded = [ids.folded(find.find_by_alias(one) or one) for one in written]
-        return [folded[code] for code in column.codes.tolist()]
+        written = chooser.texts(name)
+        folded = {one: ids.folded(find.find_by_alias(one) or one) for one in set(written)}
+        return [folded[one] for one in written]
 
     found = defaultdict(list)
     for row, scope in enumerate(

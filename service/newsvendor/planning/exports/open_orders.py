@@ -1,7 +1,7 @@
 """Orders that are placed but not yet delivered."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -28,21 +28,35 @@ Due = tuple[np.datetime64, float]
 
 @dataclass(frozen=True)
 class OpenOrders:
-    """Dates and quantities for each folded item and store, where "" stands for no store."""
+    """Dates and quantities for each item and folded store, where "" stands for no store.
+
+    An item is known by its listed id, or with no list by its folded one.
+    """
 
     due: dict[tuple[str, str], list[Due]] = field(default_factory=dict)
+    has_list: bool = False
+    unknown_items: frozenset[str] = frozenset()
     understanding: Understanding | None = None
 
-    def of(self, labels: Sequence[str], store: str) -> tuple[list[Due], bool]:
+    def of(self, item: str, store: str) -> tuple[list[Due], bool]:
         """A series' open orders, and whether any of them names no store."""
-        names, shop = dict.fromkeys(map(ids.folded, labels)), ids.folded(store)
-        shared = [one for name in names for one in self.due.get((name, ""), ())]
-        own = [one for name in names for one in self.due.get((name, shop), ()) if shop]
+        if not self.due:
+            return [], False
+        key = item if self.has_list else ids.folded(item)
+        shared = self.due.get((key, ""), [])
+        own = self.due.get((key, ids.folded(store)), []) if store else []
         return shared + own, bool(shared)
 
-    def unmatched(self, items: set[str], stores: set[str]) -> list[str]:
-        unknown = {item for item, _ in self.due} - items
-        return sorted(unknown | ({store for _, store in self.due if store} - stores))
+    def unmatched(self, stores: set[str]) -> list[str]:
+        return sorted(self.unknown_items | ({store for _, store in self.due if store} - stores))
+
+
+def _items_meant(label: str, known: KnownIds, items_by_label: Mapping[str, set[str]]) -> set[str]:
+    """An id leads to its own item, even where it is also the name of others."""
+    if listed := known.find_by_alias(label):
+        return {listed}
+    found = set(map(known.key, items_by_label.get(ids.folded(label), ())))
+    return found & {ids.folded(label)} or found
 
 
 def _choose(chooser: Chooser, known: KnownIds) -> None:
@@ -65,33 +79,35 @@ def _choose(chooser: Chooser, known: KnownIds) -> None:
     chooser.finish((*needed, "store"))
 
 
-def read_open_orders(data: bytes, options: PlanOptions, known: KnownIds) -> OpenOrders:
+def read_open_orders(
+    data: bytes, options: PlanOptions, known: KnownIds, items_by_label: Mapping[str, set[str]]
+) -> OpenOrders:
     sheet = reading.read(data, options, partial(header_score, known=known), _EXPECTED)
     understanding = Understanding()
     if not len(sheet):
-        return OpenOrders({}, understanding)
+        return OpenOrders(understanding=understanding)
     chooser, rows = Chooser(sheet, "columns", {}, understanding), Rows(sheet, understanding)
     _choose(chooser, known)
-    named, due = chooser.chosen, defaultdict(list)
-
-    def texts(name: str) -> list[str]:
-        if name not in named:
-            return [""] * len(sheet)
-        written = [ids.written(cell) or "" for cell in named[name].column.cells]
-        return [written[code] for code in named[name].column.codes.tolist()]
-
+    named, due, unknown = chooser.chosen, defaultdict(list), set()
     column = named["quantity"].column
     read = Numbers(sheet, [column], options.decimal).read(column)
     dates = sale_dates.of_rows(rows, named, options.date_order, ())
-    lines = zip(texts("item"), texts("store"), dates, column.codes.tolist(), strict=True)
+    lines = zip(
+        chooser.texts("item"), chooser.texts("store"), dates, column.codes.tolist(), strict=True
+    )
     for position, (item, store, date, code) in enumerate(lines):
-        quantity = read[code]
+        quantity, meant = read[code], _items_meant(item, known, items_by_label)
         if not item:
             rows.fault(position, f"{named['item'].header}: It is empty.")
         elif not isinstance(quantity, float) or not 0 <= quantity <= limits.MAGNITUDE:
             rows.fault(position, f"{column.header}: Must be a number from 0 to 1e12.")
+        elif len(meant) > 1:
+            rows.fault(
+                position, f"{named['item'].header}: Several items have this name. Give the id."
+            )
+        elif not meant:
+            unknown.add(ids.folded(item))
         elif not np.isnat(date) and not rows.is_ragged[position]:
-            key = ids.folded(known.find_by_alias(item) or item), ids.folded(store)
-            due[key].append((date, quantity))
+            due[meant.pop(), ids.folded(store)].append((date, quantity))
     rows.finish()
-    return OpenOrders(dict(due), understanding)
+    return OpenOrders(dict(due), bool(known), frozenset(unknown), understanding)

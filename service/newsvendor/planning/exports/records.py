@@ -1,6 +1,6 @@
 """Sales as records of date, item and store; and their totals for each store and date."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -90,22 +90,33 @@ class StoreDays:
         ).added_up()
 
 
+def united(parts: Iterable[dict[str, set[str]]]) -> dict[str, set[str]]:
+    found: dict[str, set[str]] = {}
+    for part in parts:
+        for key, members in part.items():
+            found.setdefault(key, set()).update(members)
+    return found
+
+
 @dataclass(frozen=True)
 class Overview:
-    """What a plan needs to know of all the sales at once. The sets hold folded labels."""
+    """What a plan needs to know of all the sales at once.
+
+    `stores_by_item` is all in folded labels. `items_by_label` leads from a folded id or name to
+    the items that have it.
+    """
 
     totals: StoreDays
     stores_by_item: dict[str, set[str]]
-    item_labels: set[str]
+    items_by_label: dict[str, set[str]]
 
     @classmethod
     def join(cls, parts: Sequence["Overview"], stores: KnownIds) -> "Overview":
-        stores_by_item: dict[str, set[str]] = {}
-        for part in parts:
-            for item, own in part.stores_by_item.items():
-                stores_by_item.setdefault(item, set()).update(own)
-        labels = set().union(*(part.item_labels for part in parts))
-        return cls(StoreDays.join([part.totals for part in parts], stores), stores_by_item, labels)
+        return cls(
+            StoreDays.join([part.totals for part in parts], stores),
+            united(part.stores_by_item for part in parts),
+            united(part.items_by_label for part in parts),
+        )
 
 
 @dataclass(frozen=True)
@@ -178,8 +189,13 @@ class Sales:
             stores_by_item.setdefault(items[code // len(stores)], set()).add(
                 stores[code % len(stores)]
             )
-        labels = {*items, *map(folded, (*self.names.values(), *self.shown.values()))}
-        return Overview(totals.added_up(), stores_by_item, labels)
+        labelled = (
+            *zip(self.items, self.items, strict=True),
+            *self.names.items(),
+            *self.shown.items(),
+        )
+        by_label = united({folded(label): {item}} for item, label in labelled)
+        return Overview(totals.added_up(), stores_by_item, by_label)
 
     @classmethod
     def join(cls, parts: Sequence["Sales"], items: KnownIds, stores: KnownIds) -> "Sales":

@@ -30,10 +30,7 @@ class Outlook:
         whole = forecaster.predict(origin)
         path = forecaster.path(whole.mean, whole.variance, origin)
         # What is known of the near periods fades for the far ones, so each part has its own level.
-        parts = [
-            part.path(part.mean[origin], whole.variance, origin).mean for part in forecaster.parts
-        ]
-        mean = np.vstack(parts)
+        mean = np.vstack([part.mean[origin] * part.shares(origin) for part in forecaster.parts])
         mean *= divide(whole.mean, total(mean))
         return cls(whole, mean, path.noise * divide(mean, path.mean), path.shared)
 
@@ -51,9 +48,7 @@ class Outlook:
         return total(self.mean[-cycle:]) / len(self.mean[-cycle:])
 
     def _totals(self) -> Array:
-        found = np.empty((paths.PATHS, len(self.shared)))
-        for series, demand in self.whole.demands():
-            found[:, series] = paths.slices(demand)
+        found = paths.slices_of(self.whole.demands())
         return np.where(self.whole.is_whole, np.round(found), found)
 
     def sample(self, periods: int, cycle: int) -> Array:

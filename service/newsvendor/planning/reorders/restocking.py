@@ -1,7 +1,7 @@
 """The reorders of some series that share their timing."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,7 +11,7 @@ from newsvendor.models.reorder import paths, season
 from newsvendor.models.reorder.policy import LongRun, long_run
 from newsvendor.models.reorder.shelf import Shelf, Timing
 from newsvendor.models.shared.season import Answer, Lines
-from newsvendor.numeric import Array, Index, pick, take, total
+from newsvendor.numeric import Array, Index, take
 from newsvendor.ordering.best import nearest_order
 from newsvendor.ordering.terms import Terms
 from newsvendor.planning.buyer import Buyer, without_bounds
@@ -70,9 +70,7 @@ class Choice:
     @cached_property
     def least(self) -> Array:
         """The order that the service level needs, for as long as the order lasts."""
-        needs = self.policy.needs.in_cycle
-        place = np.full(needs.shape[1], int(np.ceil(self.service_level * paths.PATHS)) - 1)
-        return np.maximum(pick(needs, np.maximum(place, 0)), 0) * (self.service_level > 0)
+        return paths.at_level(self.policy.needs.in_cycle, self.service_level)
 
     def _best(self, terms: Terms) -> Array:
         found = self.policy.best_quantity(terms, self.least)
@@ -82,11 +80,9 @@ class Choice:
     def quantity(self) -> Array:
         return self._best(self.terms) if self.terms.quantity is None else self.terms.quantity
 
-    @cached_property
+    @property
     def demand(self) -> Array:
-        """From this delivery to the next, on each path."""
-        shelf = self.policy.cycle.shelf
-        return total(shelf.demand[shelf.timing.lead_time : shelf.timing.end])
+        return self.policy.cycle.shelf.cycle_demand
 
     def figures(self) -> Lines:
         cycle = self.policy.cycle
@@ -112,12 +108,3 @@ class Choice:
         if needs is None:
             return 0 * self.quantity
         return paths.mean_of(np.maximum(self.quantity - np.maximum(needs, 0), 0))
-
-
-def in_reach(supplies: Sequence[Supply | None], horizons: list[int]) -> list[dict[int, Supply]]:
-    """For each horizon, the series whose next delivery it is the first to reach."""
-    found: list[dict[int, Supply]] = [{} for _ in horizons]
-    for place, supply in enumerate(supplies):
-        if supply is not None:
-            found[int(np.searchsorted(horizons, supply.timing.end))][place] = supply
-    return found

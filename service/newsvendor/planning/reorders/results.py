@@ -10,8 +10,9 @@ from newsvendor.models.shared.season import Notice
 from newsvendor.numeric import Array, take
 from newsvendor.planning import budget
 from newsvendor.planning.buyer import Buyer
+from newsvendor.planning.exports.open_orders import Due
+from newsvendor.planning.forecasts import Reach
 from newsvendor.planning.panels import Series
-from newsvendor.planning.reorders.outlook import Outlook
 from newsvendor.planning.reorders.restocking import Choice, Restocking
 from newsvendor.planning.results import results_of
 from newsvendor.planning.supply import USUAL_HOLDING_RATE, Supply
@@ -20,6 +21,9 @@ from newsvendor.solving import forecasts
 from newsvendor.solving.entry import Json
 
 _MOST_VALUES = 64
+
+# For each series, as `OpenOrders.of` gives them.
+_OpenOrders = list[tuple[list[Due], bool]]
 
 
 @dataclass(frozen=True)
@@ -30,28 +34,12 @@ class Reorders:
     buyer: Buyer
     trade: Trade
 
-    def _due(self, place: int) -> tuple[list[tuple[np.datetime64, float]], bool]:
-        one = self.series[place]
-        return self.trade.open_orders.of((one.item, one.shown, one.name or one.item), one.store)
-
-    def supplies(self) -> list[Supply | None]:
-        """None for the series that are plain newsvendors, or get no order."""
-        trade, found = self.trade, []
-        for place, one in enumerate(self.buyer.economics):
-            is_wanted = bool(trade.horizons) and not one.error
-            has_open_order = is_wanted and bool(one.figures.on_order or self._due(place)[0])
-            found.append(
-                trade.supplies.of(one.figures, one.cost, has_open_order) if is_wanted else None
-            )
-        return found
-
-    def _deliveries(self, group: Restocking) -> Array:
+    def _deliveries(self, group: Restocking, open_orders: _OpenOrders) -> Array:
         """The stock on hand counts as fresh, and an overdue order as arriving now."""
         calendar, timing = self.trade.calendar, group.timing
         found = np.zeros((timing.followed + 1, len(group.series)))
         found[0] = group.terms.on_hand
-        for column, place in enumerate(group.series.tolist()):
-            due, _ = self._due(place)
+        for column, (place, (due, _)) in enumerate(zip(group.series, open_orders, strict=True)):
             for date, quantity in due:
                 ahead = calendar.period(np.array([date]))[0] - calendar.length
                 found[np.clip(ahead, 0, timing.followed), column] += quantity
@@ -60,13 +48,17 @@ class Reorders:
         return found
 
     def _notices(
-        self, group: Restocking, choice: Choice, supplies: dict[int, Supply]
+        self,
+        group: Restocking,
+        choice: Choice,
+        supplies: dict[int, Supply],
+        open_orders: _OpenOrders,
     ) -> list[Notice]:
         places, timing = group.series.tolist(), group.timing
         items = [self.buyer.economics[place].figures for place in places]
         is_shared = [
             (has_no_store if due else item.on_order > 0 and item.store is None)
-            for item, (due, has_no_store) in zip(items, map(self._due, places), strict=True)
+            for item, (due, has_no_store) in zip(items, open_orders, strict=True)
         ]
         return [
             Notice(
@@ -92,30 +84,29 @@ class Reorders:
             ),
         ]
 
-    def decide(
-        self, supplies: dict[int, Supply], outlook: Outlook, notices: list[Notice], extras: Json
-    ) -> dict[int, tuple[Json, budget.Claim | None]]:
-        """By place. `outlook`, `notices` and `extras` are the whole panel's."""
-        trade = self.trade
+    def decide(self, reach: Reach) -> dict[int, tuple[Json, budget.Claim | None]]:
+        """By place."""
+        trade, supplies = self.trade, reach.supplies
         found: dict[int, tuple[Json, budget.Claim | None]] = {}
         for group in Restocking.groups(self.buyer, supplies, trade.calendar.cycle):
             places, buyer = group.series.tolist(), self.buyer.of_some(group.series)
-            choice = group.choice(outlook, self._deliveries(group), 0, 0 * group.terms.on_hand)
+            named = [self.series[place] for place in places]
+            open_orders = [trade.open_orders.of(*one.key) for one in named]
+            deliveries = self._deliveries(group, open_orders)
+            choice = group.choice(reach.outlook, deliveries, 0, 0 * group.terms.on_hand)
             arrives = trade.calendar.date(
                 np.array([trade.calendar.length + group.timing.lead_time])
             )
-            own = _of_some(extras, places) | {"arrives": str(arrives[0])}
+            own = _of_some(reach.remarks.extras, places) | {"arrives": str(arrives[0])}
             if "demand" in trade.options.include:
                 own["demand"] = list(map(_demand_of, choice.demand.T))
-            remarks = [take(one, group.series) for one in notices]
-            remarks += self._notices(group, choice, supplies)
-            named = [self.series[place] for place in places]
-            results = results_of(named, buyer, choice.figures(), remarks, own, trade)
+            notices = [take(one, group.series) for one in reach.remarks.notices]
+            notices += self._notices(group, choice, supplies, open_orders)
+            results = results_of(named, buyer, choice.figures(), notices, own, trade)
             claims: Sequence[budget.Claim | None] = [None] * len(places)
             if trade.is_claiming:
-                keeps = group.timing.shelf_life is None or group.timing.spare_life > 0
                 needs = choice.policy.needs.in_cycle
-                claims = budget.claims_of(named, buyer, needs, choice.quantity, keeps)
+                claims = budget.claims_of(named, buyer, needs, choice.quantity, group.timing.keeps)
             found |= dict(zip(places, zip(results, claims, strict=True), strict=True))
         return found
 

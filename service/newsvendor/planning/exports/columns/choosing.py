@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from newsvendor.errors import InvalidRequestError, NewsvendorError
+from newsvendor.planning.exports import ids
 from newsvendor.planning.exports.columns.headers import Meaning, Naming, meaning
 from newsvendor.planning.exports.columns.namings import CONVINCING
 from newsvendor.planning.exports.ids import folded
@@ -146,6 +147,14 @@ class Chooser:
         found = [one for one in self.free if score(one) >= CONVINCING]
         if found and name not in self.stated:
             self.use(name, *found)
+
+    def texts(self, name: str) -> list[str]:
+        """Each row's label in a field's column; "" where there is none."""
+        if name not in self.chosen:
+            return [""] * len(self.sheet)
+        column = self.chosen[name].column
+        written = [ids.written(cell) or "" for cell in column.cells]
+        return [written[code] for code in column.codes.tolist()]
 
     def finish(self, fields: Iterable[str]) -> None:
         """Put the record of columns in the order of `fields`, and note those not used."""

@@ -1,40 +1,43 @@
-"""From the sales records of some items to an order for each of them in each store."""
+"""From the sales records of some items to a forecast for each of them in each store."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import compress
 
 import numpy as np
 
 from newsvendor.forecasting import notices
 from newsvendor.forecasting.forecaster import Forecaster
 from newsvendor.forecasting.history import History
+from newsvendor.forecasting.panel import Panel
 from newsvendor.forecasting.pooling import Pool
 from newsvendor.forecasting.shape import Prediction
 from newsvendor.models.shared.season import Notice
-from newsvendor.numeric import Array, Index, Mask, any_of
+from newsvendor.numeric import Array, Mask, any_of
 from newsvendor.planning.backtest import RULES, replay
-from newsvendor.planning.deciding import Decisions, Example, Orders
+from newsvendor.planning.buyer import Buyer
 from newsvendor.planning.economics import Economics, economics_of, recent_prices
 from newsvendor.planning.exports.item_list import ItemList, ListedItem
 from newsvendor.planning.exports.records import Sales
+from newsvendor.planning.forecasts import Forecasts, Reach, Remarks, in_reach
 from newsvendor.planning.panels import Series, panel_of, series_a_panel
 from newsvendor.planning.reorders.outlook import Outlook
 from newsvendor.planning.reorders.replay import replay as replay_reorders
 from newsvendor.planning.reorders.restocking import Restocking
 from newsvendor.planning.trade import Trade
-from newsvendor.solving import forecasts
-from newsvendor.solving.entry import Json
+from newsvendor.solving.forecasts import histories
 from newsvendor.solving.solver import Progress, quietly
 
 _RECENT_PERIODS = 28
 _UNINFORMED = "Every period is sold out, closed, incomplete or unreadable."
 
 
-def orders(
+def forecast(
     sales: Sales, items: ItemList, trade: Trade, pool: Pool, progress: Progress = quietly
-) -> Orders:
-    """`sales` must hold every record of its items. The sample must come first, to fill the pool."""
+) -> Iterator[tuple[Forecasts, Forecaster]]:
+    """A panel at a time. The forecaster holds its whole history, so should not be kept.
+
+    `sales` must hold every record of its items. The sample must come first, to fill the pool.
+    """
     sales = sales.select(~np.isin(sales.date, trade.calendar.strays))
     codes, owner = np.unique(sales.series, return_inverse=True)
     has_sold = np.bincount(owner, sales.units > 0, len(codes)) > 0
@@ -53,19 +56,14 @@ def orders(
     places = np.full(len(codes), -1)
     places[[place for _, _, place in entries]] = np.arange(len(entries))
     order = np.argsort(places[owner], kind="stable")
-    owner, found = places[owner][order], Orders()
+    owner = places[owner][order]
     room = len(entries) if pool.is_empty else series_a_panel(trade)
     blocks = list(_blocks([series.item for series, _, _ in entries], room))
-    with np.errstate(all="ignore"):
-        for start, stop in progress(blocks, len(blocks)):
-            rows = slice(*np.searchsorted(owner, [start, stop]))
-            named, economics, _ = zip(*entries[start:stop], strict=True)
-            found.add(
-                _solve(
-                    sales.select(order[rows]), owner[rows] - start, named, economics, trade, pool
-                )
-            )
-    return found
+    for start, stop in progress(blocks, len(blocks)):
+        rows = slice(*np.searchsorted(owner, [start, stop]))
+        named, economics, _ = zip(*entries[start:stop], strict=True)
+        panel, has_returns = panel_of(sales.select(order[rows]), owner[rows] - start, named, trade)
+        yield _of_panel(panel, has_returns, named, economics, trade, pool)
 
 
 def _blocks(items: list[str], room: int) -> Iterator[tuple[int, int]]:
@@ -109,61 +107,46 @@ def _notices(forecaster: Forecaster, has_returns: Mask, has_shut: Mask) -> list[
     ]
 
 
-def _history(forecaster: Forecaster, prediction: Prediction, mean: Array, trade: Trade) -> Json:
-    if "history" not in trade.options.include:
-        return {}
-    return {"history": forecasts.histories(forecaster, prediction, mean)}
-
-
-def _solve(
-    sales: Sales,
-    owner: Index,
-    named: Sequence[Series],
+def _of_panel(
+    panel: Panel,
+    has_returns: Mask,
+    series: Sequence[Series],
     economics: Sequence[Economics],
     trade: Trade,
     pool: Pool,
-) -> Orders:
-    (panel, has_returns), options = panel_of(sales, owner, named, trade), trade.options
-    history, is_sample = History(panel, panel.length), pool.is_empty
-    forecaster = Forecaster(history, trade.offsets, pool.within("plan"))
-    prediction, is_informed = (
-        forecaster.predict(panel.length),
-        any_of(history.is_open & ~panel.sold_out),
-    )
+) -> tuple[Forecasts, Forecaster]:
+    options, history, is_sample = trade.options, History(panel, panel.length), pool.is_empty
+    is_informed = any_of(history.is_open & ~panel.sold_out)
     economics = [
         one if knows or one.error else replace(one, error=_UNINFORMED)
         for one, knows in zip(economics, is_informed, strict=True)
     ]
-    decisions, has_shut = (
-        Decisions(named, economics, panel.is_whole, trade),
-        trade.has_shut[panel.store],
-    )
-    figures = decisions.buyer.decide(prediction)
-    extras = _history(forecaster, prediction, figures["expected_demand"], trade)
-    if options.backtest and not trade.is_claiming:
-        profits, count = replay(decisions.free, history, trade.offsets, options.backtest, pool)
-        extras["backtest"] = {"orders": count, **dict(zip(RULES, profits, strict=True))}
-    decisions.as_newsvendors(
-        prediction, figures, _notices(forecaster, has_returns, has_shut), extras
-    )
-    for horizon, supplies in decisions.reaches():
+    buyer = Buyer.of(economics, panel.is_whole, options.service_level)
+
+    def remarks_on(forecaster: Forecaster, prediction: Prediction, mean: Array) -> Remarks:
+        found = Remarks(_notices(forecaster, has_returns, trade.has_shut[panel.store]))
+        if "history" in options.include:
+            found.extras["history"] = histories(forecaster, prediction, mean)
+        return found
+
+    forecaster = Forecaster(history, trade.offsets, pool.within("plan"))
+    prediction = forecaster.predict(panel.length)
+    remarks, reaches = remarks_on(forecaster, prediction, prediction.moments[0]), []
+    if options.backtest:
+        profits, count = replay(buyer, history, trade.offsets, options.backtest, pool)
+        remarks.extras["backtest"] = {"orders": count, **dict(zip(RULES, profits, strict=True))}
+    for horizon, supplies in in_reach(series, economics, trade):
         # The sample must learn every horizon for the others, even one that it does not need.
         if not supplies and not is_sample:
             continue
         own_pool = pool.within("horizon", horizon)
         ahead = Forecaster(history, np.arange(horizon), own_pool)
         outlook = Outlook.of(ahead, panel.length)
-        extras = _history(ahead, outlook.whole, outlook.whole.mean, trade)
-        if options.backtest and not trade.is_claiming:
-            groups = list(Restocking.groups(decisions.free, supplies, panel.calendar.cycle))
-            extras["backtest"] = replay_reorders(
+        reach = Reach(supplies, outlook, remarks_on(ahead, outlook.whole, outlook.whole.mean))
+        if options.backtest:
+            groups = list(Restocking.groups(buyer, supplies, panel.calendar.cycle))
+            reach.remarks.extras["backtest"] = replay_reorders(
                 groups, history, horizon, options.periods, options.backtest, own_pool
             )
-        decisions.as_reorders(supplies, outlook, _notices(ahead, has_returns, has_shut), extras)
-    moments = figures["expected_demand"].tolist(), (figures["demand_sd"] ** 2).tolist()
-    examples = map(Example, named, *moments, panel.is_whole.tolist())
-    return replace(
-        decisions.orders(),
-        sold={(one.item, one.store) for one in named},
-        examples=list(compress(examples, is_informed)) if trade.has_newcomers else [],
-    )
+        reaches.append(reach)
+    return Forecasts(series, economics, prediction, remarks, reaches, is_informed), forecaster
