@@ -16,8 +16,10 @@ from newsvendor.forecasting.regression import Input
 from newsvendor.forecasting.smoothing import remembered, shifted, sum_ahead
 from newsvendor.numeric import Array, Index, divide
 
-# Smoothers from slow to fast, for days and for longer periods. The middle one is the base.
-_MEMORIES = {7: (0.995, 0.975, 0.9, 0.7, 0.3), 1: (0.99, 0.93, 0.8, 0.55, 0.15)}
+# Smoothers from slow to fast, for each length of period. The middle one is the base.
+_DAILY_MEMORIES = (0.995, 0.975, 0.9, 0.7, 0.3)
+_WEEKLY_MEMORIES = (0.99, 0.95, 0.87, 0.65, 0.2)
+_MONTHLY_MEMORIES = (0.99, 0.93, 0.8, 0.55, 0.15)
 _BASE = 2
 # Their usual weights beside the base, one period ahead.
 _USUAL_WEIGHTS = (0.1, 0.25, 0.0, 0.1, 0.05)
@@ -51,6 +53,18 @@ class Levels:
     factors: Array
     offsets: Index
     pool: Pool
+
+    @property
+    def _memories(self) -> tuple[float, ...]:
+        calendar = self.history.panel.calendar
+        if calendar.cycle > 1:
+            return _DAILY_MEMORIES
+        return _MONTHLY_MEMORIES if calendar.is_monthly else _WEEKLY_MEMORIES
+
+    @property
+    def _nearness(self) -> float:
+        """The further ahead, the less the latest periods say, and the more the slow levels do."""
+        return float(self._memories[_BASE] ** self.offsets.mean())
 
     @cached_property
     def is_open(self) -> Array:
@@ -109,7 +123,7 @@ class Levels:
         (sold, exposed), level, found = self._sold_and_exposed, self.overall, []
         # A fast level leans on a slower one for as long as a sparse series waits for a sale.
         lean = _IMAGINED_PERIODS + self.wait
-        for memory in _MEMORIES[self.history.panel.calendar.cycle]:
+        for memory in self._memories:
             level = (remembered(sold, memory) + lean * level) / (remembered(exposed, memory) + lean)
             found.append(level + _FLOOR * (self.overall - level))
         return found
@@ -130,10 +144,7 @@ class Levels:
         year = round(panel.calendar.year / panel.calendar.cycle) * panel.calendar.cycle
         if self.history.known > 1.25 * year and self.offsets[-1] + 1 < year:
             # Last year's errors against the season would hold this year's sales, which shaped it.
-            effects, memory = (
-                self.patterns.effects.factors(),
-                _MEMORIES[panel.calendar.cycle][_BASE],
-            )
+            effects, memory = self.patterns.effects.factors(), self._memories[_BASE]
             level = divide(
                 remembered(self.patterns.demand, memory), remembered(effects * self.is_open, memory)
             )
@@ -147,9 +158,7 @@ class Levels:
         return [*found, *self._of_the_series()]
 
     def _of_smoothers(self) -> Iterator[Input]:
-        memories = _MEMORIES[self.history.panel.calendar.cycle]
-        # The further ahead, the less the latest periods say, and the more the slow levels do.
-        near = memories[_BASE] ** float(self.offsets.mean())
+        near = self._nearness
         for place, level in enumerate(self.smoothed):
             if place != _BASE:
                 gap = np.log(level / self.base)
@@ -177,9 +186,11 @@ class Levels:
         fades = _TREND_FADES_DAYS / calendar.period_days
         ahead = fades * (1 - np.exp(-self.offsets.mean() / fades))
         line = np.clip(level + slope * (time - centre + ahead), self.base / 2, self.base * 2)
-        near = _MEMORIES[calendar.cycle][_BASE] ** float(self.offsets.mean())
         return Input(
-            "trend", clarity * np.log(line / self.smoothed[1]), 0.3 + 0.5 * (1 - near), 0.3
+            "trend",
+            clarity * np.log(line / self.smoothed[1]),
+            0.3 + 0.5 * (1 - self._nearness),
+            0.3,
         )
 
     def _on_the_weekdays(self, values: Array, memory: float) -> Array:
@@ -238,7 +249,7 @@ class Levels:
         def coming(logs: Array) -> Array:
             return divide(sum_ahead(logs * trades, self.offsets), days)
 
-        memory, season = _MEMORIES[panel.calendar.cycle][_BASE], self.patterns.season.other_years
+        memory, season = self._memories[_BASE], self.patterns.season.other_years
         lately = divide(remembered(season * self.is_open, memory), remembered(self.is_open, memory))
         yield Input("constant", np.ones((1, 1)), sd=0.02)
         yield Input("youth", self.youth, sd=0.1)
