@@ -5,7 +5,7 @@ import platform
 import subprocess
 import sys
 
-PARTS = ("arrays", "serving", "searches", "reorders", "growth", "nights")
+PARTS = ("arrays", "serving", "searches", "reorders", "decisions", "growth", "nights")
 
 if __name__ == "__main__":
     print(

@@ -26,6 +26,7 @@ from newsvendor_schemas.base import Request, Response
 from newsvendor_schemas.files import MEDIA_TYPES
 
 Value = TypeVar("Value")
+Plan = TypeVar("Plan", bound=PlanResponse)
 Call = Generator[httpx.Request | float, Any, Value]
 TableFormat = Literal["csv", "xlsx", "json"]
 
@@ -50,7 +51,11 @@ def _as_text(value: Any) -> Any:
 
 
 def _options(options: FileOptions | None) -> dict[str, Any]:
-    given = options.model_dump(mode="json", exclude_defaults=True) if options else {}
+    if options is None:
+        return {}
+    # A nested scheme's tag equals its default, and must be sent all the same.
+    changed = options.model_dump(exclude_defaults=True).keys()
+    given = options.model_dump(mode="json", include=set(changed))
     return {name: _as_text(value) for name, value in given.items()}
 
 
@@ -133,11 +138,17 @@ class Calls:
         return (yield from self._send("POST", f"{model}/table", **details)).content
 
     def plan(
-        self, given: dict[str, bytes | None], options: PlanOptions | None
-    ) -> Call[PlanResponse]:
-        files = {name: content for name, content in given.items() if content is not None}
-        response = yield from self._send("POST", "plan", files=files, params=_options(options))
-        return PlanResponse.model_validate_json(response.content)
+        self,
+        path: str,
+        answer: type[Plan],
+        options: PlanOptions | None,
+        *given: bytes | None,
+    ) -> Call[Plan]:
+        """`given` are the sales, the items, the future and the open orders."""
+        pairs = zip(("sales", "items", "future", "open_orders"), given, strict=True)
+        files = {name: content for name, content in pairs if content is not None}
+        response = yield from self._send("POST", path, files=files, params=_options(options))
+        return answer.model_validate_json(response.content)
 
     def models(self) -> Call[ModelList]:
         return ModelList.model_validate_json((yield from self._send("GET", "models")).content)

@@ -8,7 +8,17 @@ import anyio
 import httpx
 
 from newsvendor_client.calls import Call, Calls, TableFormat, Value
-from newsvendor_schemas import FailedItem, FileOptions, ModelList, PlanOptions, PlanResponse
+from newsvendor_schemas import (
+    FailedItem,
+    FileOptions,
+    ModelList,
+    PlanOptions,
+    PlanResponse,
+    PricesOptions,
+    PricesResponse,
+    RangeOptions,
+    RangeResponse,
+)
 from newsvendor_schemas.base import Request, Response
 
 Http = TypeVar("Http", httpx.Client, httpx.AsyncClient)
@@ -93,8 +103,34 @@ class Client(_Base[httpx.Client]):
         open_orders: bytes | None = None,
     ) -> PlanResponse:
         """Orders from a sales export and an item list, or with a margin or a service level."""
-        files = {"sales": sales, "items": items, "future": future, "open_orders": open_orders}
-        return self._run(self._calls.plan(files, options))
+        files = sales, items, future, open_orders
+        return self._run(self._calls.plan("plan", PlanResponse, options, *files))
+
+    def plan_prices(
+        self,
+        sales: bytes,
+        items: bytes | None = None,
+        options: PricesOptions | None = None,
+        *,
+        future: bytes | None = None,
+        open_orders: bytes | None = None,
+    ) -> PricesResponse:
+        """A price, or a ladder of markdowns, and an order for every item."""
+        files = sales, items, future, open_orders
+        return self._run(self._calls.plan("plan/prices", PricesResponse, options, *files))
+
+    def plan_range(
+        self,
+        sales: bytes,
+        items: bytes | None = None,
+        options: RangeOptions | None = None,
+        *,
+        future: bytes | None = None,
+        open_orders: bytes | None = None,
+    ) -> RangeResponse:
+        """Which items to keep in each category and store, and how many of each."""
+        files = sales, items, future, open_orders
+        return self._run(self._calls.plan("plan/range", RangeResponse, options, *files))
 
     def models(self) -> ModelList:
         return self._run(self._calls.models())
@@ -153,8 +189,32 @@ class AsyncClient(_Base[httpx.AsyncClient]):
         future: bytes | None = None,
         open_orders: bytes | None = None,
     ) -> PlanResponse:
-        files = {"sales": sales, "items": items, "future": future, "open_orders": open_orders}
-        return await self._run(self._calls.plan(files, options))
+        files = sales, items, future, open_orders
+        return await self._run(self._calls.plan("plan", PlanResponse, options, *files))
+
+    async def plan_prices(
+        self,
+        sales: bytes,
+        items: bytes | None = None,
+        options: PricesOptions | None = None,
+        *,
+        future: bytes | None = None,
+        open_orders: bytes | None = None,
+    ) -> PricesResponse:
+        files = sales, items, future, open_orders
+        return await self._run(self._calls.plan("plan/prices", PricesResponse, options, *files))
+
+    async def plan_range(
+        self,
+        sales: bytes,
+        items: bytes | None = None,
+        options: RangeOptions | None = None,
+        *,
+        future: bytes | None = None,
+        open_orders: bytes | None = None,
+    ) -> RangeResponse:
+        files = sales, items, future, open_orders
+        return await self._run(self._calls.plan("plan/range", RangeResponse, options, *files))
 
     async def models(self) -> ModelList:
         return await self._run(self._calls.models())

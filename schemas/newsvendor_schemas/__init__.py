@@ -22,7 +22,9 @@ from newsvendor_schemas.newsvendor import NewsvendorRequest, NewsvendorResponse
 from newsvendor_schemas.opportunistic import OpportunisticRequest, OpportunisticResponse
 from newsvendor_schemas.order import OrderTerms, PriceBreak
 from newsvendor_schemas.portfolio import PortfolioRequest, PortfolioResponse
+from newsvendor_schemas.prices import PricesOptions, PricesResponse
 from newsvendor_schemas.pricing import PricingRequest, PricingResponse
+from newsvendor_schemas.ranges import RangeOptions, RangeResponse
 from newsvendor_schemas.reorder import ReorderRequest, ReorderResponse
 from newsvendor_schemas.sensitivity import SensitivityRequest, SensitivityResponse
 from newsvendor_schemas.service import ModelList
@@ -60,9 +62,13 @@ __all__ = [
     "PortfolioRequest",
     "PortfolioResponse",
     "PriceBreak",
+    "PricesOptions",
+    "PricesResponse",
     "PricingRequest",
     "PricingResponse",
     "Problem",
+    "RangeOptions",
+    "RangeResponse",
     "ReorderRequest",
     "ReorderResponse",
     "SensitivityRequest",

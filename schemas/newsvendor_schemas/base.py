@@ -1,5 +1,6 @@
 """Field types and base classes that every schema shares."""
 
+import json
 from collections.abc import Iterable
 from datetime import date
 from itertools import pairwise
@@ -56,6 +57,28 @@ def default_tag(tag: str, value: str) -> BeforeValidator:
         return {**given, tag: value} if is_untagged else given
 
     return BeforeValidator(add)
+
+
+def object_from_text(example: str) -> BeforeValidator:
+    """Take an object as JSON text too, since a form field and a command's flag hold only text."""
+
+    def read(value: Any) -> Any:
+        try:
+            return json.loads(value) if isinstance(value, str) else value
+        except (ValueError, RecursionError):
+            message = "Must be a JSON object, such as {example}."
+            raise PydanticCustomError("rule", message, {"example": example}) from None
+
+    return BeforeValidator(read)
+
+
+def _list_from_text(value: Any) -> Any:
+    if isinstance(value, str):
+        return [part.strip() for part in value.split(",") if part.strip()]
+    return value
+
+
+Separated = BeforeValidator(_list_from_text)
 
 
 def refuse(field: str, message: str) -> NoReturn:

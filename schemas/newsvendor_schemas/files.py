@@ -1,10 +1,8 @@
 """Tables and plans: the routes that read people's files."""
 
-import json
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field
-from pydantic_core import PydanticCustomError
+from pydantic import Field, model_validator
 
 from newsvendor_schemas import limits
 from newsvendor_schemas.answers import Notice
@@ -18,7 +16,10 @@ from newsvendor_schemas.base import (
     Number,
     Output,
     PackSize,
+    Separated,
     listing,
+    object_from_text,
+    refuse,
 )
 from newsvendor_schemas.demand import Distribution
 from newsvendor_schemas.forecasts import Country, ForecastHistory
@@ -75,30 +76,11 @@ ItemField = Literal[
     "holding_cost",
     "shelf_life",
     "on_order",
+    "listing_cost",
 ]
 
 
-def _object_from_text(value: Any) -> Any:
-    # A form field and a command's flag can only hold text.
-    if not isinstance(value, str):
-        return value
-    try:
-        return json.loads(value)
-    except (ValueError, RecursionError):
-        message = "Must be a JSON object of field and header, such as {example}."
-        raise PydanticCustomError("rule", message, {"example": '{"item": "SKU"}'}) from None
-
-
-def _list_from_text(value: Any) -> Any:
-    return (
-        [part.strip() for part in value.split(",") if part.strip()]
-        if isinstance(value, str)
-        else value
-    )
-
-
-_Separated = BeforeValidator(_list_from_text)
-_FromText = BeforeValidator(_object_from_text)
+_FromText = object_from_text('{"item": "SKU"}')
 
 
 class FileOptions(Input):
@@ -146,9 +128,9 @@ class PlanOptions(FileOptions):
     """The most to spend on the goods of all the orders, in money."""
     country: Country | None = None
     """A country, or one with its region such as DE-BW, whose public holidays count."""
-    drivers: Annotated[tuple[Id, ...], listing(limits.DRIVERS, 0), _Separated] = ()
+    drivers: Annotated[tuple[Id, ...], listing(limits.DRIVERS, 0), Separated] = ()
     """Headers, separated by commas, of further columns that are known in advance."""
-    include: Annotated[tuple[Literal["demand", "history"], ...], listing(2, 0), _Separated] = ()
+    include: Annotated[tuple[Literal["demand", "history"], ...], listing(2, 0), Separated] = ()
     """Extras for each result in JSON, separated by commas: demand, history."""
     columns: Annotated[dict[SalesField, Id | None], _FromText] | None = None
     """The export's header for any field, such as units, to overrule a guess. Empty for none."""
@@ -156,8 +138,8 @@ class PlanOptions(FileOptions):
     """The same for the item list."""
 
 
-class PlanRequest(PlanOptions):
-    """A plan's files as text, for callers who send JSON rather than a multipart upload."""
+class PlanFiles(Input):
+    """A plan's files as text."""
 
     sales: str
     """The sales export as CSV, as it was downloaded."""
@@ -167,6 +149,29 @@ class PlanRequest(PlanOptions):
     """What is planned, as CSV: date, optionally item and store, and drivers or closed."""
     open_orders: str | None = None
     """Deliveries to come, as CSV: item, optionally store, quantity and date."""
+
+
+class PlanRequest(PlanFiles, PlanOptions):
+    """A plan's files as text, for callers who send JSON rather than a multipart upload."""
+
+
+class DecisionOptions(PlanOptions):
+    """What a plan takes when it decides more than the orders."""
+
+    include: Annotated[
+        tuple[Literal["demand", "history", "request"], ...], listing(3, 0), Separated
+    ] = ()  # type: ignore[assignment]
+    """Extras for each result in JSON, separated by commas: demand, history, request."""
+    backtest: Periods = 0
+    """Must be 0. Past sales do not show what another price or range would have sold."""
+
+    @model_validator(mode="after")
+    def _check_backtest(self) -> Self:
+        if self.backtest:
+            refuse(
+                "backtest", "Past sales cannot score another price or range. Backtest with plan."
+            )
+        return self
 
 
 class PlanItem(Input):
@@ -193,6 +198,7 @@ class PlanItem(Input):
     shelf_life_days: NonNegative | None = None
     holding_cost: NonNegative = 0.0
     on_order: NonNegative = 0.0
+    listing_cost: NonNegative = 0.0
 
 
 class PlannedOrder(Output):

@@ -4,6 +4,7 @@ Items lie along the LAST axis. A parameter has shape (items,), and every list (t
 quadrature nodes, price breaks) adds an axis in front, so nested searches broadcast for free.
 """
 
+from collections.abc import Iterable, Sequence
 from dataclasses import fields, is_dataclass, replace
 from typing import Any, TypeVar
 
@@ -117,3 +118,14 @@ def take(holder: Holder, items: Index | slice) -> Holder:
 def power_of_two(count: float) -> int:
     """The table size for `count` entries. It depends on the item alone, never on its batch."""
     return 1 << (max(int(count), 1) - 1).bit_length()
+
+
+def gathered(holders: Sequence[Holder], places: Iterable[tuple[int, int]]) -> Holder:
+    """One dataclass of arrays from the items of several, each given as a holder and an item."""
+    parts: list[Any] = [take(holders[number], slice(item, item + 1)) for number, item in places]
+    joined = {
+        field.name: np.concatenate([getattr(part, field.name) for part in parts], axis=-1)
+        for field in fields(parts[0])
+    }
+    found: Holder = replace(parts[0], **joined)
+    return found

@@ -8,8 +8,9 @@ import pytest
 
 from helpers import assert_described
 from newsvendor import NewsvendorError
-from newsvendor.planning.plan import OtherFiles, make_plan
-from newsvendor_schemas.files import PlanOptions, PlanResponse
+from newsvendor.planning.plan import OtherFiles
+from newsvendor.planning.registry import PLANS
+from newsvendor.solving.parsing import validate
 
 DAYS = [datetime.date(2026, 9, 7) + datetime.timedelta(day) for day in range(28)]
 # For each item: its code, its name, its price, and the lines on which it sells every day.
@@ -59,16 +60,17 @@ def table(rows):
     return stream.getvalue()
 
 
-def plan(sales, items=None, future=None, open_orders=None, **options):
+def plan(sales, items=None, future=None, open_orders=None, path="plan", **options):
+    kind = PLANS[path]
     if items is None and "margin" not in options:
         options.setdefault("service_level", 0.6)
     files = (one.encode() if isinstance(one, str) else one for one in (sales, items))
-    found = make_plan(
+    found = kind.make(
         *files,
-        PlanOptions(**options),
+        validate(kind.options, options),
         OtherFiles(*(one and one.encode() for one in (future, open_orders))),
     )
-    assert_described(PlanResponse.model_validate(found))
+    assert_described(kind.response.model_validate(found))
     return found
 
 

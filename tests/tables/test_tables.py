@@ -169,7 +169,8 @@ def test_each_template_solves_to_its_example_and_can_be_sent_again(http, name, k
     response = http.post(f"/v1/{name}/table", files={"file": template})
     assert response.headers["content-type"].startswith("text/csv")
     expected = solve(name, MODELS[name].example)["expected_profit"]
-    assert float(csv_rows(response.text)[0]["expected_profit"]) == expected
+    row = csv_rows(response.text)[0]
+    assert float(row.get("category.expected_profit", row["expected_profit"])) == expected
     assert http.post(f"/v1/{name}/table", content=response.content).text == response.text
 
 

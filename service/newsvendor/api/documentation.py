@@ -6,7 +6,7 @@ from fastapi import Response
 from pydantic import BaseModel
 
 from newsvendor.api.jobs import JSON, MULTIPART
-from newsvendor.planning.example import EXAMPLE
+from newsvendor.planning.registry import PlanKind
 from newsvendor.solving import table as tables
 from newsvendor.solving.entry import Json, Model
 from newsvendor_schemas.answers import Problem
@@ -14,9 +14,6 @@ from newsvendor_schemas.batch import BatchRequest, BatchResponse
 from newsvendor_schemas.files import (
     MEDIA_TYPES,
     FileOptions,
-    PlanOptions,
-    PlanRequest,
-    PlanResponse,
     TableResponse,
 )
 
@@ -96,6 +93,7 @@ def batch(model: Model) -> Json:
 
 
 def table(model: Model) -> Json:
+    row = "a product of its category" if model.table_rows else "a request"
     example = _examples(tables.template(model, "csv").decode())
     content = {
         MEDIA_TYPES["csv"]: {"schema": {"type": "string"}, "examples": example},
@@ -106,7 +104,7 @@ def table(model: Model) -> Json:
         "response_model": TableResponse,
         "responses": _FILE_RESPONSES,
         "summary": "Many requests from a CSV or Excel file",
-        "description": "A row is a request, and nested fields are dotted columns. CSV by default.",
+        "description": f"A row is {row}, and nested fields are dotted columns. CSV by default.",
         "openapi_extra": {
             "parameters": _query(FileOptions),
             "requestBody": {"required": True, "content": content},
@@ -119,23 +117,30 @@ def template(model: Model) -> Json:
         "response_class": Response,
         "responses": {200: {"content": _FILES}, 401: _PROBLEMS[401], 422: _PROBLEMS[422]},
         "summary": "A file to fill in",
-        "description": "The common columns, with one example row.",
+        "description": "The common columns, with an example.",
     }
 
 
-def plan() -> Json:
+def plan(kind: PlanKind) -> Json:
     files = {
         "sales": "The sales export.",
         "items": "The item list. Not needed with margin or service_level.",
         "future": "Planned promotions, prices, other drivers and closures.",
         "open_orders": "Deliveries to come: item, quantity and date.",
     }
-    upload = _uploads(files, PlanOptions.model_json_schema()["properties"])
+    fields = kind.options.model_json_schema()["properties"]
+    # A form holds a nested request as JSON text.
+    as_text = {
+        name: {"type": "string", "description": field["description"]}
+        for name, field in fields.items()
+        if "$ref" in str(field)
+    }
+    upload = _uploads(files, fields | as_text)
     return {
-        "response_model": PlanResponse,
+        "response_model": kind.response,
         "responses": _FILE_RESPONSES,
         "tags": ["plan"],
-        "summary": "What do I order, from my sales export and item list?",
-        "description": "Forecasts every item in every store, and orders for it. JSON by default.",
-        "openapi_extra": _takes(PlanRequest, EXAMPLE, **{MULTIPART: upload}),
+        "summary": kind.question,
+        "description": f"{kind.description} JSON by default.",
+        "openapi_extra": _takes(kind.request, kind.example, **{MULTIPART: upload}),
     }

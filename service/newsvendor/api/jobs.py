@@ -10,14 +10,15 @@ from python_multipart.exceptions import FormParserError
 
 from newsvendor.catalog.registry import MODELS
 from newsvendor.errors import InvalidRequestError, NewsvendorError, UnsupportedMediaTypeError
-from newsvendor.planning.plan import OtherFiles, make_plan
+from newsvendor.planning.plan import OtherFiles
+from newsvendor.planning.registry import PLANS, PlanKind
 from newsvendor.planning.report import write_plan
 from newsvendor.solving import problems, solver
 from newsvendor.solving.entry import Json
 from newsvendor.solving.parsing import read_json, unknown_field, validate
 from newsvendor.solving.table import solve_table
 from newsvendor.tables import writing
-from newsvendor_schemas.files import MEDIA_TYPES, FileOptions, PlanOptions, PlanRequest
+from newsvendor_schemas.files import MEDIA_TYPES, FileOptions, PlanOptions
 
 JSON = "application/json"
 PROBLEM = "application/problem+json"
@@ -119,7 +120,7 @@ def table(name: str, upload: Upload, work_limit: float) -> Reply:
     return Reply.of_file(writing.write(upload.kind, {"Results": found}), upload.kind, "results")
 
 
-def _plan_request(upload: Upload) -> tuple[dict[str, bytes], PlanOptions]:
+def _plan_request(kind: PlanKind, upload: Upload) -> tuple[dict[str, bytes], PlanOptions]:
     if upload.is_multipart:
         files, given = upload.parts(PLAN_FILES)
         if "sales" not in files:
@@ -129,17 +130,18 @@ def _plan_request(upload: Upload) -> tuple[dict[str, bytes], PlanOptions]:
             raise InvalidRequestError.at(
                 min(unknown)[:80], unknown_field(min(unknown), list(PLAN_FILES))
             )
-        return files, validate(PlanOptions, given)
+        return files, validate(kind.options, given)
     if "json" not in upload.content_type.lower() and b"{" not in upload.body[:8]:
         raise UnsupportedMediaTypeError(f"Send the files sales and items as {MULTIPART}, or JSON.")
     given = read_json(upload.body)
-    request = validate(PlanRequest, upload.query | given if isinstance(given, dict) else given)
+    request = validate(kind.request, upload.query | given if isinstance(given, dict) else given)
     return {name: (getattr(request, name) or "").encode() for name in PLAN_FILES}, request
 
 
-def plan(upload: Upload, work_limit: float) -> Reply:
-    files, options = _plan_request(upload)
+def plan(path: str, upload: Upload, work_limit: float) -> Reply:
+    kind = PLANS[path]
+    files, options = _plan_request(kind, upload)
     # A browser's form sends an empty part for a file that was not chosen.
     items, *others = (files.get(name) or None for name in PLAN_FILES[1:])
-    found = make_plan(files["sales"], items, options, OtherFiles(*others), work_limit)
-    return Reply.of_file(write_plan(found, upload.kind), upload.kind, "orders")
+    found = kind.make(files["sales"], items, options, OtherFiles(*others), work_limit)
+    return Reply.of_file(write_plan(found, upload.kind), upload.kind, kind.decides)

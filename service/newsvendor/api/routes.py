@@ -1,4 +1,4 @@
-"""The routes that solve: for each model in the catalog, and the plan."""
+"""The routes that solve: for each model in the catalog, and each kind of plan."""
 
 import asyncio
 from collections.abc import Awaitable, Callable, Coroutine
@@ -16,6 +16,7 @@ from newsvendor.api.dispatch import Dispatcher
 from newsvendor.api.jobs import Job, Reply
 from newsvendor.catalog.registry import MODELS
 from newsvendor.errors import DeadlineExceededError
+from newsvendor.planning.registry import PLANS, PlanKind
 from newsvendor.solving.entry import Model
 from newsvendor.solving.table import template
 
@@ -77,7 +78,8 @@ class Routes:
             if model.has_table:
                 self._add_table(model)
                 self._add_template(model)
-        self._add_plan()
+        for kind in PLANS.values():
+            self._add_plan(kind)
 
     def _post(self, path: str, endpoint: Endpoint, described: dict[str, Any]) -> None:
         self.app.router.add_api_route(
@@ -113,12 +115,12 @@ class Routes:
 
         self._post(f"{model.name}/table", table, documentation.table(model))
 
-    def _add_plan(self) -> None:
+    def _add_plan(self, kind: PlanKind) -> None:
         async def plan(request: Request) -> Response:
             upload = await self.bodies.read_upload(request, "json")
-            return await self._run(request, partial(jobs.plan, upload), upload.body)
+            return await self._run(request, partial(jobs.plan, kind.path, upload), upload.body)
 
-        self._post("plan", plan, documentation.plan())
+        self._post(kind.path, plan, documentation.plan(kind))
 
     def _add_template(self, model: Model) -> None:
         path = f"{model.name}/template"

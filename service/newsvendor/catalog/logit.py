@@ -86,4 +86,6 @@ MODEL = Model(
     solve=one_by_one(lambda request: solve(request, category_of(request))),
     seconds=seconds,
     has_batch=True,
+    has_table=True,
+    table_rows="products",
 )

@@ -124,4 +124,6 @@ MODEL = Model(
     },
     solve=one_by_one(_solve),
     seconds=lambda request: 0.5 + 2e-4 * len(request.items),
+    has_table=True,
+    table_rows="items",
 )

@@ -181,10 +181,12 @@ def _compare(request: SubstitutionRequest, planner: Planner, policy: str, answer
     return found | {"planned_profit": planned.chosen.expected_profit}
 
 
+def search_seconds(count: int) -> float:
+    return float(0.1 + 0.006 * 2**count if count <= 8 else 0.3 + 2e-3 * count**2)
+
+
 def _seconds(request: SubstitutionRequest) -> float:
-    count = len(request.products)
-    search = 0.1 + 0.006 * 2**count if count <= 8 else 0.3 + 2e-3 * count**2
-    return search * (1 + len(request.include) / 2)
+    return search_seconds(len(request.products)) * (1 + len(request.include) / 2)
 
 
 MODEL = Model(
@@ -213,4 +215,6 @@ MODEL = Model(
     solve=one_by_one(_solve),
     seconds=_seconds,
     has_batch=True,
+    has_table=True,
+    table_rows="products",
 )

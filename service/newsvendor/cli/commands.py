@@ -1,4 +1,4 @@
-"""`newsvendor solve`, `plan` and `template`."""
+"""`newsvendor solve`, `plan`, `prices`, `range` and `template`."""
 
 import os
 import re
@@ -20,8 +20,8 @@ from newsvendor.partitioned import plans, runs
 from newsvendor.partitioned.files import parts_of, staging, write_whole
 from newsvendor.partitioned.runners import runner
 from newsvendor.planning.exports.item_list import read_items
-from newsvendor.planning.plan import OtherFiles, make_plan
-from newsvendor.planning.report import understood_lines, write_plan
+from newsvendor.planning.plan import OtherFiles
+from newsvendor.planning.report import decision_lines, understood_lines, write_plan
 from newsvendor.solving import solver, table
 from newsvendor.solving.entry import Json, Model
 from newsvendor.solving.parsing import read_json, validate
@@ -155,18 +155,23 @@ def _solve_json(model: Model, request: Any, given: Namespace) -> int:
 
 def plan(given: Namespace) -> int:
     sources = filter(None, (given.sales, given.items, given.future, given.open_orders))
-    kind, options = _kind(given, *sources), _options(PlanOptions, given)
+    kind, options = _kind(given, *sources), _options(given.kind.options, given)
     listed = given.items and _read(given.items)
     files = OtherFiles(*(path and _read(path) for path in (given.future, given.open_orders)))
+    is_partitioned = _is_partitioned(given, given.sales)
+    if is_partitioned and given.kind.options is not PlanOptions:
+        raise InvalidRequestError(
+            "This command reads one export and writes one file, not a folder."
+        )
     with _working():
-        if _is_partitioned(given, given.sales):
+        if is_partitioned:
             items = read_items(listed, options)
             with _folder(given, kind) as folder, runner(given.scheduler) as submit:
                 found = plans.make_plan(
                     parts_of(given.sales), items, options, files, folder, submit, _progress
                 )
         else:
-            found = make_plan(_read(given.sales), listed, options, files, progress=_progress)
+            found = given.kind.make(_read(given.sales), listed, options, files, progress=_progress)
     if not _is_folder(given.output):
         _emit(given.output, write_plan(found, kind))
     _summarise(found)
@@ -183,6 +188,8 @@ def _summarise(found: Json) -> None:
     errors = Counter(result["error"] for result in found["results"] if result["error"])
     for error, count in errors.most_common(_MOST_ERRORS_SHOWN):
         say(f"  {count:,} failed: {error}")
+    for line in decision_lines(found):
+        say(line)
     if backtest := found.get("backtest"):
         say(f"Profit of {backtest['orders']:,} past orders, replayed:")
         for rule in backtest["rules"]:

@@ -12,24 +12,43 @@ from newsvendor.catalog.registry import MODELS
 from newsvendor.cli import commands
 from newsvendor.cli.serve import serve
 from newsvendor.errors import NewsvendorError
+from newsvendor.planning.registry import PLANS, PlanKind
 from newsvendor_schemas.files import FileOptions, PlanOptions
 
-_OUTPUT_HELP = "a .csv, .tsv, .xlsx, .json or .parquet file, or a folder; default: standard output"
+_OUTPUT_HELP = "a .csv, .tsv, .xlsx, .json or .parquet file{}; default: standard output"
 
 
-def _add_options(parser: argparse.ArgumentParser, schema: type[FileOptions]) -> None:
-    parser.add_argument("-o", "--output", type=Path, metavar="PATH", help=_OUTPUT_HELP)
+def _add_options(
+    parser: argparse.ArgumentParser, schema: type[FileOptions], can_partition: bool
+) -> None:
+    about = _OUTPUT_HELP.format(", or a folder" * can_partition)
+    parser.add_argument("-o", "--output", type=Path, metavar="PATH", help=about)
     parser.add_argument(
         "--format", choices=commands.KINDS, help="default: by the output's name, or csv"
     )
-    parser.add_argument(
-        "--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers"
-    )
+    if can_partition:
+        parser.add_argument(
+            "--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers"
+        )
     for name, field in schema.model_json_schema()["properties"].items():
         choices = field.get("anyOf", [{}])[0].get("enum")
         parser.add_argument(
             f"--{name.replace('_', '-')}", choices=choices, help=field["description"]
         )
+
+
+def _add_plan(parser: argparse.ArgumentParser, kind: PlanKind) -> None:
+    is_plain = kind.options is PlanOptions
+    about = "a sales export" + ", or a folder of them" * is_plain
+    parser.add_argument("sales", metavar="SALES", type=Path, help=about)
+    about = "an item list; not needed with --margin or --service-level"
+    parser.add_argument("items", metavar="ITEMS", type=Path, nargs="?", help=about)
+    about = "planned promotions, prices, other drivers and closures"
+    parser.add_argument("--future", metavar="FILE", type=Path, help=about)
+    about = "deliveries to come: item, quantity and date"
+    parser.add_argument("--open-orders", metavar="FILE", type=Path, help=about)
+    _add_options(parser, kind.options, can_partition=is_plain)
+    parser.set_defaults(run=commands.plan, kind=kind, scheduler=None)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -47,23 +66,11 @@ def _parser() -> argparse.ArgumentParser:
     solve.add_argument("model", metavar="MODEL", help=", ".join(MODELS))
     about = "a JSON request or batch, a table, or a folder of tables; default: standard input"
     solve.add_argument("input", metavar="INPUT", type=Path, nargs="?", default="-", help=about)
-    _add_options(solve, FileOptions)
+    _add_options(solve, FileOptions, can_partition=True)
     solve.set_defaults(run=commands.solve)
 
-    plan = subcommands.add_parser(
-        "plan", help="order for a whole range, from sales and an item list"
-    )
-    plan.add_argument(
-        "sales", metavar="SALES", type=Path, help="a sales export, or a folder of them"
-    )
-    about = "an item list; not needed with --margin or --service-level"
-    plan.add_argument("items", metavar="ITEMS", type=Path, nargs="?", help=about)
-    about = "planned promotions, prices, other drivers and closures"
-    plan.add_argument("--future", metavar="FILE", type=Path, help=about)
-    about = "deliveries to come: item, quantity and date"
-    plan.add_argument("--open-orders", metavar="FILE", type=Path, help=about)
-    _add_options(plan, PlanOptions)
-    plan.set_defaults(run=commands.plan)
+    for kind in PLANS.values():
+        _add_plan(subcommands.add_parser(kind.path.rpartition("/")[2], help=kind.question), kind)
 
     template = subcommands.add_parser("template", help="write a table to fill in")
     template.add_argument(

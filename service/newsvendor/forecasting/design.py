@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from newsvendor.forecasting.history import History
 from newsvendor.forecasting.panel import HOLIDAY, PRICE, PROMOTION, Panel
 from newsvendor.forecasting.pooling import Grouping, Pool
 from newsvendor.forecasting.smoothing import median_where, nearest_filled, remembered, shifted
-from newsvendor.numeric import Array, Mask, divide, pick
+from newsvendor.numeric import Array, divide, pick
 
 # How slowly a driver's usual level follows it, for days and for longer periods.
 _USUAL_MEMORY = {WEEK: 0.97, 1: 0.95}
@@ -31,14 +32,6 @@ class Column:
     effect: str
     values: Array
     freedom: float
-
-
-def _regular_price(prices: Array, on_promotion: Mask, cycle: int) -> Array:
-    """The last price outside a promotion, unless that is a cut below the recent ones."""
-    is_regular = ~on_promotion | on_promotion.all(axis=0)
-    age = np.cumsum(is_regular[::-1], axis=0)[::-1]
-    last = pick(np.ascontiguousarray(prices), (is_regular & (age == 1)).argmax(axis=0))
-    return np.fmax(last, median_where(prices, is_regular & (age <= _RECENT_PRICES[cycle])))
 
 
 @dataclass(frozen=True)
@@ -128,14 +121,24 @@ class Design:
             mean = stores.learn(self.pool, name, lambda: stores.sums(gap) / count)
             yield Column(name, mean, 1)
 
+    @cached_property
+    def regular_price(self) -> Array:
+        """The last price outside a promotion, unless that is a cut below the recent ones."""
+        length, recent = self.panel.length, _RECENT_PRICES[self.panel.calendar.cycle]
+        prices = np.ascontiguousarray(nearest_filled(self.panel.drivers[PRICE][:length]))
+        on_promotion = self.history.is_promoted[:length]
+        is_regular = ~on_promotion | on_promotion.all(axis=0)
+        age = np.cumsum(is_regular[::-1], axis=0)[::-1]
+        last = pick(prices, (is_regular & (age == 1)).argmax(axis=0))
+        return np.fmax(last, median_where(prices, is_regular & (age <= recent)))
+
+    @cached_property
+    def prices(self) -> Array:
+        """For past and coming periods; NaN for a series that has none."""
+        return self._completed(PRICE, self.regular_price)
+
     def _price(self) -> Iterator[Column]:
-        panel, given = self.panel, self.panel.drivers[PRICE]
-        past, promoted = (
-            nearest_filled(given[: panel.length]),
-            self.history.is_promoted[: panel.length],
-        )
-        prices = self._completed(PRICE, _regular_price(past, promoted, panel.calendar.cycle))
-        known = past[: self.known]
+        prices, known = self.prices, self.prices[: self.known]
         against_usual = np.nan_to_num(np.log(prices / median_where(known, ~np.isnan(known))))
         yield Column(PRICE, np.clip(_PRICE_SCALE * against_usual, -_WIDEST, _WIDEST), 2)
         # Shoppers also judge a price by those that they have lately seen.

@@ -236,6 +236,11 @@ class Forecaster:
         shares = divide(means**POWER, total(means**POWER))
         return Path(means, noise * shares, divide(variance - noise, mean**2))
 
+    def past_errors(self) -> Array:
+        """For each past origin, the total's error in sds; NaN where it cannot be scored."""
+        errors = divide(self._outcome - self.mean, np.sqrt(self.variance), np.nan)
+        return np.where(self._is_scored > 0, errors, np.nan)[: self.history.panel.length]
+
     def misses(self) -> Array:
         """How far off a plain forecast of each past period was."""
         levels = self._levels

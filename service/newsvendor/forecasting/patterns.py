@@ -9,21 +9,13 @@ from newsvendor.forecasting.censoring import fill_in
 from newsvendor.forecasting.design import Design
 from newsvendor.forecasting.effects import Effects
 from newsvendor.forecasting.history import History
+from newsvendor.forecasting.local_level import LocalLevel
 from newsvendor.forecasting.pooling import Pool
 from newsvendor.forecasting.season import Season
-from newsvendor.forecasting.smoothing import POWER, around, median_where, remembered
+from newsvendor.forecasting.smoothing import POWER, median_where, remembered
 from newsvendor.numeric import Array, Index, divide, total
 
-_ROUNDS, _ROUND_FOR_THE_SEASON, _FILLS_A_ROUND = 5, 3, 2
-# How far the local level looks, for days and for longer periods.
-_LOCAL_MEMORY = {7: 0.93, 1: 0.85}
-# The local level starts from this many periods at the series' mean.
-_IMAGINED_PERIODS = 0.5
-# No period's error counts for more than this many times what was expected.
-_LARGEST_ERROR = 4
-# Sales of 0 and 1 cannot show a spread beyond a Poisson's. This many larger ones half show it.
-_LARGER_SALES = 3
-_SMALLEST_SPREAD = 0.02
+_ROUNDS, _ROUND_FOR_THE_SEASON = 5, 3
 _NEARLY_A_YEAR = 0.9
 # In a series that sells in this share of its periods, the mean squared step is about this many
 # times the median one.
@@ -46,49 +38,9 @@ class _Learner:
     """Holds the known periods only."""
 
     def __init__(self, history: History, pool: Pool) -> None:
-        panel, known = history.panel, history.known
-        self.history, self.pool, self.groupings = history, pool, panel.groupings(pool)
-        self.is_open = history.is_open[:known].astype(float)
-        self.sales = history.usual_sales[:known] * self.is_open
-        self.demand, self.doubt = self.sales.copy(), np.zeros(self.sales.shape)
-        self.sold_out = (panel.sold_out[:known] & history.is_open[:known]).nonzero()
-        larger = total((self.sales > 1) * 1.0)
-        self.shows_spread = larger / (larger + _LARGER_SALES)
-        self.largest = self.sales.max(axis=0)
-        self.memory = _LOCAL_MEMORY[panel.calendar.cycle]
-
-    def expect(self, factors: Array) -> tuple[Array, Array]:
-        """What the periods around each one suggest for it, and each series' dispersion."""
-        weights = self.is_open / np.sqrt(factors)
-        sold, exposed = self.demand * weights, factors * weights
-        overall = divide(total(sold), total(exposed))
-        level = (around(sold, self.memory) + _IMAGINED_PERIODS * overall) / (
-            around(exposed, self.memory) + _IMAGINED_PERIODS
-        )
-        mean = factors * level + 1e-100
-        squares = total(((self.demand - mean) ** 2 + self.doubt) * self.is_open)
-        # Starting from one period of Poisson noise, a few equal sales do not look certain.
-        prior = (
-            np.where(self.history.panel.is_whole, overall, 0) + (_SMALLEST_SPREAD * overall) ** 2
-        )
-        sizes = total(mean * np.sqrt(mean) * self.is_open) + overall**POWER
-        return mean, divide(squares + prior, sizes, 1.0)
-
-    def fill(self, factors: Array) -> tuple[Array, Array]:
-        """Sell-outs are filled in from both sides, or an early guess would confirm itself."""
-        cells, series = self.sold_out, self.sold_out[1]
-        mean, dispersion = self.expect(factors)
-        for _ in range(_FILLS_A_ROUND if len(series) else 0):
-            self.demand[cells], self.doubt[cells] = fill_in(
-                self.sales[cells],
-                mean[cells],
-                dispersion[series] * mean[cells] ** POWER,
-                self.history.panel.is_whole[series],
-                self.shows_spread[series],
-                self.largest[series],
-            )
-            mean, dispersion = self.expect(factors)
-        return mean, dispersion
+        self.history, self.pool, self.groupings = history, pool, history.panel.groupings(pool)
+        self.local = LocalLevel.of(history)
+        self.demand, self.is_open = self.local.demand, self.local.is_open
 
     def precision(self, dispersion: Array) -> Array:
         """What turns a series' units into counts whose variance is their mean."""
@@ -125,6 +77,7 @@ class _Learner:
 def learn(history: History, coming: Index, pool: Pool) -> Patterns:
     panel, known, calendar = history.panel, history.known, history.panel.calendar
     learner, nothing = _Learner(history, pool), np.zeros(panel.shape)
+    local = learner.local
     columns = Design(history, pool.within("design")).columns()
     effects = Effects(columns, learner.groupings, panel.shape, known)
     yearly, special = Season(nothing, nothing), nothing
@@ -135,31 +88,31 @@ def learn(history: History, coming: Index, pool: Pool) -> Patterns:
         return np.asarray(effects.factors() * np.exp(yearly.other_years + yearly.own_year))
 
     for turn in range(_ROUNDS):
-        mean, dispersion = learner.fill(factors()[:known])
+        mean, dispersion = local.fill(factors()[:known])
         if turn == _ROUND_FOR_THE_SEASON and spans_a_year:
             # Single days are taken out first, or the season would spread them over their week.
             spikes = np.exp(learner.occasions(mean, dispersion, pool.within("spikes")))
             yearly = learner.season(factors() * spikes, dispersion, coming)
-            mean, dispersion = learner.expect(factors()[:known])
-        errors = np.minimum(learner.demand / mean - 1, _LARGEST_ERROR)
-        weights = learner.is_open * recency * np.sqrt(mean) / dispersion
+            mean, dispersion = local.expect(factors()[:known])
+        errors = local.errors(mean)
+        weights = local.is_open * recency * np.sqrt(mean) / dispersion
         effects.improve(errors, weights, pool.within("effects", turn))
     effects.limit(history.is_open[:known], pool)
-    mean, dispersion = learner.fill(factors()[:known])
+    mean, dispersion = local.fill(factors()[:known])
     if spans_a_year:
         # The level around a special day must not be raised by that day.
-        mean = learner.expect((factors() * spikes)[:known])[0] / spikes[:known]
+        mean = local.expect((factors() * spikes)[:known])[0] / spikes[:known]
         special = learner.occasions(mean, dispersion, pool)
     demand, doubt = panel.padded(history.usual_sales * history.is_open), nothing.copy()
-    demand[:known], doubt[:known] = learner.demand, learner.doubt
+    demand[:known], doubt[:known] = local.demand, local.doubt
     if known < panel.length:
-        _fill_later(history, learner, demand, doubt, factors() * np.exp(special), dispersion)
+        _fill_later(history, local, demand, doubt, factors() * np.exp(special), dispersion)
     return Patterns(demand, doubt, effects, yearly, special, dispersion)
 
 
 def _fill_later(
     history: History,
-    learner: _Learner,
+    local: LocalLevel,
     demand: Array,
     doubt: Array,
     factors: Array,
@@ -169,14 +122,14 @@ def _fill_later(
     panel, known = history.panel, history.known
     period, series = (panel.sold_out & history.is_open)[known:].nonzero()
     cells, sales = (period + known, series), history.usual_sales[period + known, series]
-    exposure = remembered(factors * panel.padded(history.is_open), learner.memory)
+    exposure = remembered(factors * panel.padded(history.is_open), local.memory)
     for _ in range(_ROUNDS if len(series) else 0):
-        mean = (factors * divide(remembered(demand, learner.memory), exposure))[cells]
+        mean = (factors * divide(remembered(demand, local.memory), exposure))[cells]
         demand[cells], doubt[cells] = fill_in(
             sales,
             mean,
             dispersion[series] * mean**POWER,
             panel.is_whole[series],
-            learner.shows_spread[series],
-            np.maximum(learner.largest[series], sales),
+            local.shows_spread[series],
+            np.maximum(local.largest[series], sales),
         )

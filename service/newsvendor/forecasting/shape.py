@@ -108,6 +108,14 @@ class Prediction:
     def plain(cls, mean: Array, variance: Array, is_whole: Mask) -> "Prediction":
         return cls(mean, variance, _SCORES[:, None] + 0 * mean, np.inf + 0 * mean, is_whole)
 
+    def scaled(self, factor: Array, doubt: Array | float = 0.0) -> "Prediction":
+        """For `factor` times as many shoppers, where that factor has a relative sd of `doubt`."""
+        mean, counting = self.mean * factor, np.minimum(self.variance, self.mean) * self.is_whole
+        variance = self.variance * factor**2 + counting * (factor - factor**2) + (doubt * mean) ** 2
+        most = self.most * factor * (1 + doubt)
+        most = np.where(mean > 0, np.where(self.is_whole, np.ceil(most), most), 0)
+        return Prediction(mean, variance, self.scores, most, self.is_whole)
+
     @cached_property
     def is_table(self) -> Mask:
         return _is_small(self.mean, self.variance, self.is_whole)

@@ -2,16 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
 from newsvendor.demand.cut import Demand
 from newsvendor.forecasting.shape import Prediction
 from newsvendor.models.classic.season import Classic
+from newsvendor.models.markdowns.ladder import Ladder
 from newsvendor.models.reorder import paths
 from newsvendor.models.shared.season import Answer, Lines, Notice
 from newsvendor.numeric import Array, Index, Mask, take
-from newsvendor.ordering.best import nearest_order
+from newsvendor.ordering.best import Objective, best_order, nearest_order
 from newsvendor.ordering.terms import Terms
 from newsvendor.planning.economics import Economics
 from newsvendor.solving.inputs import column
@@ -21,12 +23,25 @@ _NO_BOUND = 1e15
 _FRACTION = 0.001
 
 
+def usual_pack(is_whole: bool) -> float:
+    """For an item whose list gives no pack."""
+    return 1.0 if is_whole else _FRACTION
+
+
 def without_bounds(terms: Terms) -> Terms | None:
     """With no max_quantity and no share of a budget; None if there was neither."""
     is_bounded = np.isfinite(terms.max_quantity)
     if terms.quantity is None and not is_bounded.any():
         return None
     return replace(terms, max_quantity=np.where(is_bounded, _NO_BOUND, np.inf), quantity=None)
+
+
+def _best_order(season: Objective, terms: Terms, floor: Array) -> Array:
+    """The best order that brings the stock up to a floor, or failing that the largest allowed."""
+    if terms.quantity is not None:
+        return terms.quantity
+    found = best_order(season, terms, floor)
+    return np.where(np.isnan(found), nearest_order(floor, terms), found)
 
 
 @dataclass(frozen=True)
@@ -48,11 +63,13 @@ class Buyer:
             column(items, "salvage"),
             column(items, "shortage_penalty"),
         )
-        pack_size = column(items, "pack_size", np.nan)
+        packs = [
+            one.pack_size or usual_pack(whole) for one, whole in zip(items, is_whole, strict=True)
+        ]
         terms = replace(
             Terms.plain(column(economics, "cost")),
             is_plain=False,
-            pack_size=np.where(np.isnan(pack_size), np.where(is_whole, 1, _FRACTION), pack_size),
+            pack_size=np.array(packs),
             max_quantity=column(items, "max_quantity", np.inf),
             on_hand=column(items, "on_hand"),
             min_quantity=column(items, "min_quantity"),
@@ -67,28 +84,28 @@ class Buyer:
             economics, take(self.season, series), take(self.terms, series), self.service_level
         )
 
-    def ordering(self, quantity: Array | None) -> "Buyer":
+    def ordering(self, quantity: Array | None) -> Self:
         """With the orders fixed, or free again."""
         return replace(self, terms=replace(self.terms, quantity=quantity))
 
-    def _quantity(self, season: Classic, terms: Terms) -> Array:
-        """The best order that meets the service level, or failing that the largest allowed."""
-        if terms.quantity is not None:
-            return terms.quantity
+    def least_stock(self, demand: Demand) -> Array:
+        """What the service level asks for."""
         if not self.service_level:
-            return season.best_quantity(terms)
-        floor = season.demand.quantile(np.full_like(season.price, self.service_level))
-        found = season.best_quantity(terms, floor)
-        return np.where(np.isnan(found), nearest_order(floor, terms), found)
+            return 0 * demand.mean
+        return demand.quantile(np.full_like(demand.mean, self.service_level))
+
+    def _season(self, series: Index, demand: Demand) -> tuple[Classic | Ladder, Demand]:
+        """Of some series, with all the demand that it meets."""
+        return replace(take(self.season, series), demand=demand), demand
 
     def decide(self, prediction: Prediction) -> Lines:
         found: Lines = {}
-        for series, demand in prediction.demands():
-            season = replace(take(self.season, series), demand=demand)
-            terms = take(self.terms, series)
-            answer = Answer(season, terms, self._quantity(season, terms), True, list)
+        for series, forecast in prediction.demands():
+            (season, demand), terms = self._season(series, forecast), take(self.terms, series)
+            floor = self.least_stock(forecast)
+            answer = Answer(season, terms, _best_order(season, terms, floor), True, list)
             lifted = without_bounds(terms)
-            unbounded = answer.quantity if lifted is None else self._quantity(season, lifted)
+            unbounded = answer.quantity if lifted is None else _best_order(season, lifted, floor)
             figures = {
                 "quantity": answer.quantity,
                 "unbounded_quantity": unbounded,

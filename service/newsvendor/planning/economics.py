@@ -1,6 +1,6 @@
 """What each item earns and costs, where the item list is silent or there is none."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -32,6 +32,10 @@ class Economics:
     @property
     def figures(self) -> PlanItem:
         return self.listed.figures
+
+    def changed(self, **figures: float | None) -> "Economics":
+        listed = replace(self.listed, figures=self.figures.model_copy(update=figures))
+        return replace(self, listed=listed)
 
 
 def recent_prices(sales: Sales, series: Index, count: int) -> Array:
@@ -72,10 +76,8 @@ def _of_listed(listed: ListedItem, sold_for: float, options: PlanOptions) -> Eco
         return Economics(listed, 1.0, 1 - margin, has_money=False)
     if options.service_level:
         # Every unit is a loss, so the least order that meets the level is the best.
-        bare = item.model_copy(
-            update=dict.fromkeys(("salvage", "shortage_penalty", "fixed_cost"), 0.0)
-        )
-        return Economics(ListedItem(bare, listed.has_negative_stock), 0.0, 1.0, has_money=False)
+        losing = Economics(listed, 0.0, 1.0, has_money=False)
+        return losing.changed(salvage=0.0, shortage_penalty=0.0, fixed_cost=0.0)
     if price is None and (item.cost or margin):
         return "price: Neither file gives it. Add it to the item list, or set service_level."
     if item.cost == 0 and price and (item.max_quantity is not None or item.salvage < 0):

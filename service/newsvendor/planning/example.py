@@ -16,3 +16,21 @@ EXAMPLE: Json = {
     "items": "item,price,cost,pack_size\nloaf,3.80,1.40,4\nbun,1.20,0.35,6\n",
     "backtest": 7,
 }
+RANGE_EXAMPLE: Json = {
+    "sales": EXAMPLE["sales"],
+    "items": "item,category,price,cost\nloaf,Bread,3.80,1.40\nbun,Bread,1.20,0.35\n",
+    "lost_if_unlisted": 0.7,
+    "lost_if_sold_out": 0.5,
+}
+# Each week's price, promotion and units.
+_MADE_UP_WEEKS = (
+    "4,0,98 4,0,104 3.2,1,203 4,0,95 4,0,101 4.4,0,86 4.4,0,81 3.5,1,172 4.4,0,84 4.4,0,80 "
+    "3.3,1,188 4.4,0,85 3.8,0,113 3.8,0,108 3,1,236 3.8,0,107 3.8,0,112 3.4,1,176 4,0,102 "
+    "4,0,97 2.9,1,251 4,0,96 4,0,103 4,0,99"
+)
+PRICES_EXAMPLE: Json = {
+    "sales": "week,item,price,promotion,units\n"
+    + "".join(f"2026-W{week:02},jam,{row}\n" for week, row in enumerate(_MADE_UP_WEEKS.split(), 1)),
+    "items": "item,price,cost,salvage\njam,4,2.60,2\n",
+    "price_ending": 0.09,
+}

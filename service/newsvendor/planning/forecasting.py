@@ -19,8 +19,8 @@ from newsvendor.planning.economics import Economics, economics_of, recent_prices
 from newsvendor.planning.exports.item_list import ItemList, ListedItem
 from newsvendor.planning.exports.records import Sales
 from newsvendor.planning.forecasts import Forecasts, Reach, Remarks, in_reach
+from newsvendor.planning.outlook import Outlook
 from newsvendor.planning.panels import Series, panel_of, series_a_panel
-from newsvendor.planning.reorders.outlook import Outlook
 from newsvendor.planning.reorders.replay import replay as replay_reorders
 from newsvendor.planning.reorders.restocking import Restocking
 from newsvendor.planning.trade import Trade

@@ -2,17 +2,19 @@
 
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from newsvendor.forecasting.shape import Prediction
 from newsvendor.models.shared.season import Notice
-from newsvendor.numeric import Mask
+from newsvendor.numeric import Array, Mask
 from newsvendor.planning.economics import Economics
+from newsvendor.planning.outlook import Outlook
 from newsvendor.planning.panels import Series
-from newsvendor.planning.reorders.outlook import Outlook
 from newsvendor.planning.supply import Supply
 from newsvendor.planning.trade import Trade
 from newsvendor.solving.entry import Json
+from newsvendor.solving.forecasts import with_effect
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,13 @@ class Remarks:
 
     notices: list[Notice]
     extras: Json = field(default_factory=dict)
+
+    def scaled(self, factor: Array, cause: str) -> "Remarks":
+        if "history" not in self.extras:
+            return self
+        pairs = zip(self.extras["history"], factor.tolist(), strict=True)
+        histories = [with_effect(history, cause, own) for history, own in pairs]
+        return Remarks(self.notices, self.extras | {"history": histories})
 
 
 @dataclass(frozen=True)
@@ -42,6 +51,51 @@ class Forecasts:
     remarks: Remarks
     reaches: list[Reach]
     is_informed: Mask
+
+    def scaled(self, factor: Array, doubt: Array, cause: str) -> "Forecasts":
+        """See `Prediction.scaled`. `cause` names the new effect in explanations."""
+        reaches = [
+            Reach(
+                one.supplies, one.outlook.scaled(factor, doubt), one.remarks.scaled(factor, cause)
+            )
+            for one in self.reaches
+        ]
+        prediction, remarks = (
+            self.prediction.scaled(factor, doubt),
+            self.remarks.scaled(factor, cause),
+        )
+        return replace(self, prediction=prediction, remarks=remarks, reaches=reaches)
+
+    def warned(self, notices: list[Notice]) -> "Forecasts":
+        def told(remarks: Remarks) -> Remarks:
+            return Remarks([*notices, *remarks.notices], remarks.extras)
+
+        reaches = [replace(one, remarks=told(one.remarks)) for one in self.reaches]
+        return replace(self, remarks=told(self.remarks), reaches=reaches)
+
+    def reordering_only(self, is_wanted: Mask) -> "Forecasts":
+        reaches = [
+            replace(one, supplies={at: own for at, own in one.supplies.items() if is_wanted[at]})
+            for one in self.reaches
+        ]
+        return replace(self, reaches=reaches)
+
+    @cached_property
+    def supplies(self) -> dict[int, Supply]:
+        return {place: one for reach in self.reaches for place, one in reach.supplies.items()}
+
+    @cached_property
+    def as_one_season(self) -> list[Economics]:
+        """With each reorder as a usual cycle: no stock to start, no lot, and leftovers kept."""
+        found = list(self.economics)
+        for place, supply in self.supplies.items():
+            own = found[place]
+            found[place] = own.changed(
+                salvage=supply.leftover_value(own.cost, own.figures.salvage),
+                **dict.fromkeys(("on_hand", "min_quantity", "fixed_cost"), 0.0),
+                **dict.fromkeys(("pack_size", "max_quantity")),
+            )
+        return found
 
 
 def in_reach(

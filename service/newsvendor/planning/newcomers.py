@@ -13,8 +13,8 @@ from newsvendor.planning.economics import economics_of
 from newsvendor.planning.exports.ids import folded
 from newsvendor.planning.exports.item_list import ItemList, ListedItem
 from newsvendor.planning.forecasts import Forecasts, Reach, Remarks, in_reach
+from newsvendor.planning.outlook import Outlook
 from newsvendor.planning.panels import Series
-from newsvendor.planning.reorders.outlook import Outlook
 from newsvendor.planning.results import failed
 from newsvendor.planning.trade import Trade
 from newsvendor.solving.entry import Json

@@ -14,6 +14,20 @@ from newsvendor.tables import writing
 from newsvendor.tables.writing import Table
 
 _LONGEST_HEADERS = 80
+# The columns of prices and of ranges, and whether each holds numbers.
+_DECIDED = {
+    "current_price": True,
+    "price": True,
+    "prices": False,
+    "gain": True,
+    "gain_low": True,
+    "profit_at_current_price": True,
+    "elasticity": True,
+    "elasticity_standard_error": True,
+    "category": False,
+    "listed": False,
+    "own_demand": True,
+}
 
 
 @dataclass(frozen=True)
@@ -21,13 +35,14 @@ class Layout:
     """Which columns a table of orders has.
 
     For programs that read columns by position, the name comes last unless `leads_with_name`, and
-    those of reorders and the supplier come after it.
+    those of reorders and the supplier come after it. Prices and ranges lead with what is `decided`.
     """
 
     has_backtest: bool
     has_reorders: bool
     has_suppliers: bool
     leads_with_name: bool = False
+    decided: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, plan: Json, kind: str) -> "Layout":
@@ -37,6 +52,7 @@ class Layout:
             has_reorders=any("arrives" in one for one in results),
             has_suppliers=any(one.get("supplier") for one in results),
             leads_with_name=kind == "xlsx" and any(one["name"] for one in results),
+            decided=tuple(name for name in _DECIDED if any(name in one for one in results)),
         )
 
 
@@ -44,7 +60,8 @@ def orders_table(results: Sequence[Json], faults: Sequence[Json], layout: Layout
     """The orders, then a row for each bad input row, so that one file tells the whole story."""
     has_backtest = layout.has_backtest
     figures = [*FIGURES, *(f"backtest.{rule}" for rule in RULES if has_backtest)]
-    names = ["item", "store", *figures, "warnings", "error"]
+    names = ["item", "store", *layout.decided, *figures, "warnings", "error"]
+    figures += [name for name in layout.decided if _DECIDED[name]]
     names.insert(1 if layout.leads_with_name else len(names), "name")
     if layout.has_reorders:
         more = [*STOCK_FIGURES, *(f"backtest.{rule}" for rule in STOCK_RULES if has_backtest)]
@@ -53,7 +70,8 @@ def orders_table(results: Sequence[Json], faults: Sequence[Json], layout: Layout
 
     def cells(result: Json) -> Json:
         tested = {f"backtest.{rule}": profit for rule, profit in result.get("backtest", {}).items()}
-        return result | tested | {"warnings": describe(result["warnings"])}
+        ladder = "; ".join(f"{price:.10g}" for price in result.get("prices") or ()) or None
+        return result | tested | {"warnings": describe(result["warnings"]), "prices": ladder}
 
     errors = [{"error": "Row {row} of {file}: {message}".format(**fault)} for fault in faults]
     rows = [list(map(row.get, names)) for row in (*map(cells, results), *errors)]
@@ -83,6 +101,21 @@ def understood_lines(plan: Json) -> Iterator[str]:
             yield f"  {' '.join(read['assumptions'])}"
 
 
+def decision_lines(plan: Json) -> Iterator[str]:
+    """What new prices or ranges come to."""
+    if "gain" in plan:
+        changed = sum(bool(one.get("gain")) for one in plan["results"])
+        yield (
+            f"{changed:,} new prices gain {plan['gain']:,.2f}, "
+            f"or {plan['gain_low']:,.2f} if the elasticities are unluckily off"
+        )
+    if "categories" in plan:
+        listed, products, gain = (
+            sum(one[name] for one in plan["categories"]) for name in ("listed", "products", "gain")
+        )
+        yield f"Listing {listed:,} of {products:,} gains {gain:,.2f} over listing everything"
+
+
 def write_plan(plan: Json, kind: str) -> bytes:
     if kind == "json":
         return orjson.dumps(plan)
@@ -93,12 +126,16 @@ def write_plan(plan: Json, kind: str) -> bytes:
     notes = [
         ["covers", covers],
         *(["understood", line.strip()] for line in understood_lines(plan)),
+        *(["decided", line] for line in decision_lines(plan)),
         *(list(warning.values()) for warning in plan["warnings"]),
     ]
     sheets = {
         "Orders": orders_table(plan["results"], plan["bad_rows"], layout),
         "Notes": Table(["note", "message"], [], notes),
     }
+    if plan.get("categories"):
+        ranges = [one | {"warnings": describe(one["warnings"])} for one in plan["categories"]]
+        sheets["Categories"] = Table(list(ranges[0]), [], [list(one.values()) for one in ranges])
     if "backtest" in plan:
         rules = [list(rule.values()) for rule in plan["backtest"]["rules"]]
         sheets["Backtest"] = Table(["rule", "profit", "profit_given_up"], [], rules)

@@ -23,6 +23,12 @@ class Supply:
     holding_cost: float
     is_holding_assumed: bool
 
+    def leftover_value(self, cost: float, salvage: float) -> float:
+        """Of a unit at the next delivery: less than its cost, and less still as it ages."""
+        timing = self.timing
+        life_left = timing.spare_life / timing.shelf_life if timing.shelf_life else 1
+        return salvage + life_left * (cost - self.holding_cost * timing.review_period - salvage)
+
 
 @dataclass(frozen=True)
 class Supplies:

@@ -26,6 +26,8 @@ class Model:
     shape: Callable[[Any], Hashable] = id
     has_batch: bool = False
     has_table: bool = False
+    # The request's list whose entries are a table's rows. Without one, each row is a request.
+    table_rows: str | None = None
 
     @property
     def name(self) -> str:

@@ -108,3 +108,13 @@ def histories(forecaster: Forecaster, prediction: Prediction, mean: Array) -> li
             }
         )
     return found
+
+
+def with_effect(history: Json, name: str, factor: float) -> Json:
+    """One of `histories`, for a forecast that has since been multiplied."""
+    if factor == 1:
+        return history
+    path = history["forecast"]
+    scaled = {part: [units * factor for units in path[part]] for part in ("mean", "low", "high")}
+    effects = [*history["effects"], {"name": name, "factor": factor}]
+    return history | {"forecast": path | scaled, "effects": effects}

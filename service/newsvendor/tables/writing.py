@@ -82,6 +82,8 @@ def _excel(sheets: dict[str, Table]) -> bytes:
                 for place, cell in enumerate(row):
                     if type(cell) in (int, float):
                         sheet.write_number(number, place, cell)
+                    elif type(cell) is bool:
+                        sheet.write_boolean(number, place, cell)
                     elif cell is not None and sheet.write_string(number, place, str(cell)):
                         message = (
                             f"A cell is over Excel's {_EXCEL_CHARACTERS:,} characters. Ask for CSV."

@@ -25,5 +25,5 @@ def is_shelf_price(prices: Array, series: Index, date: Dates) -> bool:
     """For lines of receipts: whether the price was set in advance, and not by the sale itself."""
     rows = np.flatnonzero(~np.isnan(prices))
     rows = rows[np.lexsort((date[rows], series[rows]))]
-    stays = (np.diff(prices[rows]) == 0)[np.diff(series[rows]) == 0]
+    stays = np.isclose(prices[rows][1:], prices[rows][:-1], rtol=1e-9)[np.diff(series[rows]) == 0]
     return bool(stays.sum() >= _STAYS * len(stays))

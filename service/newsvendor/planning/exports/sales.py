@@ -31,7 +31,12 @@ from newsvendor.planning.exports.understanding import Understanding
 from newsvendor.tables import reading
 from newsvendor.tables.cells import Numbers
 from newsvendor_schemas.files import PlanOptions, SalesField
+from newsvendor_schemas.prices import PricesOptions
 
+_FROM_TAKINGS = (
+    "Past prices are the takings over the units. Coupons, refunds and tax in those can make demand "
+    "look less sensitive than it is. Add a column of shelf prices if you can."
+)
 _EXPECTED = (
     "A sales export needs a header row, with columns for the date, the item and the units; or the "
     "date and each item; or the item and each date. To name them, set columns."
@@ -217,23 +222,28 @@ class _Reader:
     ) -> tuple[Array, dict[str, Array]]:
         """Each row's price of a unit, and its drivers."""
         drivers = {name: read_driver(self.numbers, name, one) for name, one in self.drivers.items()}
-        understanding, takings = self.rows.understanding, self.named.get("takings")
-        if PRICE in drivers and not prices.is_line_total(
-            drivers[PRICE], units[0], found.items.codes
-        ):
-            price, series = drivers[PRICE], found.items.codes * len(stores.labels) + stores.codes
-            if self.columns.is_receipts and not prices.is_shelf_price(price, series, found.date):
-                understanding.assumptions.append(
-                    "The price differs from sale to sale, so it is no driver."
-                )
-                del drivers[PRICE]
-            return np.where(units[0] > 0, price, np.nan), drivers
-        # A price that is worked out from a sale exists only where there was one, so is no driver.
-        column = self.named[PRICE] if drivers.pop(PRICE, None) is not None else takings
-        if column is None or not self.listing.lacks_prices:
-            return np.full(1, np.nan), drivers
-        understanding.assumptions.append(f"The price is {column.header} over the units.")
-        return divide(read_driver(self.numbers, PRICE, column), units[0], np.nan), drivers
+        understanding, column = self.rows.understanding, self.named.get("takings")
+        if PRICE in drivers and prices.is_line_total(drivers[PRICE], units[0], found.items.codes):
+            column = self.named[PRICE]
+            del drivers[PRICE]
+        if PRICE not in drivers:
+            sets_prices = isinstance(self.options, PricesOptions)
+            if column is None or not (self.listing.lacks_prices or sets_prices):
+                return np.full(1, np.nan), drivers
+            understanding.assumptions.append(f"The price is {column.header} over the units.")
+            paid = divide(read_driver(self.numbers, PRICE, column), units[0], np.nan)
+            # It exists only where there was a sale, so is a driver only for setting prices.
+            if not sets_prices:
+                return paid, drivers
+            understanding.doubts.append(("price_from_takings", _FROM_TAKINGS))
+            drivers[PRICE] = np.where(paid > 0, paid, np.nan)
+        price, series = drivers[PRICE], found.items.codes * len(stores.labels) + stores.codes
+        if self.columns.is_receipts and not prices.is_shelf_price(price, series, found.date):
+            understanding.assumptions.append(
+                "The price differs from sale to sale, so it is no driver."
+            )
+            del drivers[PRICE]
+        return np.where(units[0] > 0, price, np.nan), drivers
 
 
 def _lists_zeros(records: dict[str, Any], stores: int) -> bool:

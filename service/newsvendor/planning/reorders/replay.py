@@ -11,7 +11,7 @@ from newsvendor.models.shared.season import Lines
 from newsvendor.numeric import Array, divide, total
 from newsvendor.ordering.best import nearest_order
 from newsvendor.planning.backtest import STOCK_RULES, forecasters
-from newsvendor.planning.reorders.outlook import Outlook
+from newsvendor.planning.outlook import Outlook
 from newsvendor.planning.reorders.restocking import Restocking
 
 # The rules go by this many last weeks, or longer periods, and keep one more of them to be safe.

@@ -15,7 +15,7 @@ from newsvendor.numeric import Array, Index, take
 from newsvendor.ordering.best import nearest_order
 from newsvendor.ordering.terms import Terms
 from newsvendor.planning.buyer import Buyer, without_bounds
-from newsvendor.planning.reorders.outlook import Outlook
+from newsvendor.planning.outlook import Outlook
 from newsvendor.planning.supply import Supply
 
 

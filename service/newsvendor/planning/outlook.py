@@ -6,6 +6,7 @@ import numpy as np
 
 from newsvendor.forecasting.forecaster import Forecaster
 from newsvendor.forecasting.shape import Prediction
+from newsvendor.forecasting.smoothing import POWER
 from newsvendor.models.reorder import paths
 from newsvendor.numeric import Array, divide, total
 
@@ -42,6 +43,11 @@ class Outlook:
         expected = total(mean)
         whole = Prediction.plain(expected, expected + shared * expected**2, some.is_whole)
         return cls(whole, mean, mean, shared)
+
+    def scaled(self, factor: Array, doubt: Array) -> "Outlook":
+        """See `Prediction.scaled`."""
+        whole, noise = self.whole.scaled(factor, doubt), self.noise * factor**POWER
+        return Outlook(whole, self.mean * factor, noise, self.shared + doubt**2)
 
     def later_mean(self, cycle: int) -> Array:
         """Of a period beyond the forecast."""

@@ -1,0 +1,1 @@
+"""Prices and markdowns for a whole range, each with its order."""

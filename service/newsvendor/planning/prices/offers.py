@@ -1,0 +1,157 @@
+"""Which series share a price, what it is now, and how far it may move."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from newsvendor.forecasting.pooling import Grouping
+from newsvendor.models.shared.season import Notice
+from newsvendor.numeric import Array, Mask
+from newsvendor.planning.economics import Economics, economics_of
+from newsvendor.planning.exports.item_list import ItemList
+from newsvendor.planning.forecasts import Forecasts
+from newsvendor.planning.prices.response import PriceResponse
+from newsvendor.planning.prices.steps import Steps
+from newsvendor.planning.trade import Trade
+from newsvendor_schemas.prices import PricesOptions
+
+# A new price lies at most this share beyond those that were seen.
+_BEYOND_THE_SEEN = 0.05
+# A current price further beyond them than this is of something else, such as one without tax.
+_UNLIKE_THE_SEEN = 0.15
+# An elasticity is acted on if its standard error is below this, and it is that many above zero.
+_WEAK_ERROR, _CLEAR_OF_ZERO = 1.0, 1.645
+KEPT = "price_kept"
+
+
+def _sharing(forecasts: Forecasts, items: ItemList, prices: Array) -> Grouping:
+    """With no item list, the stores that now charge the same for an item go on doing so."""
+    numbers: dict[object, int] = {}
+    member = []
+    for one, price in zip(forecasts.series, prices.tolist(), strict=True):
+        row = one.store if one.key in items.rows else ""
+        key = one.item, row if items.understanding else f"{price:.6g}"
+        member.append(numbers.setdefault(key, len(numbers)))
+    return Grouping("offer", np.array(member), len(numbers), False)
+
+
+def _over(groups: Grouping, reduce: np.ufunc, values: Array) -> Array:
+    """For each series, the lowest or highest in its group."""
+    found = np.full(groups.count, np.nan)
+    reduce.at(found, groups.member, values)
+    return found[groups.member]
+
+
+def _middle(groups: Grouping, values: Array) -> Array:
+    """For each series, the lower median in its group of the values that are known."""
+    ranked = np.lexsort((values, groups.member))
+    start = np.searchsorted(groups.member[ranked], np.arange(groups.count))
+    known = np.bincount(groups.member[~np.isnan(values)], minlength=groups.count)
+    middle = ranked[start + np.maximum(known - 1, 0) // 2]
+    return np.asarray(values[middle[groups.member]])
+
+
+@dataclass(frozen=True)
+class Offers:
+    """The series of one panel at their `current` price, which is NaN where it is unknown.
+
+    Every array has an entry for each series. `elasticity` is NaN where the sales do not tell.
+    """
+
+    forecasts: Forecasts
+    groups: Grouping
+    current: Array
+    response: PriceResponse
+    elasticity: Array
+    error: Array
+    options: PricesOptions
+
+    @classmethod
+    def of(
+        cls,
+        forecasts: Forecasts,
+        response: PriceResponse,
+        pooled: Array,
+        items: ItemList,
+        trade: Trade,
+        options: PricesOptions,
+    ) -> "Offers":
+        """`pooled` has the elasticities, and their errors."""
+        own = np.array(list(map(_current_price, forecasts.economics, response.regular)))
+        groups = _sharing(forecasts, items, own)
+        current = _middle(groups, own)
+        economics = [
+            one if one.error or np.isnan(price) else economics_of(one.listed, price, trade.supplies)
+            for one, price in zip(forecasts.economics, current.tolist(), strict=True)
+        ]
+        forecasts = replace(forecasts, economics=economics)
+        return cls(forecasts, groups, current, response, pooled[0], pooled[1], options)
+
+    def total(self, values: Array) -> Array:
+        """For each series, the sum over those with an order that share its price."""
+        return self.groups.add_up(np.where(self.has_money, values, 0))[self.groups.member]
+
+    @cached_property
+    def has_money(self) -> Mask:
+        return np.array([one.has_money and not one.error for one in self.forecasts.economics])
+
+    @cached_property
+    def seen(self) -> tuple[Array, Array]:
+        """The lowest and the highest past price, or the current one if the export has none."""
+        lowest = _over(self.groups, np.fmin, self.response.lowest)
+        highest = _over(self.groups, np.fmax, self.response.highest)
+        has_none = np.isnan(lowest)
+        return np.where(has_none, self.current, lowest), np.where(has_none, self.current, highest)
+
+    @cached_property
+    def steps(self) -> Steps:
+        return Steps.near(self.current, self.options.price_ending)
+
+    @cached_property
+    def bounds(self) -> tuple[Array, Array]:
+        """The lowest and the highest new price. They cross where there is none."""
+        (lowest, highest), change = self.seen, self.options.max_price_change
+        low = np.maximum(
+            self.current * (1 - change), np.minimum(lowest * (1 - _BEYOND_THE_SEEN), self.current)
+        )
+        high = np.minimum(
+            self.current * (1 + change), np.maximum(highest * (1 + _BEYOND_THE_SEEN), self.current)
+        )
+        return self.steps.up(low), self.steps.down(high)
+
+    @cached_property
+    def obstacles(self) -> list[Notice]:
+        """Why no other price can be judged, the first reason first."""
+        lowest, highest = self.seen
+        beyond = np.maximum(lowest / self.current, self.current / highest) - 1
+        reasons = {
+            "It needs a price and a cost, or margin.": ~(self.has_money & (self.current > 0)),
+            "The export shows no change of price apart from promotions.": np.isnan(self.elasticity),
+            "Its prices and its neighbours' moved too little to measure their effect.": self.error
+            > _WEAK_ERROR,
+            "Its sales did not clearly fall as its price rose.": self.elasticity
+            < _CLEAR_OF_ZERO * self.error,
+            "Its price is far from all in the export. Check both for tax and units.": beyond
+            > _UNLIKE_THE_SEEN,
+            "It is not expected to sell.": self.total(self.forecasts.prediction.mean) == 0,
+        }
+        return [Notice(KEPT, reason, applies) for reason, applies in reasons.items()]
+
+    @cached_property
+    def can_move(self) -> Mask:
+        return np.asarray(~np.any([one.applies for one in self.obstacles], axis=0))
+
+    def growth(self, start: Array, end: Array) -> Array:
+        """The factor on demand between two prices."""
+        return np.where(self.can_move & (start > 0), (end / start) ** -self.elasticity, 1.0)
+
+    def at_current_price(self) -> "Offers":
+        """The forecast is for the export's last regular price, which the list's need not be."""
+        factor = self.growth(self.response.assumed, self.current)
+        return replace(self, forecasts=self.forecasts.scaled(factor, 0 * factor, "current_price"))
+
+
+def _current_price(economics: Economics, regular: float) -> float:
+    known = economics.figures.price, regular, economics.price * economics.has_money
+    return float(next((price for price in known if price and price > 0), np.nan))

@@ -1,0 +1,66 @@
+"""The routes that decide from a shop's own files. Each door offers all of them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from newsvendor.planning.example import EXAMPLE, PRICES_EXAMPLE, RANGE_EXAMPLE
+from newsvendor.planning.plan import make_plan
+from newsvendor.planning.prices.plan import make_prices
+from newsvendor.planning.ranges.plan import make_range
+from newsvendor.solving.entry import Json
+from newsvendor_schemas.files import PlanOptions, PlanRequest, PlanResponse
+from newsvendor_schemas.prices import PricesOptions, PricesRequest, PricesResponse
+from newsvendor_schemas.ranges import RangeOptions, RangeRequest, RangeResponse
+
+
+@dataclass(frozen=True)
+class PlanKind:
+    """`make` takes what `make_plan` does. `decides` names the answer's file and sheet."""
+
+    path: str
+    decides: str
+    question: str
+    description: str
+    options: type[PlanOptions]
+    request: type[PlanOptions]
+    response: type[PlanResponse]
+    example: Json
+    make: Callable[..., Json]
+
+
+_KINDS = (
+    PlanKind(
+        path="plan",
+        decides="orders",
+        question="What do I order, from my sales export and item list?",
+        description="Forecasts every item in every store, and orders for it.",
+        options=PlanOptions,
+        request=PlanRequest,
+        response=PlanResponse,
+        example=EXAMPLE,
+        make=make_plan,
+    ),
+    PlanKind(
+        path="plan/prices",
+        decides="prices",
+        question="What do I charge, and then order, from my sales export and item list?",
+        description="Learns each item's price elasticity, and sets its price or its markdowns.",
+        options=PricesOptions,
+        request=PricesRequest,
+        response=PricesResponse,
+        example=PRICES_EXAMPLE,
+        make=make_prices,
+    ),
+    PlanKind(
+        path="plan/range",
+        decides="range",
+        question="Which items do I keep, and how many of each, from my sales export and item list?",
+        description="Chooses the range of each category in each store, for shoppers who switch.",
+        options=RangeOptions,
+        request=RangeRequest,
+        response=RangeResponse,
+        example=RANGE_EXAMPLE,
+        make=make_range,
+    ),
+)
+PLANS = {kind.path: kind for kind in _KINDS}
