@@ -60,9 +60,8 @@ def chains():
 
 
 def categories():
-    header(
-        "Shelves", "Estimated", "Switching: mean error", "largest", "Of the best profit", "lowest"
-    )
+    names = ("Estimated", "Error: mean", "largest", "Of the best: mean", "lowest", "One by one")
+    header("Shelves", *names)
     for label, changes in _CATEGORIES.items():
         errors, shares = [], []
         for seed, switching in enumerate(np.linspace(0.1, 0.8, _RUNS), 100):
@@ -70,17 +69,14 @@ def categories():
             found = plan(shop.export(), shop.item_list(listing_cost=10), path="plan/range")
             if (estimate := found["categories"][0]["estimated_switching"]) is not None:
                 errors.append(abs(estimate - switching))
-            profit, chosen = shop.true_profit(10), found["results"][:: shop.stores]
-            decision = (np.array([one[name] for one in chosen]) for name in ("listed", "quantity"))
-            shares.append(profit(*decision) / shop.best_profit(profit))
+            chosen = found["results"][:: shop.stores]
+            decision = [np.array([one[name] for one in chosen]) for name in ("listed", "quantity")]
+            profits = (shop.true_profit(10, one_by_one) for one_by_one in (False, True))
+            shares.append([profit(*decision) / shop.best_profit(profit) for profit in profits])
         misses = (f"{summary(errors):.2f}" if errors else "" for summary in (np.mean, np.max))
-        row(
-            label,
-            f"{len(errors)} of {_RUNS}",
-            *misses,
-            f"{np.mean(shares):.1%}",
-            f"{min(shares):.1%}",
-        )
+        (mean, one_by_one), lowest = np.mean(shares, axis=0), np.min(shares, axis=0)[0]
+        earned = (f"{share:.1%}" for share in (mean, lowest, one_by_one))
+        row(label, f"{len(errors)} of {_RUNS}", *misses, *earned)
 
 
 def _held_out_errors(past, later, columns, elasticity=None):

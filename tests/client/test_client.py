@@ -10,7 +10,14 @@ import newsvendor
 import newsvendor_client as client
 from newsvendor.catalog.registry import MODELS
 from newsvendor.planning import example
-from newsvendor_schemas import FailedItem, NewsvendorRequest, PlanOptions
+from newsvendor_schemas import (
+    FailedItem,
+    NewsvendorRequest,
+    PlanOptions,
+    PricesOptions,
+    RangeOptions,
+)
+from newsvendor_schemas.markdowns import LinearScheme
 from servers import running_service
 
 PARKA = NewsvendorRequest.model_validate(MODELS["newsvendor"].example)
@@ -48,6 +55,18 @@ def test_the_async_client_does_the_same(service):
     assert (bare.solved, bare.understood.items) == (2, None)
     assert str(bare.results[0].history.forecast.dates[0]) == "2026-03-31"
     assert b"poisson,4,5," in table
+
+
+def test_prices_and_ranges_come_back_typed(service):
+    def files(given):
+        return given["sales"].encode(), given["items"].encode()
+
+    options = PricesOptions(markdowns=LinearScheme(count=1), price_ending=0.09, include=["request"])
+    with client.Client(service.url) as remote:
+        (jam,) = remote.plan_prices(*files(example.PRICES_EXAMPLE), options).results
+        ranged = remote.plan_range(*files(example.RANGE_EXAMPLE), RangeOptions(max_products=1))
+    assert (len(jam.prices), jam.request["markdowns"]["prices"]) == (2, jam.prices)
+    assert [one.item for one in ranged.results if one.listed] == ["loaf"]
 
 
 def test_a_batch_is_split_until_the_service_takes_it():

@@ -55,16 +55,19 @@ def test_the_censored_estimate_matches_scipy(random):
 @pytest.mark.parametrize("family", ["normal", "gamma", "negative_binomial"])
 def test_censoring_is_undone_where_the_naive_fit_fails(family, dated, random):
     spec = {"distribution": family, "mean": 100, "sd": 25}
-    demand = np.round(reference.draw(spec, random, 900))
-    stock = np.round(random.uniform(90, 115, 900))
-    request = {"sales": np.minimum(demand, stock).tolist()} | (
-        {"dates": days(900)} if dated else {}
-    )
-    aware = solve(MODEL, request | {"sold_out": (demand >= stock).tolist()})
-    assert order(aware["demand"], 0.8) == pytest.approx(
-        order(spec, 0.8), rel=0.07 if dated else 0.04
-    )
-    assert order(solve(MODEL, request)["demand"], 0.8) < 0.92 * order(spec, 0.8)
+    aware, naive = [], []
+    # A forecast follows its last periods, so any one of them is some percent off.
+    for _ in range(6 if dated else 1):
+        demand = np.round(reference.draw(spec, random, 900))
+        stock = np.round(random.uniform(90, 115, 900))
+        request = {"sales": np.minimum(demand, stock).tolist()} | (
+            {"dates": days(900)} if dated else {}
+        )
+        marked = request | {"sold_out": (demand >= stock).tolist()}
+        aware.append(order(solve(MODEL, marked)["demand"], 0.8))
+        naive.append(order(solve(MODEL, request)["demand"], 0.8))
+    assert np.mean(aware) == pytest.approx(order(spec, 0.8), rel=0.07 if dated else 0.04)
+    assert np.mean(naive) < 0.92 * order(spec, 0.8)
 
 
 def test_lumpy_demand_keeps_its_zeros(random):

@@ -107,3 +107,35 @@ def test_a_lone_price_has_the_classical_standard_error(random):
     prices, sales = [10] * 29 + [7], random.normal(100, 10, 30)
     slope = fit_curve(prices, sales, type="linear")["estimates"][1]
     assert slope["standard_error"] == pytest.approx(stats.linregress(prices, sales).stderr)
+
+
+@pytest.mark.parametrize("kind", ["linear", "isoelastic"])
+def test_a_display_is_not_credited_to_the_cut_that_came_with_it(kind, random):
+    display, heat = random.random(400) < 0.25, random.normal(20, 5, 400)
+    prices = random.uniform(9, 11, 400) * (1 - 0.25 * display)
+    mean = 5000 * prices**-2 * np.exp(0.5 * display + 0.02 * (heat - heat.mean()))
+    truth = [5000, 2, 0.5, 0.02]
+    if kind == "linear":
+        mean, truth = 200 - 10 * prices + 40 * display + heat - heat.mean(), [200, 10, 40, 1]
+    request = {
+        "prices": list(prices),
+        "sales": list(mean * random.normal(1, 0.03, 400)),
+        "type": kind,
+    }
+    drivers = {
+        "display": display.tolist(),
+        "heat": list(heat),
+        "again": display.tolist(),
+        "off": [None] * 400,
+    }
+    blind, found = (
+        solve("demand/fit-curve", request | more) for more in ({}, {"drivers": drivers})
+    )
+    assert blind["estimates"][1]["value"] > 1.4 * truth[1]
+    for one, value in zip(found["estimates"] + found["driver_effects"], truth, strict=True):
+        assert abs(one["value"] - value) < 3.5 * one["standard_error"] < 0.4 * value
+
+
+def test_a_price_that_only_moved_with_a_driver_is_refused():
+    request = {"prices": [10, 8] * 5, "sales": [50, 90] * 5, "drivers": {"display": [0, 1] * 5}}
+    assert refusal("demand/fit-curve", request) == ("invalid_request", "drivers")

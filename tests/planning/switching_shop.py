@@ -73,14 +73,20 @@ class Category:
         )
         return table([["item", "category", "price", "cost", *more], *rows])
 
-    def true_profit(self, listing_cost, seasons=4000):
-        """A function of a range and its stocks, for the day after the export."""
+    def true_profit(self, listing_cost, one_by_one=False, seasons=4000):
+        """A function of a range and its stocks, for the day after the export.
+
+        An unlisted item's shoppers raise the others' demand in proportion, or else move one by one.
+        """
         own = self.own_demand(self.mean * WEEKDAYS[self.periods % 7] + np.zeros((seasons, 1)))
 
         @cache
         def arrivals(listed):
             listed = np.array(listed)
-            first = self.with_switchers(own, np.where(listed, np.inf, 0), listed) * listed
+            moved = self.switching * self.mean[~listed].sum() / max(self.mean[listed].sum(), 1e-9)
+            first = own * (1 + moved) * listed
+            if one_by_one:
+                first = self.with_switchers(own, np.where(listed, np.inf, 0), listed) * listed
             others = self.mean * listed * (1 - np.eye(self.items))
             return first, self.switching * others / np.maximum(others.sum(axis=1)[:, None], 1e-9)
 

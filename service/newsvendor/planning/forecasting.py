@@ -20,7 +20,7 @@ from newsvendor.planning.exports.item_list import ItemList, ListedItem
 from newsvendor.planning.exports.records import Sales
 from newsvendor.planning.forecasts import Forecasts, Reach, Remarks, in_reach
 from newsvendor.planning.outlook import Outlook
-from newsvendor.planning.panels import Series, panel_of, series_a_panel
+from newsvendor.planning.panels import ALL_OWN, NotOwn, Series, less, panel_of, series_a_panel
 from newsvendor.planning.reorders.replay import replay as replay_reorders
 from newsvendor.planning.reorders.restocking import Restocking
 from newsvendor.planning.trade import Trade
@@ -32,7 +32,12 @@ _UNINFORMED = "Every period is sold out, closed, incomplete or unreadable."
 
 
 def forecast(
-    sales: Sales, items: ItemList, trade: Trade, pool: Pool, progress: Progress = quietly
+    sales: Sales,
+    items: ItemList,
+    trade: Trade,
+    pool: Pool,
+    progress: Progress = quietly,
+    not_own: NotOwn = ALL_OWN,
 ) -> Iterator[tuple[Forecasts, Forecaster]]:
     """A panel at a time. The forecaster holds its whole history, so should not be kept.
 
@@ -63,7 +68,7 @@ def forecast(
         rows = slice(*np.searchsorted(owner, [start, stop]))
         named, economics, _ = zip(*entries[start:stop], strict=True)
         panel, has_returns = panel_of(sales.select(order[rows]), owner[rows] - start, named, trade)
-        yield _of_panel(panel, has_returns, named, economics, trade, pool)
+        yield _of_panel(less(panel, named, not_own), has_returns, named, economics, trade, pool)
 
 
 def _blocks(items: list[str], room: int) -> Iterator[tuple[int, int]]:

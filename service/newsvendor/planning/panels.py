@@ -2,7 +2,7 @@
 
 import zlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,6 +18,10 @@ from newsvendor.solving.entry import Json
 _CELLS_A_PANEL = 200_000
 # What a series costs apart from its periods, counted as periods.
 _OVERHEAD = 60
+
+# By item and store, the units of the last periods that were sold to other items' shoppers.
+NotOwn = Mapping[tuple[str, str], Array]
+ALL_OWN: NotOwn = {}
 
 
 @dataclass(frozen=True)
@@ -100,6 +104,20 @@ def panel_of(
         mean_break=mean_break(ITEM_BREAK_DAYS, calendar.period_days),
     )
     return panel, any_of(units < 0)
+
+
+def less(panel: Panel, series: Sequence[Series], not_own: NotOwn) -> Panel:
+    if not not_own:
+        return panel
+    units = np.zeros(panel.sales.shape)
+    for place, one in enumerate(series):
+        if one.key in not_own:
+            units[-len(not_own[one.key]) :, place] = not_own[one.key]
+    # Rounding the running total gives whole units with the same sum.
+    counts = np.diff(np.round(np.cumsum(units, axis=0)), axis=0, prepend=0)
+    return replace(
+        panel, sales=np.maximum(panel.sales - np.where(panel.is_whole, counts, units), 0)
+    )
 
 
 def _closed(planned: Array, has_shut: Mask) -> Array:

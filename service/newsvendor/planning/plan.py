@@ -19,7 +19,7 @@ from newsvendor.planning.exports.records import Overview, Sales, united
 from newsvendor.planning.exports.understanding import Understanding
 from newsvendor.planning.forecasting import forecast
 from newsvendor.planning.forecasts import Forecasts
-from newsvendor.planning.panels import sample_of
+from newsvendor.planning.panels import ALL_OWN, NotOwn, sample_of
 from newsvendor.planning.results import by_name
 from newsvendor.planning.summary import Reading, Tally, bad_rows, summary
 from newsvendor.planning.trade import Trade, refuse_if_empty
@@ -100,13 +100,15 @@ class Shop:
     def seconds(self) -> float:
         return self.trade.seconds(self.reading.overview)
 
-    def forecast(self, progress: Progress) -> Iterator[tuple[Forecasts, Forecaster]]:
+    def forecast(
+        self, progress: Progress, not_own: NotOwn = ALL_OWN
+    ) -> Iterator[tuple[Forecasts, Forecaster]]:
         """Of all that has sold."""
         sample, pool = sample_of(self.reading.overview.stores_by_item, self.trade), Pool()
-        yield from forecast(in_sample(self.sales, sample), self.items, self.trade, pool)
-        yield from forecast(
-            beyond_sample(self.sales, sample), self.items, self.trade, pool, progress
-        )
+        for part, shown in ((in_sample, quietly), (beyond_sample, progress)):
+            yield from forecast(
+                part(self.sales, sample), self.items, self.trade, pool, shown, not_own
+            )
 
     def newcomers(self, sold: Sequence[Forecasts]) -> tuple[list[Forecasts], list[Json]]:
         known = newcomers.Known.join(newcomers.Known.of(one, self.trade) for one in sold)

@@ -18,7 +18,7 @@ def is_line_total(amounts: Array, units: Array, item: Index) -> bool:
     growth, steps = np.diff(np.log(amounts[rows])), np.diff(np.log(units[rows]))
     telling = (np.diff(item[rows]) == 0) & (np.abs(steps) > _SAME_PRICE)
     follows, stays = np.abs(growth - steps)[telling], np.abs(growth)[telling]
-    return bool((follows < stays).sum() > (stays < follows).sum())
+    return bool((2 * follows < stays).sum() > (stays < follows).sum())
 
 
 def is_shelf_price(prices: Array, series: Index, date: Dates) -> bool:

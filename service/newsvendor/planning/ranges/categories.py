@@ -2,9 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from newsvendor.numeric import gathered
+from newsvendor.numeric import Array, gathered
 from newsvendor.planning.economics import Economics
 from newsvendor.planning.forecasts import Forecasts
 from newsvendor.planning.panels import Series
@@ -43,17 +43,74 @@ class Shoppers:
 
 @dataclass(frozen=True)
 class Category:
-    """`own_shares` has, by series, the share of its forecast that is not switchers."""
+    """`estimate` is what past sell-outs show."""
 
-    name: str | None
     stores: list[list[Candidate]]
-    shoppers: Shoppers
-    own_shares: dict[tuple[str, str], float]
-    warnings: list[Json]
+    estimate: switching.Switching | None = None
+
+    @property
+    def name(self) -> str | None:
+        spellings = (one.economics.figures.category for store in self.stores for one in store)
+        return min(filter(None, spellings), default=None)
+
+    def _sold(self, pasts: Sequence[Past]) -> list[list[Candidate]]:
+        """`pasts` are those of the first panels. The last may be of new items, which have none."""
+        found = ([one for one in store if one.panel < len(pasts)] for store in self.stores)
+        return list(filter(None, found))
+
+    def _pasts(self, pasts: Sequence[Past]) -> list[Past]:
+        return [gathered(pasts, (one.address for one in store)) for store in self._sold(pasts)]
+
+    def with_estimate(self, pasts: Sequence[Past], cycle: int) -> "Category":
+        return replace(self, estimate=switching.estimate(self._pasts(pasts), cycle))
+
+    def switchers(self, pasts: Sequence[Past]) -> dict[tuple[str, str], Array]:
+        """By series, what it sold in its last periods to the shoppers of sold-out items."""
+        if self.estimate is None or not self.estimate.share:
+            return {}
+        stores = zip(self._sold(pasts), self.estimate.switchers, strict=True)
+        return {
+            one.series.key: units[:, at] for store, units in stores for at, one in enumerate(store)
+        }
+
+    def _lost(self) -> float:
+        """Items that nobody has put in a category may have nothing in common."""
+        if self.estimate is None:
+            return _USUALLY_LOST if self.name else 1.0
+        trust = _USUAL_SD**2 / (_USUAL_SD**2 + self.estimate.error**2)
+        return trust * (1 - self.estimate.share) + (1 - trust) * _USUALLY_LOST
+
+    def shoppers(self, pasts: Sequence[Past], options: RangeOptions) -> Shoppers:
+        sold_out, unlisted = options.lost_if_sold_out, options.lost_if_unlisted
+        sold_out = self._lost() if sold_out is None else sold_out
+        return Shoppers(
+            correlation=correlation(self._pasts(pasts)),
+            lost_if_unlisted=sold_out if unlisted is None else unlisted,
+            lost_if_sold_out=sold_out,
+            estimated_switching=self.estimate.share if self.estimate else None,
+            switching_standard_error=self.estimate.error if self.estimate else None,
+        )
+
+    def warnings(self, options: RangeOptions) -> list[Json]:
+        return outputs.warnings_if(
+            {
+                "switching_assumed": (
+                    bool(self.name) and self.estimate is None and options.lost_if_sold_out is None,
+                    "Past sell-outs do not show how many shoppers switch, so "
+                    f"{_USUALLY_LOST:.0%} are taken to leave. Set lost_if_sold_out and "
+                    "lost_if_unlisted if you know better.",
+                ),
+                "no_category": (
+                    self.name is None,
+                    "Items with no category are taken as one. Their shoppers switch only as far as "
+                    "sell-outs or the options say. Add a column category to the item list.",
+                ),
+            }
+        )
 
 
-def candidates(panels: Sequence[Forecasts]) -> list[list[list[Candidate]]]:
-    """By category and store. An item needs a price, a cost and some demand."""
+def categories_of(panels: Sequence[Forecasts]) -> list[Category]:
+    """To be a candidate, an item needs a price, a cost and some demand."""
     found: dict[str, dict[str, list[Candidate]]] = defaultdict(lambda: defaultdict(list))
     for number, panel in enumerate(panels):
         for place, (series, money) in enumerate(
@@ -63,50 +120,8 @@ def candidates(panels: Sequence[Forecasts]) -> list[list[list[Candidate]]]:
                 one = Candidate(number, place, series, money)
                 found[series.category or ""][series.store].append(one)
     return [
-        [sorted(stores[store], key=lambda one: one.series.item) for store in sorted(stores)]
+        Category(
+            [sorted(stores[store], key=lambda one: one.series.item) for store in sorted(stores)]
+        )
         for _, stores in sorted(found.items())
     ]
-
-
-def _lost(estimate: switching.Switching | None, is_named: bool) -> float:
-    """Items that nobody has put in a category may have nothing in common."""
-    if estimate is None:
-        return _USUALLY_LOST if is_named else 1.0
-    trust = _USUAL_SD**2 / (_USUAL_SD**2 + estimate.error**2)
-    return trust * (1 - estimate.share) + (1 - trust) * _USUALLY_LOST
-
-
-def category_of(
-    stores: list[list[Candidate]], pasts: Sequence[Past], cycle: int, options: RangeOptions
-) -> Category:
-    """`pasts` are those of the first panels. The others are of new items."""
-    name = min(one.economics.figures.category or "" for store in stores for one in store) or None
-    sold = [own for store in stores if (own := [one for one in store if one.panel < len(pasts)])]
-    joined = [gathered(pasts, (one.address for one in own)) for own in sold]
-    estimate = switching.estimate(joined, cycle)
-    own_shares: dict[tuple[str, str], float] = {}
-    for own, shares in zip(sold, estimate.own_shares, strict=True) if estimate else ():
-        own_shares |= dict(zip((one.series.key for one in own), shares.tolist(), strict=True))
-    sold_out, unlisted = options.lost_if_sold_out, options.lost_if_unlisted
-    is_assumed = estimate is None and sold_out is None
-    sold_out = _lost(estimate, name is not None) if sold_out is None else sold_out
-    shoppers = Shoppers(
-        correlation=correlation(joined),
-        lost_if_unlisted=sold_out if unlisted is None else unlisted,
-        lost_if_sold_out=sold_out,
-        estimated_switching=estimate.share if estimate else None,
-        switching_standard_error=estimate.error if estimate else None,
-    )
-    warnings = {
-        "switching_assumed": (
-            is_assumed and name is not None,
-            f"Past sell-outs do not show how many shoppers switch, so {_USUALLY_LOST:.0%} are "
-            "taken to leave. Set lost_if_sold_out and lost_if_unlisted if you know better.",
-        ),
-        "no_category": (
-            name is None,
-            "Items with no category are taken as one. Their shoppers switch only as far as "
-            "sell-outs or the options say. Add a column category to the item list.",
-        ),
-    }
-    return Category(name, stores, shoppers, own_shares, outputs.warnings_if(warnings))

@@ -1,18 +1,19 @@
 """`plan/range`: forecast, learn how each category's shoppers switch, then choose each range."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from newsvendor.catalog import substitution
 from newsvendor.forecasting.shape import Prediction
-from newsvendor.numeric import gathered
+from newsvendor.numeric import Array, gathered
 from newsvendor.planning.deciding import Orders, within_budget
 from newsvendor.planning.forecasts import Forecasts
 from newsvendor.planning.plan import NO_OTHER_FILES, OtherFiles, Shop
 from newsvendor.planning.ranges import results
-from newsvendor.planning.ranges.categories import Candidate, Category, candidates, category_of
+from newsvendor.planning.ranges.categories import Candidate, Category, Shoppers, categories_of
 from newsvendor.planning.ranges.display import Display
 from newsvendor.planning.ranges.past import Past
 from newsvendor.planning.trade import Trade
@@ -33,7 +34,7 @@ def _part_count(width: int) -> int:
 
 def _displays(
     store: list[Candidate],
-    category: Category,
+    shoppers: Shoppers,
     predictions: Sequence[Prediction],
     options: RangeOptions,
 ) -> Iterator[Display]:
@@ -50,23 +51,29 @@ def _displays(
         own = ranked[part::count]
         room = None if most is None else len(range(part, most, count))
         prediction = gathered(predictions, (one.address for one in own))
-        yield Display(own, prediction, category.shoppers, room, options.service_level)
+        yield Display(own, prediction, shoppers, room, options.service_level)
 
 
-def _seconds(grouped: list[list[list[Candidate]]], has_sell_outs: bool) -> float:
-    widths = [len(store) for stores in grouped for store in stores]
-    counts = [_part_count(width) for width in widths]
+def _seconds(shop: Shop, categories: Sequence[Category]) -> float:
+    widths = [len(store) for one in categories for store in one.stores]
     searches = sum(
         count * substitution.search_seconds(math.ceil(width / count))
-        for width, count in zip(widths, counts, strict=True)
+        for width, count in zip(widths, map(_part_count, widths), strict=True)
     )
-    return searches + _SECONDS_A_CATEGORY * len(grouped) * has_sell_outs
+    learning = shop.seconds + _SECONDS_A_CATEGORY * len(categories)
+    return shop.seconds + searches + learning * bool(shop.reading.totals.sold_out.any())
 
 
-def _without_switchers(panel: Forecasts, own_shares: dict[tuple[str, str], float]) -> Forecasts:
-    """A sell-out's demand is filled in, so those who switched would otherwise count twice."""
-    factor = np.array([own_shares.get(one.key, 1.0) for one in panel.series])
-    return panel.scaled(factor, 0 * factor, "past_switchers")
+def _forecast(
+    shop: Shop, switchers: Mapping[tuple[str, str], Array], progress: Progress
+) -> tuple[list[Forecasts], list[Past], list[Json]]:
+    """The panels, the pasts of those that have sold, and the results of items that get none."""
+    panels, pasts = [], []
+    for forecasts, forecaster in shop.forecast(progress, switchers):
+        panels.append(forecasts)
+        pasts.append(Past.of(forecaster))
+    new, failed = shop.newcomers(panels)
+    return [*panels, *new], pasts, [one | _UNDECIDED for one in failed]
 
 
 @np.errstate(all="ignore")
@@ -80,37 +87,37 @@ def make_range(
 ) -> Json:
     shop = Shop.read(sales_data, items_data, options, files)
     solver.check_work(shop.seconds, work_limit)
-    panels, pasts = [], []
-    for forecasts, forecaster in shop.forecast(progress):
-        panels.append(forecasts)
-        pasts.append(Past.of(forecaster))
-    new, failed = shop.newcomers(panels)
-    grouped = candidates([*panels, *new])
-    has_sell_outs = bool(shop.reading.totals.sold_out.any())
-    solver.check_work(shop.seconds + _seconds(grouped, has_sell_outs), work_limit)
-    cycle = shop.trade.calendar.cycle
-    categories = [category_of(stores, pasts, cycle, options) for stores in grouped]
-    own_shares = {key: share for one in categories for key, share in one.own_shares.items()}
-    panels = [_without_switchers(one, own_shares) for one in (*panels, *new)]
-    predictions = [one.prediction for one in panels]
-    places = [(category, store) for category in categories for store in category.stores]
-    ranges = [
-        [
-            results.Decided(one, *one.decide())
-            for one in _displays(store, category, predictions, options)
+    panels, pasts, failed = _forecast(shop, {}, progress)
+    categories = categories_of(panels)
+    solver.check_work(_seconds(shop, categories), work_limit)
+    categories = [one.with_estimate(pasts, shop.trade.calendar.cycle) for one in categories]
+    # A sell-out's demand is filled in, so those who switched would otherwise count twice.
+    if switchers := {
+        key: units for one in categories for key, units in one.switchers(pasts).items()
+    }:
+        panels, pasts, failed = _forecast(shop, switchers, progress)
+        estimates = {one.name: one.estimate for one in categories}
+        categories = [
+            replace(one, estimate=estimates.get(one.name)) for one in categories_of(panels)
         ]
-        for category, store in progress(places, len(places))
-    ]
+    predictions, places, ranges = [one.prediction for one in panels], [], []
+    for category in categories:
+        shoppers = category.shoppers(pasts, options)
+        places += [(category, store, shoppers) for store in category.stores]
+    for _, store, shoppers in progress(places, len(places)):
+        displays = _displays(store, shoppers, predictions, options)
+        ranges.append([results.Decided(one, *one.decide()) for one in displays])
 
     def orders(trade: Trade) -> Orders:
         return results.orders(panels, [one for parts in ranges for one in parts], trade)
 
     trade = within_budget(shop.trade, orders)
     ranges = [[one.within(trade, panels) for one in parts] for parts in ranges]
-    found = shop.response(orders(trade).results + [one | _UNDECIDED for one in failed])
-    told = [
-        results.category_result(category, parts)
-        for (category, _), parts in zip(places, ranges, strict=True)
-    ]
-    found["warnings"] += {one["code"]: one for own in categories for one in own.warnings}.values()
-    return found | {"categories": told}
+    found = shop.response(orders(trade).results + failed)
+    found["warnings"] += {
+        one["code"]: one for own in categories for one in own.warnings(options)
+    }.values()
+    pairs = zip(places, ranges, strict=True)
+    return found | {
+        "categories": [results.category_result(at[0], parts, options) for at, parts in pairs]
+    }

@@ -15,6 +15,7 @@ from newsvendor.planning.ranges.display import Display, Stocked
 from newsvendor.planning.trade import Trade
 from newsvendor.solving import outputs
 from newsvendor.solving.entry import Json
+from newsvendor_schemas.ranges import RangeOptions
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class Decided:
         return replace(self, best=self.display.with_orders(self.best, np.array(quantity)))
 
 
-def category_result(category: Category, parts: Sequence[Decided]) -> Json:
+def category_result(category: Category, parts: Sequence[Decided], options: RangeOptions) -> Json:
     """For one store."""
     profit = math.fsum(one.best.profit for one in parts)
     of_everything = math.fsum(one.everything.profit for one in parts)
@@ -52,8 +53,8 @@ def category_result(category: Category, parts: Sequence[Decided]) -> Json:
         "expected_profit": profit,
         "profit_listing_everything": of_everything,
         "gain": profit - of_everything,
-        **asdict(category.shoppers),
-        "warnings": category.warnings
+        **asdict(parts[0].display.shoppers),
+        "warnings": category.warnings(options)
         + outputs.warnings_if({"category_split": (len(parts) > 1, message)}),
     }
 

@@ -37,17 +37,15 @@ _MOST_CELLS, _MOST_STORES, _FEWEST_SELL_OUTS = 30_000, 16, 10
 _ERROR_OF_SHAPE = 0.4
 # A larger standard error leaves the estimate little better than a guess.
 _LARGEST_ERROR = 0.3
-# The level that is forecast rests on about this many last cycles.
-_RECENT_CYCLES = 12
 
 
 @dataclass(frozen=True)
 class Switching:
-    """`own_shares` has, for each store, the share of each forecast that is not switchers."""
+    """`switchers` has, for each store, the units that each item sold to others' shoppers."""
 
     share: float
     error: float
-    own_shares: list[Array]
+    switchers: list[Array]
 
 
 @dataclass(frozen=True)
@@ -143,11 +141,6 @@ class _Store:
     def without_switchers(self, parameters: Array) -> "_Store":
         return replace(self, switchers=self.fit(parameters)[1])
 
-    def own_share(self, parameters: Array) -> Array:
-        recent = slice(-_RECENT_CYCLES * self.cycle, None)
-        own = self.without_switchers(parameters).without_switchers(parameters)
-        return np.minimum(divide(total(own.usual[0][recent]), total(self.usual[0][recent]), 1.0), 1)
-
 
 def _most_likely(stores: Sequence[_Store], start: Array) -> tuple[Array, float]:
     """The parameters, and the first one's standard error, by the method of BHHH (1974)."""
@@ -189,4 +182,6 @@ def estimate(pasts: Sequence[Past], cycle: int) -> Switching | None:
     error = float(np.hypot(error, _ERROR_OF_SHAPE * (1 - foreseen / whole) ** 2))
     if not error < _LARGEST_ERROR:
         return None
-    return Switching(float(found[0]), error, [one.own_share(found) for one in stores])
+    return Switching(
+        float(found[0]), error, [one.without_switchers(found).fit(found)[1] for one in stores]
+    )
