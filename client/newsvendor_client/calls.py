@@ -6,8 +6,8 @@ A call is a generator. It yields a request to send, or seconds to wait, and is s
 import json
 import random
 import time
-from collections.abc import Generator, Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from email.utils import parsedate_to_datetime
 from typing import Any, Literal, TypeVar
@@ -18,19 +18,26 @@ from newsvendor_client.errors import (
     ConnectionFailedError,
     DeadlineExceededError,
     LimitExceededError,
+    ServiceError,
     TimedOutError,
     error_for,
+    foreign_problem,
 )
-from newsvendor_schemas import FailedItem, FileOptions, ModelList, PlanOptions, PlanResponse
-from newsvendor_schemas.base import Request, Response
+from newsvendor_schemas import FailedItem, FileOptions, ModelList, PlanOptions
+from newsvendor_schemas.base import Output, Request, Response
 from newsvendor_schemas.files import MEDIA_TYPES
 
 Value = TypeVar("Value")
-Plan = TypeVar("Plan", bound=PlanResponse)
+Parsed = TypeVar("Parsed", bound=Output)
 Call = Generator[httpx.Request | float, Any, Value]
 TableFormat = Literal["csv", "xlsx", "json"]
 
 _JSON = {"content-type": "application/json"}
+# A gateway's word that no replica answered, and a replica's that it is full.
+_PASSING = (502, 503)
+_WRONG_SETUP = (httpx.UnsupportedProtocol, httpx.LocalProtocolError)
+# When this many lone items in a row run out of time, the size of a batch is not the cause.
+_MOST_LATE_ITEMS = 3
 
 
 def _retry_after(response: httpx.Response) -> float | None:
@@ -42,6 +49,20 @@ def _retry_after(response: httpx.Response) -> float | None:
             else parsedate_to_datetime(given).timestamp() - time.time()
         )
     return None
+
+
+@contextmanager
+def _expecting_json(response: httpx.Response) -> Iterator[None]:
+    """A proxy's page for signing in also comes with a 200."""
+    try:
+        yield
+    except (ValueError, KeyError, TypeError) as error:
+        raise ServiceError(foreign_problem(response)) from error
+
+
+def _parsed(answer: type[Parsed], response: httpx.Response) -> Parsed:
+    with _expecting_json(response):
+        return answer.model_validate_json(response.content)
 
 
 def _as_text(value: Any) -> Any:
@@ -75,7 +96,7 @@ class Calls:
             if isinstance(outcome, httpx.ReadTimeout | httpx.WriteTimeout):
                 raise TimedOutError(f"No answer within {self.timeout:g} seconds.") from outcome
             if isinstance(outcome, httpx.RequestError):
-                if attempt >= self.retries:
+                if attempt >= self.retries or isinstance(outcome, _WRONG_SETUP):
                     raise ConnectionFailedError(
                         f"The service cannot be reached: {outcome}"
                     ) from outcome
@@ -83,7 +104,11 @@ class Calls:
                 return outcome  # type: ignore[no-any-return]
             else:
                 pause = max(pause, _retry_after(outcome) or 0)
-                if outcome.status_code != 503 or attempt >= self.retries or pause > self.timeout:
+                if (
+                    outcome.status_code not in _PASSING
+                    or attempt >= self.retries
+                    or pause > self.timeout
+                ):
                     raise error_for(outcome)
             yield pause
             attempt += 1
@@ -91,7 +116,7 @@ class Calls:
     def solve(self, request: Request[Response]) -> Call[Response]:
         body = request.model_dump_json(exclude_none=True)
         response = yield from self._send("POST", request.path, content=body, headers=_JSON)
-        return request.response_type().model_validate_json(response.content)
+        return _parsed(request.response_type(), response)
 
     def solve_batch(
         self, requests: Iterable[Request[Response]]
@@ -100,32 +125,35 @@ class Calls:
         if len({request.path for request in listed}) > 1:
             raise ValueError("A batch takes requests for one model.")
         results: list[Response | FailedItem] = []
-        for start in range(0, len(listed), self.batch_size):
-            results += yield from self._part(listed[start : start + self.batch_size])
+        starts = range(0, len(listed), self.batch_size)
+        waiting, late = [listed[start : start + self.batch_size] for start in reversed(starts)], 0
+        while waiting:
+            part = waiting.pop()
+            try:
+                results += yield from self._part(part)
+                late = 0
+            except (LimitExceededError, DeadlineExceededError) as error:
+                if middle := len(part) // 2:
+                    waiting += [part[middle:], part[:middle]]
+                    continue
+                late += isinstance(error, DeadlineExceededError)
+                if late == _MOST_LATE_ITEMS:
+                    part, waiting = listed[len(results) :], []
+                results += [FailedItem(id=request.id, error=error.problem) for request in part]
         return results
 
     def _part(self, requests: Sequence[Request[Response]]) -> Call[list[Response | FailedItem]]:
-        first = requests[0]
         items = ",".join(request.model_dump_json(exclude_none=True) for request in requests)
-        body = f'{{"items":[{items}]}}'
-        try:
-            response = yield from self._send(
-                "POST", f"{first.path}/batch", content=body, headers=_JSON
-            )
-        except (LimitExceededError, DeadlineExceededError) as error:
-            if len(requests) == 1:
-                return [FailedItem(id=first.id, error=error.problem)]
-            middle = len(requests) // 2
-            return (yield from self._part(requests[:middle])) + (
-                yield from self._part(requests[middle:])
-            )
-        answer = first.response_type()
-        return [
-            FailedItem.model_validate(result)
-            if "error" in result
-            else answer.model_validate(result)
-            for result in response.json()["results"]
-        ]
+        path, body = f"{requests[0].path}/batch", f'{{"items":[{items}]}}'
+        response = yield from self._send("POST", path, content=body, headers=_JSON)
+        answer = requests[0].response_type()
+        with _expecting_json(response):
+            return [
+                FailedItem.model_validate(result)
+                if "error" in result
+                else answer.model_validate(result)
+                for result in response.json()["results"]
+            ]
 
     def solve_table(
         self, model: str, table: bytes, options: FileOptions | None, kind: TableFormat
@@ -135,20 +163,23 @@ class Calls:
             "params": _options(options),
             "headers": {"accept": MEDIA_TYPES[kind]},
         }
-        return (yield from self._send("POST", f"{model}/table", **details)).content
+        response = yield from self._send("POST", f"{model}/table", **details)
+        if "html" in response.headers.get("content-type", ""):
+            raise ServiceError(foreign_problem(response))
+        return response.content
 
     def plan(
         self,
         path: str,
-        answer: type[Plan],
+        answer: type[Parsed],
         options: PlanOptions | None,
         *given: bytes | None,
-    ) -> Call[Plan]:
+    ) -> Call[Parsed]:
         """`given` are the sales, the items, the future and the open orders."""
         pairs = zip(("sales", "items", "future", "open_orders"), given, strict=True)
         files = {name: content for name, content in pairs if content is not None}
         response = yield from self._send("POST", path, files=files, params=_options(options))
-        return answer.model_validate_json(response.content)
+        return _parsed(answer, response)
 
     def models(self) -> Call[ModelList]:
-        return ModelList.model_validate_json((yield from self._send("GET", "models")).content)
+        return _parsed(ModelList, (yield from self._send("GET", "models")))

@@ -60,16 +60,20 @@ _BY_STATUS = {
 }
 
 
+def foreign_problem(response: httpx.Response) -> Problem:
+    """For an answer in the words of a proxy, or of some other service."""
+    return Problem(
+        type="about:blank",
+        title=response.reason_phrase,
+        status=response.status_code,
+        code="http_error",
+        detail=f"HTTP {response.status_code}: {response.text[:200]}",
+    )
+
+
 def error_for(response: httpx.Response) -> ServiceError:
     try:
         problem = Problem.model_validate_json(response.content)
     except ValidationError:
-        # A proxy in front of the service may answer in its own words.
-        problem = Problem(
-            type="about:blank",
-            title=response.reason_phrase,
-            status=response.status_code,
-            code="http_error",
-            detail=f"HTTP {response.status_code}: {response.text[:200]}",
-        )
+        problem = foreign_problem(response)
     return _BY_STATUS.get(response.status_code, ServiceError)(problem)

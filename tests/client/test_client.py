@@ -109,10 +109,27 @@ def test_retries_honour_retry_after_and_then_give_up(monkeypatch):
         ([busy] * 3, client.OverloadedError),
         ([httpx.ConnectError("down")] * 3, client.ConnectionFailedError),
         ([httpx.ReadTimeout("slow")], client.TimedOutError),
-        ([httpx.Response(502, text="<html>")], client.ServiceError),
+        ([httpx.Response(502, text="<html>")] * 3, client.ServiceError),
+        ([httpx.Response(200, text="<html>Sign in")], client.ServiceError),
+        ([httpx.Response(200, json=[])], client.ServiceError),
     ):
         with pytest.raises(error):
             scripted(*outcomes).solve(PARKA)
+
+
+def test_a_gateway_s_502_is_retried_and_an_address_with_no_scheme_is_not(monkeypatch):
+    pauses = []
+    monkeypatch.setattr("time.sleep", pauses.append)
+    with pytest.raises(client.ConnectionFailedError, match="http://"):
+        client.Client("localhost", trust_env=False).solve(PARKA)
+    assert not pauses
+    good = httpx.Response(200, text=newsvendor.solve(PARKA).model_dump_json())
+    assert scripted(httpx.Response(502), good).solve(PARKA).decision.quantity == 196
+
+
+def test_a_batch_gives_up_on_a_gateway_that_always_times_out():
+    results = scripted(*[httpx.Response(504)] * 15).solve_batch([PARKA] * 500)
+    assert [result.error.status for result in results] == [504] * 500
 
 
 def test_importing_the_client_loads_no_numerical_library():
