@@ -27,11 +27,13 @@ spec:
           ports:
             - {name: http, containerPort: 8000}
           env:
-            # A container sees all of its node's cores, so say how many are its own.
+            # As many as the request for cores, and the limit on memory, have room for.
             - {name: NEWSVENDOR_SOLVER_PROCESSES, value: "2"}
+            # With a missing or empty secret, the pod does not start.
+            - {name: NEWSVENDOR_REQUIRE_API_KEYS, value: "true"}
             - name: NEWSVENDOR_API_KEYS
               valueFrom:
-                secretKeyRef: {name: newsvendor, key: api-keys, optional: true}
+                secretKeyRef: {name: newsvendor, key: api-keys}
           resources:
             requests: {cpu: "2", memory: 2Gi}
             limits: {memory: 4Gi}
@@ -57,7 +59,7 @@ spec:
           volumeMounts:
             - {name: scratch, mountPath: /tmp}
       volumes:
-        - {name: scratch, emptyDir: {}}
+        - {name: scratch, emptyDir: {sizeLimit: 4Gi}}
 ---
 apiVersion: v1
 kind: Service
