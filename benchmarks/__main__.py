@@ -5,7 +5,17 @@ import platform
 import subprocess
 import sys
 
-PARTS = ("arrays", "serving", "searches", "reorders", "decisions", "growth", "nights")
+PARTS = (
+    "arrays",
+    "serving",
+    "tables",
+    "memory",
+    "searches",
+    "reorders",
+    "decisions",
+    "growth",
+    "nights",
+)
 
 if __name__ == "__main__":
     print(

@@ -3,13 +3,14 @@
 import json
 from collections.abc import Iterable
 from datetime import date
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import Annotated, Any, ClassVar, Generic, NoReturn, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 from pydantic_core import PydanticCustomError
 
 from newsvendor_schemas import limits
+from newsvendor_schemas._descriptions import describe_fields
 
 
 def _not_boolean(value: Any) -> Any:
@@ -33,6 +34,7 @@ def _date_as_text(value: Any) -> Any:
 
 NotBoolean = BeforeValidator(_not_boolean)
 _LIMIT = limits.MAGNITUDE
+_MOST_FIELDS = 50
 
 Number = Annotated[float, Field(ge=-_LIMIT, le=_LIMIT), NotBoolean]
 NonNegative = Annotated[float, Field(ge=0, le=_LIMIT), NotBoolean]
@@ -103,8 +105,8 @@ class Input(BaseModel):
     model_config = ConfigDict(
         extra="forbid",
         frozen=True,
+        defer_build=True,
         allow_inf_nan=False,
-        use_attribute_docstrings=True,
         serialize_by_alias=True,
         json_schema_extra=_require_tags,
     )
@@ -112,11 +114,16 @@ class Input(BaseModel):
 
     @classmethod
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
+        describe_fields(cls)
         cls._names = frozenset(field.alias or name for name, field in cls.model_fields.items())
 
     @model_validator(mode="before")
     @classmethod
-    def _drop_nulls(cls, given: Any) -> Any:
+    def _tidy(cls, given: Any) -> Any:
+        if type(given) is dict and len(given) > _MOST_FIELDS:
+            # Each unknown field becomes an error, and a few tell as much as a million.
+            known = {name: given[name] for name in cls._names if name in given}
+            given = dict(islice(given.items(), _MOST_FIELDS)) | known
         if type(given) is dict and None in given.values():
             return {
                 name: value
@@ -129,7 +136,11 @@ class Input(BaseModel):
 class Output(BaseModel):
     """Part of a response. Later releases may add fields, so unknown ones are kept."""
 
-    model_config = ConfigDict(extra="allow", use_attribute_docstrings=True)
+    model_config = ConfigDict(extra="allow", defer_build=True)
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
+        describe_fields(cls)
 
 
 Response = TypeVar("Response", bound=Output)

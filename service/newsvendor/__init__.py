@@ -3,9 +3,9 @@
 The names in `__all__` are the public Python API. Every submodule is private and may change.
 """
 
-from importlib.metadata import version
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
-from newsvendor.arrays import Orders, solve_arrays
 from newsvendor.errors import (
     InfeasibleError,
     InvalidRequestError,
@@ -13,9 +13,20 @@ from newsvendor.errors import (
     NewsvendorError,
     NoFiniteAnswerError,
 )
-from newsvendor.library import solve, solve_batch
 
-__version__ = version("newsvendor-service")
+if TYPE_CHECKING:
+    from newsvendor.arrays import Orders, solve_arrays
+    from newsvendor.library import solve, solve_batch
+    from newsvendor.version import __version__
+
+# Loaded on first use, so that the command can give its help without loading SciPy.
+_MODULES = {
+    "Orders": "arrays",
+    "solve_arrays": "arrays",
+    "solve": "library",
+    "solve_batch": "library",
+    "__version__": "version",
+}
 
 __all__ = [
     "InfeasibleError",
@@ -29,3 +40,14 @@ __all__ = [
     "solve_arrays",
     "solve_batch",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    globals()[name] = getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,20 +1,16 @@
 """The array door: the newsvendor model over NumPy arrays, with no Python work per item."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from newsvendor.catalog.classic_columns import TERMS, rules, season_and_terms
 from newsvendor.demand import families
-from newsvendor.demand.cut import Demand
-from newsvendor.errors import InvalidRequestError, NewsvendorError, NoFiniteAnswerError
-from newsvendor.models.classic.season import Classic
+from newsvendor.errors import InvalidRequestError, NoFiniteAnswerError
 from newsvendor.models.shared.season import add_up
 from newsvendor.numeric import Array, Mask
-from newsvendor.ordering.terms import Terms
-from newsvendor_schemas.limits import MAGNITUDE
 
 Family = Literal[
     "normal",
@@ -29,7 +25,6 @@ Family = Literal[
 
 # Small enough for every temporary to stay in the processor's cache.
 _CHUNK = 12_288
-_TERMS = ("on_hand", "pack_size", "min_quantity", "max_quantity", "fixed_cost")
 
 
 @dataclass(frozen=True)
@@ -71,7 +66,7 @@ def solve_arrays(
     """
     parameters = {"mean": mean, "sd": sd, "low": low, "mode": mode, "high": high}
     _check_parameters(distribution, [name for name in parameters if parameters[name] is not None])
-    terms = zip(_TERMS, (on_hand, pack_size, min_quantity, max_quantity, fixed_cost), strict=True)
+    terms = zip(TERMS, (on_hand, pack_size, min_quantity, max_quantity, fixed_cost), strict=True)
     money = {"price": price, "cost": cost, "salvage": salvage, "shortage_penalty": shortage_penalty}
     shape, columns = _columns({**money, **parameters, **dict(terms)})
     figures = np.empty((len(fields(Orders)), len(columns["price"])))
@@ -80,7 +75,7 @@ def solve_arrays(
             chunk = {name: values[start : start + _CHUNK] for name, values in columns.items()}
             filled = figures[:, start : start + _CHUNK]
             valid = np.ones(filled.shape[1], dtype=bool)
-            for kind, name, message, holds in _rules(distribution, chunk):
+            for kind, name, message, holds in rules(distribution, chunk):
                 if not holds.all():
                     if on_error == "raise":
                         raise kind.at(f"{name}[{start + holds.argmin()}]", message)
@@ -119,37 +114,6 @@ def _columns(given: dict[str, ArrayLike | None]) -> tuple[tuple[int, ...], dict[
     }
 
 
-def _rules(
-    family: str, given: dict[str, Array]
-) -> Iterator[tuple[type[NewsvendorError], str, str, Mask]]:
-    signed = {"salvage", "low", "mode", "high", "mean" if family == "normal" else ""}
-    for name, values in given.items():
-        least = -MAGNITUDE if name in signed else 1e-6 if name == "pack_size" else 0.0
-        most = np.inf if name == "max_quantity" else MAGNITUDE
-        if not (values.min() >= least and values.max() <= most):
-            message = f"Must be a number from {least:g} to {most:g}."
-            yield InvalidRequestError, name, message, (least <= values) & (values <= most)
-    for lower, upper in (
-        ("low", "high"),
-        ("low", "mode"),
-        ("mode", "high"),
-        ("min_quantity", "max_quantity"),
-    ):
-        if lower in given and upper in given:
-            message = f"Must be at least {lower}."
-            yield InvalidRequestError, upper, message, given[upper] >= given[lower]
-    if "sd" in given and family != "normal":
-        mean, sd = given["mean"], given["sd"]
-        yield InvalidRequestError, "sd", "Must be 0 where mean is 0.", (mean > 0) | (sd == 0)
-        if family == "negative_binomial":
-            message = "Must be at least the square root of mean."
-            yield InvalidRequestError, "sd", message, (sd == 0) | (sd * sd >= mean * (1 - 1e-9))
-    is_bounded = given["salvage"] < given["cost"]
-    if "max_quantity" in given:
-        is_bounded |= np.isfinite(given["max_quantity"])
-    yield NoFiniteAnswerError, "salvage", "Must be below cost, or set max_quantity.", is_bounded
-
-
 def _fill(family: str, given: dict[str, Array], valid: Mask, figures: Array) -> None:
     regimes = families.regime(family, *(given[name] for name in families.PARAMETERS[family]))
     if valid.all() and not regimes.any():
@@ -164,11 +128,7 @@ def _fill(family: str, given: dict[str, Array], valid: Mask, figures: Array) -> 
 
 
 def _solve(family: str, regime: int, given: dict[str, Array], figures: Array) -> None:
-    base = families.build(family, regime, *(given[name] for name in families.PARAMETERS[family]))
-    season = Classic(Demand(base), given["price"], given["salvage"], given["shortage_penalty"])
-    terms = Terms.plain(given["cost"])
-    if stated := {name: given[name] for name in _TERMS if name in given}:
-        terms = replace(terms, is_plain=False, **stated)  # type: ignore[arg-type]
+    season, terms = season_and_terms(family, regime, given)
     quantity = season.best_quantity(terms)
     stock = terms.on_hand + quantity
     units = season.units(stock)

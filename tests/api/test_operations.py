@@ -3,20 +3,23 @@
 import json
 import re
 import socket
+import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from pathlib import Path
 
 import httpx
 import psutil
 import pytest
 
+from files import EXCEL
 from helpers import solve
 from newsvendor.catalog.registry import MODELS
 from servers import running_service, wait_until
 
 EXAMPLE = MODELS["newsvendor"].example
 LADDER = MODELS["markdowns"].example
-BRIEF, LONG = {"items": [LADDER] * 70}, {"items": [LADDER] * 3000}
+BRIEF, LONG = {"items": [LADDER] * 200}, json.dumps({"items": [LADDER] * 3000})
 
 
 @contextmanager
@@ -30,7 +33,8 @@ def serving(*flags, **settings):
 
 @pytest.fixture(scope="module")
 def narrow():
-    with serving(solver_processes=1, queue_length=1, max_held_bytes=2_000_000) as pair:
+    proxied = {"root_path": "shop/", "trusted_proxies": "127.0.0.1"}
+    with serving(solver_processes=1, queue_length=1, max_held_bytes=2_000_000, **proxied) as pair:
         yield pair
 
 
@@ -47,23 +51,26 @@ def heavy_solver(running):
     return max(psutil.Process(running.process.pid).children(), key=psutil.Process.nice)
 
 
+def has_ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
 @contextmanager
-def in_flight(running, request):
-    """A batch whose caller hangs up at the end of the block."""
-    body = json.dumps(request).encode()
+def in_flight(running, body=LONG, route="markdowns/batch", accept="*/*"):
+    """A request whose caller hangs up at the end of the block."""
     with socket.create_connection(("127.0.0.1", httpx.URL(running.url).port)) as line:
-        line.sendall(
-            b"POST /v1/markdowns/batch HTTP/1.1\r\nHost: x\r\nContent-Length: %d\r\n\r\n"
-            % len(body)
-            + body
-        )
+        headers = f"Host: x\r\nAccept: {accept}\r\nContent-Length: {len(body)}"
+        line.sendall(f"POST /v1/{route} HTTP/1.1\r\n{headers}\r\n\r\n{body}".encode())
         yield
 
 
 def test_a_full_queue_refuses_heavy_work_but_not_cheap_and_a_disconnect_stops_it(narrow):
     running, http = narrow
     solver = heavy_solver(running)
-    with in_flight(running, LONG), in_flight(running, LONG):
+    with in_flight(running), in_flight(running):
         wait_until(lambda: heavy_jobs(http) == 2)
         refused = http.post("/v1/markdowns/batch", json=BRIEF)
         assert (refused.status_code, refused.json()["code"]) == (503, "overloaded")
@@ -85,8 +92,38 @@ def test_a_killed_solver_is_replaced_and_its_request_still_answered(narrow):
         wait_until(lambda: heavy_jobs(http) == 1)
         solver = heavy_solver(running)
         solver.kill()
-        assert answer.result().json()["solved"] == 70
+        assert answer.result().json()["solved"] == len(BRIEF["items"])
     assert heavy_solver(running).pid != solver.pid
+
+
+def test_a_disconnect_during_an_excel_answer_leaves_no_file(narrow):
+    running, http = narrow
+    assert http.get("/readyz").is_success
+    pattern = f"newsvendor-excel-{heavy_solver(running).pid}-*"
+
+    def scratch():
+        return list(Path(tempfile.gettempdir()).glob(pattern))
+
+    rows = "price,cost,distribution,mean" + "\n3,1,poisson,4" * 25_000
+    with in_flight(running, rows, "newsvendor/table", EXCEL):
+        wait_until(scratch)
+    wait_until(lambda: not scratch() and heavy_jobs(http) == 0, 10)
+
+
+def test_behind_a_prefix_and_a_tls_proxy_links_keep_both(narrow):
+    http = narrow[1]
+    assert "/shop/openapi.json" in http.get("/docs").text
+    assert http.get("/shop/openapi.json").json()["servers"] == [{"url": "/shop"}]
+    for path in ("/v1/models/", "/shop/v1/models/"):
+        moved = http.get(path, headers={"x-forwarded-proto": "https", "host": "shop.test"})
+        assert moved.headers["location"] == "https://shop.test/shop/v1/models"
+
+
+@pytest.mark.parametrize("path", ["/healthz", "/readyz", "/", "/docs", "/v1/models"])
+def test_head_answers_as_get_does_with_no_body(narrow, path):
+    whole, head = narrow[1].get(path), narrow[1].head(path)
+    assert (head.status_code, head.content) == (200, b"")
+    assert int(head.headers["content-length"]) == len(whole.content)
 
 
 def test_requests_that_arrive_together_get_their_own_answers(narrow):
@@ -104,7 +141,7 @@ def test_requests_that_arrive_together_get_their_own_answers(narrow):
 def test_a_deadline_stops_the_work():
     with serving(deadline_seconds=1.5) as (running, http):
         solver = heavy_solver(running)
-        late = http.post("/v1/markdowns/batch", json=LONG)
+        late = http.post("/v1/markdowns/batch", content=LONG)
         assert (late.status_code, late.json()["code"]) == (504, "deadline_exceeded")
         wait_until(lambda: not solver.is_running(), 10)
 
@@ -115,12 +152,12 @@ def test_sigterm_drains_requests_in_flight():
         wait_until(lambda: heavy_jobs(http) == 1)
         solvers = psutil.Process(running.process.pid).children()
         running.process.terminate()
-        assert answer.result().json()["solved"] == 70
+        assert answer.result().json()["solved"] == len(BRIEF["items"])
         running.process.wait(30)
         assert not any(solver.is_running() for solver in solvers)
 
 
-def test_metrics_add_up_across_workers_and_a_killed_worker_is_replaced():
+def test_workers_share_metrics_are_replaced_and_end_with_their_parent():
     with serving("--workers", "2") as (running, http):
 
         def workers():
@@ -145,6 +182,9 @@ def test_metrics_add_up_across_workers_and_a_killed_worker_is_replaced():
         wait_until(
             lambda: metric(http, 'requests_total{route="/v1/newsvendor",status="200"}') == 61, 5
         )
+        family = psutil.Process(running.process.pid).children(recursive=True)
+        running.process.kill()
+        wait_until(lambda: all(map(has_ended, family)))
 
 
 def test_keys_cors_and_logs(tmp_path):

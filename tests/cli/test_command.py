@@ -1,9 +1,13 @@
 import json
+import re
 import subprocess
 import sys
 
+import pytest
+
 from files import csv_rows
 from newsvendor.catalog.registry import MODELS
+from newsvendor.cli.main import main
 from newsvendor.planning import example
 
 EXAMPLE = MODELS["newsvendor"].example
@@ -59,3 +63,20 @@ def test_an_export_alone_gives_orders_and_says_what_was_read(tmp_path):
         "  Rows left out: 1 total",
     ]
     assert command("plan", sales, "--periods", 2, items).returncode == 0
+
+
+def test_an_output_keeps_its_permissions_and_its_link(tmp_path):
+    private, link = tmp_path / "private.csv", tmp_path / "latest.csv"
+    private.touch(0o600)
+    link.symlink_to(private)
+    assert main(["template", "newsvendor", "-o", str(link)]) == 0
+    assert link.is_symlink()
+    assert (private.stat().st_mode & 0o777, private.read_text()[:3]) == (0o600, "id,")
+
+
+@pytest.mark.parametrize("flag", ["--help", "--version"])
+def test_help_loads_no_numerical_library(flag):
+    line = [sys.executable, "-X", "importtime", "-m", "newsvendor", flag]
+    loaded = subprocess.run(line, capture_output=True, text=True, check=True).stderr
+    assert "argparse" in loaded
+    assert not re.search("scipy|numpy", loaded)

@@ -12,7 +12,7 @@ from pathlib import Path
 import newsvendor
 import newsvendor_client
 import newsvendor_schemas
-from newsvendor.cli.main import _parser
+from newsvendor.cli.parser import make_parser
 from newsvendor.settings import Settings
 
 ROOT = Path(__file__).parents[2]
@@ -77,7 +77,7 @@ def python_surface():
 
 
 def surface(document):
-    commands = _parser()._subparsers._group_actions[0].choices
+    commands = make_parser()._subparsers._group_actions[0].choices
     flags = {
         f"newsvendor {name}": list(one._option_string_actions) for name, one in commands.items()
     }

@@ -133,7 +133,7 @@ REFUSED = {
     "cannot be opened": workbook(ROWS)[:900],
     "no saved result": workbook([ROWS[0], ["a", "=1+2"]]),
     "unpacks to over": zipped("xl/worksheets/sheet1.xml", b" " * 40_000_000),
-    "30,000,000 cells": zipped("xl/worksheets/sheet1.xml", '<c r="XFD1048576"><v>1</v></c>'),
+    "30,000,000 cells": HEADER + ",note" * 1000 + "\n1" * 31_000 + "0" * 2**21,
     "5,000,000 rows": CLEAN + "\n" * 6_000_000,
 }
 

@@ -1,10 +1,13 @@
 """The application factory."""
 
 import asyncio
+import multiprocessing
+import signal
+import threading
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from difflib import get_close_matches
-from importlib.metadata import version
+from multiprocessing.process import BaseProcess
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exception_handlers import http_exception_handler
@@ -12,11 +15,12 @@ from fastapi.exceptions import RequestValidationError
 from fastapi_offline import FastAPIOffline
 from starlette.exceptions import HTTPException
 from starlette.middleware.cors import CORSMiddleware
+from uvicorn.middleware.proxy_headers import ProxyHeadersMiddleware
 
 from newsvendor.api.bodies import Bodies
 from newsvendor.api.dispatch import Dispatcher
 from newsvendor.api.jobs import Reply
-from newsvendor.api.middleware import Observe, RequireKey
+from newsvendor.api.middleware import HeadAsGet, Observe, RequireKey, UnderPrefix
 from newsvendor.api.openapi import polish
 from newsvendor.api.routes import Routes, respond
 from newsvendor.api.status import add_status_routes
@@ -24,6 +28,7 @@ from newsvendor.errors import InvalidRequestError, NewsvendorError
 from newsvendor.settings import Settings
 from newsvendor.solving.problems import problem
 from newsvendor.tuning import tune_for_serving
+from newsvendor.version import __version__
 from newsvendor.web.pages import add_workbench
 
 _DESCRIPTION = """\
@@ -48,7 +53,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
 
     app = FastAPIOffline(
         title="Newsvendor",
-        version=version("newsvendor-service"),
+        version=__version__,
         description=_DESCRIPTION,
         lifespan=lifespan,
         separate_input_output_schemas=False,
@@ -63,6 +68,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     add_status_routes(app, dispatcher)
     add_workbench(app)
     polish(app)
+    app.add_middleware(HeadAsGet)
     if settings.api_keys:
         app.add_middleware(RequireKey, keys=settings.api_keys)
     if settings.cors_origins:
@@ -73,8 +79,24 @@ def create_app(settings: Settings | None = None) -> FastAPI:
             allow_headers=["Authorization", "X-API-Key", "X-Request-ID"],
             expose_headers=["Content-Disposition", "Retry-After", "X-Request-ID"],
         )
+    if settings.root_path:
+        app.add_middleware(UnderPrefix, prefix=settings.root_path)
+    if settings.trusted_proxies:
+        app.add_middleware(ProxyHeadersMiddleware, trusted_hosts=list(settings.trusted_proxies))
     app.add_middleware(Observe, logs_every_request=settings.log_level == "info")
     return app
+
+
+def create_worker() -> FastAPI:
+    """For `newsvendor serve`. One of several workers stops in good order when its parent dies."""
+
+    def stop_after(parent: BaseProcess) -> None:
+        parent.join()
+        signal.raise_signal(signal.SIGTERM)
+
+    if parent := multiprocessing.parent_process():
+        threading.Thread(target=stop_after, args=(parent,), daemon=True).start()
+    return create_app()
 
 
 async def _routing_problem(request: Request, error: HTTPException) -> Response:

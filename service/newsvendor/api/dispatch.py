@@ -4,13 +4,13 @@ import asyncio
 from functools import partial
 from typing import Any
 
-import orjson
 from starlette.requests import ClientDisconnect, Request
 
-from newsvendor.api import jobs
+from newsvendor.api import jobs, metrics
 from newsvendor.api.jobs import Job, Reply
 from newsvendor.api.lanes import Lane
-from newsvendor.errors import NewsvendorError, TooMuchWorkError
+from newsvendor.api.solvers import Budget, OverBudgetError
+from newsvendor.errors import LimitExceededError, NewsvendorError, TooMuchWorkError
 from newsvendor.settings import Settings
 from newsvendor.solving import solver
 from newsvendor.solving.entry import Model, Result
@@ -20,13 +20,18 @@ _INLINE_BYTES, _INLINE_SECONDS = 8192, 2e-4
 _QUICK_BYTES, _QUICK_SECONDS = 1 << 18, 0.5
 # A quick job is out of the way so soon that its queue can be much longer.
 _QUICK_QUEUE_FACTOR = 16
+# A quick job that takes more than this was misjudged, and starts again in the heavy lane.
+_OVERRUN_BYTES, _OVERRUN_SECONDS = 400 * 2**20, 2.0
+_HEAVY_NICENESS = 10
 
 
 class Dispatcher:
     def __init__(self, settings: Settings) -> None:
         self._work_limit, size = settings.max_work_seconds, settings.solver_processes
-        self._quick = Lane("quick", size, _QUICK_QUEUE_FACTOR * settings.queue_length, niceness=0)
-        self._heavy = Lane("heavy", size, settings.queue_length, niceness=10)
+        self._memory, queue_length = settings.solver_memory_bytes, settings.queue_length
+        overrun = Budget(min(_OVERRUN_BYTES, self._memory), _OVERRUN_SECONDS)
+        self._quick = Lane("quick", size, _QUICK_QUEUE_FACTOR * queue_length, 0, overrun)
+        self._heavy = Lane("heavy", size, queue_length, _HEAVY_NICENESS, Budget(self._memory))
         self._gathered: dict[str, list[tuple[Any, asyncio.Future[Result]]]] = {}
 
     async def check_ready(self) -> None:
@@ -44,7 +49,7 @@ class Dispatcher:
         result = await self._gather(model, valid)
         if isinstance(result, NewsvendorError):
             return Reply.of_error(result)
-        return Reply(orjson.dumps(result))
+        return Reply.of_json(result)
 
     def _gather(self, model: Model, valid: Any) -> asyncio.Future[Result]:
         """Requests that arrive in one turn of the event loop are solved as one array."""
@@ -88,4 +93,12 @@ class Dispatcher:
             except TooMuchWorkError as error:
                 # Refuse at once rather than after a wait in the heavy queue.
                 solver.check_work(error.seconds, self._work_limit)
-        return await self._heavy.run(partial(job, self._work_limit))
+            except OverBudgetError:
+                metrics.OVERRUNS.inc()
+        try:
+            return await self._heavy.run(partial(job, self._work_limit))
+        except OverBudgetError:
+            raise LimitExceededError(
+                f"This request needs more than {self._memory // 2**20:,} MiB of memory "
+                "(solver_memory_bytes). Split it, or run it with the newsvendor command."
+            ) from None

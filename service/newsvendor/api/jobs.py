@@ -1,6 +1,7 @@
 """The work behind a route, as bytes in and bytes out, so that any process can run it."""
 
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -29,14 +30,20 @@ _RETRY_SECONDS = "2"
 
 @dataclass(frozen=True)
 class Reply:
-    body: bytes
+    """The body is in `parts`, each of which is let go once it has been passed on."""
+
+    parts: deque[bytes]
     status: int = 200
     media_type: str = JSON
     headers: dict[str, str] = field(default_factory=dict)
 
     @classmethod
+    def of_json(cls, answer: Json) -> "Reply":
+        return cls(deque([orjson.dumps(answer)]))
+
+    @classmethod
     def of_problem(cls, problem: Json, headers: dict[str, str] | None = None) -> "Reply":
-        return cls(orjson.dumps(problem), problem["status"], PROBLEM, headers or {})
+        return cls(deque([orjson.dumps(problem)]), problem["status"], PROBLEM, headers or {})
 
     @classmethod
     def of_error(cls, error: NewsvendorError) -> "Reply":
@@ -44,9 +51,9 @@ class Reply:
         return cls.of_problem(problems.from_error(error), headers)
 
     @classmethod
-    def of_file(cls, content: bytes, kind: str, name: str) -> "Reply":
+    def of_file(cls, parts: Iterable[bytes], kind: str, name: str) -> "Reply":
         saving = {"Content-Disposition": f'attachment; filename="{name}.{kind}"'}
-        return cls(content, 200, MEDIA_TYPES[kind], {} if kind == "json" else saving)
+        return cls(deque(parts), 200, MEDIA_TYPES[kind], {} if kind == "json" else saving)
 
 
 @dataclass(frozen=True)
@@ -101,11 +108,12 @@ def one(name: str, body: bytes, work_limit: float) -> Reply:
 
 
 def parsed(name: str, request: Any, work_limit: float) -> Reply:
-    return Reply(orjson.dumps(solver.solve_one(MODELS[name], request, work_limit)))
+    return Reply.of_json(solver.solve_one(MODELS[name], request, work_limit))
 
 
 def batch(name: str, body: bytes, work_limit: float) -> Reply:
-    return Reply(orjson.dumps(solver.solve_batch(MODELS[name], read_json(body), work_limit)))
+    results = solver.batch_results(MODELS[name], read_json(body), work_limit)
+    return Reply(deque(writing.json_results(results)))
 
 
 def table(name: str, upload: Upload, work_limit: float) -> Reply:
@@ -117,7 +125,7 @@ def table(name: str, upload: Upload, work_limit: float) -> Reply:
     found = solve_table(
         MODELS[name], files.popitem()[1], validate(FileOptions, options), work_limit
     )
-    return Reply.of_file(writing.write(upload.kind, {"Results": found}), upload.kind, "results")
+    return Reply.of_file(writing.parts(upload.kind, {"Results": found}), upload.kind, "results")
 
 
 def _plan_request(kind: PlanKind, upload: Upload) -> tuple[dict[str, bytes], PlanOptions]:
@@ -144,4 +152,4 @@ def plan(path: str, upload: Upload, work_limit: float) -> Reply:
     # A browser's form sends an empty part for a file that was not chosen.
     items, *others = (files.get(name) or None for name in PLAN_FILES[1:])
     found = kind.make(files["sales"], items, options, OtherFiles(*others), work_limit)
-    return Reply.of_file(write_plan(found, upload.kind), upload.kind, kind.decides)
+    return Reply.of_file([write_plan(found, upload.kind)], upload.kind, kind.decides)

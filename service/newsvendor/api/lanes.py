@@ -5,70 +5,45 @@ cancelled job kills its process, and the next job starts a new one.
 """
 
 import asyncio
-import os
-import pickle
-import sys
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 
 from newsvendor.api import metrics
 from newsvendor.api.jobs import Reply
-from newsvendor.api.solver_process import LENGTH
+from newsvendor.api.solvers import Budget, Solver
 from newsvendor.errors import OverloadedError
 
-Process = asyncio.subprocess.Process
-
-_ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-
-
-async def _receive(process: Process) -> object:
-    assert process.stdout is not None
-    (length,) = LENGTH.unpack(await process.stdout.readexactly(LENGTH.size))
-    return pickle.loads(await process.stdout.readexactly(length))
-
-
-async def _kill(process: Process) -> None:
-    with suppress(ProcessLookupError):
-        process.kill()
-    await process.communicate()
+# A process that still holds this share of its budget after a job would leave the next one short.
+_MOST_KEPT = 0.6
 
 
 class Lane:
-    def __init__(self, name: str, processes: int, queue_length: int, niceness: int) -> None:
-        self._name, self._niceness, self._room = name, niceness, processes + queue_length
-        self._turns = asyncio.Semaphore(processes)
-        self._idle: list[Process] = []
+    def __init__(
+        self, name: str, processes: int, queue_length: int, niceness: int, budget: Budget
+    ) -> None:
+        self._name, self._niceness, self._budget = name, niceness, budget
+        self._turns, self._room = asyncio.Semaphore(processes), processes + queue_length
+        self._idle: list[Solver] = []
         self._admitted = 0
 
-    async def _start(self) -> Process:
-        process = await asyncio.create_subprocess_exec(
-            *(sys.executable, "-P", "-m", "newsvendor.api.solver_process", str(self._niceness)),
-            stdin=asyncio.subprocess.PIPE,
-            stdout=asyncio.subprocess.PIPE,
-            env=os.environ | _ONE_THREAD,
-            limit=1 << 22,
-        )
-        try:
-            await _receive(process)
-        except BaseException:
-            await _kill(process)
-            raise
+    async def _start(self) -> Solver:
+        solver = await Solver.start(self._niceness)
         metrics.SOLVERS_STARTED.labels(self._name).inc()
-        return process
+        return solver
 
     def _forget_dead(self) -> None:
-        self._idle = [process for process in self._idle if process.returncode is None]
+        self._idle = [solver for solver in self._idle if solver.is_alive]
 
     async def warm(self) -> None:
         """Have a process running, so that the next job need not wait for one to start."""
         self._forget_dead()
         if not self._idle and not self._admitted:
-            await self.run(partial(Reply, b""))
+            await self.run(partial(Reply.of_json, {}))
 
     async def close(self) -> None:
         while self._idle:
-            await _kill(self._idle.pop())
+            await self._idle.pop().stop()
 
     async def run(self, job: Callable[[], Reply]) -> Reply:
         if self._admitted >= self._room:
@@ -77,7 +52,7 @@ class Lane:
         try:
             with metrics.JOBS.labels(self._name).track_inprogress():
                 async with self._turns:
-                    outcome = await self._exchange(pickle.dumps(job))
+                    outcome = await self._exchange(job)
         finally:
             self._admitted -= 1
         if isinstance(outcome, Exception):
@@ -85,19 +60,20 @@ class Lane:
         assert isinstance(outcome, Reply)
         return outcome
 
-    async def _exchange(self, message: bytes) -> object:
+    async def _exchange(self, job: Callable[[], Reply]) -> object:
         # Jobs keep no state, so one whose process died can simply run again.
         for _ in range(2):
             self._forget_dead()
             with suppress(asyncio.IncompleteReadError, OSError):
-                process = self._idle.pop() if self._idle else await self._start()
+                solver = self._idle.pop() if self._idle else await self._start()
                 try:
-                    assert process.stdin is not None
-                    process.stdin.write(message)
-                    outcome = await _receive(process)
+                    outcome = await solver.run(job, self._budget)
                 except BaseException:
-                    await _kill(process)
+                    await solver.stop()
                     raise
-                self._idle.append(process)
+                if solver.memory_bytes > _MOST_KEPT * self._budget.memory_bytes:
+                    await solver.stop()
+                else:
+                    self._idle.append(solver)
                 return outcome
         raise OverloadedError("A solver process stopped twice, perhaps for lack of memory.")

@@ -3,6 +3,7 @@
 import logging
 import sys
 import time
+import traceback
 from typing import Any
 
 import orjson
@@ -20,11 +21,24 @@ def log(level: str, message: str, **fields: Any) -> None:
     sys.stdout.flush()
 
 
+class SolverFailedError(Exception):
+    """Holds the trace of a fault in a solver process."""
+
+
+def trace_of(error: BaseException) -> str:
+    """Where a fault arose, and its kind. Its message is left out, since it may quote a cell."""
+    cause = error.__cause__ or error.__context__
+    told = str(error) if isinstance(error, SolverFailedError) else type(error).__qualname__
+    own = "".join(traceback.format_tb(error.__traceback__)) + told
+    return own if cause is None else f"{trace_of(cause)}\nThat led to:\n{own}"
+
+
 class JsonFormatter(logging.Formatter):
     """Gives the server's own messages the same form."""
 
     def format(self, record: logging.LogRecord) -> str:
-        trace = {"trace": self.formatException(record.exc_info)} if record.exc_info else {}
+        error = record.exc_info[1] if record.exc_info else None
+        trace = {} if error is None else {"trace": trace_of(error)}
         return _line(record.levelname.lower(), record.getMessage(), **trace)
 
 

@@ -23,6 +23,7 @@ SECONDS = Histogram(
 )
 JOBS = Gauge("newsvendor_jobs", "Jobs running or queued.", ["lane"], multiprocess_mode="livesum")
 SOLVERS_STARTED = Counter("newsvendor_solvers_started", "Solver processes started.", ["lane"])
+OVERRUNS = Counter("newsvendor_overruns", "Quick jobs that were moved to the heavy lane.")
 
 
 def exposition() -> bytes:

@@ -1,11 +1,10 @@
-"""What happens around every request: an id, a log line, metrics, and the key check."""
+"""What happens around every request: an id, a log line, metrics, the prefix and the key check."""
 
 import hashlib
 import hmac
 import os
 import re
 import time
-import traceback
 from collections.abc import Sequence
 from functools import cache
 from typing import Any
@@ -15,7 +14,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from newsvendor.api import metrics
 from newsvendor.api.jobs import Reply
-from newsvendor.api.logs import log
+from newsvendor.api.logs import log, trace_of
 from newsvendor.api.routes import respond
 from newsvendor.solving.problems import problem
 
@@ -48,8 +47,8 @@ class Observe:
 
         try:
             await self.app(scope, receive, send_with_id)
-        except Exception:
-            log("error", "failure", request_id=request_id.decode(), trace=traceback.format_exc())
+        except Exception as error:
+            log("error", "failure", request_id=request_id.decode(), trace=trace_of(error))
             if not status:
                 failure = problem("internal_error", "The service failed. Report the X-Request-ID.")
                 await respond(Reply.of_problem(failure))(scope, receive, send_with_id)
@@ -71,6 +70,35 @@ class Observe:
         return None
 
 
+class UnderPrefix:
+    """Serves every path both with and without a prefix, since proxies differ on stripping it."""
+
+    def __init__(self, app: ASGIApp, prefix: str) -> None:
+        self.app, self.prefix = app, prefix
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] == "http":
+            scope["root_path"] = self.prefix
+            if not f"{scope['path']}/".startswith(f"{self.prefix}/"):
+                scope["path"] = self.prefix + scope["path"]
+        await self.app(scope, receive, send)
+
+
+class HeadAsGet:
+    """The server keeps its own scope, from which it knows to send no body."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self.app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope.get("method") != "HEAD":
+            return await self.app(scope, receive, send)
+        as_get = {**scope, "method": "GET"}
+        await self.app(as_get, receive, send)
+        scope["route"] = as_get.get("route")
+        return None
+
+
 class RequireKey:
     """Guards everything under /v1. Pages and probes stay open."""
 
@@ -87,7 +115,7 @@ class RequireKey:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if (
             scope["type"] == "http"
-            and "/v1/" in scope["path"]
+            and "/v1/" in scope["path"].removeprefix(scope.get("root_path", ""))
             and not self._has_key(Headers(scope=scope))
         ):
             refusal = problem("unauthorized", "Send a valid key in the X-API-Key header.")

@@ -1,12 +1,13 @@
 """The routes that solve: for each model in the catalog, and each kind of plan."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Coroutine
+from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine
 from dataclasses import dataclass
 from functools import partial
 from typing import Annotated, Any, Literal
 
 from fastapi import FastAPI, Query, Request, Response
+from fastapi.responses import StreamingResponse
 from fastapi.routing import APIRoute
 from starlette.requests import ClientDisconnect
 
@@ -27,7 +28,15 @@ _CALLER_GONE = 499
 
 
 def respond(reply: Reply) -> Response:
-    return Response(reply.body, reply.status, reply.headers, reply.media_type)
+    if len(reply.parts) == 1:
+        return Response(reply.parts[0], reply.status, reply.headers, reply.media_type)
+
+    async def parts() -> AsyncIterator[bytes]:
+        while reply.parts:
+            yield reply.parts.popleft()
+
+    length = {"Content-Length": str(sum(map(len, reply.parts)))}
+    return StreamingResponse(parts(), reply.status, reply.headers | length, reply.media_type)
 
 
 def _operation_id(path: str) -> str:
@@ -133,4 +142,4 @@ class Routes:
             request: Request, kind: Annotated[Literal["csv", "xlsx"] | None, about] = None
         ) -> Response:
             chosen = kind or ("xlsx" if wanted_kind(request, "csv") == "xlsx" else "csv")
-            return respond(Reply.of_file(template(model, chosen), chosen, model.name))
+            return respond(Reply.of_file([template(model, chosen)], chosen, model.name))

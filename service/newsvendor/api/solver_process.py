@@ -1,4 +1,7 @@
-"""A solver process: it reads one pickled job at a time from the server, and writes the outcome."""
+"""A solver process: it reads one pickled job at a time from the server, and writes the outcome.
+
+What it writes is frames, each after its length: the pickled outcome, any body, and an empty one.
+"""
 
 import gc
 import os
@@ -8,20 +11,26 @@ import struct
 import sys
 import threading
 import time
-import traceback
+from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from typing import BinaryIO
 
-from newsvendor.errors import NewsvendorError
+from newsvendor.api.jobs import Reply
+from newsvendor.api.logs import SolverFailedError, trace_of
+from newsvendor.errors import LimitExceededError, NewsvendorError
+from newsvendor.tables.writing import remove_scratch
 from newsvendor.tuning import tune_for_bulk_work
 
 LENGTH = struct.Struct("!Q")
+FRAME_BYTES = 1 << 20
 
 
 def _end_with_parent(parent: int) -> None:
     while os.getppid() == parent:
         time.sleep(1)
+    remove_scratch(os.getpid())
     os._exit(1)
 
 
@@ -30,13 +39,25 @@ def _attempt(job: Callable[[], object]) -> object:
         return job()
     except NewsvendorError as error:
         return error
-    except Exception:
-        return RuntimeError(traceback.format_exc())
+    except MemoryError:
+        return LimitExceededError("The request needs more memory than there is. Split it.")
+    except Exception as error:
+        return SolverFailedError(trace_of(error))
 
 
 def _send(replies: BinaryIO, outcome: object) -> None:
-    message = pickle.dumps(outcome)
-    replies.writelines([LENGTH.pack(len(message)), message])
+    def write(frame: bytes | memoryview) -> None:
+        replies.writelines([LENGTH.pack(len(frame)), frame])
+
+    parts: deque[bytes] = deque()
+    if isinstance(outcome, Reply):
+        parts, outcome = outcome.parts, replace(outcome, parts=deque())
+    write(pickle.dumps(outcome))
+    while parts:
+        part = memoryview(parts.popleft())
+        for start in range(0, len(part), FRAME_BYTES):
+            write(part[start : start + FRAME_BYTES])
+    write(b"")
     replies.flush()
 
 
@@ -48,8 +69,6 @@ def main(niceness: int) -> None:
     for name in (signal.SIGINT, signal.SIGTERM):
         signal.signal(name, signal.SIG_IGN)
     threading.Thread(target=_end_with_parent, args=(os.getppid(),), daemon=True).start()
-    import newsvendor.api.jobs  # noqa: F401  Load everything before saying that it is ready.
-
     if hasattr(os, "nice"):
         os.nice(niceness)
     gc.freeze()

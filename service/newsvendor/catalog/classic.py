@@ -4,6 +4,7 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
+from newsvendor.catalog.classic_columns import BY_COLUMN
 from newsvendor.demand.cut import Demand
 from newsvendor.errors import InfeasibleError, InvalidRequestError, NewsvendorError
 from newsvendor.models.classic.objectives import TailMean, TargetChance, WorstCase
@@ -148,4 +149,5 @@ MODEL = Model(
     shape=shape,
     has_batch=True,
     has_table=True,
+    by_column=BY_COLUMN,
 )

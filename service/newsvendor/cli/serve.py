@@ -36,7 +36,7 @@ def serve(options: argparse.Namespace) -> int:
             folder = stack.enter_context(TemporaryDirectory(prefix="newsvendor-metrics-"))
             os.environ["PROMETHEUS_MULTIPROC_DIR"] = folder
         uvicorn.run(
-            "newsvendor.api.app:create_app",
+            "newsvendor.api.app:create_worker",
             factory=True,
             host=options.host,
             port=options.port,

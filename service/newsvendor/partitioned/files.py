@@ -2,7 +2,7 @@
 
 import shutil
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -50,10 +50,19 @@ def _beside(target: Path) -> Path:
     return target.with_name(f".{target.name}.{uuid.uuid4().hex[:8]}.partial")
 
 
-def write_whole(target: Path, content: bytes) -> None:
+def write_whole(target: Path, parts: Iterable[bytes]) -> None:
+    """A link is followed, and a file that is replaced keeps its permissions."""
+    if target.exists() and not target.is_file():
+        with target.open("wb") as pipe:
+            pipe.writelines(parts)
+        return
+    target = target.resolve()
     partial = _beside(target)
     try:
-        partial.write_bytes(content)
+        with partial.open("wb") as file:
+            if target.exists():
+                shutil.copymode(target, partial)
+            file.writelines(parts)
         partial.replace(target)
     finally:
         partial.unlink(missing_ok=True)
@@ -68,6 +77,8 @@ def staging(target: Path) -> Iterator[Path]:
     folder = _beside(target)
     folder.mkdir(parents=True)
     try:
+        if target.exists():
+            shutil.copymode(target, folder)
         yield folder
         # A worker that was killed while writing leaves its partial file behind.
         for leftover in folder.glob(".*.partial"):

@@ -179,5 +179,5 @@ def make_plan(
     reading = Reading(overview, understanding, items.understanding, faults, sum(map(len, strays)))
     told = summary(trade, reading, tally)
     if folder is not None:
-        write_whole(folder.path / "_summary.json", orjson.dumps(told, option=orjson.OPT_INDENT_2))
+        write_whole(folder.path / "_summary.json", [orjson.dumps(told, option=orjson.OPT_INDENT_2)])
     return told | {"results": results}

@@ -27,7 +27,7 @@ class Folder:
     kind: str
 
     def write(self, number: int, table: Table) -> None:
-        content = writing.write(self.kind, {"Results": table})
+        content = writing.parts(self.kind, {"Results": table})
         write_whole(self.path / f"part-{number:05}.{self.kind}", content)
 
 

@@ -46,6 +46,7 @@ def trade_of(
     items: ItemList,
     files: OtherFiles,
     options: PlanOptions,
+    work_limit: float = np.inf,
 ) -> Trade:
     refuse_if_empty(overview.totals, read)
     future = Future()
@@ -60,7 +61,7 @@ def trade_of(
             open_orders = read_open_orders(
                 files.open_orders, options, items.listing.items, by_label
             )
-    return Trade.of(overview, items, future, open_orders, options)
+    return Trade.of(overview, items, future, open_orders, options, work_limit)
 
 
 def in_sample(sales: Sales, sample: set[str]) -> Sales:
@@ -84,13 +85,18 @@ class Shop:
 
     @classmethod
     def read(
-        cls, sales_data: bytes, items_data: bytes | None, options: PlanOptions, files: OtherFiles
+        cls,
+        sales_data: bytes,
+        items_data: bytes | None,
+        options: PlanOptions,
+        files: OtherFiles,
+        work_limit: float,
     ) -> "Shop":
         items = read_items(items_data, options)
         with naming("sales"):
             sales, understanding = sales_file.read(sales_data, options, items.listing)
         overview = sales.overview()
-        trade = trade_of(overview, understanding, items, files, options)
+        trade = trade_of(overview, understanding, items, files, options, work_limit)
         strays = trade.stray_rows(sales)
         faults = bad_rows("sales", understanding.bad_rows + strays)
         reading = Reading(overview, understanding, items.understanding, faults, len(strays))
@@ -128,7 +134,7 @@ def make_plan(
     work_limit: float = np.inf,
     progress: Progress = quietly,
 ) -> Json:
-    shop = Shop.read(sales_data, items_data, options, files)
+    shop = Shop.read(sales_data, items_data, options, files, work_limit)
     solver.check_work(shop.seconds, work_limit)
     sold = [forecasts for forecasts, _ in shop.forecast(progress)]
     new, failed = shop.newcomers(sold)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from newsvendor.errors import InvalidRequestError
+from newsvendor.errors import InvalidRequestError, LimitExceededError
 from newsvendor.forecasting import partial
 from newsvendor.forecasting.calendar import Calendar
 from newsvendor.forecasting.closures import closed_periods, closed_weekdays
@@ -21,11 +21,14 @@ from newsvendor.planning.exports.open_orders import OpenOrders
 from newsvendor.planning.exports.records import NO_TIME, Overview, Sales, StoreDays
 from newsvendor.planning.exports.understanding import Understanding
 from newsvendor.planning.supply import Supplies
+from newsvendor.solving import solver
 from newsvendor.solving.forecasts import offsets_of
+from newsvendor_schemas import limits
 from newsvendor_schemas.files import PlanItem, PlanOptions
 
 # How many periods ahead to look for one on which a store is open.
 _LONGEST_WAIT = 28
+_SECONDS_A_CELL = 1e-5
 
 
 def grid(
@@ -76,9 +79,11 @@ class Trade:
         future: Future,
         open_orders: OpenOrders,
         options: PlanOptions,
+        work_limit: float,
     ) -> "Trade":
         totals = overview.totals
         calendar = Calendar.of(totals.date, totals.records)
+        _check_size(overview, calendar, work_limit)
         units, is_open, has_shut = _opening(totals, calendar)
         offsets = _offsets(calendar, totals.stores, is_open, has_shut, future, options)
         lowest, highest = (_by_store(totals, calendar, end) for end in (0, 1))
@@ -143,10 +148,12 @@ class Trade:
 
     def seconds(self, overview: Overview) -> float:
         """A rough estimate of the work."""
-        backtest, series = self.options.backtest, sum(map(len, overview.stores_by_item.values()))
+        backtest, series = self.options.backtest, overview.series_count
         passes = (1 + len(self.drivers) / 4) * (1 + (backtest > 0)) + backtest / 40
         replays = min(backtest, 30) * 0.05
-        forecasts = replays + series * (1e-5 * self.rows * passes + 1e-4 * (1 + backtest))
+        forecasts = replays + series * (
+            _SECONDS_A_CELL * self.rows * passes + 1e-4 * (1 + backtest)
+        )
         reorders = series * (1 + backtest) * 1.5e-4 * (4 + max(self.horizons, default=-4))
         decisions = 1 + (self.options.budget is not None)
         return 0.05 + forecasts * (1 + len(self.horizons)) + reorders * decisions
@@ -158,6 +165,18 @@ class Trade:
             (row, f"{day} is far from all other dates. Check it for a mistyped year.")
             for row, day in dated.items()
         ]
+
+
+def _check_size(overview: Overview, calendar: Calendar, work_limit: float) -> None:
+    """Before any grid is built. A few rows can name many stores over many periods."""
+    stores = len(overview.totals.stores)
+    if stores * calendar.length > limits.STORE_PERIODS:
+        message = (
+            f"{stores:,} stores over {calendar.length:,} periods are over the limit of "
+            f"{limits.STORE_PERIODS:,} store periods. Check the column of stores."
+        )
+        raise LimitExceededError.at("sales", message)
+    solver.check_work(overview.series_count * calendar.length * _SECONDS_A_CELL, work_limit)
 
 
 def _opening(totals: StoreDays, calendar: Calendar) -> tuple[Array, Mask, Mask]:

@@ -4,14 +4,15 @@ import json
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 from pydantic import BaseModel
 
 from newsvendor.errors import InvalidRequestError, NewsvendorError
+from newsvendor.numeric import Index
 from newsvendor.solving.entry import Json
 from newsvendor.solving.parsing import read_json
 from newsvendor.tables import cells
@@ -33,6 +34,11 @@ class Field:
     @property
     def name(self) -> str:
         return ".".join(self.path)
+
+    def value_in(self, result: Json) -> Any:
+        """Of a field that is nested once at most."""
+        value = result.get(self.path[0])
+        return value.get(self.path[1]) if value is not None and len(self.path) > 1 else value
 
 
 @cache
@@ -163,7 +169,9 @@ def _values(numbers: Numbers, column: Column, field: Field) -> list[Any]:
             return numbers.read_lists(column, field.is_share)
         case "choices":
             return [re.findall("[a-z]+", _choice(cell) or "") or None for cell in column.cells]
-    readers = {"flag": cells.flag, "choice": _choice, "text": cells.text, "objects": _objects}
+        case "text":
+            return cells.texts(column.cells)
+    readers = {"flag": cells.flag, "choice": _choice, "objects": _objects}
     return list(map(readers[field.kind], column.cells))
 
 
@@ -183,7 +191,7 @@ class Records:
             sheet, [one for one, field in pairs if field and field.kind == "number"], decimal
         )
         values = [
-            _values(numbers, column, field) if field else list(map(cells.text, column.cells))
+            _values(numbers, column, field) if field else cells.texts(column.cells)
             for column, field in pairs
         ]
         return cls(sheet, matched, values)
@@ -197,16 +205,31 @@ class Records:
         pairs = zip(values, self.sheet.columns, strict=True)
         return zip(*(map(found.__getitem__, one.codes.data) for found, one in pairs), strict=True)
 
-    def echoes(self) -> Iterator[tuple[Any, ...]]:
-        """Each row as it was understood; a bad cell as it was written."""
+    def at(self, rows: Index) -> "Records":
+        return replace(self, sheet=self.sheet.at(rows))
 
-        def shown(value: Any, cell: Any) -> Any:
+    @cached_property
+    def kinds(self) -> list[set[type]]:
+        return [set(map(type, values)) for values in self.values]
+
+    @cached_property
+    def shown(self) -> list[list[Any]]:
+        """Each distinct cell as it was understood; a bad one as it was written."""
+
+        def one(value: Any, cell: Any) -> Any:
             if isinstance(value, list | dict):
                 return json.dumps(value, default=str)
             return str(cell) if isinstance(value, Bad) else value
 
-        pairs = zip(self.values, self.sheet.columns, strict=True)
-        return self._rows([list(map(shown, values, column.cells)) for values, column in pairs])
+        return [
+            list(map(one, values, column.cells)) if kinds & {list, dict, Bad} else values
+            for values, kinds, column in zip(
+                self.values, self.kinds, self.sheet.columns, strict=True
+            )
+        ]
+
+    def echoes(self) -> Iterator[tuple[Any, ...]]:
+        return self._rows(self.shown)
 
     def requests(self) -> Iterator[Json | NewsvendorError]:
         paths = [(one.path[:-1], one.path[-1], one.name) if one else None for one in self.matched]

@@ -54,13 +54,9 @@ def warnings(notices: Sequence[Notice], count: int) -> list[list[Json]]:
     return found
 
 
-def results(requests: Sequence[ItemRequest[Any]], answer: Answer) -> list[Result]:
-    """The responses of a single-item model. The requests share their `include`."""
-    count = len(requests)
-    finite = np.ones(count, dtype=bool)
-    columns = {
-        "id": [request.id for request in requests],
-        "model": requests[0].path,
+def figures_of(answer: Answer) -> dict[str, Any]:
+    """As the nested columns that `rows` takes."""
+    return {
         "decision": {"quantity": answer.quantity, **answer.decision},
         "expected_profit": answer.expected_profit,
         "breakdown": answer.breakdown,
@@ -68,7 +64,22 @@ def results(requests: Sequence[ItemRequest[Any]], answer: Answer) -> list[Result
         "service": answer.season.service(answer.stock, answer.units),
         **answer.details,
         "optimality": _optimality(answer),
-        "warnings": warnings([*_order_notices(answer), *answer.notices], count),
+    }
+
+
+def notices_of(answer: Answer) -> list[Notice]:
+    return [*_order_notices(answer), *answer.notices]
+
+
+def results(requests: Sequence[ItemRequest[Any]], answer: Answer) -> list[Result]:
+    """The responses of a single-item model. The requests share their `include`."""
+    count = len(requests)
+    finite = np.ones(count, dtype=bool)
+    columns = {
+        "id": [request.id for request in requests],
+        "model": requests[0].path,
+        **figures_of(answer),
+        "warnings": warnings(notices_of(answer), count),
     }
     found = rows(columns, finite)
     for _, applies in answer.refusals:

@@ -46,8 +46,19 @@ _MESSAGES = {
 }
 
 
+def _check_size(body: bytes) -> None:
+    """Two bytes can make an object of seventy. Counting those in texts too is near enough."""
+    if (
+        len(body) > limits.JSON_CONTAINERS
+        and body.count(b"{") + body.count(b"[") > limits.JSON_CONTAINERS
+    ):
+        message = f"The JSON is over the limit of {limits.JSON_CONTAINERS:,} objects and lists."
+        raise LimitExceededError(f"{message} Send it in parts.")
+
+
 def read_json(body: bytes) -> Any:
     """Parse a body. NaN and infinities get through, so that validation can name their field."""
+    _check_size(body)
     try:
         if body.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
             body = body.decode("utf-16").encode()

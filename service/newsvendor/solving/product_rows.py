@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import Any
 
+import numpy as np
 from pydantic import BaseModel, create_model
 
 from newsvendor.errors import InvalidRequestError, NewsvendorError
@@ -92,36 +93,48 @@ def _failure(answer: Json, rows: str, numbers: list[int]) -> Json:
     return {"error": {"detail": f"Its category has no answer: {cause}"}}
 
 
-def results(
-    model: Model, rows: str, records: Records, wanted: range, work_limit: float
-) -> Iterator[Json]:
-    """A result for each of the `wanted` rows."""
-    given, shared = list(records.requests()), _shared(model.request, rows)
+def _labels(records: Records) -> list[str]:
     names = [field and field.name for field in records.matched]
-    place = names.index(CATEGORY) if CATEGORY in names else None
-    labels = ["" if place is None else row[place] or "" for row in records.echoes()]
-    categories = grouped(labels, lambda label: " ".join(label.casefold().split()))
-    categories = [own for own in categories if any(at in wanted for at in own)]
+    if CATEGORY not in names:
+        return [""] * len(records.sheet)
+    place = names.index(CATEGORY)
+    labels = [" ".join((one or "").casefold().split()) for one in records.values[place]]
+    return [labels[code] for code in records.sheet.columns[place].codes.tolist()]
 
-    def requests() -> Iterator[Json | NewsvendorError]:
-        for own in categories:
-            try:
-                yield _request(shared, rows, [given[at] for at in own])
-            except NewsvendorError as error:
-                yield error
 
+def _requests(
+    model: Model, rows: str, records: Records, categories: list[list[int]]
+) -> Iterator[Json | NewsvendorError]:
+    for own in categories:
+        try:
+            yield _request(
+                _shared(model.request, rows), rows, list(records.at(np.array(own)).requests())
+            )
+        except NewsvendorError as error:
+            yield error
+
+
+def seconds(model: Model, rows: str, records: Records) -> float:
+    return solver.seconds_for(
+        model, _requests(model, rows, records, grouped(_labels(records), str))
+    )
+
+
+def results(model: Model, rows: str, records: Records, wanted: list[int]) -> Iterator[Json]:
+    """A result for each of a run of rows."""
+    labels, run = _labels(records), set(wanted)
+    categories = [own for own in grouped(labels, str) if not run.isdisjoint(own)]
+    answers = solver.solve_items(model, _requests(model, rows, records, categories))
+    solved, has_names = zip(categories, answers, strict=True), any(labels)
     found: dict[int, Json] = {}
-    has_names = any(labels)
-    answers = zip(categories, solver.solve_items(model, requests(), work_limit), strict=True)
     for position in wanted:
         while position not in found:
-            own, answer = next(answers)
+            own, answer = next(solved)
             if "error" in answer:
                 found |= dict.fromkeys(
                     own, _failure(answer, rows, records.sheet.row_numbers[own].tolist())
                 )
             else:
-                found |= zip(
-                    own, _for_each_product(answer, has_names and not labels[own[0]]), strict=True
-                )
+                is_stray = has_names and not labels[own[0]]
+                found |= zip(own, _for_each_product(answer, is_stray), strict=True)
         yield found.pop(position)

@@ -1,5 +1,6 @@
 """The one way through for a request: validate, group by shape, solve in chunks."""
 
+from collections import deque
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any
@@ -70,36 +71,47 @@ def solve_one(model: Model, given: Any, work_limit: float = np.inf) -> Json:
 
 
 def _validated(model: Model, item: Any) -> Any:
-    if isinstance(item, NewsvendorError):
+    if isinstance(item, NewsvendorError) or type(item) is model.request:
         return item
     try:
         return validate(model.request, item)
     except NewsvendorError as error:
-        return error
+        # Its traceback and its cause would keep the item alive.
+        return type(error)(error.message, error.errors)
 
 
-def solve_items(model: Model, items: Iterable[Any], work_limit: float = np.inf) -> Iterator[Json]:
-    """A result or an `{"id", "error"}` for each item, in order."""
-    checked: Iterable[tuple[Any, Any]] = ((item, _validated(model, item)) for item in items)
-    if work_limit < np.inf:
-        checked = list(checked)
-        valid = (request for _, request in checked if not isinstance(request, NewsvendorError))
-        check_work(sum(map(model.seconds, valid)), work_limit)
+def _solved(model: Model, checked: Iterable[tuple[str | None, Any]]) -> Iterator[Json]:
     remaining = iter(checked)
     while part := list(islice(remaining, _SLICE_ITEMS)):
         solved = solve_valid(model, [request for _, request in part])
-        for (item, _), result in zip(part, solved, strict=True):
+        for (name, _), result in zip(part, solved, strict=True):
             if isinstance(result, NewsvendorError):
-                yield {"id": _readable_id(item), "error": problems.from_error(result)}
+                yield {"id": name, "error": problems.from_error(result)}
             else:
                 yield result
 
 
-def solve_batch(
-    model: Model, given: Any, work_limit: float = np.inf, progress: Progress = quietly
-) -> Json:
+def solve_items(model: Model, items: Iterable[Any]) -> Iterator[Json]:
+    """A result or an `{"id", "error"}` for each item, in order, as they are read."""
+    return _solved(model, ((_readable_id(item), _validated(model, item)) for item in items))
+
+
+def seconds_for(model: Model, items: Iterable[Any]) -> float:
+    requests = (_validated(model, item) for item in items)
+    return sum(model.seconds(one) for one in requests if not isinstance(one, NewsvendorError))
+
+
+def batch_results(model: Model, given: Any, work_limit: float) -> Iterator[Json]:
+    """The work is checked first. Each request is let go once it is solved."""
     items = validate(BatchRequest[Any], given).items
-    results = list(progress(solve_items(model, items, work_limit), len(items)))
+    checked = deque((_readable_id(item), _validated(model, item)) for item in items)
+    check_work(seconds_for(model, (request for _, request in checked)), work_limit)
+    return _solved(model, (checked.popleft() for _ in range(len(checked))))
+
+
+def solve_batch(model: Model, given: Any, progress: Progress = quietly) -> Json:
+    items = validate(BatchRequest[Any], given).items
+    results = list(progress(solve_items(model, items), len(items)))
     failed = sum("error" in result for result in results)
     return {"results": results, "solved": len(results) - failed, "failed": failed}
 

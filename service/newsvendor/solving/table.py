@@ -1,21 +1,26 @@
 """A model over a table: a request in each row, or else a product."""
 
 import json
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
-from functools import cache
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 from pydantic import BaseModel
 
-from newsvendor.errors import InvalidRequestError
+from newsvendor.errors import InvalidRequestError, LimitExceededError
+from newsvendor.numeric import Index
 from newsvendor.solving import outputs, product_rows, solver
+from newsvendor.solving.bulk import ROWS_A_BLOCK, SECONDS_A_ROW, Bulk
 from newsvendor.solving.columns import POSITION, Field, Headers, Records, fields
 from newsvendor.solving.entry import Json, Model
 from newsvendor.solving.solver import Progress, quietly
 from newsvendor.tables import reading, writing
+from newsvendor.tables.blocks import Blocks
+from newsvendor.tables.bulk import MANY_ROWS
 from newsvendor.tables.writing import Table
+from newsvendor_schemas import limits
 from newsvendor_schemas.files import FileOptions
 
 # The headers that name a row's id, the most telling first.
@@ -24,6 +29,7 @@ ITEM_NAMES = (
     "artikel id"
 )
 _ALIASES = {"id": ITEM_NAMES} | {f"demand.{name}": name for name in ("distribution", "mean", "sd")}
+_ROWS_ESTIMATED = 20_000
 _EXTRAS = ("risk", "curve", "comparisons")
 
 
@@ -45,9 +51,7 @@ def _columns(model: Model) -> tuple[type[BaseModel], tuple[Field, ...]]:
 
 
 def _cell(result: Json, field: Field) -> Any:
-    value: Any = result.get(field.path[0])
-    if value is not None and len(field.path) > 1:
-        value = value.get(field.path[1])
+    value = field.value_in(result)
     return json.dumps(value) if type(value) is list else value
 
 
@@ -71,6 +75,83 @@ def _read(model: Model, data: bytes, options: FileOptions) -> Records:
     return records
 
 
+def _check_size(records: Records) -> None:
+    """A small Parquet file or workbook can repeat one long text in every row."""
+    if records.sheet.delimiter is not None:
+        return
+    size = 0
+    for column, kinds in zip(records.sheet.columns, records.kinds, strict=True):
+        if kinds != {float}:
+            lengths = np.fromiter(map(len, map(str, column.cells)), np.intp, len(column.cells))
+            size += int(lengths[column.codes].sum())
+    if size > limits.UNPACKED_BYTES:
+        raise LimitExceededError(
+            f"The rows hold over {limits.UNPACKED_BYTES // 2**20} MiB of text."
+        )
+
+
+@dataclass(frozen=True)
+class _Table:
+    """The rows of a file. Each method takes some of them, in rising order."""
+
+    model: Model
+    records: Records
+
+    @cached_property
+    def figures(self) -> list[Field]:
+        has_extras = any(field and field.path[0] == "include" for field in self.records.matched)
+        return [one for one in _columns(self.model)[1] if has_extras or one.path[0] not in _EXTRAS]
+
+    @cached_property
+    def _bulk(self) -> Bulk | None:
+        is_large = len(self.records.sheet) >= MANY_ROWS
+        by_column = self.model.by_column
+        return Bulk(by_column, self.records) if by_column and is_large else None
+
+    @cached_property
+    def _unused(self) -> list[Json]:
+        ignored = ", ".join(self.records.ignored)[:200]
+        return outputs.warnings_if({"columns_ignored": (bool(ignored), f"Not used: {ignored}.")})
+
+    def _described(self, warnings: Iterable[Json]) -> str | None:
+        return describe([*warnings, *self._unused])
+
+    def seconds(self, rows: Index) -> float:
+        """Of many rows, from an even sample."""
+        if self.model.table_rows is not None:
+            return product_rows.seconds(self.model, self.model.table_rows, self.records)
+        others = rows if self._bulk is None else rows[~self._bulk.is_plain[rows]]
+        step = len(others) // _ROWS_ESTIMATED + 1
+        sampled = solver.seconds_for(self.model, self.records.at(others[::step]).requests())
+        return step * sampled + SECONDS_A_ROW * (len(rows) - len(others))
+
+    def _result_cells(self, rows: Index) -> Iterator[list[Any]]:
+        model, records = self.model, self.records
+        if model.table_rows is None:
+            results = solver.solve_items(model, records.at(rows).requests())
+        else:
+            results = product_rows.results(model, model.table_rows, records, rows.tolist())
+        for number, result in zip(records.sheet.row_numbers[rows].data, results, strict=True):
+            error = f"Row {number}: {result['error']['detail']}" if "error" in result else None
+            notes = self._described(result.get("warnings", ()))
+            yield [*[_cell(result, field) for field in self.figures], notes, error]
+
+    def answered(self, rows: Index, progress: Progress) -> Iterable[Sequence[Any]]:
+        if (bulk := self._bulk) is not None:
+            starts = range(0, len(rows), ROWS_A_BLOCK)
+            return Blocks(
+                bulk.block(
+                    rows[start : start + ROWS_A_BLOCK],
+                    self.figures,
+                    self._described,
+                    self._result_cells,
+                )
+                for start in progress(starts, len(starts))
+            )
+        pairs = zip(self.records.at(rows).echoes(), self._result_cells(rows), strict=True)
+        return ([*echo, *cells] for echo, cells in progress(pairs, len(rows)))
+
+
 def solve_table(
     model: Model,
     data: bytes,
@@ -83,36 +164,20 @@ def solve_table(
 
     With `share` (k, n), only the k-th of n runs of rows; the whole file still settles 1,234.
     """
-    whole = _read(model, data, options)
-    start, stop = (len(whole.sheet) * (share[0] + end) // share[1] for end in (0, 1))
-    records = replace(whole, sheet=whole.sheet.part(start, stop))
-    sheet, ignored = records.sheet, ", ".join(records.ignored)[:200]
-    unused = outputs.warnings_if({"columns_ignored": (bool(ignored), f"Not used: {ignored}.")})
-    has_extras = any(field and field.path[0] == "include" for field in records.matched)
-    figures = [one for one in _columns(model)[1] if has_extras or one.path[0] not in _EXTRAS]
-
-    def rows() -> Iterator[list[Any]]:
-        if model.table_rows is None:
-            results = solver.solve_items(model, records.requests(), work_limit)
-        else:
-            results = product_rows.results(
-                model, model.table_rows, whole, range(start, stop), work_limit
-            )
-        for number, echo, result in zip(
-            sheet.row_numbers.data, records.echoes(), progress(results, len(sheet)), strict=True
-        ):
-            error = f"Row {number}: {result['error']['detail']}" if "error" in result else None
-            notes = describe([*result.get("warnings", ()), *unused])
-            yield [*echo, *[_cell(result, field) for field in figures], notes, error]
-
-    pairs = zip(sheet.columns, records.matched, strict=True)
+    records = _read(model, data, options)
+    _check_size(records)
+    table, count = _Table(model, records), len(records.sheet)
+    rows = np.arange(count * share[0] // share[1], count * (share[0] + 1) // share[1])
+    # The command has no limit, and is spared the estimate.
+    if work_limit < np.inf:
+        solver.check_work(table.seconds(rows), work_limit)
+    pairs = zip(records.sheet.columns, records.matched, strict=True)
     shown = [
         field or Field((str(column.header or "(no name)"),), "text") for column, field in pairs
     ]
-    names = [*(field.name for field in (*shown, *figures)), "warnings", "error"]
-    return Table(
-        names, [*(field.kind == "number" for field in (*shown, *figures)), False, False], rows()
-    )
+    columns = [*shown, *table.figures, Field(("warnings",), "text"), Field(("error",), "text")]
+    names, numeric = [one.name for one in columns], [one.kind == "number" for one in columns]
+    return Table(names, numeric, table.answered(rows, progress))
 
 
 def template(model: Model, kind: str) -> bytes:

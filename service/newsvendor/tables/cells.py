@@ -4,13 +4,17 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime, time
 from decimal import Decimal
 from functools import cache, cached_property
 from typing import Any
 
+import numpy as np
+
 from newsvendor.errors import InvalidRequestError
+from newsvendor.tables import bulk
 from newsvendor.tables.sheet import Column, Sheet, is_blank
 
 _NOTHING = {"", "-", "–", "—", "n/a", "na", "null", "none", "\\n"}
@@ -46,7 +50,9 @@ _SPELLINGS = {
     "point": (re.compile(_GROUPED.format(",", r"\.")), str.maketrans("", "", ",")),
     "comma": (re.compile(_GROUPED.format(r"\.", ",")), str.maketrans(",", ".", ".")),
 }
-_LONGEST_NUMBER = 60
+_UNTIDY_START = re.compile(r"\n[\s=]")
+_MARKS = {"point": ".", "comma": ","}
+_LONGEST_NUMBER, _MANY_CELLS = 60, 1000
 # Beside whole counts in the hundreds, 1.181 is far likelier to be 1181 than a little over 1.
 _NEAR_A_THOUSAND = 200
 
@@ -76,11 +82,24 @@ def text(cell: Any) -> str | None:
         return None
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
+    if isinstance(cell, Decimal):
+        digits = f"{cell:f}"
+        return digits.rstrip("0").removesuffix(".") if "." in digits else digits
     if isinstance(cell, datetime) and cell.time() == time():
         return cell.date().isoformat()
     found = unicodedata.normalize("NFC", str(cell)).strip().strip("\ufeff\u200b")
     # Exports write ="00123" to keep Excel from dropping the zeros.
     return found[2:-1] if re.fullmatch(r'="[^"]*"', found) else found
+
+
+def texts(cells: list[Any]) -> list[str | None]:
+    """`text` of each, which most ids are already."""
+    with suppress(TypeError):
+        joined = "\n".join(["", *cells, ""])
+        is_bare = joined.isascii() and joined.count("\n") == len(cells) + 1
+        if is_bare and not (_UNTIDY_START.search(joined) or _UNTIDY_START.search(joined[::-1])):
+            return cells
+    return list(map(text, cells))
 
 
 def flag(cell: Any) -> bool | Bad | None:
@@ -197,10 +216,35 @@ class Numbers:
 
     def read(self, column: Column, is_share: bool = False) -> list[float | Bad | None]:
         """A value for each distinct cell."""
+        if len(column.codes) >= bulk.MANY_ROWS and len(column.cells) >= _MANY_CELLS:
+            return self._read_in_bulk(column, is_share)
         marks = cache(lambda: _marks(column.cells))
         return [
             self._one(cell, column, code, marks, is_share) for code, cell in enumerate(column.cells)
         ]
+
+    def _read_in_bulk(self, column: Column, is_share: bool) -> list[float | Bad | None]:
+        """The bare numbers at once, and the other cells one by one."""
+        cells = column.cells
+        has_commas = any("," in str(cell) for cell in cells[:_MANY_CELLS])
+        name = self.stated or ("comma" if has_commas else "point")
+        values, is_unclear, is_proof = bulk.plain_numbers(cells, _MARKS[name])
+        others = np.flatnonzero(np.isnan(values)).tolist()
+        marks = cache(
+            lambda: _marks(cells[code] for code in others) | ({name} if is_proof.any() else set())
+        )
+        # All unclear cells of a column are settled in one way, so the first tells for all.
+        unclear = np.flatnonzero(is_unclear).tolist()
+        if (
+            unclear
+            and self._one(cells[unclear[0]], column, unclear[0], marks, is_share)
+            != values[unclear[0]]
+        ):
+            others = others + unclear
+        found: list[float | Bad | None] = values.tolist()
+        for code in others:
+            found[code] = self._one(cells[code], column, code, marks, is_share)
+        return found
 
     def read_lists(self, column: Column, is_share: bool) -> list[list[float] | Bad | None]:
         """The same for cells that hold several numbers, such as `4; 9; 13` or `[4, 9, 13]`."""

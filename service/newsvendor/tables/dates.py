@@ -49,6 +49,9 @@ _NUMBERED_WEEKS = (
     re.compile(rf"{_WEEK}[-/, ]+(?P<year>\d{{4}})", re.I),
 )
 _RANGE = re.compile(r"\s+(?:-|–|to|bis|au|al|t/m)\s+")
+_SERIAL = re.compile(r"[2-6]\d{4}([.,]\d+)?")
+# A workbook may count its days from 1904, as old Macs did.
+LATER_IN_1904 = timedelta(1462)
 _EXCEL_EPOCH, _UNIX_EPOCH = date(1899, 12, 30), date(1970, 1, 1)
 _SECONDS_A_DAY = 86_400
 _LONGEST_SPELLING = 70
@@ -104,9 +107,14 @@ def _candidates(plain: str) -> dict[str, tuple[str, Any, Any]]:
     return dict.fromkeys(ORDERS, clear) if clear else {}
 
 
+def is_serial(cell: Any) -> bool:
+    """Whether a cell is Excel's count of days."""
+    return not isinstance(cell, date) and bool(_SERIAL.fullmatch(str(cell).strip()))
+
+
 def _counted(plain: str) -> date | None:
     """A date given as Excel's count of days, a Unix time, or a week's number."""
-    if re.fullmatch(r"[2-6]\d{4}([.,]\d+)?", plain):
+    if _SERIAL.fullmatch(plain):
         return _EXCEL_EPOCH + timedelta(int(plain[:5]))
     if re.fullmatch(r"1\d{9}(\d{3})?", plain):
         return _UNIX_EPOCH + timedelta(int(plain[:10]) // _SECONDS_A_DAY)

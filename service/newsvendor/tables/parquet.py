@@ -2,7 +2,9 @@
 
 import io
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
+from uuid import UUID
 
 import numpy as np
 
@@ -11,6 +13,7 @@ from newsvendor.tables.sheet import Column, HeaderScore, Sheet, check_size
 from newsvendor_schemas import limits
 
 SIGNATURE = b"PAR1"
+_UNREADABLE = "(unreadable)"
 
 
 def _pyarrow() -> Any:
@@ -33,22 +36,80 @@ def read(data: bytes, score: HeaderScore) -> Sheet | None:
             raise LimitExceededError(
                 f"The file unpacks to over {limits.UNPACKED_BYTES // 2**20} MiB."
             )
+        names = file.schema_arrow.names
+        if not score(names):
+            return None
+        # Texts stay in their dictionaries: a small file can repeat a long one in every row.
+        file = arrow.parquet.ParquetFile(
+            io.BytesIO(data),
+            read_dictionary=range(facts.num_columns),
+            arrow_extensions_enabled=False,
+        )
         table = file.read(use_threads=False)
+        kinds = {
+            one.path: one.logical_type.type
+            for one in map(file.schema.column, range(facts.num_columns))
+        }
+        columns = [
+            _column(name, values, kinds.get(name) == "UUID")
+            for name, values in zip(names, table.columns, strict=True)
+        ]
     except (arrow.ArrowException, OSError) as error:
         raise InvalidRequestError("The Parquet file is damaged.") from error
-    if not score(table.column_names):
-        return None
-    columns = []
-    for name, values in zip(table.column_names, table.columns, strict=True):
-        if arrow.types.is_nested(values.type):
-            cells, codes = values.to_pylist(), np.arange(len(values), dtype=np.int32)
-        else:
-            if arrow.types.is_dictionary(values.type):
-                values = values.cast(values.type.value_type)
-            coded = values.combine_chunks().dictionary_encode(null_encoding="encode")
-            cells, codes = coded.dictionary.to_pylist(), coded.indices.fill_null(0).to_numpy()
-        columns.append(Column(name, cells or [None], codes))
     return Sheet(columns, np.arange(1, table.num_rows + 1, dtype=np.int32), None)
+
+
+def _plain_type(values: Any) -> Any:
+    """As a type that can be pooled and that Python has."""
+    arrow, kind = _pyarrow(), values.type
+    if isinstance(kind, arrow.BaseExtensionType):
+        return _plain_type(values.storage)
+    if arrow.types.is_decimal(kind) and kind.bit_width < 128:
+        return values.cast(arrow.decimal128(kind.precision, kind.scale))
+    if arrow.types.is_float16(kind):
+        return values.cast(arrow.float32())
+    if getattr(kind, "unit", None) == "ns":
+        coarser = arrow.time64("us") if arrow.types.is_time(kind) else arrow.duration("us")
+        if arrow.types.is_timestamp(kind):
+            coarser = arrow.timestamp("us", kind.tz)
+        return values.cast(coarser, safe=False)
+    return values
+
+
+def _cell(value: Any, is_uuid: bool) -> Any:
+    if isinstance(value, bytes):
+        if not is_uuid:
+            with suppress(UnicodeDecodeError):
+                return value.decode()
+        return str(UUID(bytes=value)) if is_uuid else value.hex()
+    return value
+
+
+def _cells(values: Any) -> list[Any]:
+    try:
+        return list(values.to_pylist())
+    except (ValueError, OverflowError, KeyError):
+        # Such as a date beyond the year 9999, or a time zone that is not known here.
+        if len(values) == 1:
+            return [_UNREADABLE]
+        return _cells(values[: len(values) // 2]) + _cells(values[len(values) // 2 :])
+
+
+def _column(name: str, chunks: Any, is_uuid: bool) -> Column:
+    arrow = _pyarrow()
+    values = _plain_type(chunks.combine_chunks())
+    if arrow.types.is_nested(values.type):
+        return Column(name, _cells(values) or [None], np.arange(len(values), dtype=np.int32))
+    if not arrow.types.is_dictionary(values.type):
+        values = values.dictionary_encode()
+    # A dictionary may hold entries that no row has, and has none for an empty cell.
+    used, first, codes = np.unique(
+        values.indices.cast(arrow.int64()).fill_null(-1).to_numpy(), True, True
+    )
+    order = np.argsort(first)
+    distinct = _plain_type(values.dictionary).take(arrow.array(used[order], mask=used[order] < 0))
+    cells = [_cell(value, is_uuid) for value in _cells(distinct)]
+    return Column(name, cells or [None], np.argsort(order).astype(np.int32)[codes])
 
 
 def write(names: Sequence[str], rows: Sequence[Sequence[Any]], numeric: Sequence[bool]) -> bytes:

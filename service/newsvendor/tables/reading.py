@@ -10,7 +10,7 @@ from itertools import islice
 from typing import Any
 
 from newsvendor.errors import InvalidRequestError, UnsupportedMediaTypeError
-from newsvendor.tables import excel, parquet
+from newsvendor.tables import bulk, excel, parquet
 from newsvendor.tables.sheet import (
     TITLE_ROWS,
     HeaderScore,
@@ -22,6 +22,7 @@ from newsvendor.tables.sheet import (
     is_blank,
     list_headers,
 )
+from newsvendor_schemas import limits
 from newsvendor_schemas.files import FileOptions
 
 _MARKS = (
@@ -33,7 +34,11 @@ _MARKS = (
 )
 # Western text has no long runs of accents, and none of UTF-8's pairs.
 _NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|[\xc2\xc3][\x80-\xbf]")
+_LOOKED_AT = 1 << 20
 _BINARY = (b"%PDF", b"\x1f\x8b", b"\x89PNG", b"\xff\xd8\xff")
+
+# The module's own limit on a cell, which is one for the whole process, is 131,072 characters.
+csv.field_size_limit(max(csv.field_size_limit(), limits.UNPACKED_BYTES))
 
 
 def read(data: bytes, options: FileOptions, score: HeaderScore, expected: str) -> Sheet:
@@ -67,6 +72,8 @@ def _decode(data: bytes, stated: str | None) -> bytes:
         names = ["utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"]
     elif len(names) == 2 and not data.isascii() and _NOT_WESTERN.search(data):
         names = ["utf-8"]
+    if not stated and names[0] == "utf-8" and data.isascii():
+        return data.rstrip(b"\x1a\x00")
     for name in [stated] if stated else names:
         with suppress(ValueError, LookupError):
             return data.decode(name).lstrip("\ufeff").rstrip("\x1a\x00").encode()
@@ -94,7 +101,7 @@ def _rows(text: bytes, delimiter: str) -> Iterator[Row]:
 
 def _swallowed(cell: str, delimiter: str, width: int) -> bool:
     """Whether a cell of several lines looks like rows of the table rather than a note."""
-    later = cell.splitlines()[1:]
+    later = cell[:_LOOKED_AT].splitlines()[1:]
     return bool(later) and all(line.count(delimiter) >= max(width - 1, 2) for line in later[:2])
 
 
@@ -107,7 +114,7 @@ def _read_text(text: bytes, score: HeaderScore) -> Sheet | None:
         with suppress(InvalidRequestError):
             head.extend(
                 islice(
-                    _rows(text[: 1 << 20].decode(errors="ignore").encode(), delimiter), TITLE_ROWS
+                    _rows(text[:_LOOKED_AT].decode(errors="ignore").encode(), delimiter), TITLE_ROWS
                 )
             )
         found.append((*find_header(head, score), delimiter))
@@ -115,4 +122,12 @@ def _read_text(text: bytes, score: HeaderScore) -> Sheet | None:
     if best == 0:
         return None
     rows = islice(_rows(text, delimiter), position, None)
-    return collect(next(rows)[1], rows, delimiter)
+    number, header = next(rows)
+    if len(text) >= bulk.LARGE_BYTES:
+        *above, body = text.split(b"\n", number)
+        # Only if no row above spans several lines does the body start there.
+        if list(_rows(b"\n".join(above), delimiter))[-1:] == [(number, header)]:
+            found_in_bulk = bulk.read(header, body, delimiter, number + 1)
+            if found_in_bulk is not None:
+                return found_in_bulk
+    return collect(header, rows, delimiter)

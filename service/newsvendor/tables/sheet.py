@@ -59,14 +59,17 @@ class Sheet:
     row_numbers: NDArray[np.int32]
     delimiter: str | None
     faults: dict[int, str] = field(default_factory=dict)
+    counts_days_from_1904: bool = False
 
     def __len__(self) -> int:
         return len(self.row_numbers)
 
-    def part(self, start: int, stop: int) -> "Sheet":
-        columns = [replace(column, codes=column.codes[start:stop]) for column in self.columns]
-        faults = {at - start: why for at, why in self.faults.items() if start <= at < stop}
-        return Sheet(columns, self.row_numbers[start:stop], self.delimiter, faults)
+    def at(self, rows: Index) -> "Sheet":
+        """Some of the rows, in rising order. The columns keep all their cells."""
+        columns = [replace(column, codes=column.codes[rows]) for column in self.columns]
+        faulty = np.flatnonzero(np.isin(rows, list(self.faults))).tolist()
+        faults = {place: self.faults[rows[place]] for place in faulty}
+        return replace(self, columns=columns, row_numbers=self.row_numbers[rows], faults=faults)
 
     def select(self, kept: NDArray[np.bool_]) -> "Sheet":
         """Some of the rows. A column keeps only the cells that they use."""
@@ -79,7 +82,7 @@ class Sheet:
             columns.append(Column(column.header, own, codes.astype(np.int32)))
         places = np.cumsum(kept) - 1
         faults = {int(places[at]): why for at, why in self.faults.items() if kept[at]}
-        return Sheet(columns, self.row_numbers[kept], self.delimiter, faults)
+        return replace(self, columns=columns, row_numbers=self.row_numbers[kept], faults=faults)
 
     def first_row_with(self, column: Column, code: int) -> int:
         return int(self.row_numbers[(column.codes == code).argmax()])
@@ -110,9 +113,22 @@ def check_size(rows: int, columns: int) -> None:
             raise LimitExceededError(f"The file is over the limit of {limit:,} {name}. Split it.")
 
 
+def header_width(header: Sequence[Any]) -> int:
+    return max(place for place, cell in enumerate(header) if not is_blank(cell)) + 1
+
+
+def named_columns(header: Sequence[Any], coded: Iterable[tuple[list[Any], Any]]) -> list[Column]:
+    """From each column's cells and codes, without those that have no name and no cell."""
+    return [
+        Column(name.strip() if isinstance(name, str) else name, cells, np.asarray(codes, np.int32))
+        for name, (cells, codes) in zip(header, coded, strict=False)
+        if not (is_blank(name) and all(map(is_blank, cells)))
+    ]
+
+
 def collect(header: Sequence[Any], rows: Iterable[Row], delimiter: str | None) -> Sheet:
     """Gather the rows below a header, leaving out those that are empty."""
-    width = max(place for place, cell in enumerate(header) if not is_blank(cell)) + 1
+    width = header_width(header)
     check_size(0, width)
     lookups: list[defaultdict[Any, int]] = [defaultdict(count().__next__) for _ in range(width)]
     codes, numbers, faults = [array("i") for _ in range(width)], array("i"), {}
@@ -134,11 +150,5 @@ def collect(header: Sequence[Any], rows: Iterable[Row], delimiter: str | None) -
         check_size(len(numbers), width)
         for lookup, found, cells in zip(lookups, codes, zip(*kept, strict=True), strict=False):
             found.extend(map(lookup.__getitem__, cells))
-    columns = [
-        Column(
-            name.strip() if isinstance(name, str) else name, list(lookup), np.array(found, np.int32)
-        )
-        for name, lookup, found in zip(header, lookups, codes, strict=False)
-        if not (is_blank(name) and all(map(is_blank, lookup)))
-    ]
+    columns = named_columns(header, zip(map(list, lookups), codes, strict=True))
     return Sheet(columns, np.array(numbers, np.int32), delimiter, faults)

@@ -110,6 +110,10 @@ class Overview:
     stores_by_item: dict[str, set[str]]
     items_by_label: dict[str, set[str]]
 
+    @property
+    def series_count(self) -> int:
+        return sum(map(len, self.stores_by_item.values()))
+
     @classmethod
     def join(cls, parts: Sequence["Overview"], stores: KnownIds) -> "Overview":
         return cls(

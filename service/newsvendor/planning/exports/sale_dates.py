@@ -28,7 +28,12 @@ def _settled(
     found = date_columns.read(written, order, where, neighbours)
     if found.doubt:
         rows.understanding.doubts.append(("date_order_guessed", found.doubt))
-    return found.dates
+    if not rows.sheet.counts_days_from_1904:
+        return found.dates
+    return [
+        day + dates.LATER_IN_1904 if isinstance(day, date) and dates.is_serial(cell) else day
+        for day, cell in zip(found.dates, written, strict=True)
+    ]
 
 
 def _from_column(

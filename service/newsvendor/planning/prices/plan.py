@@ -100,7 +100,7 @@ def make_prices(
     work_limit: float = np.inf,
     progress: Progress = quietly,
 ) -> Json:
-    shop = Shop.read(sales_data, items_data, options, files)
+    shop = Shop.read(sales_data, items_data, options, files, work_limit)
     solver.check_work(_seconds(shop, options), work_limit)
     panels, responses = [], []
     for forecasts, forecaster in shop.forecast(progress):

@@ -85,7 +85,7 @@ def make_range(
     work_limit: float = np.inf,
     progress: Progress = quietly,
 ) -> Json:
-    shop = Shop.read(sales_data, items_data, options, files)
+    shop = Shop.read(sales_data, items_data, options, files, work_limit)
     solver.check_work(shop.seconds, work_limit)
     panels, pasts, failed = _forecast(shop, {}, progress)
     categories = categories_of(panels)

@@ -1,0 +1,138 @@
+"""The server's side of one solver process: it hands over a job, and holds it to a budget."""
+
+import asyncio
+import math
+import os
+import pickle
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from types import SimpleNamespace
+
+import psutil
+
+from newsvendor.api.jobs import Reply
+from newsvendor.api.solver_process import FRAME_BYTES, LENGTH
+from newsvendor.tables.writing import remove_scratch
+
+_ONE_THREAD = dict.fromkeys(
+    ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "POLARS_MAX_THREADS"), "1"
+)
+_WATCH_SECONDS = 0.02
+
+
+@dataclass(frozen=True)
+class Budget:
+    """Resident memory, and the processor time of one job.
+
+    It is watched from outside, since a limit that the kernel sets makes some libraries abort.
+    """
+
+    memory_bytes: int
+    seconds: float = math.inf
+
+
+class OverBudgetError(Exception):
+    """The job was stopped for its memory or its time."""
+
+
+def _pickled(job: Callable[[], Reply]) -> list[bytes]:
+    """In pieces, among which a large body is not copied."""
+    pieces: list[bytes] = []
+    pickle.dump(job, SimpleNamespace(write=pieces.append), pickle.HIGHEST_PROTOCOL)
+    return pieces
+
+
+class Solver:
+    def __init__(self, process: asyncio.subprocess.Process) -> None:
+        self._process, self._is_over_budget = process, False
+
+    @classmethod
+    async def start(cls, niceness: int) -> "Solver":
+        process = await asyncio.create_subprocess_exec(
+            *(sys.executable, "-P", "-m", "newsvendor.api.solver_process", str(niceness)),
+            stdin=asyncio.subprocess.PIPE,
+            stdout=asyncio.subprocess.PIPE,
+            env=os.environ | _ONE_THREAD,
+            limit=4 * FRAME_BYTES,
+        )
+        solver = cls(process)
+        try:
+            await solver._receive()
+        except BaseException:
+            await solver.stop()
+            raise
+        return solver
+
+    @property
+    def is_alive(self) -> bool:
+        return self._process.returncode is None and not self._is_over_budget
+
+    @cached_property
+    def _usage(self) -> psutil.Process:
+        return psutil.Process(self._process.pid)
+
+    @property
+    def memory_bytes(self) -> int:
+        with suppress(psutil.Error):
+            return int(self._usage.memory_info().rss)
+        return 0
+
+    @property
+    def _seconds(self) -> float:
+        with suppress(psutil.Error):
+            return float(sum(self._usage.cpu_times()[:2]))
+        return 0.0
+
+    async def stop(self) -> None:
+        with suppress(ProcessLookupError):
+            self._process.kill()
+        try:
+            await self._process.communicate()
+        finally:
+            remove_scratch(self._process.pid)
+
+    async def _frame(self) -> bytes:
+        assert self._process.stdout is not None
+        (length,) = LENGTH.unpack(await self._process.stdout.readexactly(LENGTH.size))
+        return await self._process.stdout.readexactly(length)
+
+    async def _receive(self) -> object:
+        outcome = pickle.loads(await self._frame())
+        while part := await self._frame():
+            outcome.parts.append(part)
+        return outcome
+
+    async def _send(self, job: Callable[[], Reply]) -> None:
+        assert self._process.stdin is not None
+        for piece in _pickled(job):
+            for start in range(0, len(piece), FRAME_BYTES):
+                self._process.stdin.write(piece[start : start + FRAME_BYTES])
+                await self._process.stdin.drain()
+
+    async def run(self, job: Callable[[], Reply], budget: Budget) -> object:
+        """The job's reply or error. After any exception here, the process must be stopped."""
+        loop = asyncio.get_running_loop()
+        timer: asyncio.TimerHandle
+
+        def watch(until: float) -> None:
+            nonlocal timer
+            if self.memory_bytes > budget.memory_bytes or self._seconds > until:
+                self._is_over_budget = True
+                with suppress(ProcessLookupError):
+                    self._process.kill()
+            else:
+                timer = loop.call_later(_WATCH_SECONDS, watch, until)
+
+        timer = loop.call_later(_WATCH_SECONDS, lambda: watch(self._seconds + budget.seconds))
+        try:
+            await self._send(job)
+            return await self._receive()
+        except (asyncio.IncompleteReadError, OSError):
+            if self._is_over_budget:
+                raise OverBudgetError from None
+            raise
+        finally:
+            timer.cancel()

@@ -1,0 +1,76 @@
+"""`newsvendor plan`, `prices` and `range`."""
+
+from argparse import Namespace
+from collections import Counter
+from textwrap import shorten
+
+from newsvendor.cli.files import (
+    emit,
+    is_folder,
+    is_partitioned,
+    kind_of,
+    options_of,
+    output_folder,
+    read,
+    working,
+)
+from newsvendor.cli.terminal import progress, say
+from newsvendor.errors import InvalidRequestError
+from newsvendor.partitioned import plans
+from newsvendor.partitioned.files import parts_of
+from newsvendor.partitioned.runners import runner
+from newsvendor.planning.exports.item_list import read_items
+from newsvendor.planning.plan import OtherFiles
+from newsvendor.planning.registry import PLANS
+from newsvendor.planning.report import decision_lines, understood_lines, write_plan
+from newsvendor.solving.entry import Json
+from newsvendor_schemas.files import PlanOptions
+
+_MOST_ERRORS_SHOWN, _LONGEST_NOTE = 3, 300
+
+
+def plan(given: Namespace) -> int:
+    sources = filter(None, (given.sales, given.items, given.future, given.open_orders))
+    kind, options = kind_of(given, *sources), options_of(PLANS[given.path].options, given)
+    listed = given.items and read(given.items)
+    files = OtherFiles(*(path and read(path) for path in (given.future, given.open_orders)))
+    in_parts = is_partitioned(given, given.sales)
+    if in_parts and PLANS[given.path].options is not PlanOptions:
+        raise InvalidRequestError(
+            "This command reads one export and writes one file, not a folder."
+        )
+    with working():
+        if in_parts:
+            items = read_items(listed, options)
+            with output_folder(given, kind) as folder, runner(given.scheduler) as submit:
+                found = plans.make_plan(
+                    parts_of(given.sales), items, options, files, folder, submit, progress
+                )
+        else:
+            found = PLANS[given.path].make(
+                read(given.sales), listed, options, files, progress=progress
+            )
+    if not is_folder(given.output):
+        emit(given.output, [write_plan(found, kind)])
+    _summarise(found)
+    return int(bool(found["failed"] or found["bad_rows"]))
+
+
+def _summarise(found: Json) -> None:
+    for line in understood_lines(found):
+        say(line)
+    covers = " to ".join(dict.fromkeys([found["for_dates"][0], found["for_dates"][-1]]))
+    profit = f"; expected profit {found['expected_profit']:,.2f}" * bool(found["expected_profit"])
+    when = "to place now" if any("arrives" in one for one in found["results"]) else f"for {covers}"
+    say(f"{found['solved']:,} orders {when}, {found['failed']:,} failed{profit}")
+    errors = Counter(result["error"] for result in found["results"] if result["error"])
+    for error, count in errors.most_common(_MOST_ERRORS_SHOWN):
+        say(f"  {count:,} failed: {error}")
+    for line in decision_lines(found):
+        say(line)
+    if backtest := found.get("backtest"):
+        say(f"Profit of {backtest['orders']:,} past orders, replayed:")
+        for rule in backtest["rules"]:
+            say(f"  {rule['name']:<20}{rule['profit']:>16,.2f}")
+    for warning in found["warnings"]:
+        say(f"Note: {shorten(warning['message'], _LONGEST_NOTE, placeholder=' …')}")

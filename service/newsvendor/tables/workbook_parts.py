@@ -1,0 +1,91 @@
+"""What the libraries do not tell of an .xlsx file, read from its parts."""
+
+import io
+import posixpath
+import re
+import zipfile
+from collections.abc import Iterator
+from dataclasses import dataclass
+from xml.etree import ElementTree
+
+from newsvendor.errors import LimitExceededError
+from newsvendor_schemas import limits
+
+_MOST_EXPANSION = 200
+_BLOCK_BYTES = 1 << 22
+_UNCALCULATED = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
+_EMPTY_TEXT_RESULT = re.compile(rb't="str"><f[^<]*</f>(?:<v ?/>|<v></v>)</c>')
+_PADDED_FORMAT = re.compile(rb'formatCode="00+"')
+_PLACE = re.compile(rb'(?:c r="|dimension ref="(?:\w+:)?)([A-Z]{1,3})(\d{1,9})"')
+# A cell takes more bytes than this, so a sheet with fewer for each place is mostly empty.
+_BYTES_A_PLACE, _HARMLESS_PLACES = 2, 100_000
+
+
+@dataclass(frozen=True)
+class Workbook:
+    """`parts` has the name of each sheet's part."""
+
+    archive: zipfile.ZipFile
+    parts: dict[str, str]
+    counts_days_from_1904: bool
+
+    @classmethod
+    def open(cls, data: bytes) -> "Workbook | None":
+        """None for another kind of archive, such as .ods or .xlsb."""
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        unpacked = sum(part.file_size for part in archive.infolist())
+        if unpacked > min(limits.UNPACKED_BYTES, 2**23 + _MOST_EXPANSION * len(data)):
+            raise LimitExceededError(
+                f"The workbook unpacks to over {limits.UNPACKED_BYTES // 2**20} MiB, or over "
+                f"{_MOST_EXPANSION} times its size. Save it as CSV."
+            )
+        if "xl/workbook.xml" not in archive.namelist():
+            return None
+        book, links = (
+            ElementTree.fromstring(archive.read(name))
+            for name in ("xl/workbook.xml", "xl/_rels/workbook.xml.rels")
+        )
+        targets = {one.get("Id"): posixpath.join("/xl", one.get("Target", "")) for one in links}
+        parts = {
+            sheet.attrib["name"]: posixpath.normpath(targets[link]).lstrip("/")
+            for sheet in book.iterfind("{*}sheets/{*}sheet")
+            for attribute, link in sheet.items()
+            if attribute.endswith("}id") and link in targets
+        }
+        is_1904 = any(
+            one.get("date1904") in ("1", "true") for one in book.iterfind("{*}workbookPr")
+        )
+        return cls(archive, parts, is_1904)
+
+    def _blocks(self, sheet: str) -> Iterator[bytes]:
+        """Of whole rows."""
+        rest = b""
+        with self.archive.open(self.parts[sheet]) as stream:
+            while block := stream.read(_BLOCK_BYTES):
+                rows, _, rest = (rest + block).rpartition(b"</row>")
+                yield rows or rest
+                rest = rest if rows else b""
+
+    @property
+    def pads_numbers(self) -> bool:
+        """Whether some format shows 123 as 00123."""
+        styles = (name for name in self.archive.namelist() if name.endswith("styles.xml"))
+        return any(_PADDED_FORMAT.search(self.archive.read(name)) for name in styles)
+
+    def is_mostly_empty(self, sheet: str) -> bool:
+        """By the span that it declares, which some programs leave out, and by its first cells."""
+        size = self.archive.getinfo(self.parts[sheet]).file_size
+        places = _PLACE.findall(next(self._blocks(sheet), b"")) or [(b"A", b"1")]
+        letters, numbers = map(set, zip(*places, strict=True))
+        widest = max(letters, key=lambda name: (len(name), name))
+        width = sum((code - ord("@")) * 26**at for at, code in enumerate(widest[::-1]))
+        return _BYTES_A_PLACE * width * max(map(int, numbers)) > size + _HARMLESS_PLACES
+
+    def has_errors(self, sheet: str) -> bool:
+        return any(b't="e"' in block for block in self._blocks(sheet))
+
+    def has_uncalculated_formulas(self, sheet: str) -> bool:
+        return any(
+            len(_UNCALCULATED.findall(block)) > len(_EMPTY_TEXT_RESULT.findall(block))
+            for block in self._blocks(sheet)
+        )
