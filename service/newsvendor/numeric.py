@@ -66,6 +66,15 @@ def thin(values: Array, most: int) -> Array:
     return np.asarray(values[np.linspace(0, len(values) - 1, most).round().astype(int)])
 
 
+def distinct(values: Array) -> Array:
+    """Each list's distinct entries, rising. Some repeats fill it to the length of the longest."""
+    values = np.sort(values, axis=0)
+    is_repeat = np.zeros(values.shape, dtype=bool)
+    is_repeat[1:] = values[1:] == values[:-1]
+    count = len(values) - is_repeat.sum(axis=0).min()
+    return choose(values, np.argsort(is_repeat, axis=0, kind="stable")[:count])
+
+
 def choose(values: NDArray[Any], positions: Index) -> NDArray[Any]:
     """Several entries of each list: `take_along_axis` on the first axis, at a third of its cost."""
     lists = values[0].size

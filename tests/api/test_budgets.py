@@ -10,6 +10,7 @@ import pytest
 
 from newsvendor.api import dispatch, metrics
 from newsvendor.api.jobs import Reply
+from newsvendor.catalog.registry import MODELS
 from newsvendor.errors import LimitExceededError
 from newsvendor.settings import Settings
 
@@ -69,3 +70,13 @@ def test_a_body_of_millions_of_empty_objects_is_refused_unparsed(http):
 def test_a_flood_of_unknown_fields_gets_a_short_refusal(http):
     refused = http.post("/v1/newsvendor", json={f"f{number}": 1 for number in range(100_000)})
     assert (refused.status_code, len(refused.content) < 20_000) == (422, True)
+
+
+def test_many_price_breaks_leave_the_event_loop_and_long_tables_count_as_work():
+    classic, shipping = MODELS["newsvendor"], MODELS["drop-shipping"]
+    breaks = [{"from_quantity": 10 * step, "cost": 70 - step / 2} for step in range(1, 51)]
+    requests = (classic.example, classic.example | {"order": {"price_breaks": breaks}})
+    assert [classic.is_trivial(classic.request(**one)) for one in requests] == [True, False]
+    history = {"distribution": "empirical", "values": list(range(100_000))}
+    long = shipping.request(**shipping.example | {"online_demand": history})
+    assert shipping.seconds(long) > 100 * shipping.seconds(shipping.request(**shipping.example))

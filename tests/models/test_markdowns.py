@@ -262,3 +262,31 @@ def test_a_ladder_of_plain_prices_is_scored(random):
     for prices in ([5, 8], [8, 2]):
         wrong = certain | {"markdowns": {"scheme": "prices", "prices": prices}}
         assert refusal(MODEL, wrong)[1] == "markdowns.prices"
+
+
+def test_the_free_ladder_follows_a_narrow_ridge_to_its_top():
+    request = {
+        "cost": 2.17,
+        "salvage": 2,
+        "demand_curve": {"type": "isoelastic", "scale": 2670, "elasticity": 3.612},
+        "noise": {"distribution": "normal", "mean": 26.04, "sd": 3.858},
+        "markdowns": {"scheme": "optimal", "count": 4},
+    }
+    answer, points = solve(MODEL, request), reference.points(request["noise"], 4000, cut=False)
+    start = [answer["decision"]["quantity"], *answer["decision"]["prices"]]
+
+    def loss(at):
+        return -profit_of(request, at[1:], at[0], points)
+
+    found = optimize.minimize(loss, start, method="Nelder-Mead", options={"fatol": 1e-5})
+    assert found.fun == pytest.approx(loss(start), rel=1e-6)
+
+
+@pytest.mark.parametrize("cost_each", [0, 0.5, 4, 300])
+def test_ruling_counts_out_loses_none_of_the_best(cost_each):
+    def profit(**count):
+        return solve(MODEL, thesis(scheme="optimal", cost_each=cost_each, **count))[
+            "expected_profit"
+        ]
+
+    assert profit(max_count=7) == max(profit(count=count) for count in range(8))

@@ -16,7 +16,7 @@ from newsvendor.solving import solver
 from newsvendor.solving.entry import Model, Result
 from newsvendor.solving.parsing import read_json, validate
 
-_INLINE_BYTES, _INLINE_SECONDS = 8192, 2e-4
+_INLINE_BYTES = 8192
 _QUICK_BYTES, _QUICK_SECONDS = 1 << 18, 0.5
 # A quick job is out of the way so soon that its queue can be much longer.
 _QUICK_QUEUE_FACTOR = 16
@@ -44,7 +44,7 @@ class Dispatcher:
         if len(body) > _INLINE_BYTES:
             return await self.run(request, partial(jobs.one, model.name, body), len(body))
         valid = validate(model.request, read_json(body))
-        if model.seconds(valid) > _INLINE_SECONDS:
+        if not model.is_trivial(valid):
             return await self.run(request, partial(jobs.parsed, model.name, valid), len(body))
         result = await self._gather(model, valid)
         if isinstance(result, NewsvendorError):

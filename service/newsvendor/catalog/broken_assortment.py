@@ -60,15 +60,16 @@ def _solve(requests: Sequence[BrokenAssortmentRequest]) -> list[Result]:
 
 
 def _seconds(request: BrokenAssortmentRequest) -> float:
-    is_compared, search = "comparisons" in request.include, 0.002
+    is_compared, search = "comparisons" in request.include, 0.001
     nodes = inputs.node_count(request.demand) * inputs.is_rugged(request.demand)
     if is_compared or request.policy in ("advertised_discount", "informed_discount"):
-        search += 2e-4 * nodes
+        search += 0.002 + 2e-5 * nodes
     if is_compared or request.policy == "timed_discount":
-        search += 0.1 if nodes else 0.005
-    # Quantiles are integrated at every step; discrete demand has a table.
-    search += nodes * (2e-3 if request.demand.distribution == "quantiles" else 2e-5)
-    return inputs.search_seconds(request, search, rules=1)
+        search += 0.05 if nodes else 0.001 if request.demand.distribution == "normal" else 0.015
+        # Quantiles are integrated at every step; discrete demand has a table.
+        search += nodes * (7e-4 if request.demand.distribution == "quantiles" else 1e-6)
+    search += 1e-6 * nodes
+    return inputs.search_seconds(request, search, rules=0)
 
 
 MODEL = Model(

@@ -17,6 +17,7 @@ from newsvendor.solving.entry import Model, Result
 from newsvendor.solving.inputs import column
 from newsvendor_schemas.newsvendor import NewsvendorRequest
 
+_TRIVIAL_TIERS, _TRIVIAL_SECONDS = 2, 2e-4
 _SUMMED_OBJECTIVES = ("target_probability", "worst_case")
 
 
@@ -122,7 +123,8 @@ def _caution(answer: Answer, season: Classic, kind: str, value: Array) -> None:
 
 
 def seconds(request: NewsvendorRequest) -> float:
-    estimate = 2e-5 + 2e-7 * len(getattr(request.demand, "values", ()))
+    estimate = 1e-5 * (1 + inputs.tier_count(request))
+    estimate += 3e-7 * len(getattr(request.demand, "values", ()))
     if request.objective.type != "expected_profit" or request.min_fill_rate:
         estimate += 3e-4 * inputs.tier_count(request)
     if request.include:
@@ -130,6 +132,11 @@ def seconds(request: NewsvendorRequest) -> float:
     if request.include or request.objective.type in _SUMMED_OBJECTIVES:
         estimate += 2e-6 * inputs.node_count(request.demand)
     return estimate
+
+
+def _is_trivial(request: NewsvendorRequest) -> bool:
+    # Alone, each tier pays in full the overhead that a batch shares.
+    return inputs.tier_count(request) <= _TRIVIAL_TIERS and seconds(request) <= _TRIVIAL_SECONDS
 
 
 MODEL = Model(
@@ -147,6 +154,7 @@ MODEL = Model(
     solve=solve,
     seconds=seconds,
     shape=shape,
+    is_trivial=_is_trivial,
     has_batch=True,
     has_table=True,
     by_column=BY_COLUMN,

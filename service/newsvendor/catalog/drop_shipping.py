@@ -55,11 +55,15 @@ def _solve(requests: Sequence[DropShippingRequest]) -> list[Result]:
 
 def _seconds(request: DropShippingRequest) -> float:
     demands = [one for one in (request.store_demand, request.online_demand) if one is not None]
-    search = 0.003
+    nodes = list(map(inputs.node_count, demands))
+    search = 0.001 if all(one.distribution == "normal" for one in demands) else 0.004
     if len(demands) == 2 and any(map(inputs.is_rugged, demands)):
         has_knots = all(one.distribution == "quantiles" for one in demands)
-        search += 2e-4 * min(map(inputs.node_count, demands)) * (8 if has_knots else 1)
-    return inputs.search_seconds(request, search, rules=2) + 0.1 * ("risk" in request.include)
+        search += (3e-4 if has_knots else 3e-5) * min(*nodes, 4096)
+    risk = 0.3 * ("risk" in request.include and len(demands) == 2)
+    # Every point counts in the figures that are reported, and in a curve's.
+    reporting = 1e-6 * sum(nodes) * (1 + 3 * ("curve" in request.include))
+    return inputs.search_seconds(request, search, rules=2) + risk + reporting
 
 
 MODEL = Model(

@@ -51,17 +51,14 @@ def _model(requests: Sequence[Any]) -> markdowns.Markdowns:
 
 def _solve(requests: Sequence[MarkdownsRequest]) -> list[Result]:
     model, terms = _model(requests), inputs.terms(requests)
-    counts = range(model.count + 1) if _chooses_count(requests[0]) else [model.count]
-    models = [replace(model, count=count) for count in counts]
-    answers = [markdowns.solve(one, terms) for one in models]
-    profits = np.nan_to_num([answer.expected_profit for answer in answers], nan=-np.inf)
-    best = profits.max(axis=0)
-    chosen = (profits >= best - 1e-9 * np.abs(best)).argmax(axis=0).tolist()
+    if not _chooses_count(requests[0]):
+        return _results(requests, model, markdowns.solve(model, terms))
+    answers, chosen = markdowns.solve_counts(model, terms)
     results = {}
-    for option in set(chosen):
-        answers[option].chose_more_than_quantity |= len(counts) > 1
-        results[option] = _results(requests, models[option], answers[option])
-    return [results[option][item] for item, option in enumerate(chosen)]
+    for count in set(chosen.tolist()):
+        answers[count].chose_more_than_quantity |= model.count > 0
+        results[count] = _results(requests, model, answers[count])
+    return [results[count][item] for item, count in enumerate(chosen.tolist())]
 
 
 def _results(
@@ -100,11 +97,11 @@ def _steps(prices: list[float], sold: list[float]) -> list[Json]:
 
 def _seconds(request: MarkdownsRequest) -> float:
     steps = request.most_markdowns() + 1
-    search = 2e-4 * steps**2 + 0.001
+    search = 6e-5 * steps**2 + 0.0005
     if request.markdowns.scheme == "optimal":
-        search = steps * (0.002 + 4e-6 * len(request.allowed_prices or ()) ** 2)
+        search = steps * (0.0007 + 4e-6 * len(request.allowed_prices or ()) ** 2)
     if inputs.is_rugged(request.noise):
-        search *= 15 if request.markdowns.scheme == "optimal" else 5
+        search *= 15
     return inputs.search_seconds(
         request, search * (steps / 2 + 1 if _chooses_count(request) else 1), 2
     )

@@ -40,13 +40,14 @@ def _solve(requests: Sequence[PricingRequest]) -> list[Result]:
 
 
 def _seconds(request: PricingRequest) -> float:
-    search = 0.003
+    nodes = inputs.node_count(request.noise)
+    search = 0.003 if inputs.is_rugged(request.noise) else 0.0005
     if request.clearance.type != "fixed":
-        nodes = inputs.node_count(request.noise)
-        search = 0.007
+        has_formula = request.clearance.type == "linear" and request.noise.distribution == "normal"
+        search = 0.0005 if has_formula else 0.006
         if inputs.is_rugged(request.noise):
-            search = 0.1 + 2e-3 * min(nodes, 128) + 3e-4 * nodes
-    return inputs.search_seconds(request, search, rules=1)
+            search = 0.05 + 1.5e-3 * min(nodes, 128) + 2e-4 * min(nodes, 4096)
+    return inputs.search_seconds(request, search, rules=1) + 1e-6 * nodes
 
 
 MODEL = Model(

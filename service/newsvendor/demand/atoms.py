@@ -11,6 +11,8 @@ from scipy import special
 from newsvendor.demand.distribution import Distribution
 from newsvendor.numeric import ROUNDING, Array, gather, lead, power_of_two, rank, total
 
+_MOST_SEARCHED_POINTS = 4096
+
 
 @dataclass(frozen=True)
 class Certain(Distribution):
@@ -139,6 +141,12 @@ class Empirical(Distribution):
         low, high = np.broadcast_arrays(low, high)
         values = lead(self.values, low)
         return values, lead(self.weights, low) * ((low < values) & (values <= high))
+
+
+def for_search(distribution: Distribution) -> Distribution:
+    """A stand-in for a long table. It moves a continuous profit by under a millionth."""
+    is_long = distribution.discrete and distribution.width > _MOST_SEARCHED_POINTS
+    return coarsen(distribution, _MOST_SEARCHED_POINTS) if is_long else distribution
 
 
 def coarsen(distribution: Distribution, count: int, reach: float = 5.5) -> Empirical:

@@ -83,7 +83,7 @@ class Pair:
         """Values that span the sum, with its kinks where there are few enough."""
         first, second = self.outer, self.inner
         if first.demand.base.is_smooth and second.demand.base.is_smooth:
-            ones, others = (term.demand.quantile_marks[:: term.sign] for term in (first, second))
+            ones, others = (one.demand.quantile_marks[:: 2 * one.sign] for one in (first, second))
         else:
             others = thin(second.demand.landmarks, max(32, 1024 // len(first.demand.landmarks)))
             ones = thin(first.demand.landmarks, 1024 // len(others))[:, None]

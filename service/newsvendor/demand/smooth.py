@@ -58,6 +58,14 @@ class Normal(Distribution):
         squares = (end * end + 1) * mass + end * last + (start - 2 * end) * first
         return np.asarray(self.sd**2 * np.clip(squares, 0, (end - start) ** 2 * mass))
 
+    def fading_tail(self, point: Array, rate: Array) -> Array:
+        """E[exp(-rate·(X - point)); X > point], in forms that cannot overflow."""
+        score, step = (point - self.mean) / self.sd, rate * self.sd
+        moved = score + step
+        tail = special.erfcx(np.abs(moved) * np.sqrt(0.5)) * np.exp(score * score * -0.5) / 2
+        whole = np.exp(np.minimum(step * (score + step / 2), 0))
+        return np.asarray(np.where(moved < 0, whole - tail, tail))
+
     def nodes(self, low: Array, high: Array) -> tuple[Array, Array]:
         ends = (low - self.mean) / self.sd, (high - self.mean) / self.sd
         scores, density = _score_nodes(*ends, self.width)

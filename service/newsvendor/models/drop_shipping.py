@@ -9,6 +9,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from newsvendor.demand.atoms import for_search
 from newsvendor.demand.cut import Demand
 from newsvendor.demand.pairs import Pair, Term
 from newsvendor.models.shared.risk import Outcomes, slices
@@ -112,8 +113,16 @@ class DropShipping(Season):
         }
 
     def peaks(self, tier: Tier) -> Array:
-        grid = stack(self._both.landmarks(), self._store_alone.landmarks())
-        return self.search(tier, grid, effort_for(self.store.base, self.online.base))
+        season = self._for_search
+        grid = stack(season._both.landmarks(), season._store_alone.landmarks())
+        return season.search(tier, grid, effort_for(self.store.base, self.online.base))
+
+    @cached_property
+    def _for_search(self) -> "DropShipping":
+        store, online = (
+            replace(one, base=for_search(one.base)) for one in (self.store, self.online)
+        )
+        return replace(self, store=store, online=online)
 
     def outcomes(self, stock: Array) -> Outcomes:
         def profit(store: Array, online: Array) -> Array:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from newsvendor.demand.atoms import coarsen
+from newsvendor.demand.atoms import coarsen, for_search
 from newsvendor.demand.cut import Demand
 from newsvendor.demand.smooth import Normal
 from newsvendor.models.classic.season import Classic
@@ -20,7 +20,7 @@ from newsvendor.models.shared.price_choice import (
 )
 from newsvendor.models.shared.risk import Outcomes
 from newsvendor.models.shared.season import Answer, Comparison, Lines, effort_for, plain_service
-from newsvendor.numeric import Array, Mask, divide, lead, stack, thin, total
+from newsvendor.numeric import ROUNDING, Array, Mask, divide, lead, stack, thin, total
 from newsvendor.ordering.terms import Terms, Tier
 from newsvendor.search.maximise import ROUGH, RUGGED, Effort, maximise
 from newsvendor.search.roots import first_true
@@ -138,6 +138,29 @@ class Priced(PricedSeason):
             lambda at: self.value(at, tier.cost(at)), grid, effort, width=self.width
         ).point
 
+    def concave_best_stock(self, tier: Tier) -> Array:
+        """Right unless a unit can clear for more than both its price and its cost."""
+        clearance, demand = self.clearance, self.demand
+        assert isinstance(clearance, LinearClearance)
+
+        def slope(stock: Array) -> Array:
+            selling = (self.price - clearance.intercept) * demand.marginal_sales(stock)
+            clearing = clearance.intercept - 2 * clearance.slope * self.units(stock)["cleared"]
+            return selling + clearing - tier.unit_cost * (1 + ROUNDING)
+
+        rare = np.full_like(tier.unit_cost, ROUNDING)
+        # With no clearance the peak is lower. Once the clearance is full, it adds nothing.
+        least = np.minimum(
+            Classic(demand, self.price, 0 * self.price).best_stock(tier.unit_cost), 1e100
+        )
+        most = np.minimum(
+            least + clearance.capacity,
+            demand.quantile(1 - rare, rare) + clearance.pays_up_to(tier.unit_cost),
+        )
+        return self.concave_peak(
+            slope, tier.clip(np.minimum(least, most)), tier.clip(most), self.price, demand.base
+        )
+
     def peaks(self, tier: Tier) -> Array:
         if isinstance(self.clearance, FixedClearance):
             return super().peaks(tier)
@@ -164,8 +187,22 @@ class Pricing(PriceChoice):
     def effort(self) -> Effort:
         return effort_for(self.curve.noise)
 
+    @property
+    def width(self) -> int:
+        return self.at(self.prices.low).width
+
     def at(self, price: Array) -> Priced:
         return Priced(self.curve.at(price), price, self.clearance)
+
+    def best_stock(self, prices: Array, tier: Tier) -> Array:
+        if not isinstance(self.clearance, LinearClearance) or self.curve.noise.has_atoms:
+            return super().best_stock(prices, tier)
+        found = self.at(prices).concave_best_stock(tier)
+        clears_dearer = np.maximum(prices, tier.unit_cost) < self.clearance.intercept
+        if (rows := clears_dearer.any(axis=1)).any():
+            searched = super().best_stock(prices[rows], tier)
+            found[rows] = np.where(clears_dearer[rows], searched, found[rows])
+        return found
 
     def leftover_value(self, stock: Array) -> Array:
         return self.clearance.marginal(stock / 2)
@@ -178,8 +215,10 @@ class Pricing(PriceChoice):
 
 
 def solve(model: Pricing, terms: Terms) -> Answer:
-    quantity, price = model.decide(terms)
-    season, is_fixed = model.at(price), isinstance(model.clearance, FixedClearance)
+    is_fixed = isinstance(model.clearance, FixedClearance)
+    noise = model.curve.noise if is_fixed else for_search(model.curve.noise)
+    quantity, price = replace(model, curve=replace(model.curve, noise=noise)).decide(terms)
+    season = model.at(price)
     proven = is_fixed and model.prices.is_fixed
     answer = Answer(season, terms, quantity, proven, lambda: _comparisons(model, season, terms))
     answer.decision["price"] = price

@@ -8,7 +8,7 @@ from typing import Protocol
 
 import numpy as np
 
-from newsvendor.numeric import ROUNDING, Array, pick, stack
+from newsvendor.numeric import ROUNDING, Array, distinct, pick, stack
 from newsvendor.ordering.terms import Terms, Tier
 from newsvendor.search.maximise import evaluate
 
@@ -38,7 +38,7 @@ def best_order(objective: Objective, terms: Terms, min_stock: Array | float = 0.
     for tier in terms.tiers(min_stock):
         found = stack(tier.least[None], tier.most[None], tier.neighbours(objective.peaks(tier)))
         trials.append(np.where(np.isfinite(found), found, tier.least))
-    quantities = stack(*trials)
+    quantities = distinct(stack(*trials))
 
     def value(quantity: Array) -> Array:
         return objective.value(terms.on_hand + quantity, terms.cost(quantity))

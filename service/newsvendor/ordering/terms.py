@@ -48,14 +48,19 @@ class Tier:
         if effort is RUGGED:
             # Kinks can also arise where two known ones meet, away from every landmark.
             grid = stack(grid, spread(self.clip(grid.min(axis=0)), self.clip(grid.max(axis=0)), 96))
-        if pack_size is not None:
-            # A parabola cannot finish a search over packs: it must zoom all the way.
-            effort = replace(effort, narrow_rounds=RUGGED.narrow_rounds)
 
         def snap(stock: Array) -> Array:
             assert pack_size is not None
             return self.on_hand + np.round((stock - self.on_hand) / pack_size) * pack_size
 
+        if pack_size is not None:
+            if effort is not RUGGED:
+                # Between points that are packs apart, one neighbour of each is enough.
+                grid = np.sort(self.clip(grid), axis=0)
+                gaps = np.diff(grid, axis=0, prepend=-np.inf, append=np.inf)
+                grid = np.where(np.minimum(gaps[1:], gaps[:-1]) < pack_size / 2, grid, snap(grid))
+            # A parabola cannot finish a search over packs: it must zoom all the way.
+            effort = replace(effort, narrow_rounds=RUGGED.narrow_rounds + 1)
         lowest = (self.on_hand + self.least)[None]
         allowed = self.on_hand + self.neighbours(stack(lowest, grid))
         found = maximise(

@@ -1,7 +1,7 @@
 """Global search along one variable: scan a grid, then zoom in on several summits at once.
 
-The caller puts every kink and jump that it knows of into the grid. Round counts are fixed, so an
-item's answer never depends on the other items in its batch.
+The caller puts every kink and jump that it knows of into the grid. A round is skipped only if it
+could change nothing, so an item's answer never depends on the other items in its batch.
 """
 
 from collections.abc import Callable
@@ -82,11 +82,15 @@ def maximise(
         fresh = _flatten(fresh if snap is None else snap(fresh))
         points, values = _sort(
             np.concatenate([_flatten(around), fresh]),
-            np.concatenate([_flatten(heights), measure(fresh)]),
+            np.concatenate([_flatten(heights), measure(fresh) if snap is None else fresh * np.nan]),
         )
-    vertex = _vertex(*_summits(points, values, 1))
-    vertex = vertex if snap is None else snap(vertex)
-    points, values = np.concatenate([points, vertex]), np.concatenate([values, measure(vertex)])
+        if snap is not None:
+            values, has_news = _filled(measure, points, values)
+            if not has_news and done >= effort.wide_rounds:
+                break
+    if snap is None:
+        vertex = _vertex(*_summits(points, values, 1))
+        points, values = np.concatenate([points, vertex]), np.concatenate([values, measure(vertex)])
     best = values.max(axis=0)
     ties = scanned >= best - ROUNDING * np.abs(best)
     point = np.where(
@@ -101,19 +105,36 @@ def _merge_twins(grid: Array) -> Array:
     return np.maximum.accumulate(grid, axis=0)
 
 
+def _filled(measure: Function, points: Array, values: Array) -> tuple[Array, bool]:
+    """Measure rising points whose value is NaN, each distinct one once. Also whether any was."""
+    is_first = np.ones(points.shape, dtype=bool)
+    is_first[1:] = points[1:] != points[:-1]
+    is_wanted = is_first & np.isnan(values)
+    if is_wanted.all():
+        return measure(points), True
+    count = int(is_wanted.sum(axis=0).max())
+    if count:
+        wanted = choose(points, np.argsort(~is_wanted, axis=0, kind="stable")[:count])
+        places = np.maximum(np.cumsum(is_wanted, axis=0) - 1, 0)
+        values = np.where(is_wanted, choose(measure(wanted), places), values)
+    firsts = np.maximum.accumulate(is_first * lead(np.arange(len(points)), points[0]), axis=0)
+    return choose(values, firsts), count > 0
+
+
 def _scan(measure: Function, grid: Array) -> tuple[Array, Array]:
     """Measure the grid: all of a short one, and a long one closely only near its best points."""
     if len(grid) <= _FULL_SCAN:
-        return grid, measure(grid)
+        return grid, _filled(measure, grid, grid * np.nan)[0]
     stride = -(-2 * len(grid) // _FULL_SCAN)
     rows = np.append(np.arange(0, len(grid) - 1, stride), len(grid) - 1)
     coarse = grid[rows]
-    values = measure(coarse)
+    values = _filled(measure, coarse, coarse * np.nan)[0]
     repeated = np.diff(coarse, axis=0, prepend=-np.inf) == 0
     centres = rows[np.lexsort((-values, repeated), axis=0)[:_WINDOWS]]
     near = np.clip(centres + lead(np.arange(1 - stride, stride), centres), 0, len(grid) - 1)
     fine = choose(grid, near.reshape(-1, *grid.shape[1:]))
-    return _sort(np.concatenate([coarse, fine]), np.concatenate([values, measure(fine)]))
+    points, values = _sort(np.concatenate([coarse, fine]), np.concatenate([values, fine * np.nan]))
+    return points, _filled(measure, points, values)[0]
 
 
 def _summits(points: Array, values: Array, beam: int) -> tuple[Array, Array]:

@@ -39,6 +39,8 @@ class Model:
     # A rough estimate of the seconds that one request takes, to route it or refuse it up front.
     seconds: Callable[[Any], float]
     shape: Callable[[Any], Hashable] = id
+    # Whether a lone request is done within a few milliseconds, so may run on the event loop.
+    is_trivial: Callable[[Any], bool] = lambda _: False
     has_batch: bool = False
     has_table: bool = False
     # The request's list whose entries are a table's rows. Without one, each row is a request.

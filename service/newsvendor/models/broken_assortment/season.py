@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from newsvendor.demand.cut import Demand
+from newsvendor.demand.smooth import Normal
 from newsvendor.models.broken_assortment.shelf import NEVER, Shelf, fading_length
 from newsvendor.models.classic.season import Classic
 from newsvendor.models.shared.risk import Outcomes
@@ -52,7 +53,7 @@ class BrokenAssortment(Season):
     @property
     def width(self) -> int:
         is_summed = self.policy in ("advertised_discount", "informed_discount")
-        return self.demand.base.width if is_summed or not self._has_table else 1
+        return self.demand.base.width if is_summed or not self._has_formula else 1
 
     @cached_property
     def discount_pays(self) -> Mask:
@@ -86,8 +87,10 @@ class BrokenAssortment(Season):
         return np.where(wait < shelf.sold_out_after, shelf.size - shelf.sales(wait), np.nan)
 
     @property
-    def _has_table(self) -> bool:
-        return self.demand.base.discrete and self.demand.base.width > 16
+    def _has_formula(self) -> bool:
+        """Whether `_matched_from` serves, and is quicker than a sum."""
+        base = self.demand.base
+        return isinstance(base, Normal) or (base.discrete and base.width > 16)
 
     @cached_property
     def _fading_table(self) -> tuple[Array, Array, Array]:
@@ -105,18 +108,23 @@ class BrokenAssortment(Season):
     def _matched_share(self, start: Array, wait: Array, rate: Array) -> Array:
         """E[1 - exp(-λ·min(Y, wait))], where Y = (X - start)⁺."""
         wait = np.minimum(wait, fading_length(rate))
-        if not self._has_table:
+        if not self._has_formula:
             points, weights = self.demand.nodes(start, start + wait)
             beyond = self.demand.survival(start + wait) * np.expm1(-rate * wait)
             return -total(weights * np.expm1(rate * (start - points))) - beyond
+        later = self._matched_from(start + wait, rate)
+        return self._matched_from(start, rate) - np.exp(-rate * wait) * later
+
+    def _matched_from(self, level: Array, rate: Array) -> Array:
+        """E[1 - exp(-λ·(X - level)⁺)]."""
+        demand = self.demand
+        if isinstance(demand.base, Normal):
+            point = (level - demand.shift) / demand.scale
+            return demand.survival(level) - demand.base.fading_tail(point, rate * demand.scale)
         points, mass, fading = self._fading_table
-
-        def from_level(level: Array) -> Array:
-            above = rank(points[:-1], level)
-            decay = np.exp(-rate * np.minimum(gather(points, above) - level, NEVER))
-            return gather(mass, above) - gather(fading, above) * decay
-
-        return from_level(start) - np.exp(-rate * wait) * from_level(start + wait)
+        above = rank(points[:-1], level)
+        decay = np.exp(-rate * np.minimum(gather(points, above) - level, NEVER))
+        return gather(mass, above) - gather(fading, above) * decay
 
     def units(self, stock: Array) -> Lines:
         shelf = self.shelf(stock)

@@ -90,8 +90,12 @@ class FreeLadder:
             if done < _KINK_ROUNDS and not is_smooth:
                 near = stack(near, curve.bends_near(ladder, stock, 6))
             first, *later = near.swapaxes(0, 1)
+            before = curve.warp(ladder)
             ladder, worth = self._chain(stock, [self.prices.clip(first), *later])
-            cell = cell * shrink
+            # A price at the edge of its window may have further to go, along a narrow ridge.
+            moved = np.abs(curve.warp(ladder) - before).max(axis=0)
+            is_travelling = is_smooth & (moved > (_OFFSETS[-1] - 0.5) * cell)
+            cell = cell * np.where(is_travelling, 1, shrink)
         return ladder, worth
 
     def value(self, stock: Array, cost: Array) -> Array:
@@ -102,6 +106,8 @@ class FreeLadder:
         # No unit is bought to sell below its cost.
         marks = self.curve.at(np.maximum(tier.unit_cost, self.salvage)).quantile_marks
         shares = np.array([*np.geomspace(1e-4, 0.05, 6), *np.linspace(0.1, 1, 14)])[:, None]
+        if self.menu is None and self.curve.noise.is_smooth:
+            shares = shares[1::2]
         grid = stack(marks[1::2], shares * marks[16], marks[-1:])
         if self.menu is not None:
             demand = self.curve.at(thin(self.menu, 32))

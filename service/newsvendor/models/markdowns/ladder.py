@@ -17,7 +17,6 @@ from newsvendor.models.shared.risk import Outcomes
 from newsvendor.models.shared.season import Lines, plain_service
 from newsvendor.numeric import ROUNDING, Array, lead, stack, total
 from newsvendor.ordering.terms import Tier
-from newsvendor.search.roots import first_true
 
 
 @dataclass(frozen=True)
@@ -64,13 +63,11 @@ class Ladder(PricedSeason):
         drops = -np.diff(stack(self.prices, self.salvage[None]), axis=0)
         ends = Classic(self.curve.at(self.prices[[0, -1]]), self.prices[0], self.salvage)
         low, high = tier.clip(np.minimum(ends.best_stock(tier.unit_cost), 1e100))
-        return first_true(
-            lambda at: total(drops * demand.marginal_sales(at)) <= overage * (1 + ROUNDING),
-            low,
-            high,
-            # Trial prices come many at a time and need fewer digits than the answer does.
-            steps=63 if self.prices.ndim == 2 or demand.base.has_atoms else 44,
-        )
+
+        def slope(stock: Array) -> Array:
+            return total(drops * demand.marginal_sales(stock)) - overage * (1 + ROUNDING)
+
+        return self.concave_peak(slope, low, high, self.prices[0], self.curve.noise)
 
     def outcomes(self, stock: Array) -> Outcomes:
         # Slice the noise itself, moved above zero so that nothing of it is cut.

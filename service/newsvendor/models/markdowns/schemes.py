@@ -8,10 +8,13 @@ from newsvendor.models.markdowns.free_ladder import FreeLadder
 from newsvendor.models.markdowns.ladder import Ladder
 from newsvendor.models.shared.price_choice import PriceChoice, riskless_price
 from newsvendor.models.shared.season import Answer, Comparison
-from newsvendor.numeric import Array, lead, stack
+from newsvendor.numeric import Array, Index, lead, stack
 from newsvendor.ordering.best import best_order
 from newsvendor.ordering.terms import JUST_SHORT, Terms
 from newsvendor.search.maximise import RUGGED, Effort
+
+_SEVERAL_PEAKS = Effort(beam=3, wide_rounds=2, narrow_rounds=5)
+_TIE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -28,7 +31,16 @@ class Markdowns(PriceChoice):
 
     @property
     def effort(self) -> Effort:
-        return RUGGED
+        # Each step can have a peak of its own, and a step that is dropped makes a jump.
+        return _SEVERAL_PEAKS if self._is_smooth else RUGGED
+
+    @property
+    def _is_smooth(self) -> bool:
+        return self.curve.noise.is_smooth and self.discounts is None
+
+    @property
+    def width(self) -> int:
+        return self.count + 1
 
     @property
     def _remaining(self) -> Array:
@@ -61,8 +73,13 @@ class Markdowns(PriceChoice):
             edges = stack(salvage / kept, salvage / kept * (1 + JUST_SHORT))
             return stack(*found, edges)
         if self.scheme == "geometric":
-            return stack(*salvage * np.maximum(selling_prices / salvage, 1) ** (1 / remaining))
-        return stack(*salvage + (selling_prices - salvage) / remaining)
+            found = salvage * np.maximum(selling_prices / salvage, 1) ** (1 / remaining)
+        else:
+            found = salvage + (selling_prices - salvage) / remaining
+        if not self._is_smooth or self.count < 2:
+            return stack(*found)
+        # The steps' lists overlap so much that every other price of each will do.
+        return stack(*(prices[step % 2 :: 2] for step, prices in enumerate(found)), found[-1, -1:])
 
 
 def solve(model: Markdowns, terms: Terms) -> Answer:
@@ -77,6 +94,36 @@ def solve(model: Markdowns, terms: Terms) -> Answer:
     answer.chose_more_than_quantity = not is_given
     answer.decision["prices"] = _distinct(season.prices)
     return answer
+
+
+def solve_counts(model: Markdowns, terms: Terms) -> tuple[dict[int, Answer], Index]:
+    """Answers for some counts up to the model's, and each item's smallest best count.
+
+    With free prices, fewer markdowns save their cost and can gain nothing else. That rules most
+    counts out unsolved.
+    """
+    counts = np.arange(model.count + 1)[:, None]
+    profits = np.full((len(counts), len(model.salvage)), -np.inf)
+    ceilings, answers = -profits, {}
+    for count in dict.fromkeys([model.count, max(model.count - 1, 0), *_by_halves(model.count)]):
+        is_open = ceilings[count] >= _near(profits.max(axis=0))
+        if is_open.any():
+            answers[count] = solve(replace(model, count=count), terms)
+            profits[count, is_open] = np.fmax(answers[count].expected_profit, -np.inf)[is_open]
+            if model.scheme == "optimal" and model.menu is None:
+                ceiling = profits[count] + model.cost_each * (count - counts)
+                is_bounded = (counts < count) & np.isfinite(ceiling)
+                ceilings = np.where(is_bounded, np.minimum(ceilings, ceiling), ceilings)
+    return answers, (profits >= _near(profits.max(axis=0))).argmax(axis=0)
+
+
+def _near(best: Array) -> Array:
+    return best - _TIE * np.abs(best)
+
+
+def _by_halves(count: int) -> list[int]:
+    """The numbers below `count`, coarsely first: for 8, they start 4, 2, 6."""
+    return sorted(range(count), key=lambda number: -(number & -number))
 
 
 def _free(model: Markdowns, terms: Terms) -> tuple[Array, Ladder]:

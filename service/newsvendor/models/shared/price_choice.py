@@ -6,14 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from newsvendor.demand.curves import HIGHEST_PRICE, Curve
+from newsvendor.demand.distribution import Distribution
 from newsvendor.models.shared.season import Season
 from newsvendor.numeric import Array, Mask, choose, lead, pick, spread, stack
 from newsvendor.ordering.best import best_order
 from newsvendor.ordering.terms import Terms, Tier
 from newsvendor.search.maximise import ROUGH, RUGGED, Effort, Function, Maximum, evaluate, maximise
+from newsvendor.search.roots import first_true, peak
 
 _RIVALS = 6
 _RIPPLES = 8
+# The share of its revenue that the stock for a trial price may give up.
+_TRIAL_LOSS = 1e-9
 _ROUGH_NODES, _FINE_NODES = 128, 1024
 
 
@@ -67,6 +71,15 @@ class PricedSeason(Season):
     def peaks(self, tier: Tier) -> Array:
         return self.best_stock(tier)[None]
 
+    @staticmethod
+    def concave_peak(
+        slope: Function, low: Array, high: Array, price: Array, noise: Distribution
+    ) -> Array:
+        """Trial prices come many at a time, and need fewer digits than the answer does."""
+        if price.ndim == 1 or noise.has_atoms:
+            return first_true(lambda stock: slope(stock) <= 0, low, high)
+        return peak(slope, low, high, _TRIAL_LOSS * np.abs(price))
+
 
 @dataclass(frozen=True)
 class PriceChoice(ABC):
@@ -76,7 +89,10 @@ class PriceChoice(ABC):
     prices: Prices
 
     is_money = True
-    width = 64
+
+    @property
+    @abstractmethod
+    def width(self) -> int: ...
 
     @property
     @abstractmethod
@@ -97,6 +113,10 @@ class PriceChoice(ABC):
         """A cheaper stand-in whose noise has at most `count` points, where that saves work."""
         return self
 
+    def best_stock(self, prices: Array, tier: Tier) -> Array:
+        """At each of a list of prices."""
+        return self.at(prices).best_stock(tier)
+
     def best_price(self, stock: Array) -> Maximum:
         low, high = self.curve.price_span(stock, self.leftover_value(stock), 1)
         low, high = (
@@ -104,29 +124,31 @@ class PriceChoice(ABC):
             self.prices.clip(high),
         )
         trials = stack(self.curve.between(np.minimum(low, high), high, 24), self.curve.bends(stock))
-        width = self.at(self.prices.clip(self.prices.low)).width
 
         def value(price: Array) -> Array:
             return self.at(price).value(stock)
 
-        found = self.prices.best(value, self.openings(trials), self.effort, width)
+        found = self.prices.best(value, self.openings(trials), self.effort, self.width)
         if self.prices.listed is not None or not self.curve.noise.discrete:
             return found
         # Profit can ripple from one possible demand to the next, so look at each one nearby.
         bends = np.sort(self.curve.bends_near(found.point, stock, _RIPPLES), axis=0)
         ripples = stack(found.summits, *spread(bends[:-1], bends[1:], 5), just_past(bends))
-        return self.prices.best(value, ripples, self.effort, width)
+        return self.prices.best(value, ripples, self.effort, self.width)
 
     def value(self, stock: Array, cost: Array) -> Array:
-        return self.best_price(stock).value - cost
+        # The list starts with ordering nothing, and with no stock no price earns anything.
+        found, rows = np.zeros(stock.shape), stock.any(axis=1)
+        if rows.any():
+            found[rows] = self.best_price(stock[rows]).value
+        return found - cost
 
     def _best_pair(self, tier: Tier, prices: Prices, trials: Array, effort: Effort) -> Maximum:
         """Search the price, with the best stock at each."""
 
         def value(price: Array) -> Array:
-            season = self.at(price)
-            stock = season.best_stock(tier)
-            return season.value(stock, tier.cost(stock))
+            stock = self.best_stock(price, tier)
+            return self.at(price).value(stock, tier.cost(stock))
 
         return prices.best(value, trials, effort, self.width)
 
@@ -140,7 +162,7 @@ class PriceChoice(ABC):
             prices[0] = closer._best_pair(
                 tier, Prices(low, high), spread(low, high, 13), ROUGH
             ).point
-        return self.at(prices).best_stock(tier)
+        return self.best_stock(prices, tier)
 
     def decide(self, terms: Terms) -> tuple[Array, Array]:
         """The best quantity and price."""

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import special
 
 from newsvendor.demand.cut import Demand
-from newsvendor.numeric import ROUNDING, Array
+from newsvendor.numeric import ROUNDING, Array, thin
 
 WORST_SHARE = 0.05
 _SLICES = 4096
@@ -42,7 +42,9 @@ def slices(demand: Demand, cuts: Sequence[Array] = (), count: int = _SLICES_A_SI
     # Normal scores that are fine in the body and still reach far into the tails.
     even = np.linspace(-1, 1, count + 1)
     levels = special.ndtr(4 * even + 3.5 * even**5)[:, None]
-    marks = np.vstack([np.zeros((1, 1)), demand.corners[: 4 * count], *cuts])
+    # A table that is too long to be exact has so many points that few need a cut of their own.
+    corners = thin(demand.corners, count // 8 if demand.base.discrete else count)
+    marks = np.vstack([np.zeros((1, 1)), corners, *cuts])
     marked = np.vstack([demand.cdf(marks), demand.chance_below(marks)])
     edges = np.unique(np.clip(np.vstack([levels, marked]), levels[0], levels[-1]))[:, None]
     weights = np.diff(edges, axis=0)
