@@ -7,7 +7,7 @@ LOCK := uv pip compile -q pyproject.toml --universal --python-version 3.11 --no-
 # The tests start many processes, and each would otherwise compile every import afresh.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test pytest lint format openapi bench lock
+.PHONY: run test test-lowest pytest lint format openapi bench lock
 
 run: .venv/runtime  ## Set up and start the service
 	$(BIN)/newsvendor serve --host $(HOST) --port $(PORT)
@@ -18,6 +18,13 @@ test: .venv/development  ## Set up and run every check
 # Many tests wait on servers, so a third process keeps two cores busy.
 pytest: .venv/development
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 3
+
+test-lowest:  ## Run the tests on the oldest libraries that pyproject.toml allows
+	$(PYTHON) -m venv .venv/lowest
+	sed -n '/^dependencies/,/^dev/p' pyproject.toml | grep -oE '[a-z-]+>=[0-9.]+' \
+		| sed 's/>=/==/' > .venv/lowest/floors.txt
+	.venv/lowest/bin/pip install --quiet -c .venv/lowest/floors.txt --editable '.[cluster,dev]'
+	OPENBLAS_NUM_THREADS=1 .venv/lowest/bin/pytest -n 3 -W default::DeprecationWarning
 
 lint: .venv/development
 	$(BIN)/ruff check .

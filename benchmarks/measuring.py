@@ -1,8 +1,12 @@
 """Timing, memory and tables."""
 
 import multiprocessing
+import os
 import resource
+import subprocess
 import time
+
+_FIRST_RELEASE = "f04d322"
 
 
 def seconds(work, repeats=5):
@@ -31,6 +35,13 @@ def time_and_memory(work):
     process.join()
     assert process.exitcode == 0
     return results.get()
+
+
+def first_release(folder):
+    """An environment in which the command is that of the first release."""
+    archive = subprocess.check_output(["git", "archive", _FIRST_RELEASE, "service", "schemas"])
+    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+    return os.environ | {"PYTHONPATH": f"{folder}/service:{folder}/schemas"}
 
 
 def duration(value):

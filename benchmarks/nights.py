@@ -11,7 +11,7 @@ from pathlib import Path
 import pyarrow
 import pyarrow.parquet
 from benchmarks import peers
-from benchmarks.measuring import duration, header, row
+from benchmarks.measuring import duration, first_release, header, row
 
 from servers import running_cluster
 
@@ -24,16 +24,6 @@ _MEASURE = (
     "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True); "
     "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
 )
-
-
-_FIRST_RELEASE = "f04d322"
-
-
-def first_release(folder):
-    """An environment in which the command is that of the first release."""
-    archive = subprocess.check_output(["git", "archive", _FIRST_RELEASE, "service", "schemas"])
-    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-    return os.environ | {"PYTHONPATH": f"{folder / 'service'}:{folder / 'schemas'}"}
 
 
 def command(label, *arguments, environment=None):

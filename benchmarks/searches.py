@@ -1,7 +1,14 @@
-"""The five searched models against plain SciPy, at equal accuracy."""
+"""The five searched models against plain SciPy and the first release, at equal accuracy."""
 
+import json
+import subprocess
+import sys
+import tempfile
+from functools import partial
+
+import numpy as np
 from benchmarks import baselines
-from benchmarks.measuring import duration, header, ratio, row, seconds
+from benchmarks.measuring import duration, first_release, header, ratio, row, seconds
 
 from newsvendor.catalog.registry import MODELS
 from newsvendor.solving.solver import solve_batch, solve_one
@@ -20,6 +27,19 @@ CASES = [
     ("markdowns", "free ladder", {}),
     ("drop-shipping", "Model 2", {}),
 ]
+
+
+# Prints an item's seconds and each profit, through the public functions of any release.
+_BATCH = """
+import json, sys, time, newsvendor, newsvendor_schemas, newsvendor.tuning
+newsvendor.tuning.tune_for_bulk_work()
+requests = [getattr(newsvendor_schemas, sys.argv[1])(**one) for one in json.load(sys.stdin)]
+newsvendor.solve(requests[0])
+start = time.process_time()
+profits = [one.expected_profit for one in newsvendor.solve_batch(requests)]
+print(json.dumps([(time.process_time() - start) / len(requests), profits]))
+"""
+_EXTRAS = {"include": ["risk", "curve", "comparisons"]}
 
 
 def varied(request, count):
@@ -47,11 +67,57 @@ def measure(name, label, change):
     )
 
 
+def against_first_release(environment, name, label, change):
+    model = MODELS[name]
+    items = json.dumps(varied(model.example | change, 500)["items"])
+    command = [sys.executable, "-c", _BATCH, model.request.__name__]
+    runs = [
+        [
+            json.loads(subprocess.check_output(command, input=items.encode(), env=one))
+            for one in (environment, None)
+        ]
+        for _ in range(3)
+    ]
+    (before, earlier_profits), (now, profits) = map(min, zip(*runs, strict=True))
+    np.testing.assert_allclose(profits, earlier_profits, rtol=1e-8)
+    row(f"`{name}`, {label}", duration(before), duration(now), ratio(before / now))
+
+
+def with_every_extra():
+    header("One request with every extra", "Time")
+    counts = {"distribution": "poisson", "mean": 200}
+    history = {
+        "distribution": "empirical",
+        "values": np.random.default_rng(0).gamma(9, 20, 100_000).tolist(),
+    }
+    ladder = {"scheme": "optimal", "max_count": 20, "cost_each": 1}
+    for name, label, change in (
+        (
+            "markdowns",
+            "up to 20 free ones, Poisson noise",
+            {"markdowns": ladder, "noise": counts | {"mean": 20}},
+        ),
+        ("broken-assortment", "Poisson demand", {"demand": counts}),
+        ("broken-assortment", "100,000 values", {"demand": history}),
+        ("pricing", "100,000 values", {"noise": history}),
+        (
+            "drop-shipping",
+            "100,000 values twice",
+            {"store_demand": history, "online_demand": history},
+        ),
+    ):
+        solving = partial(solve_one, MODELS[name], MODELS[name].example | change | _EXTRAS)
+        row(f"`{name}`, {label}", duration(seconds(solving, 2)))
+
+
 def main():
     # As in the service's solver processes and in the command.
     tune_for_bulk_work()
-    header(
-        "Model", "SciPy", "One item", "Speed-up (target 10×)", "In 1,000", "Speed-up (target 50×)"
-    )
+    header("Model", "SciPy", "One item", "Speed-up", "In 1,000", "Speed-up")
     for case in CASES:
         measure(*case)
+    header("An item of a batch, in whole units", "First release", "Now", "Speed-up")
+    with tempfile.TemporaryDirectory() as folder:
+        for case in CASES:
+            against_first_release(first_release(folder), *case)
+    with_every_extra()
