@@ -6,6 +6,7 @@ LOCK := uv pip compile -q pyproject.toml --universal --python-version 3.11 --no-
 
 # The tests start many processes, and each would otherwise compile every import afresh.
 unexport PYTHONDONTWRITEBYTECODE
+export DENO_NO_UPDATE_CHECK := 1
 
 .PHONY: run test test-lowest pytest lint format openapi bench lock
 
@@ -29,12 +30,15 @@ test-lowest:  ## Run the tests on the oldest libraries that pyproject.toml allow
 lint: .venv/development
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/deno lint --quiet
+	$(BIN)/deno fmt --quiet --check service
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
 
 format: .venv/development
 	$(BIN)/ruff format .
 	$(BIN)/ruff check --fix .
+	$(BIN)/deno fmt service
 
 openapi: .venv/runtime  ## Rewrite the published contract
 	$(BIN)/python -m newsvendor.api > schemas/openapi.json

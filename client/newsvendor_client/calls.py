@@ -66,9 +66,9 @@ def _parsed(answer: type[Parsed], response: httpx.Response) -> Parsed:
 
 
 def _as_text(value: Any) -> Any:
-    if isinstance(value, list):
+    if isinstance(value, list) and all(isinstance(one, str) for one in value):
         return ",".join(value)
-    return json.dumps(value) if isinstance(value, dict) else value
+    return json.dumps(value) if isinstance(value, dict | list) else value
 
 
 def _options(options: FileOptions | None) -> dict[str, Any]:
@@ -178,7 +178,7 @@ class Calls:
         """`given` are the sales, the items, the future and the open orders."""
         pairs = zip(("sales", "items", "future", "open_orders"), given, strict=True)
         files = {name: content for name, content in pairs if content is not None}
-        response = yield from self._send("POST", path, files=files, params=_options(options))
+        response = yield from self._send("POST", path, files=files, data=_options(options))
         return _parsed(answer, response)
 
     def models(self) -> Call[ModelList]:

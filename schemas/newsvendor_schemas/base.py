@@ -61,14 +61,14 @@ def default_tag(tag: str, value: str) -> BeforeValidator:
     return BeforeValidator(add)
 
 
-def object_from_text(example: str) -> BeforeValidator:
+def object_from_text(example: str, kind: str = "object") -> BeforeValidator:
     """Take an object as JSON text too, since a form field and a command's flag hold only text."""
 
     def read(value: Any) -> Any:
         try:
             return json.loads(value) if isinstance(value, str) else value
         except (ValueError, RecursionError):
-            message = "Must be a JSON object, such as {example}."
+            message = f"Must be a JSON {kind}, such as {{example}}."
             raise PydanticCustomError("rule", message, {"example": example}) from None
 
     return BeforeValidator(read)

@@ -22,7 +22,7 @@ from newsvendor_schemas.base import (
     refuse,
 )
 from newsvendor_schemas.demand import Distribution
-from newsvendor_schemas.forecasts import Country, ForecastHistory
+from newsvendor_schemas.forecasts import Country, ForecastHistory, StockPath
 
 MEDIA_TYPES = {
     "csv": "text/csv",
@@ -107,6 +107,20 @@ class TableResponse(Output):
     """How many rows have an error."""
 
 
+class OrderChange(Input):
+    """A quantity to order in place of the plan's own."""
+
+    item: Id
+    """The item, as the results name it."""
+    store: Id | None = None
+    """The store, as the results name it."""
+    quantity: NonNegative
+    """How many to order, in units."""
+
+
+_ChangesFromText = object_from_text('[{"item": "bun", "quantity": 24}]', "list")
+
+
 class PlanOptions(FileOptions):
     """What the orders must cover."""
 
@@ -130,8 +144,16 @@ class PlanOptions(FileOptions):
     """A country, or one with its region such as DE-BW, whose public holidays count."""
     drivers: Annotated[tuple[Id, ...], listing(limits.DRIVERS, 0), Separated] = ()
     """Headers, separated by commas, of further columns that are known in advance."""
-    include: Annotated[tuple[Literal["demand", "history"], ...], listing(2, 0), Separated] = ()
-    """Extras for each result in JSON, separated by commas: demand, history."""
+    include: Annotated[
+        tuple[Literal["demand", "history", "request"], ...], listing(3, 0), Separated
+    ] = ()
+    """Extras for each result in JSON, separated by commas: demand, history, request."""
+    only_item: Id | None = None
+    """Answer for this item alone, as the results name it. Its figures stay the same."""
+    changes: Annotated[
+        Annotated[list[OrderChange], listing(limits.BATCH_ITEMS, 0)] | None, _ChangesFromText
+    ] = None
+    """Your own quantities for some orders. JSON text in a form."""
     columns: Annotated[dict[SalesField, Id | None], _FromText] | None = None
     """The export's header for any field, such as units, to overrule a guess. Empty for none."""
     item_columns: Annotated[dict[ItemField, Id | None], _FromText] | None = None
@@ -158,10 +180,6 @@ class PlanRequest(PlanFiles, PlanOptions):
 class DecisionOptions(PlanOptions):
     """What a plan takes when it decides more than the orders."""
 
-    include: Annotated[
-        tuple[Literal["demand", "history", "request"], ...], listing(3, 0), Separated
-    ] = ()  # type: ignore[assignment]
-    """Extras for each result in JSON, separated by commas: demand, history, request."""
     backtest: Periods = 0
     """Must be 0. Past sales do not show what another price or range would have sold."""
 
@@ -171,6 +189,8 @@ class DecisionOptions(PlanOptions):
             refuse(
                 "backtest", "Past sales cannot score another price or range. Backtest with plan."
             )
+        if self.changes:
+            refuse("changes", "Only plan takes your own quantities.")
         return self
 
 
@@ -232,6 +252,18 @@ class PlannedOrder(Output):
     """What one unit costs, in money per unit; null where it is unknown."""
     pack_size: float | None = None
     """The item list's pack, in units."""
+    category: str | None = None
+    """Its category in the item list."""
+    on_hand: float | None = None
+    """The stock that it was taken to have now, in units."""
+    recent_sales: float | None = None
+    """What sold in as many like periods, on average over the last four, in units."""
+    suggested_quantity: float | None = None
+    """Where changes set the quantity: the plan's own, in units."""
+    profit_given_up: float | None = None
+    """Where changes set the quantity: what that costs, later cycles included, in money."""
+    on_order: float | None = None
+    """For a reorder: the earlier orders that are still to come, in units."""
     arrives: Date | None = None
     """For a reorder: the first period in which it can be sold. Its figures run from then."""
     stock_at_arrival: float | None = None
@@ -244,6 +276,12 @@ class PlannedOrder(Output):
     """If included: the forecast, ready to paste into any model."""
     history: ForecastHistory | None = None
     """If included: recent sales, the forecast by period, and each effect."""
+    projection: StockPath | None = None
+    """With history: the stock to expect, period by period."""
+    request: dict[str, Any] | None = None
+    """If included: a request with its figures, for the model that request_model names."""
+    request_model: str | None = None
+    """With request: the model that takes it, such as newsvendor or reorder."""
     backtest: dict[str, float] | None = None
     """With a backtest: how many orders were replayed, and each rule's profit in money."""
     warnings: list[Notice]

@@ -60,3 +60,14 @@ class ForecastHistory(Output):
     """Demand in one open period with no effect on it, in units."""
     effects: list[Effect]
     """With the usual level and the number of open periods, these multiply to the mean."""
+
+
+class StockPath(Output):
+    """The stock to expect with the order placed. Each list has an entry for each date."""
+
+    dates: list[date]
+    """The start of each period."""
+    opening: list[float]
+    """On the shelf after the period's deliveries, in units."""
+    closing: list[float]
+    """Still for sale at its end, in units."""

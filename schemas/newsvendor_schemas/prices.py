@@ -1,6 +1,6 @@
 """A price and an order for every item, from a shop's own files."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
@@ -51,8 +51,6 @@ class PricedOrder(PlannedOrder):
     """expected_profit less that, in money."""
     gain_low: float | None = None
     """The gain if the elasticity is off by as much as happens one time in ten, in money."""
-    request: dict[str, Any] | None = None
-    """If included: the request for pricing, or with prices for markdowns, behind the figures."""
 
 
 class PricesResponse(PlanResponse):

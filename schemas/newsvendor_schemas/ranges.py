@@ -1,6 +1,6 @@
 """Which items to keep in each category and store, from a shop's own files."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import Field
 
@@ -27,14 +27,10 @@ class RangeRequest(PlanFiles, RangeOptions):
 class RangedOrder(PlannedOrder):
     """Whether to list one item in one store, and its order. Its demand is all that reaches it."""
 
-    category: str | None = None
-    """Its category in the item list."""
     listed: bool | None = None
     """Whether to keep it in the range; null with an error."""
     own_demand: float | None = None
     """Shoppers whose first choice it is, listed or not, in units."""
-    request: dict[str, Any] | None = None
-    """If included: the request for assortment/substitution that chose its range."""
 
 
 class CategoryResult(Output):

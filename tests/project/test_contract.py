@@ -49,7 +49,7 @@ def python_surface():
         yield package.__name__, package.__all__
     for module in pkgutil.iter_modules(newsvendor_schemas.__path__, "newsvendor_schemas."):
         parts = vars(importlib.import_module(module.name)).items()
-        own = [name for name, one in parts if isclass(one) and one.__module__ == module.name]
+        own = [name for name, one in parts if isclass(one)]
         if not module.name.endswith(".base"):
             yield module.name, [name for name in own if name.isidentifier() and name[0] != "_"]
     clients = newsvendor_client.Client, newsvendor_client.AsyncClient

@@ -6,7 +6,7 @@ from fastapi import Response
 from pydantic import BaseModel
 
 from newsvendor.api.jobs import JSON, MULTIPART
-from newsvendor.planning.registry import PlanKind
+from newsvendor.planning.registry import PLANS, PlanKind
 from newsvendor.solving import table as tables
 from newsvendor.solving.entry import Json, Model
 from newsvendor_schemas.answers import Problem
@@ -36,6 +36,13 @@ _FILES = {
 }
 _FILE_RESPONSES = _PROBLEMS | {
     200: {"content": _FILES, "description": "In the format that Accept asks for."}
+}
+EXAMPLE_SHOP: Json = {
+    "response_model": dict[str, str | float],
+    "responses": {401: _PROBLEMS[401]},
+    "tags": ["plan"],
+    "summary": "A made-up shop to try",
+    "description": "A request for any plan route: two stores, with seasons, offers and suppliers.",
 }
 
 
@@ -136,11 +143,12 @@ def plan(kind: PlanKind) -> Json:
         if "$ref" in str(field)
     }
     upload = _uploads(files, fields | as_text)
+    gives_files = kind.path in PLANS
     return {
         "response_model": kind.response,
-        "responses": _FILE_RESPONSES,
+        "responses": _FILE_RESPONSES if gives_files else _PROBLEMS,
         "tags": ["plan"],
         "summary": kind.question,
-        "description": f"{kind.description} JSON by default.",
+        "description": kind.description + " JSON by default." * gives_files,
         "openapi_extra": _takes(kind.request, kind.example, **{MULTIPART: upload}),
     }

@@ -12,7 +12,7 @@ from python_multipart.exceptions import FormParserError
 from newsvendor.catalog.registry import MODELS
 from newsvendor.errors import InvalidRequestError, NewsvendorError, UnsupportedMediaTypeError
 from newsvendor.planning.plan import OtherFiles
-from newsvendor.planning.registry import PLANS, PlanKind
+from newsvendor.planning.registry import PLANS, PREVIEW, PlanKind
 from newsvendor.planning.report import write_plan
 from newsvendor.solving import problems, solver
 from newsvendor.solving.entry import Json
@@ -146,10 +146,17 @@ def _plan_request(kind: PlanKind, upload: Upload) -> tuple[dict[str, bytes], Pla
     return {name: (getattr(request, name) or "").encode() for name in PLAN_FILES}, request
 
 
-def plan(path: str, upload: Upload, work_limit: float) -> Reply:
-    kind = PLANS[path]
+def _made(kind: PlanKind, upload: Upload, work_limit: float) -> Json:
     files, options = _plan_request(kind, upload)
     # A browser's form sends an empty part for a file that was not chosen.
     items, *others = (files.get(name) or None for name in PLAN_FILES[1:])
-    found = kind.make(files["sales"], items, options, OtherFiles(*others), work_limit)
-    return Reply.of_file([write_plan(found, upload.kind)], upload.kind, kind.decides)
+    return kind.make(files["sales"], items, options, OtherFiles(*others), work_limit)
+
+
+def plan(path: str, upload: Upload, work_limit: float) -> Reply:
+    found = _made(PLANS[path], upload, work_limit)
+    return Reply.of_file([write_plan(found, upload.kind)], upload.kind, PLANS[path].decides)
+
+
+def preview(upload: Upload, work_limit: float) -> Reply:
+    return Reply.of_json(_made(PREVIEW, upload, work_limit))

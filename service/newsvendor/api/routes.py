@@ -14,10 +14,11 @@ from starlette.requests import ClientDisconnect
 from newsvendor.api import documentation, jobs
 from newsvendor.api.bodies import Bodies, wanted_kind
 from newsvendor.api.dispatch import Dispatcher
-from newsvendor.api.jobs import Job, Reply
+from newsvendor.api.jobs import Job, Reply, Upload
 from newsvendor.catalog.registry import MODELS
 from newsvendor.errors import DeadlineExceededError
-from newsvendor.planning.registry import PLANS, PlanKind
+from newsvendor.planning.example_shop import example_shop
+from newsvendor.planning.registry import PLANS, PREVIEW, PlanKind
 from newsvendor.solving.entry import Model
 from newsvendor.solving.table import template
 
@@ -88,7 +89,9 @@ class Routes:
                 self._add_table(model)
                 self._add_template(model)
         for kind in PLANS.values():
-            self._add_plan(kind)
+            self._add_plan(kind, partial(jobs.plan, kind.path))
+        self._add_plan(PREVIEW, jobs.preview)
+        self._add_example_shop()
 
     def _post(self, path: str, endpoint: Endpoint, described: dict[str, Any]) -> None:
         self.app.router.add_api_route(
@@ -124,12 +127,17 @@ class Routes:
 
         self._post(f"{model.name}/table", table, documentation.table(model))
 
-    def _add_plan(self, kind: PlanKind) -> None:
+    def _add_plan(self, kind: PlanKind, job: Callable[[Upload, float], Reply]) -> None:
         async def plan(request: Request) -> Response:
             upload = await self.bodies.read_upload(request, "json")
-            return await self._run(request, partial(jobs.plan, kind.path, upload), upload.body)
+            return await self._run(request, partial(job, upload), upload.body)
 
         self._post(kind.path, plan, documentation.plan(kind))
+
+    def _add_example_shop(self) -> None:
+        @self.app.get("/v1/plan/example", operation_id="plan_example", **documentation.EXAMPLE_SHOP)
+        def example() -> Response:
+            return respond(Reply.of_json(example_shop()))
 
     def _add_template(self, model: Model) -> None:
         path = f"{model.name}/template"

@@ -39,6 +39,8 @@ def plan(given: Namespace) -> int:
         raise InvalidRequestError(
             "This command reads one export and writes one file, not a folder."
         )
+    if in_parts and (options.changes or options.only_item):
+        raise InvalidRequestError("--changes and --only-item take one export and write one file.")
     with working():
         if in_parts:
             items = read_items(listed, options)

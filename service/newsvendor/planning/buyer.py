@@ -46,12 +46,16 @@ def _best_order(season: Objective, terms: Terms, floor: Array) -> Array:
 
 @dataclass(frozen=True)
 class Buyer:
-    """The economics of each series. The season's own demand is not used."""
+    """The economics of each series. The season's own demand is not used.
+
+    `changes` are quantities to order whatever is best, and NaN where there is none.
+    """
 
     economics: Sequence[Economics]
     season: Classic
     terms: Terms
     service_level: float
+    changes: Array
 
     @classmethod
     def of(
@@ -76,13 +80,12 @@ class Buyer:
             fixed_cost=column(items, "fixed_cost"),
         )
         season = Classic(Demand.known(np.zeros(len(items))), *money)
-        return cls(economics, season, terms, service_level or 0.0)
+        return cls(economics, season, terms, service_level or 0.0, np.full(len(items), np.nan))
 
     def of_some(self, series: Index) -> "Buyer":
         economics = [self.economics[place] for place in series.tolist()]
-        return Buyer(
-            economics, take(self.season, series), take(self.terms, series), self.service_level
-        )
+        season, terms = take((self.season, self.terms), series)
+        return Buyer(economics, season, terms, self.service_level, self.changes[series])
 
     def ordering(self, quantity: Array | None) -> Self:
         """With the orders fixed, or free again."""
@@ -103,12 +106,17 @@ class Buyer:
         for series, forecast in prediction.demands():
             (season, demand), terms = self._season(series, forecast), take(self.terms, series)
             floor = self.least_stock(forecast)
-            answer = Answer(season, terms, _best_order(season, terms, floor), True, list)
+            suggested, changes = _best_order(season, terms, floor), self.changes[series]
+            answer = Answer(
+                season, terms, np.where(np.isnan(changes), suggested, changes), True, list
+            )
             lifted = without_bounds(terms)
-            unbounded = answer.quantity if lifted is None else _best_order(season, lifted, floor)
+            unbounded = suggested if lifted is None else _best_order(season, lifted, floor)
             figures = {
                 "quantity": answer.quantity,
+                "suggested_quantity": suggested,
                 "unbounded_quantity": unbounded,
+                "profit_given_up": season.profit(suggested, terms) - answer.expected_profit,
                 "expected_profit": answer.expected_profit,
                 "expected_demand": demand.mean,
                 "demand_sd": demand.sd,
@@ -127,7 +135,8 @@ class Buyer:
     def notices(self, figures: Lines, has_stores: bool) -> list[Notice]:
         items = [one.figures for one in self.economics]
         is_shared = np.array([item.store is None and item.on_hand > 0 for item in items])
-        is_held_back = figures["unbounded_quantity"] > figures["quantity"]
+        is_changed = ~np.isnan(self.changes)
+        is_held_back = (figures["unbounded_quantity"] > figures["quantity"]) & ~is_changed
         assert self.terms.pack_size is not None
         has_room = figures["quantity"] + self.terms.pack_size <= self.terms.max_quantity
         is_cut = is_held_back & has_room & (self.terms.quantity is not None)
@@ -146,7 +155,12 @@ class Buyer:
             Notice(
                 "not_worth_ordering",
                 "No order does better than ordering nothing.",
-                (figures["quantity"] == 0) & ~is_held_back,
+                (figures["quantity"] == 0) & ~is_held_back & ~is_changed,
+            ),
+            Notice(
+                "order_terms_not_met",
+                "The quantity given is outside the bounds or is not a whole number of packs.",
+                is_changed & ~self.terms.allows(figures["quantity"]),
             ),
             Notice(
                 "negative_stock",

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from newsvendor.models.shared.season import Lines
-from newsvendor.planning import budget
+from newsvendor.planning import budget, changes
 from newsvendor.planning.buyer import Buyer
+from newsvendor.planning.extras import add_extras
 from newsvendor.planning.forecasts import Forecasts
 from newsvendor.planning.reorders.results import Reorders
 from newsvendor.planning.results import results_of
@@ -44,6 +45,8 @@ def buyer_of(forecasts: Forecasts, trade: Trade) -> Buyer:
     buyer = Buyer.of(
         forecasts.economics, forecasts.prediction.is_whole, trade.options.service_level
     )
+    if trade.options.changes and not trade.is_claiming:
+        buyer = replace(buyer, changes=changes.quantities(trade.options, forecasts.series))
     if trade.allotted is None:
         return buyer
     return buyer.ordering(np.array([trade.allotted.get(one.key, 0.0) for one in forecasts.series]))
@@ -66,6 +69,9 @@ def orders_of(forecasts: Forecasts, buyer: Buyer, figures: Lines, trade: Trade) 
     found = dict(enumerate(zip(results, claims, strict=True)))
     for reach in forecasts.reaches:
         found |= Reorders(series, buyer, trade).decide(reach)
+    for place, (result, _) in found.items():
+        if result["error"] is None:
+            add_extras(result, forecasts, place, trade)
     return Orders(
         [result for result, _ in found.values()],
         [claim for result, claim in found.values() if claim and result["error"] is None],

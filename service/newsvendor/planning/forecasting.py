@@ -12,7 +12,7 @@ from newsvendor.forecasting.panel import Panel
 from newsvendor.forecasting.pooling import Pool
 from newsvendor.forecasting.shape import Prediction
 from newsvendor.models.shared.season import Notice
-from newsvendor.numeric import Array, Mask, any_of
+from newsvendor.numeric import Array, Mask, any_of, divide, total
 from newsvendor.planning.backtest import RULES, replay
 from newsvendor.planning.buyer import Buyer
 from newsvendor.planning.economics import Economics, economics_of, recent_prices
@@ -27,7 +27,7 @@ from newsvendor.planning.trade import Trade
 from newsvendor.solving.forecasts import histories
 from newsvendor.solving.solver import Progress, quietly
 
-_RECENT_PERIODS = 28
+_RECENT_PERIODS, _RECENT_CYCLES = 28, 4
 _UNINFORMED = "Every period is sold out, closed, incomplete or unreadable."
 
 
@@ -154,4 +154,14 @@ def _of_panel(
                 groups, history, horizon, options.periods, options.backtest, own_pool
             )
         reaches.append(reach)
-    return Forecasts(series, economics, prediction, remarks, reaches, is_informed), forecaster
+    found = Forecasts(
+        series, economics, prediction, remarks, reaches, is_informed, _recent(history)
+    )
+    return found, forecaster
+
+
+def _recent(history: History) -> Array:
+    panel, cycle = history.panel, history.panel.calendar.cycle
+    rows = panel.length + np.arange(cycle) - cycle * np.arange(1, _RECENT_CYCLES + 1)[:, None]
+    counts = history.is_open[np.maximum(rows, 0)] & (rows >= 0)[..., None]
+    return divide(total(panel.sales[np.maximum(rows, 0)] * counts), counts.sum(axis=0))

@@ -43,7 +43,10 @@ class Reach:
 
 @dataclass(frozen=True)
 class Forecasts:
-    """`prediction` is for the plan's own periods. An item's stores are never in two of these."""
+    """`prediction` is for the plan's own periods. An item's stores are never in two of these.
+
+    `recent` has what lately sold in periods like each of the coming week's, or like the next one.
+    """
 
     series: Sequence[Series]
     economics: Sequence[Economics]
@@ -51,6 +54,7 @@ class Forecasts:
     remarks: Remarks
     reaches: list[Reach]
     is_informed: Mask
+    recent: Array | None = None
 
     def scaled(self, factor: Array, doubt: Array, cause: str) -> "Forecasts":
         """See `Prediction.scaled`. `cause` names the new effect in explanations."""

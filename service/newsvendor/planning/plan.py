@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from newsvendor.errors import naming
+from newsvendor.errors import InvalidRequestError, naming
 from newsvendor.forecasting.forecaster import Forecaster
 from newsvendor.forecasting.pooling import Pool
-from newsvendor.planning import newcomers
+from newsvendor.numeric import Mask
+from newsvendor.planning import changes, newcomers
 from newsvendor.planning.deciding import Orders, decide, within_budget
 from newsvendor.planning.exports import sales as sales_file
 from newsvendor.planning.exports.future import Future, read_future
@@ -95,6 +96,18 @@ class Shop:
         items = read_items(items_data, options)
         with naming("sales"):
             sales, understanding = sales_file.read(sales_data, options, items.listing)
+        return cls.of(sales, understanding, items, options, files, work_limit)
+
+    @classmethod
+    def of(
+        cls,
+        sales: Sales,
+        understanding: Understanding,
+        items: ItemList,
+        options: PlanOptions,
+        files: OtherFiles,
+        work_limit: float,
+    ) -> "Shop":
         overview = sales.overview()
         trade = trade_of(overview, understanding, items, files, options, work_limit)
         strays = trade.stray_rows(sales)
@@ -107,20 +120,44 @@ class Shop:
         return self.trade.seconds(self.reading.overview)
 
     def forecast(
-        self, progress: Progress, not_own: NotOwn = ALL_OWN
+        self, progress: Progress, not_own: NotOwn = ALL_OWN, only: Mask | None = None
     ) -> Iterator[tuple[Forecasts, Forecaster]]:
-        """Of all that has sold."""
+        """Of all that has sold, or `only` of some items and of the sample that they learn from."""
         sample, pool = sample_of(self.reading.overview.stores_by_item, self.trade), Pool()
-        for part, shown in ((in_sample, quietly), (beyond_sample, progress)):
-            yield from forecast(
-                part(self.sales, sample), self.items, self.trade, pool, shown, not_own
-            )
+        wanted = self.sales if only is None else self.sales.of_items(only)
+        for part, sales, shown in (
+            (in_sample, self.sales, quietly),
+            (beyond_sample, wanted, progress),
+        ):
+            yield from forecast(part(sales, sample), self.items, self.trade, pool, shown, not_own)
+
+    def lone_item(self) -> Mask | None:
+        """Marks `only_item` among those sold, unless its orders depend on other items' too."""
+        options, sales = self.trade.options, self.sales
+        is_wanted = np.array(
+            [sales.shown.get(one, one) == options.only_item for one in sales.items]
+        )
+        if options.budget is not None or is_wanted.sum() != 1:
+            return None
+        item = sales.items[is_wanted.argmax()]
+        stores = {"", *self.reading.overview.stores_by_item[folded(item)]}
+        is_new_somewhere = any(
+            isinstance(row, str) or row.figures.like or folded(store) not in stores
+            for (listed, store), row in self.items.rows.items()
+            if listed == item
+        )
+        return None if is_new_somewhere else is_wanted
 
     def newcomers(self, sold: Sequence[Forecasts]) -> tuple[list[Forecasts], list[Json]]:
         known = newcomers.Known.join(newcomers.Known.of(one, self.trade) for one in sold)
         return newcomers.forecast(self.items, known, self.trade)
 
     def response(self, results: list[Json]) -> Json:
+        if (item := self.trade.options.only_item) is not None:
+            results = [one for one in results if one["item"] == item]
+            if not results:
+                raise InvalidRequestError.at("only_item", "No result has this item.")
+        changes.check_all_made(self.trade.options, results)
         told = summary(self.trade, self.reading, Tally.of(results))
         return told | {"results": sorted(results, key=by_name)}
 
@@ -136,8 +173,11 @@ def make_plan(
 ) -> Json:
     shop = Shop.read(sales_data, items_data, options, files, work_limit)
     solver.check_work(shop.seconds, work_limit)
-    sold = [forecasts for forecasts, _ in shop.forecast(progress)]
-    new, failed = shop.newcomers(sold)
+    lone = shop.lone_item()
+    sold = [forecasts for forecasts, _ in shop.forecast(progress, only=lone)]
+    new, failed = shop.newcomers(sold) if lone is None else ([], [])
+    if lone is not None:
+        sold = [own for own in sold if any(one.shown == options.only_item for one in own.series)]
 
     def decided(trade: Trade) -> Orders:
         return Orders.join(decide(forecasts, trade) for forecasts in (*sold, *new))

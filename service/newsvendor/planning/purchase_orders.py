@@ -33,7 +33,7 @@ def _line(result: Json, arrives: str) -> Json:
         "Name": result["name"],
         "Store": result["store"],
         "Needed on": result.get("arrives") or arrives,
-        "Packs": pack and round(quantity / pack),
+        "Packs": pack and round(quantity / pack, 3),
         "Pack size": pack,
         "Quantity": round(quantity, 3),
         "Unit cost": cost and round(cost, 4),

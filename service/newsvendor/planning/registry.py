@@ -5,10 +5,13 @@ from dataclasses import dataclass
 
 from newsvendor.planning.example import EXAMPLE, PRICES_EXAMPLE, RANGE_EXAMPLE
 from newsvendor.planning.plan import make_plan
+from newsvendor.planning.preview import make_preview
 from newsvendor.planning.prices.plan import make_prices
 from newsvendor.planning.ranges.plan import make_range
 from newsvendor.solving.entry import Json
+from newsvendor_schemas.base import Output
 from newsvendor_schemas.files import PlanOptions, PlanRequest, PlanResponse
+from newsvendor_schemas.preview import PlanPreview
 from newsvendor_schemas.prices import PricesOptions, PricesRequest, PricesResponse
 from newsvendor_schemas.ranges import RangeOptions, RangeRequest, RangeResponse
 
@@ -23,7 +26,7 @@ class PlanKind:
     description: str
     options: type[PlanOptions]
     request: type[PlanOptions]
-    response: type[PlanResponse]
+    response: type[Output]
     example: Json
     make: Callable[..., Json]
 
@@ -64,3 +67,15 @@ _KINDS = (
     ),
 )
 PLANS = {kind.path: kind for kind in _KINDS}
+# It takes what a plan does, but is offered over HTTP alone, and only as JSON.
+PREVIEW = PlanKind(
+    path="plan/preview",
+    decides="preview",
+    question="What do you make of my files?",
+    description="Reads the files as a plan would, and shows each column with its first cells.",
+    options=PlanOptions,
+    request=PlanRequest,
+    response=PlanPreview,
+    example=EXAMPLE,
+    make=make_preview,
+)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import orjson
 
-from newsvendor.planning import purchase_orders
+from newsvendor.planning import changes, purchase_orders
 from newsvendor.planning.backtest import RULES, STOCK_RULES
 from newsvendor.planning.results import FIGURES, STOCK_FIGURES
 from newsvendor.solving.entry import Json
@@ -43,16 +43,19 @@ class Layout:
     has_suppliers: bool
     leads_with_name: bool = False
     decided: tuple[str, ...] = ()
+    has_changes: bool = False
 
     @classmethod
     def of(cls, plan: Json, kind: str) -> "Layout":
         results = plan["results"]
+        decided = [name for name in _DECIDED if any(name in one for one in results)]
         return cls(
             has_backtest="backtest" in plan,
             has_reorders=any("arrives" in one for one in results),
             has_suppliers=any(one.get("supplier") for one in results),
             leads_with_name=kind == "xlsx" and any(one["name"] for one in results),
-            decided=tuple(name for name in _DECIDED if any(name in one for one in results)),
+            decided=tuple(name for name in decided if name != "category" or "listed" in decided),
+            has_changes=any("suggested_quantity" in one for one in results),
         )
 
 
@@ -67,6 +70,8 @@ def orders_table(results: Sequence[Json], faults: Sequence[Json], layout: Layout
         more = [*STOCK_FIGURES, *(f"backtest.{rule}" for rule in STOCK_RULES if has_backtest)]
         names, figures = [*names, "arrives", *more], [*figures, *more]
     names += ["supplier"] * layout.has_suppliers
+    if layout.has_changes:
+        names, figures = [*names, *changes.FIGURES], [*figures, *changes.FIGURES]
 
     def cells(result: Json) -> Json:
         tested = {f"backtest.{rule}": profit for rule, profit in result.get("backtest", {}).items()}

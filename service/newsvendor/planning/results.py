@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from newsvendor.models.shared.season import Lines, Notice
+from newsvendor.planning import changes
 from newsvendor.planning.buyer import Buyer
 from newsvendor.planning.economics import Economics
 from newsvendor.planning.panels import Series
@@ -49,6 +50,8 @@ def results_of(
     } | extras
     is_finite = np.ones(count, dtype=bool)
     rows = outputs.rows(columns | {"warnings": warnings, "error": None}, is_finite)
+    for place in np.flatnonzero(~np.isnan(buyer.changes)).tolist():
+        rows[place] |= {name: float(figures[name][place]) for name in changes.FIGURES}
     return list(map(_result, series, buyer.economics, rows, is_finite))
 
 
@@ -56,7 +59,7 @@ def _result(series: Series, economics: Economics, row: Json, is_finite: bool) ->
     if economics.error or not is_finite:
         return failed(series, economics.error or outputs.OVERFLOW.message)
     if not economics.has_money:
-        row["expected_profit"] = None
+        row |= dict.fromkeys(row.keys() & {"expected_profit", "profit_given_up"})
         row.pop("backtest", None)
     item = economics.figures
     cost = economics.cost if economics.has_money else item.cost or None
@@ -64,4 +67,5 @@ def _result(series: Series, economics: Economics, row: Json, is_finite: bool) ->
         series.labels()
         | row
         | {"supplier": item.supplier, "unit_cost": cost, "pack_size": item.pack_size}
+        | {"category": item.category, "on_hand": item.on_hand}
     )

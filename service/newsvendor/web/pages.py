@@ -1,4 +1,4 @@
-"""Serving the workbench, and the chart library that the plotly package ships."""
+"""Serving the workbench, with its libraries for charts and tables."""
 
 import gzip
 from functools import cache
@@ -8,31 +8,52 @@ from pathlib import Path
 from fastapi import FastAPI, Request, Response
 from fastapi.responses import FileResponse
 from fastapi.staticfiles import StaticFiles
+from starlette.types import Scope
 
 _STATIC = Path(__file__).parent / "static"
-# Plotly sets inline styles. Scripts may come from this service alone.
+# The libraries set inline styles. Scripts may come from this service alone.
 _POLICY = (
     "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
     "base-uri 'none'; frame-ancestors 'none'"
 )
 
 
+_LIBRARIES = {
+    "plotly": files("plotly") / "package_data" / "plotly.min.js",
+    "grid": _STATIC / "vendor" / "ag-grid-36.3.0.min.js",
+}
+
+
 @cache
-def _plotly(is_packed: bool) -> bytes:
-    script = (files("plotly") / "package_data" / "plotly.min.js").read_bytes()
+def _library(name: str, is_packed: bool) -> bytes:
+    script = _LIBRARIES[name].read_bytes()
     return gzip.compress(script, 6) if is_packed else script
+
+
+class _Revalidated(StaticFiles):
+    """Or after an upgrade, a browser could mix old modules with new ones."""
+
+    async def get_response(self, path: str, scope: Scope) -> Response:
+        response = await super().get_response(path, scope)
+        response.headers["Cache-Control"] = "no-cache"
+        return response
 
 
 def add_workbench(app: FastAPI) -> None:
     @app.get("/", include_in_schema=False)
     def page() -> Response:
-        return FileResponse(_STATIC / "index.html", headers={"Content-Security-Policy": _POLICY})
+        headers = {"Content-Security-Policy": _POLICY, "Cache-Control": "no-cache"}
+        return FileResponse(_STATIC / "index.html", headers=headers)
 
-    @app.get("/workbench/plotly.js", include_in_schema=False)
-    def plotly(request: Request) -> Response:
-        is_packed = "gzip" in request.headers.get("accept-encoding", "")
-        headers = {"Cache-Control": "max-age=86400", "Vary": "Accept-Encoding"}
-        headers |= {"Content-Encoding": "gzip"} if is_packed else {}
-        return Response(_plotly(is_packed), media_type="text/javascript", headers=headers)
+    def add_library(name: str) -> None:
+        @app.get(f"/workbench/libraries/{name}.js", include_in_schema=False)
+        def library(request: Request) -> Response:
+            is_packed = "gzip" in request.headers.get("accept-encoding", "")
+            headers = {"Cache-Control": "max-age=86400", "Vary": "Accept-Encoding"}
+            headers |= {"Content-Encoding": "gzip"} if is_packed else {}
+            script = _library(name, is_packed)
+            return Response(script, media_type="text/javascript", headers=headers)
 
-    app.mount("/workbench", StaticFiles(directory=_STATIC))
+    for name in _LIBRARIES:
+        add_library(name)
+    app.mount("/workbench", _Revalidated(directory=_STATIC))

@@ -1,6 +1,6 @@
 """The order for the best long-run profit: this cycle's profit, and what it does to later ones."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,7 +10,7 @@ from newsvendor.models.reorder.lots import Lots
 from newsvendor.models.reorder.needs import Needs
 from newsvendor.models.reorder.paths import PATHS, mean_of
 from newsvendor.models.reorder.season import Cycle
-from newsvendor.numeric import Array, Mask, divide, gather, rank, spread, stack
+from newsvendor.numeric import Array, divide, gather, rank, spread, stack
 from newsvendor.ordering.best import best_order
 from newsvendor.ordering.terms import Terms, Tier
 
@@ -145,12 +145,27 @@ class LongRun:
         free = best_order(self, terms, floor)
         if not lots.is_lot.any():
             return free
-        some = on_hand + _ANY_AMOUNT * (on_hand + lots.size)
-        lot = best_order(self, terms, np.maximum(floor, some))
-        return np.where(lots.is_lot, np.where((least > 0) | self._is_due(lot), lot, 0.0), free)
+        lot = self._best_lot(terms, floor)
+        return np.where(
+            lots.is_lot, np.where((least > 0) | (self._urgency(lot) > 0), lot, 0.0), free
+        )
 
-    def _is_due(self, lot: Array) -> Mask:
-        """Whether waiting for one more cycle costs more than ordering the lot a cycle early.
+    def _best_lot(self, terms: Terms, floor: Array | float = 0.0) -> Array:
+        some = terms.on_hand + _ANY_AMOUNT * (terms.on_hand + self.lots.size)
+        return best_order(self, terms, np.maximum(floor, some))
+
+    def worth(self, quantity: Array, terms: Terms) -> Array:
+        """Up to a constant. Where lots are ordered, ordering nothing leaves the lot for later."""
+        lot = self._best_lot(replace(terms, quantity=None))
+        own, of_lot = (
+            self.value(terms.on_hand + one, terms.cost(one))
+            for one in (quantity, np.nan_to_num(lot))
+        )
+        waits = self.lots.is_lot & (quantity == 0) & ~np.isnan(lot)
+        return np.where(waits, of_lot - self._urgency(lot), own)
+
+    def _urgency(self, lot: Array) -> Array:
+        """How much more it costs to wait for one more cycle than to order the lot a cycle early.
 
         As far as the shelf would be empty, waiting puts off all later lots too, which saves their
         burden. As far as it would not, waiting saves the cost of being overstocked.
@@ -159,7 +174,7 @@ class LongRun:
         best = self._of_the_cycle(need)
         waiting, early = (best - self._of_the_cycle(one) for one in (0 * need, np.nan_to_num(lot)))
         empty = np.minimum(divide(mean_of(np.maximum(self.needs.in_cycle, 0)), lots.demand), 1)
-        return np.asarray(waiting > lots.burden + (1 - empty) * np.maximum(early - lots.burden, 0))
+        return np.asarray(waiting - lots.burden - (1 - empty) * np.maximum(early - lots.burden, 0))
 
 
 def long_run(cycle: Cycle, terms: Terms, later_demand: Array) -> LongRun:

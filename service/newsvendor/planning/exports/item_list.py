@@ -97,7 +97,10 @@ class ItemList:
         return parts
 
 
-def read_items(data: bytes | None, options: PlanOptions) -> ItemList:
+def read_items(
+    data: bytes | None, options: PlanOptions, understanding: Understanding | None = None
+) -> ItemList:
+    """An `understanding` that is given keeps what was learnt before a refusal."""
     can_do_without_cost = options.margin is not None or options.service_level is not None
     if data is None:
         if not can_do_without_cost:
@@ -108,11 +111,13 @@ def read_items(data: bytes | None, options: PlanOptions) -> ItemList:
             raise InvalidRequestError.at("items", message)
         return ItemList()
     with naming("items"):
-        return _read(data, options, can_do_without_cost)
+        return _read(data, options, can_do_without_cost, understanding or Understanding())
 
 
-def _read(data: bytes, options: PlanOptions, can_do_without_cost: bool) -> ItemList:
-    stated, understanding = options.item_columns or {}, Understanding()
+def _read(
+    data: bytes, options: PlanOptions, can_do_without_cost: bool, understanding: Understanding
+) -> ItemList:
+    stated = options.item_columns or {}
 
     def score(row: Sequence[Any]) -> int:
         return stated_header_score(row, stated) + header_score(row)

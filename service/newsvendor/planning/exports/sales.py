@@ -54,8 +54,11 @@ class _Cells:
     units: Array
 
 
-def read(data: bytes, options: PlanOptions, listing: Listing) -> tuple[Sales, Understanding]:
-    stated, understanding = options.columns or {}, Understanding()
+def read(
+    data: bytes, options: PlanOptions, listing: Listing, understanding: Understanding | None = None
+) -> tuple[Sales, Understanding]:
+    """An `understanding` that is given keeps what was learnt before a refusal."""
+    stated, understanding = options.columns or {}, understanding or Understanding()
 
     def score(row: Sequence[Any]) -> int:
         named = stated_header_score(row, stated)

@@ -4,6 +4,33 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from newsvendor.tables import cells
+from newsvendor.tables.sheet import Sheet
+
+_SHOWN_ROWS, _SHOWN_COLUMNS, _SHOWN_CHARACTERS = 5, 200, 80
+
+
+@dataclass
+class Shown:
+    """The top of a column, and the field that is read from it."""
+
+    header: str
+    cells: list[str]
+    field: str | None = None
+
+    @classmethod
+    def of(cls, sheet: Sheet) -> list["Shown"]:
+        return [
+            cls(
+                cells.text(column.header) or "",
+                [
+                    (cells.text(column.cells[code]) or "")[:_SHOWN_CHARACTERS]
+                    for code in column.codes[:_SHOWN_ROWS]
+                ],
+            )
+            for column in sheet.columns[:_SHOWN_COLUMNS]
+        ]
+
 
 @dataclass
 class Understanding:
@@ -16,6 +43,7 @@ class Understanding:
     doubts: list[tuple[str, str]] = field(default_factory=list)
     unused: list[str] = field(default_factory=list)
     bad_rows: list[tuple[int, str]] = field(default_factory=list)
+    shown: list[Shown] = field(default_factory=list)
 
     def guess(self, message: str) -> None:
         self.doubts.append(("column_guessed", message))

@@ -132,10 +132,11 @@ def make_prices(
             one, one.orders(after).results, decide(one.offers.forecasts, before).results
         )
 
-    def total(name: str) -> float:
-        return math.fsum(one.get(name) or 0 for one in results)
-
     found = shop.response(results)
+
+    def total(name: str) -> float:
+        return math.fsum(one.get(name) or 0 for one in found["results"])
+
     found["warnings"] += _warnings(shop.trade, options, any(one.get("gain") for one in results))
     totals = {name: total(name) for name in ("gain", "gain_low")}
     return found | {"profit_at_current_prices": total("profit_at_current_price"), **totals}

@@ -4,14 +4,13 @@ import math
 
 import numpy as np
 
-from newsvendor.planning.buyer import usual_pack
+from newsvendor.planning.model_requests import order_terms
 from newsvendor.planning.prices.ladders import curve_through
 from newsvendor.planning.prices.repricing import Repricing
 from newsvendor.solving.entry import Json
 from newsvendor.solving.forecasts import demand_of
 
 NO_PRICE = dict.fromkeys(("price", "current_price", "elasticity", "elasticity_standard_error"))
-_TERMS = ("on_hand", "min_quantity", "max_quantity", "fixed_cost")
 
 
 def _known(value: float) -> float | None:
@@ -25,8 +24,7 @@ def _request(repricing: Repricing, at: int, result: Json) -> Json:
     if "arrives" in result:
         economics = forecasts.as_one_season[at]
     item, noise, size = economics.figures, demand_of(prediction, at), prediction.mean[at] or 1.0
-    order = {name: getattr(item, name) for name in _TERMS if getattr(item, name) not in (0, None)}
-    order["pack_size"] = item.pack_size or usual_pack(bool(prediction.is_whole[at]))
+    order = order_terms(item, bool(prediction.is_whole[at]))
     is_set_otherwise = options.service_level or options.budget is not None or item.shortage_penalty
     if is_set_otherwise and "arrives" not in result:
         order["quantity"] = result["quantity"]
@@ -68,6 +66,7 @@ def priced(repricing: Repricing, results: list[Json], at_current_price: list[Jso
                 result["prices"] = ladder if result["price"] else None
             if "request" in offers.options.include and offers.has_money[at] and result["price"]:
                 result["request"] = _request(repricing, at, result)
+                result["request_model"] = "markdowns" if offers.options.markdowns else "pricing"
         found.append(result if result["error"] is None else result | NO_PRICE)
     return found
 

@@ -47,7 +47,7 @@ def selling_at(buyer: Buyer, offers: Offers, prices: Array, elasticity: Array) -
     if markdowns is None or len(prices) == 1:
         return replace(buyer, season=season)
     elasticity = np.where(offers.can_move, elasticity, 0)
-    parts = buyer.economics, season, buyer.terms, buyer.service_level
+    parts = buyer.economics, season, buyer.terms, buyer.service_level, buyer.changes
     return _LadderBuyer(*parts, prices, elasticity, markdowns.cost_each)
 
 

@@ -112,4 +112,5 @@ def _of_panel(panel: Forecasts, members: dict[int, tuple[Decided, int]], trade: 
         }
         if "request" in trade.options.include and place in members:
             result["request"] = members[place][0].display.request
+            result["request_model"] = "assortment/substitution"
     return found

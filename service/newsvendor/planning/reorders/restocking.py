@@ -29,6 +29,7 @@ class Restocking:
     terms: Terms
     service_level: float
     cycle: int
+    changes: Array
 
     @classmethod
     def groups(
@@ -49,7 +50,15 @@ class Restocking:
                     shortage_penalty=np.asarray(money.shortage_penalty),
                     salvage=money.salvage,
                 )
-                yield cls(series, timing, economics, terms, buyer.service_level, cycle)
+                yield cls(
+                    series,
+                    timing,
+                    economics,
+                    terms,
+                    buyer.service_level,
+                    cycle,
+                    buyer.changes[series],
+                )
 
     def choice(self, outlook: Outlook, deliveries: Array, now: int, stock: Array) -> "Choice":
         """`outlook` is the whole panel's. See `Shelf.of` for the rest."""
@@ -58,7 +67,8 @@ class Restocking:
         shelf = Shelf.of(self.timing, demand, deliveries, now, stock)
         terms = replace(self.terms, on_hand=0 * stock)
         cycle = season.Cycle(shelf, self.economics, terms.on_hand)
-        return Choice(long_run(cycle, terms, own.later_mean(self.cycle)), terms, self.service_level)
+        policy = long_run(cycle, terms, own.later_mean(self.cycle))
+        return Choice(policy, terms, self.service_level, self.changes)
 
 
 @dataclass(frozen=True)
@@ -66,6 +76,7 @@ class Choice:
     policy: LongRun
     terms: Terms
     service_level: float
+    changes: Array
 
     @cached_property
     def least(self) -> Array:
@@ -77,8 +88,19 @@ class Choice:
         return np.where(np.isnan(found), nearest_order(self.least, terms), found)
 
     @cached_property
-    def quantity(self) -> Array:
+    def suggested(self) -> Array:
         return self._best(self.terms) if self.terms.quantity is None else self.terms.quantity
+
+    @cached_property
+    def quantity(self) -> Array:
+        return np.where(np.isnan(self.changes), self.suggested, self.changes)
+
+    def _given_up(self) -> Array:
+        if np.isnan(self.changes).all():
+            return 0 * self.quantity
+        return self.policy.worth(self.suggested, self.terms) - self.policy.worth(
+            self.quantity, self.terms
+        )
 
     @property
     def demand(self) -> Array:
@@ -90,7 +112,9 @@ class Choice:
         mean, lifted = paths.mean_of(self.demand), without_bounds(self.terms)
         return {
             "quantity": self.quantity,
-            "unbounded_quantity": self.quantity if lifted is None else self._best(lifted),
+            "suggested_quantity": self.suggested,
+            "profit_given_up": self._given_up(),
+            "unbounded_quantity": self.suggested if lifted is None else self._best(lifted),
             "expected_profit": answer.expected_profit,
             "expected_demand": mean,
             "demand_sd": np.sqrt(paths.mean_of((self.demand - mean) ** 2)),

@@ -8,7 +8,7 @@ import numpy as np
 from newsvendor.forecasting.shape import LEVELS
 from newsvendor.models.shared.season import Notice
 from newsvendor.numeric import Array, take
-from newsvendor.planning import budget
+from newsvendor.planning import budget, model_requests
 from newsvendor.planning.buyer import Buyer
 from newsvendor.planning.exports.open_orders import Due
 from newsvendor.planning.forecasts import Reach
@@ -84,6 +84,38 @@ class Reorders:
             ),
         ]
 
+    def _projections(self, choice: Choice) -> list[Json]:
+        periods, calendar = choice.policy.cycle.projection(choice.quantity), self.trade.calendar
+        dates = calendar.date(calendar.length + np.arange(len(periods))).astype(str).tolist()
+        opening = np.array([one["stock"] for one in periods])
+        closing = np.maximum(opening - [one["sales"] + one["waste"] for one in periods], 0)
+        pairs = zip(opening.T.tolist(), closing.T.tolist(), strict=True)
+        return [{"dates": dates, "opening": first, "closing": last} for first, last in pairs]
+
+    def _add_stock(
+        self,
+        results: list[Json],
+        group: Restocking,
+        choice: Choice,
+        deliveries: Array,
+        supplies: dict[int, Supply],
+    ) -> None:
+        """What is on order, and the extras that only a reorder has."""
+        options, due = self.trade.options, deliveries.copy()
+        due[0] -= group.terms.on_hand
+        projections = self._projections(choice) if "history" in options.include else []
+        for at, (result, place) in enumerate(zip(results, group.series.tolist(), strict=True)):
+            if result["error"] is not None:
+                continue
+            result["on_order"], economics = float(due[:, at].sum()), self.buyer.economics[place]
+            if projections:
+                result["projection"] = projections[at]
+            if "request" in options.include and economics.has_money:
+                paths = choice.policy.cycle.shelf.demand[..., at]
+                result |= model_requests.of_reorder(
+                    result, economics, supplies[place], paths, due[:, at], options
+                )
+
     def decide(self, reach: Reach) -> dict[int, tuple[Json, budget.Claim | None]]:
         """By place."""
         trade, supplies = self.trade, reach.supplies
@@ -103,6 +135,7 @@ class Reorders:
             notices = [take(one, group.series) for one in reach.remarks.notices]
             notices += self._notices(group, choice, supplies, open_orders)
             results = results_of(named, buyer, choice.figures(), notices, own, trade)
+            self._add_stock(results, group, choice, deliveries, supplies)
             claims: Sequence[budget.Claim | None] = [None] * len(places)
             if trade.is_claiming:
                 needs = choice.policy.needs.in_cycle

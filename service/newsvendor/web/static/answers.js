@@ -1,7 +1,19 @@
 // A model's answer: one sentence, then pictures.
 
 import { bars, ladder, line } from "./charts.js";
-import { answerCard, card, element, exact, number, percent, table, warnings, wide } from "./dom.js";
+import {
+  answerCard,
+  card,
+  element,
+  exact,
+  hint,
+  number,
+  percent,
+  sum,
+  table,
+  warnings,
+  wide,
+} from "./dom.js";
 import { label, spaced } from "./labels.js";
 
 const MOST_BARS = 20;
@@ -11,9 +23,10 @@ const HOW = {
   evaluated: "This scores the decision that you fixed.",
 };
 
-export const totalOrder = (decision) => decision.quantity ?? decision.products.reduce((sum, { quantity }) => sum + quantity, 0);
+export const totalOrder = (decision) =>
+  decision.quantity ?? sum(decision.products, ({ quantity }) => quantity);
 
-export function describe(decision) {
+function describe(decision) {
   const units = `${exact(totalOrder(decision))} units`;
   if (decision.products) {
     const listed = decision.products.filter((product) => product.listed).length;
@@ -23,28 +36,58 @@ export function describe(decision) {
   if (decision.price) return `${order} and sell at ${exact(decision.price)}`;
   if (decision.prices) {
     const [first, ...later] = decision.prices.map(exact);
-    return `${order}, open at ${first}${later.length ? ` and mark down to ${later.join(", ")}` : ""}`;
+    return `${order}, open at ${first}${
+      later.length ? ` and mark down to ${later.join(", ")}` : ""
+    }`;
   }
   if (decision.discount_at_stock === undefined) return order;
-  return `${order} and ${decision.discount_at_stock === null ? "never discount" : `discount when ${number(decision.discount_at_stock)} are left`}`;
+  return `${order} and ${
+    decision.discount_at_stock === null
+      ? "never discount"
+      : `discount when ${number(decision.discount_at_stock)} are left`
+  }`;
 }
 
-export const sentence = ({ decision, expected_profit: profit }) =>
-  `${describe(decision)}; expect a ${profit < 0 ? "loss" : "profit"} of ${number(Math.abs(profit))}`;
+const sentence = ({ decision, expected_profit: profit }) =>
+  `${describe(decision)}; expect a ${profit < 0 ? "loss" : "profit"} of ${
+    number(Math.abs(profit))
+  }`;
 
 function curve({ curve: points, decision, expected_profit: profit }) {
   if (!decision.products) {
     const marked = [decision.quantity, profit];
-    return card("Profit against quantity", line(points.map((point) => [point.quantity, point.expected_profit]), "Units ordered", "Expected profit", marked));
+    return card(
+      "Profit against quantity",
+      line(
+        points.map((point) => [point.quantity, point.expected_profit]),
+        "Units ordered",
+        "Expected profit",
+        marked,
+      ),
+    );
   }
   const marked = [decision.products.filter((product) => product.listed).length, profit];
-  return card("Profit against the size of the range", line(points.map((point) => [point.size, point.expected_profit]), "Products listed", "Expected profit", marked));
+  return card(
+    "Profit against the size of the range",
+    line(
+      points.map((point) => [point.size, point.expected_profit]),
+      "Products listed",
+      "Expected profit",
+      marked,
+    ),
+  );
 }
 
 function money({ breakdown, expected_profit: profit }) {
   const lines = Object.entries(breakdown).filter(([, value]) => Math.abs(value) > 1e-9);
   lines.sort((one, other) => other[1] - one[1]);
-  return card("Where the money goes", bars([...lines.map(([name, value]) => [spaced(name), value, true]), ["Expected profit", profit]]));
+  return card(
+    "Where the money goes",
+    bars([...lines.map(([name, value]) => [spaced(name), value, true]), [
+      "Expected profit",
+      profit,
+    ]]),
+  );
 }
 
 function risk(figures) {
@@ -54,31 +97,70 @@ function risk(figures) {
     ["Bad season (1 in 20)", figures.profit_p5, true],
     ["Average of worst 5%", figures.worst_5_percent_mean, true],
   ];
-  const chance = figures.loss_probability > 0 && figures.loss_probability < 0.005 ? "under 1%" : percent(figures.loss_probability);
-  return card("How the profit may turn out", bars(rows), element("p", { class: "hint" }, `The chance of a loss is ${chance}.`));
+  const chance = figures.loss_probability > 0 && figures.loss_probability < 0.005
+    ? "under 1%"
+    : percent(figures.loss_probability);
+  return card(
+    "How the profit may turn out",
+    bars(rows),
+    hint(`The chance of a loss is ${chance}.`),
+  );
 }
 
-export function range(products, title = "The range, product by product") {
+function range(products, title = "The range, product by product") {
   const named = products.map((product, at) => ({ ...product, id: product.id ?? `Item ${at + 1}` }));
-  const rows = named.map((one) => [one.id, one.listed ? one.quantity : "not stocked", one.expected_sales, one.expected_leftover, one.expected_profit]);
-  const picture = bars(named.filter((one) => one.listed).slice(0, MOST_BARS).map((one) => [one.id, one.quantity]), "Units to order");
-  return wide(card(title, picture, table(["Product", "Order", "Sales", "Left over", "Profit"], rows)));
+  const rows = named.map((
+    one,
+  ) => [
+    one.id,
+    one.listed ? one.quantity : "not stocked",
+    one.expected_sales,
+    one.expected_leftover,
+    one.expected_profit,
+  ]);
+  const picture = bars(
+    named.filter((one) => one.listed).slice(0, MOST_BARS).map((one) => [one.id, one.quantity]),
+    "Units to order",
+  );
+  return wide(
+    card(title, picture, table(["Product", "Order", "Sales", "Left over", "Profit"], rows)),
+  );
 }
 
 function rules(comparisons) {
-  const rows = comparisons.map((rule) => [label(rule.name), describe(rule.decision), rule.expected_profit, -rule.profit_given_up]);
-  const picture = bars(comparisons.map((rule) => [label(rule.name), -rule.profit_given_up]), "Profit compared with the answer");
-  const note = comparisons.some((rule) => rule.profit_given_up < -1e-6) && element("p", { class: "hint" }, "A rule earns more than the answer only by knowing demand, or by dropping one of your conditions.");
-  return wide(card("What other rules would give up", picture, table(["Rule", "Decision", "Profit", "Difference"], rows), note));
+  const rows = comparisons.map((
+    rule,
+  ) => [label(rule.name), describe(rule.decision), rule.expected_profit, -rule.profit_given_up]);
+  const picture = bars(
+    comparisons.map((rule) => [label(rule.name), -rule.profit_given_up]),
+    "Profit compared with the answer",
+  );
+  const note = comparisons.some((rule) => rule.profit_given_up < -1e-6) &&
+    hint(
+      "A rule earns more than the answer only by knowing demand, or by dropping one of your conditions.",
+    );
+  return wide(
+    card(
+      "What other rules would give up",
+      picture,
+      table(["Rule", "Decision", "Profit", "Difference"], rows),
+      note,
+    ),
+  );
 }
 
 function limit(name, use) {
-  return use && `${number(use.used)} of the ${name} of ${number(use.limit)} is used; one more would earn about ${number(use.shadow_price)}.`;
+  return use &&
+    `${number(use.used)} of the ${name} of ${
+      number(use.limit)
+    } is used; one more would earn about ${number(use.shadow_price)}.`;
 }
 
 export function decisionView(answer) {
   const { service, decision } = answer;
-  const serving = `It serves ${percent(service.fill_rate)} of demand, with a ${percent(1 - service.in_stock_probability)} chance ${decision.products ? "that a product sells" : "of selling"} out.`;
+  const serving = `It serves ${percent(service.fill_rate)} of demand, with a ${
+    percent(1 - service.in_stock_probability)
+  } chance ${decision.products ? "that a product sells" : "of selling"} out.`;
   const pictures = [
     decision.products && range(decision.products),
     answer.steps && card("The markdown ladder", ladder(answer.steps)),
@@ -88,7 +170,12 @@ export function decisionView(answer) {
     answer.comparisons && rules(answer.comparisons),
   ];
   return [
-    answerCard(sentence(answer), `${serving} ${HOW[answer.optimality]}`, limit("budget", answer.budget), limit("capacity", answer.capacity)),
+    answerCard(
+      sentence(answer),
+      `${serving} ${HOW[answer.optimality]}`,
+      limit("budget", answer.budget),
+      limit("capacity", answer.capacity),
+    ),
     warnings(answer.warnings),
     element("div", { class: "cards" }, pictures),
   ];
@@ -97,10 +184,20 @@ export function decisionView(answer) {
 export function fashionView(answer) {
   const verdict = answer.more_fashionable
     ? `${label(answer.more_fashionable)} is more fashion-like`
-    : answer.majorises === "both" ? "The two are equally fashion-like" : "Neither is more fashion-like throughout";
+    : answer.majorises === "both"
+    ? "The two are equally fashion-like"
+    : "Neither is more fashion-like throughout";
   const about = (name) => {
     const price = answer[name].price_for_target;
-    return `${label(name)}: ${sentence(answer[name])}.${price === null ? "" : ` It earns ${number(answer.target_profit)} at a price of ${exact(price)}.`}`;
+    return `${label(name)}: ${sentence(answer[name])}.${
+      price === null
+        ? ""
+        : ` It earns ${number(answer.target_profit)} at a price of ${exact(price)}.`
+    }`;
   };
-  return [answerCard(verdict, about("a"), about("b")), warnings(answer.warnings), ["a", "b"].map((name) => range(answer[name].decision.products, label(name)))];
+  return [
+    answerCard(verdict, about("a"), about("b")),
+    warnings(answer.warnings),
+    ["a", "b"].map((name) => range(answer[name].decision.products, label(name))),
+  ];
 }

@@ -1,9 +1,13 @@
 // Calls to the public API, with the key where one is needed.
 
 const KEY = "newsvendor-api-key";
-export const EXCEL = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";
+const JSON_TYPE = "application/json";
+export const FILE_TYPES = {
+  xlsx: "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+  csv: "text/csv",
+};
 
-export class Refusal extends Error {
+class Refusal extends Error {
   constructor(detail, errors = []) {
     super(detail);
     this.errors = errors;
@@ -18,25 +22,45 @@ function askForKey() {
   dialog.returnValue = "";
   dialog.showModal();
   return new Promise((resolve) => {
-    dialog.addEventListener("close", () => resolve(dialog.returnValue === "use" && dialog.querySelector("input").value.trim()), { once: true });
+    dialog.addEventListener(
+      "close",
+      () => resolve(dialog.returnValue === "use" && dialog.querySelector("input").value.trim()),
+      { once: true },
+    );
   });
 }
 
-export async function call(path, body, accept = "application/json") {
+// Unlike fetch, this tells how far an upload has got.
+function send(path, body, accept, { signal, onupload }) {
   const isJson = body && !(body instanceof FormData);
   const key = sessionStorage.getItem(KEY);
-  const headers = { accept, ...(isJson && { "content-type": "application/json" }), ...(key && { "x-api-key": key }) };
-  const response = await fetch(path, { method: body ? "POST" : "GET", headers, body: isJson ? JSON.stringify(body) : body }).catch(() => {
-    throw new Refusal("The service cannot be reached, or a chosen file has changed. Try again.");
+  const request = new XMLHttpRequest();
+  request.open(body ? "POST" : "GET", path);
+  request.responseType = "blob";
+  request.setRequestHeader("accept", accept);
+  if (isJson) request.setRequestHeader("content-type", JSON_TYPE);
+  if (key) request.setRequestHeader("x-api-key", key);
+  if (onupload) request.upload.onprogress = ({ loaded, total }) => onupload(loaded / total);
+  signal?.addEventListener("abort", () => request.abort());
+  return new Promise((resolve, reject) => {
+    request.onload = () => resolve(request);
+    request.onabort = () => reject(new Refusal("Stopped."));
+    request.onerror = () => reject(new Refusal("The service cannot be reached. Try again."));
+    request.send(isJson ? JSON.stringify(body) : body);
   });
-  if (response.ok) return accept === "application/json" ? response.json() : response.blob();
-  const given = response.status === 401 && (await askForKey());
+}
+
+export async function call(path, body, { accept = JSON_TYPE, ...watching } = {}) {
+  const { status, response } = await send(path, body, accept, watching);
+  if (status === 200 && accept !== JSON_TYPE) return response;
+  const given = status === 401 && (await askForKey());
   if (given) {
     sessionStorage.setItem(KEY, given);
-    return call(path, body, accept);
+    return call(path, body, { accept, ...watching });
   }
-  const problem = await response.json().catch(() => ({ detail: `The service answered ${response.status}.` }));
-  throw new Refusal(problem.detail, problem.errors);
+  const answer = await new Response(response).json().catch(() => undefined);
+  if (status === 200 && answer) return answer;
+  throw new Refusal(answer?.detail ?? `The service answered ${status}.`, answer?.errors);
 }
 
 const quoted = (text) => `'${text.replaceAll("'", "'\\''")}'`;
@@ -44,12 +68,6 @@ const quoted = (text) => `'${text.replaceAll("'", "'\\''")}'`;
 export function asCurl(path, body) {
   const parts = [`curl ${quoted(new URL(path, location.href).href)}`];
   if (sessionStorage.getItem(KEY)) parts.push('-H "X-API-Key: $NEWSVENDOR_API_KEY"');
-  if (body instanceof FormData) {
-    for (const [name, value] of body) {
-      parts.push(value instanceof File ? `-F ${quoted(`${name}=@${JSON.stringify(value.name)}`)}` : `--form-string ${quoted(`${name}=${value}`)}`);
-    }
-  } else {
-    parts.push("-H 'Content-Type: application/json'", `-d ${quoted(JSON.stringify(body))}`);
-  }
+  parts.push("-H 'Content-Type: application/json'", `-d ${quoted(JSON.stringify(body))}`);
   return parts.join(" \\\n  ");
 }

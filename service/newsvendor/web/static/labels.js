@@ -31,8 +31,6 @@ const WORDS = {
   no_purchase_preference: "Appeal of not buying",
   noise: "Uncertainty around the curve",
   for_dates: "Dates to cover",
-  periods: "Periods",
-  backtest: "Past orders to replay",
   a: "Category A",
   b: "Category B",
   cvar: "Best in bad seasons",
@@ -42,6 +40,10 @@ const WORDS = {
   last_time: "Same as last time",
   mean_of_last_4: "Average of the last 4",
   quantile_of_last_12: "Quantile of the last 12",
+  weeks_of_cover: "Weeks of cover",
+  min_max: "Minimum and maximum",
+  perfect_foresight: "Knowing the future",
+  max_price_change: "Largest price change",
   riskless: "Ignore uncertainty",
   riskless_price: "Ignore risk in the price",
   classic_order: "Ignore missing sizes",
@@ -59,11 +61,16 @@ export function spaced(name) {
 
 export const label = (name) => (Object.hasOwn(WORDS, name) ? WORDS[name] : spaced(name));
 
+export const pathLabel = (path) =>
+  path.map((step) => (/^\d+$/.test(step) ? `no. ${Number(step) + 1}` : label(step))).join(" › ");
+
 // The API's texts name other fields as code does; show those names as the form does.
-export const plain = (text = "") => text.replace(/\b[a-z]+(_[a-z]+)+\b/g, (name) => `“${label(name)}”`);
+export const plain = (text = "") =>
+  text.replace(/\b[a-z]+(_[a-z]+)+\b/g, (name) => `“${label(name)}”`);
 
 // The schemas state each field's unit in its description.
-const UNIT = /,? (?:in (money per unit per time unit|money per unit|money|time units|units)|from (0 to (?:below )?1))(?=[.;]|$)/;
+const UNIT =
+  /,? (?:in (money per unit per time unit|money per unit|money|time units|units)|from (0 to (?:below )?1))(?=[.;]|$)/;
 
 export function splitUnit(description = "") {
   const found = description.match(UNIT);

@@ -1,26 +1,32 @@
-// A form beside its results: what every page of the workbench shares.
+// A form beside its results: what the pages of the models share.
 
 import { asCurl, call } from "./api.js";
-import { button, element, present } from "./dom.js";
+import { actions, button, element, fill } from "./dom.js";
 import { clearErrors, showErrors } from "./form.js";
 
-// The command is shown as well, since browsers allow the clipboard only on secure pages.
-export function curlButton(path, body) {
-  const command = element("pre", { hidden: true, tabindex: 0, "aria-label": "The request as a curl command" });
-  const copy = button("Copy as curl", async () => {
-    Object.assign(command, { hidden: false, textContent: asCurl(path, body()) });
-    command.scrollIntoView({ block: "nearest" });
-    const isCopied = await navigator.clipboard?.writeText(command.textContent).then(() => true, () => false);
-    if (!isCopied) return getSelection().selectAllChildren(command);
+// The text is shown as well, since browsers allow the clipboard only on secure pages.
+export function copyButton(title, text) {
+  const shown = element("pre", { hidden: true, tabindex: 0 });
+  const copy = button(title, async () => {
+    Object.assign(shown, { hidden: false, textContent: text() });
+    shown.scrollIntoView({ block: "nearest" });
+    const isCopied = await navigator.clipboard?.writeText(shown.textContent).then(
+      () => true,
+      () => false,
+    );
+    if (!isCopied) return getSelection().selectAllChildren(shown);
     copy.textContent = "Copied";
-    setTimeout(() => (copy.textContent = "Copy as curl"), 2000);
+    setTimeout(() => (copy.textContent = title), 2000);
   });
-  return [copy, command];
+  return [copy, shown];
 }
 
-export function workspace({ path, control, body, view, action }) {
+export const curlButton = (path, body) => copyButton("Copy as curl", () => asCurl(path, body()));
+
+export function workspace({ path, control, body, view, link }) {
   const results = element("div", { class: "results", "aria-live": "polite" });
   const [copy, command] = curlButton(path, body);
+  const [share, address] = copyButton("Copy link", link);
   let latest = 0;
   async function run(movesFocus = true) {
     const turn = ++latest;
@@ -33,12 +39,14 @@ export function workspace({ path, control, body, view, action }) {
     results.classList.remove("stale");
     if (outcome instanceof Error) {
       const isPlaced = showErrors(control, outcome.errors ?? []);
-      const message = isPlaced ? "There is no answer yet. Mend the fields marked in red." : outcome.message;
+      const message = isPlaced
+        ? "There is no answer yet. Mend the fields marked in red."
+        : outcome.message;
       results.replaceChildren(element("p", { class: "warning", role: "alert" }, message));
       if (!isPlaced) results.scrollIntoView({ block: "nearest" });
       return;
     }
-    results.replaceChildren(...present(view(outcome, sent)));
+    fill(results, view(outcome, sent));
     if (movesFocus) results.querySelector(".sentence").focus();
   }
   const onsubmit = (event) => {
@@ -47,7 +55,24 @@ export function workspace({ path, control, body, view, action }) {
   };
   // Fade an answer that no longer matches the form.
   const oninput = () => results.classList.add("stale");
-  const actions = element("div", { class: "actions" }, element("button", { class: "primary" }, action), copy);
-  const form = element("form", { onsubmit, oninput, novalidate: true }, control.node, actions, command);
-  return { node: element("div", { class: "workspace" }, element("div", { class: "card" }, form), results), results, run };
+  const buttons = actions(element("button", { class: "primary" }, "Get the answer"), share, copy);
+  const form = element(
+    "form",
+    { onsubmit, oninput, novalidate: true },
+    control.node,
+    buttons,
+    address,
+    command,
+  );
+  const hasRows = form.querySelector(".rows:not([hidden])");
+  return {
+    node: element(
+      "div",
+      { class: hasRows ? "workspace stacked" : "workspace" },
+      element("div", { class: "card" }, form),
+      results,
+    ),
+    results,
+    run,
+  };
 }

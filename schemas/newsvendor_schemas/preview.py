@@ -1,0 +1,35 @@
+"""What a plan would make of a shop's files, before any forecast."""
+
+from newsvendor_schemas.answers import FieldError, Notice
+from newsvendor_schemas.base import Output
+from newsvendor_schemas.files import Understood
+
+
+class ColumnPreview(Output):
+    """One column of a file."""
+
+    header: str
+    """Its header, as columns and item_columns take it."""
+    field: str | None
+    """The field that is read from it; null if it is not used."""
+    cells: list[str]
+    """Its first five cells."""
+
+
+class PlanPreview(Output):
+    """The columns are given even where a file would be refused, so that they can be named."""
+
+    sales_columns: list[ColumnPreview]
+    """The first 200 columns of the export."""
+    item_columns: list[ColumnPreview]
+    """The same for the item list."""
+    errors: list[FieldError]
+    """Why a plan would be refused. With any, the fields below are empty."""
+    understood: Understood | None
+    """What was read from each file."""
+    series: int
+    """How many pairs of an item and a store have sales."""
+    missing: list[str]
+    """The options worth asking for, as no file gives them: margin, country, lead_time."""
+    warnings: list[Notice]
+    """Things to check about the files as a whole."""

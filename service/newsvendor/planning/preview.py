@@ -1,0 +1,90 @@
+"""`plan/preview`: read a shop's files as a plan would, and stop there."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from newsvendor.errors import NewsvendorError, TooMuchWorkError, naming
+from newsvendor.forecasting.panel import HOLIDAY
+from newsvendor.planning.exports import sales as sales_file
+from newsvendor.planning.exports.item_list import ItemList, read_items
+from newsvendor.planning.exports.understanding import Shown, Understanding
+from newsvendor.planning.plan import OtherFiles, Shop
+from newsvendor.solving.entry import Json
+from newsvendor.tables import reading
+from newsvendor.tables.sheet import is_blank
+from newsvendor_schemas.files import PlanOptions
+
+# Over longer periods, a holiday falls in the same one each year and is part of the season.
+_LONGEST_PERIOD_WITH_HOLIDAYS = 14
+# Costs are asked for after the preview, so this stands in for them.
+_FOR_READING = {"service_level": 0.5, "backtest": 0, "only_item": None, "changes": None}
+
+
+def _columns(data: bytes | None, read: Understanding, options: PlanOptions) -> list[Json]:
+    """Where no header was recognised, the fullest of the first rows is taken for it."""
+
+    def filled(row: Sequence[Any]) -> int:
+        return sum(not is_blank(cell) for cell in row)
+
+    shown = read.shown
+    if data is not None and not shown:
+        with suppress(NewsvendorError):
+            shown = Shown.of(reading.read(data, options, filled, ""))
+    return list(map(asdict, shown))
+
+
+def _missing(shop: Shop) -> list[str]:
+    listed = [row.figures for row in shop.items.listed]
+    has_holidays = shop.trade.calendar.period_days <= _LONGEST_PERIOD_WITH_HOLIDAYS
+    is_missing = {
+        "margin": not listed or not all(item.cost for item in listed),
+        "country": has_holidays and HOLIDAY not in shop.reading.sales.columns,
+        "lead_time": not listed
+        or any(one.lead_time is None and one.lead_time_days is None for one in listed),
+    }
+    return [name for name, lacks in is_missing.items() if lacks]
+
+
+@np.errstate(all="ignore")
+def make_preview(
+    sales_data: bytes,
+    items_data: bytes | None,
+    options: PlanOptions,
+    files: OtherFiles,
+    work_limit: float,
+) -> Json:
+    options = options.model_copy(update=_FOR_READING)
+    errors: list[tuple[str, str]] = []
+    sales_read, items_read, items = Understanding(), Understanding(), ItemList()
+    found: Json = {"understood": None, "series": 0, "missing": [], "warnings": []}
+
+    @contextmanager
+    def noting_refusal() -> Iterator[None]:
+        try:
+            yield
+        except TooMuchWorkError:
+            # The caller may try again with a higher limit.
+            raise
+        except NewsvendorError as error:
+            errors.extend(error.errors or [("", error.message)])
+
+    with noting_refusal():
+        items = read_items(items_data, options, items_read)
+    with noting_refusal():
+        with naming("sales"):
+            sales, _ = sales_file.read(sales_data, options, items.listing, sales_read)
+        if not errors:
+            shop = Shop.of(sales, sales_read, items, options, files, work_limit)
+            told = shop.response([])
+            found = {name: told[name] for name in ("understood", "warnings")}
+            found |= {"series": shop.reading.overview.series_count, "missing": _missing(shop)}
+    return {
+        "sales_columns": _columns(sales_data, sales_read, options),
+        "item_columns": _columns(items_data, items_read, options),
+        "errors": [{"field": field, "message": message} for field, message in errors],
+        **found,
+    }

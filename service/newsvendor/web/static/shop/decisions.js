@@ -1,0 +1,177 @@
+// What the views of a plan share: the call, the table, the downloads and the item that is opened.
+
+import { actions, button, card, element, fill, table, warnings } from "../dom.js";
+import { clearErrors, showErrors } from "../form.js";
+import { grid, textColumn } from "../grid.js";
+import { Task } from "../task.js";
+import { keyOf } from "./changes.js";
+import { openItem } from "./item.js";
+
+// Up to this many, every item's details come with the plan. Beyond it they come when it is opened.
+const MOST_DETAILED = 500;
+const MOST_BAD_ROWS = 200;
+const DETAILS = ["history", "request"];
+
+export const nameOf = ({ name, item }) => name ?? item;
+
+export const WIDE = { context: { wide: true } };
+
+function itemCell({ data }) {
+  const where = [data.name && data.item, data.store].filter(Boolean).join(" · ");
+  return element(
+    "span",
+    { class: "item" },
+    element("span", { class: "name" }, nameOf(data)),
+    element("span", { class: "unit" }, where),
+  );
+}
+
+const ITEM_COLUMN = textColumn("Item", nameOf, {
+  cellRenderer: itemCell,
+  getQuickFilterText: ({ data }) => [data.name, data.item, data.store].join(" "),
+  flex: 2.2,
+  minWidth: 135,
+});
+
+function badRows(rows) {
+  const shown = rows.slice(0, MOST_BAD_ROWS).map((
+    { file, row, message },
+  ) => [file, String(row), message]);
+  const more = rows.length > MOST_BAD_ROWS && element("p", {}, "The download lists the rest.");
+  return rows.length > 0 &&
+    card("Rows that could not be used", table(["File", "Row", "Cause"], shown), more);
+}
+
+// A view whose results come from one route. `draw` takes its answer, and gives what to show.
+export class Decisions {
+  #task = new Task();
+  #saving = new Task();
+  #results = element("div", { class: "results" });
+  #own = element("div");
+  #control;
+  #sent;
+  #grid;
+
+  // `fields` gives further options for every call.
+  constructor(shop, { path, title, draw, fields = () => ({}) }) {
+    Object.assign(this, { shop, path, title, draw, fields });
+    this.node = element("div", { class: "results" }, this.#own, this.#task.node, this.#results);
+  }
+
+  // Adds a form for the route's own options.
+  asking(summary, control) {
+    const onsubmit = (event) => {
+      event.preventDefault();
+      this.run();
+    };
+    const form = element(
+      "form",
+      { onsubmit, novalidate: true },
+      control.node,
+      actions(element("button", { class: "primary" }, "Work it out again")),
+    );
+    fill(
+      this.#own,
+      element(
+        "details",
+        { class: "card asking" },
+        element("summary", {}, summary),
+        element("div", {}, form),
+      ),
+    );
+    this.#control = control;
+    return this;
+  }
+
+  // The form for those options of the route that a plain plan does not have.
+  askingOwn(summary) {
+    const { forms, schemaOf } = this.shop;
+    return this.asking(
+      summary,
+      forms.object(schemaOf(`/${this.path}`), {}, Object.keys(schemaOf("/v1/plan").properties)),
+    );
+  }
+
+  body(more) {
+    return this.shop.form({ ...this.#sent, ...this.fields(), ...more });
+  }
+
+  #explain({ message, errors }) {
+    const isPlaced = errors.length > 0 &&
+      ((this.#control && showErrors(this.#control, errors)) || this.shop.place(errors));
+    const again = () => {
+      if (errors[0]?.field.startsWith("changes")) this.shop.changes.clear();
+      this.run();
+    };
+    const retry = errors[0]?.field.startsWith("changes") ? "Undo my changes" : "Try again";
+    return isPlaced
+      ? "There is no answer yet. Mend the fields marked in red."
+      : [message, " ", button(retry, again, "small")];
+  }
+
+  run() {
+    this.close();
+    clearErrors(this.#own);
+    fill(this.#results);
+    this.#sent = this.#control?.read();
+    this.hasDetails = this.shop.preview.series <= MOST_DETAILED;
+    const body = this.body({
+      include: this.hasDetails && !this.#sent?.backtest ? DETAILS : undefined,
+    });
+    this.#task.run(this.title, this.path, body, { explain: (error) => this.#explain(error) }).then((
+      plan,
+    ) => plan && fill(this.#results, this.draw(plan)));
+    return this;
+  }
+
+  close() {
+    this.#task.cancel();
+    this.#saving.cancel();
+    this.#grid?.close();
+  }
+
+  // One order with its details, as it stands now.
+  async fetch(order, task, title) {
+    const plan = await task.run(
+      title,
+      this.path,
+      this.body({ only_item: order.item, include: DETAILS }),
+    );
+    return plan?.results.find((one) => keyOf(one) === keyOf(order));
+  }
+
+  downloads(name, title, onsaved) {
+    const save = (kind) => async () =>
+      (await this.#saving.save(`${name}.${kind}`, this.path, this.body())) && onsaved?.();
+    return [
+      actions(button(title, save("xlsx"), "primary"), button("Download CSV", save("csv"))),
+      this.#saving.node,
+    ];
+  }
+
+  // `describe` gives the headline of an opened item, and any more to show of it.
+  table(plan, rows, columns, { describe, filters, ...settings }) {
+    const open = (order) =>
+      openItem(
+        order,
+        plan.period,
+        describe,
+        !this.hasDetails && ((task) => this.fetch(order, task, "Fetching its sales")),
+      );
+    const labels = {
+      Store: (one) => one.store,
+      Category: (one) => one.category,
+      Supplier: (one) => one.supplier,
+    };
+    this.#grid = grid(rows, [ITEM_COLUMN, ...columns], {
+      open,
+      filters: { ...labels, ...filters },
+      ...settings,
+    });
+    return { ...this.#grid, node: element("section", { class: "card" }, this.#grid.node) };
+  }
+
+  notes(plan, more = []) {
+    return [warnings([...more, ...plan.warnings]), badRows(plan.bad_rows)];
+  }
+}

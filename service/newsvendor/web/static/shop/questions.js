@@ -1,0 +1,127 @@
+// The options of a plan: first those that the files leave open, and the rest folded away.
+
+import { element } from "../dom.js";
+import { asNumber, input } from "../inputs.js";
+
+export const READING_OPTIONS = ["decimal", "date_order", "encoding", "sheet"];
+const ASKED = ["margin", "periods", "lead_time", "country"];
+const SET_BY_THE_PAGE = [
+  "sales",
+  "items",
+  "future",
+  "open_orders",
+  "columns",
+  "item_columns",
+  "changes",
+  "only_item",
+  "backtest",
+];
+
+function countries() {
+  const letters = [..."ABCDEFGHIJKLMNOPQRSTUVWXYZ"];
+  const names = new Intl.DisplayNames("en", { type: "region", fallback: "none" });
+  const isCurrent = (code) => names.of(code) && new Intl.Locale(`und-${code}`).region === code;
+  const codes = letters.flatMap((first) => letters.map((second) => first + second)).filter(
+    isCurrent,
+  );
+  return new Map(codes.map((code) => [names.of(code), code]));
+}
+
+// Takes a country's name, or a code as the service does.
+function countryInput(code) {
+  const known = countries();
+  const description = "For its public holidays. A code such as DE-BW names a region too.";
+  const control = input(
+    "country",
+    { type: "string", description },
+    [...known].find(([, own]) => own === code)?.[0] ?? code,
+  );
+  control.box.setAttribute("list", "countries");
+  control.node.append(
+    element(
+      "datalist",
+      { id: "countries" },
+      [...known.keys()].sort().map((value) => element("option", { value })),
+    ),
+  );
+  const read = () =>
+    [...known].find(([name]) => name.toLowerCase() === control.read()?.toLowerCase())?.[1] ??
+      control.read();
+  return { ...control, read };
+}
+
+function marginInput(share) {
+  const schema = {
+    type: "string",
+    minimum: 0,
+    label: "Your usual margin, in %",
+    description: "The share of the price that is profit, for items with no cost.",
+  };
+  const control = input("margin", schema, share && Number((100 * share).toPrecision(12)));
+  const percentage = () => asNumber(control.read()?.replace(/\s*%$/, "").replace(",", ".") ?? "");
+  // Below 1, it is far likelier to be a share than a margin of under 1%.
+  return {
+    ...control,
+    read: () => (percentage() >= 1 && percentage() < 100 ? percentage() / 100 : undefined),
+    isTyped: () => Boolean(control.read()),
+  };
+}
+
+export function questions(forms, schema, { missing, understood }, options) {
+  const period = understood?.sales.period ?? "period";
+  const unit = period.endsWith("s") ? `spans of ${period}` : `${period}s`;
+  const whole = (name, label, description, value) =>
+    input(name, { type: "integer", minimum: 0, label, description }, value);
+  const all = {
+    margin: marginInput(options.margin),
+    periods: whole(
+      "periods",
+      `One order covers, in ${unit}`,
+      "The time from one order to the next.",
+      options.periods ?? 1,
+    ),
+    lead_time: whole(
+      "lead_time",
+      `Delivery takes, in ${unit}`,
+      "Leave it empty for fresh goods that come at once and do not keep.",
+      options.lead_time,
+    ),
+    country: countryInput(options.country),
+  };
+  const asked = new Map(
+    Object.entries(all).filter(([name]) =>
+      missing.includes(name) || (understood && name === "periods")
+    ),
+  );
+  const more = forms.object(
+    schema,
+    Object.fromEntries(Object.entries(options).filter(([name]) => !ASKED.includes(name))),
+    [...SET_BY_THE_PAGE, ...ASKED],
+  );
+  // While a file is refused, nothing is asked, and earlier answers must not be lost.
+  const unasked = Object.fromEntries(understood ? [] : ASKED.map((name) => [name, options[name]]));
+  return {
+    node: element(
+      "div",
+      { class: "asking" },
+      element("div", { class: "fields" }, [...asked.values()].map(({ node }) => node)),
+      more.node,
+    ),
+    read: () => ({
+      ...unasked,
+      ...more.read(),
+      ...Object.fromEntries([...asked].map(([name, control]) => [name, control.read()])),
+    }),
+    find: (path) => asked.get(path[0])?.find() ?? more.find(path),
+    faults(hasItems) {
+      const isNeeded = all.margin.isTyped() || (!hasItems && !more.read()?.service_level);
+      const isWrong = asked.has("margin") && isNeeded && all.margin.read() === undefined;
+      return isWrong
+        ? [{
+          field: "margin",
+          message: "Enter a percentage from 1 to 99, such as 40. Or add an item list with costs.",
+        }]
+        : [];
+    },
+  };
+}

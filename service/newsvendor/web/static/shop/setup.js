@@ -1,0 +1,264 @@
+// From the dropped files to the options of a plan.
+
+import { actions, button, card, element, fill, hint, warnings } from "../dom.js";
+import { dropZone } from "../drop.js";
+import { clearErrors, showErrors } from "../form.js";
+import { Task } from "../task.js";
+import { forget, recall, remember } from "./memory.js";
+import { questions, READING_OPTIONS } from "./questions.js";
+import { readingCard, withChoice } from "./reading.js";
+
+const ZONES = {
+  sales: ["Sales export", "Drop the file here as your till or web shop wrote it: CSV or Excel."],
+  items: ["Item list", "Optional: costs, stock, packs and suppliers."],
+  future: ["What is planned", "Optional: coming promotions, prices and closures."],
+  open_orders: ["Open orders", "Optional: deliveries that are still to come."],
+};
+// For each file whose columns can be changed: its option, and its part of a preview.
+const COLUMNS = { sales: ["columns", "sales_columns"], items: ["item_columns", "item_columns"] };
+
+const pick = (object, names) => Object.fromEntries(names.map((name) => [name, object[name]]));
+
+// A form's field is text: a list of words is joined by commas, and the rest goes as JSON.
+function formOf(fields) {
+  const form = new FormData();
+  for (const [name, value] of Object.entries(fields)) {
+    if (value === undefined) continue;
+    const isWords = Array.isArray(value) && value.every((one) => typeof one === "string");
+    form.append(
+      name,
+      value instanceof File || typeof value === "string" || isWords ? value : JSON.stringify(value),
+    );
+  }
+  return form;
+}
+
+// `onplan` gets the shop: its `preview`, its `options`, and `form` for the body of a request.
+// `onchange` is told that this no longer holds, and whether the items may differ too.
+export class Setup {
+  #files = {};
+  #stated = { columns: {}, item_columns: {} };
+  #options = {};
+  #isExample = false;
+  #task = new Task();
+  #reading = element("div", { class: "results" });
+  #summary = element("summary", { hidden: true }, "Your files and choices");
+  #zones;
+  #preview;
+  #questions;
+
+  constructor(forms, schema, { onplan, onchange }) {
+    Object.assign(this, { forms, schema, onplan, onchange });
+    this.#zones = Object.fromEntries(
+      Object.entries(ZONES).map((
+        [name, texts],
+      ) => [name, dropZone(`file-${name}`, ...texts, (file) => this.#take(name, file))]),
+    );
+    const example = element(
+      "p",
+      { class: "example" },
+      "No file at hand? ",
+      button("Try a made-up farm shop", () => this.#useExample(), "small"),
+    );
+    const zones = element(
+      "div",
+      { class: "zones" },
+      Object.values(this.#zones).map(({ node }) => node),
+    );
+    this.node = element(
+      "details",
+      { class: "setup", open: true },
+      this.#summary,
+      zones,
+      example,
+      this.#task.node,
+      this.#reading,
+    );
+  }
+
+  // Puts a plan's refusal beside the fields that it names, and returns whether it could.
+  place(errors) {
+    this.node.open = true;
+    return showErrors(this.#questions, errors);
+  }
+
+  #start(files, options, isExample) {
+    [this.#files, this.#options, this.#isExample] = [files, options, isExample];
+    this.#stated = { columns: {}, item_columns: {} };
+    for (const [name, zone] of Object.entries(this.#zones)) zone.show(files[name]);
+  }
+
+  async #useExample() {
+    const example = await this.#task.run("Fetching the example", "v1/plan/example");
+    if (!example) return;
+    const [names, others] = [true, false].map((isFile) =>
+      Object.keys(example).filter((name) => name in ZONES === isFile)
+    );
+    this.#start(
+      Object.fromEntries(
+        names.map((name) => [name, new File([example[name]], `example-${name}.csv`)]),
+      ),
+      pick(example, others),
+      true,
+    );
+    await this.#read();
+    this.#plan();
+  }
+
+  async #take(name, file) {
+    if (name === "sales") {
+      this.#start(
+        { ...(!this.#isExample && this.#files), sales: file },
+        recall("any") ?? {},
+        false,
+      );
+    }
+    this.#files[name] = file;
+    if (name === "items") this.#stated.item_columns = {};
+    if (!(await this.#read())) return;
+    const known = (name === "sales" ? ["sales", "items"] : [name]).filter((one) =>
+      this.#recall(one)
+    );
+    const readsOtherwise = known.some((one) => Object.keys(this.#stated[COLUMNS[one][0]]).length) ||
+      READING_OPTIONS.some((one) => this.#options[one]);
+    if (readsOtherwise) await this.#read();
+    else this.#show();
+    // A shop that sends more files than its export is not done yet.
+    const expected = recall("sales", this.#preview?.sales_columns)?.files;
+    if (file && !this.#isExample && expected?.every((one) => this.#files[one])) this.#plan();
+  }
+
+  #recall(file) {
+    const [option, part] = COLUMNS[file] ?? [];
+    const choices = this.#preview[part]?.length && recall(file, this.#preview[part]);
+    if (!choices) return false;
+    this.#stated[option] = choices.columns;
+    if (file === "sales") this.#options = choices.options;
+    return true;
+  }
+
+  #remember() {
+    // These two are for one day's order.
+    const options = { ...this.#options, start: undefined, budget: undefined };
+    const files = Object.keys(ZONES).filter((name) => this.#files[name]);
+    remember("any", {
+      ...recall("any"),
+      ...JSON.parse(JSON.stringify(pick(options, ["margin", "country"]))),
+    });
+    remember(
+      "sales",
+      { columns: this.#stated.columns, options, files },
+      this.#preview.sales_columns,
+    );
+    if (this.#files.items) {
+      remember("items", { columns: this.#stated.item_columns }, this.#preview.item_columns);
+    }
+  }
+
+  // Gives the preview, if there is one.
+  async #read() {
+    this.onchange(true);
+    this.#task.cancel();
+    this.#preview = undefined;
+    this.#reading.inert = true;
+    if (!this.#files.sales) return this.#show();
+    const body = formOf({
+      ...this.#files,
+      ...this.#stated,
+      ...pick(this.#options, READING_OPTIONS),
+    });
+    const preview = await this.#task.run("Reading", "v1/plan/preview", body, {
+      explain: (error) => this.#unread(error),
+    });
+    if (!preview) return undefined;
+    this.#preview = preview;
+    this.#show();
+    return preview;
+  }
+
+  #unread({ message }) {
+    fill(this.#reading);
+    return [message, " ", button("Try again", () => this.#read(), "small")];
+  }
+
+  async #choose(file, column, field) {
+    const [option] = COLUMNS[file];
+    const selects = () => [...this.#reading.querySelectorAll(`[data-file=${file}] select`)];
+    const place = this.#preview[COLUMNS[file][1]].indexOf(column);
+    this.#stated[option] = withChoice(this.#stated[option], column, field);
+    await this.#read();
+    selects()[place]?.focus();
+  }
+
+  #card(file) {
+    const [option, part] = COLUMNS[file] ?? [];
+    const fields = option && this.forms.resolve(this.schema.properties[option]).propertyNames.enum;
+    return readingCard(
+      file,
+      this.#preview.understood?.[file],
+      this.#preview[part],
+      fields,
+      (...choice) => this.#choose(file, ...choice),
+    );
+  }
+
+  #show() {
+    this.#reading.inert = false;
+    this.#summary.hidden = !this.#preview;
+    if (!this.#preview) return fill(this.#reading);
+    const { errors, warnings: doubts } = this.#preview;
+    this.#questions = questions(this.forms, this.schema, this.#preview, this.#options);
+    const oninput = () => {
+      this.#options = this.#questions.read();
+      this.onchange(false);
+    };
+    const onchange = ({ target }) => READING_OPTIONS.includes(target.name) && this.#read();
+    const onsubmit = (event) => {
+      event.preventDefault();
+      this.#plan();
+    };
+    const startAgain = () => {
+      forget();
+      this.#start(this.#files, {}, this.#isExample);
+      this.#read();
+    };
+    const buttons = actions(
+      element("button", { class: "primary", disabled: errors.length > 0 }, "Plan the orders"),
+      button("Forget my choices", startAgain),
+    );
+    const form = element(
+      "form",
+      { oninput, onchange, onsubmit, novalidate: true },
+      this.#questions.node,
+      buttons,
+      hint("This browser remembers your choices for files like these."),
+    );
+    const refusals = errors.map(({ message }) =>
+      element("p", { class: "warning refusal", role: "alert" }, message)
+    );
+    fill(
+      this.#reading,
+      refusals,
+      Object.keys(ZONES).map((file) => this.#card(file)),
+      warnings(doubts),
+      card("What the files do not say", element("div", {}, form)),
+    );
+    showErrors(this.#questions, errors.filter(({ field }) => READING_OPTIONS.includes(field)));
+  }
+
+  #plan() {
+    if (!this.#preview || this.#preview.errors.length) return;
+    clearErrors(this.#reading);
+    const faults = this.#questions.faults(Boolean(this.#files.items));
+    if (faults.length) return this.place(faults);
+    this.#options = this.#questions.read();
+    if (!this.#isExample) this.#remember();
+    const fields = { ...this.#files, ...this.#stated, ...this.#options };
+    this.node.open = false;
+    this.onplan({
+      preview: this.#preview,
+      options: this.#options,
+      form: (more) => formOf({ ...fields, ...more }),
+    });
+  }
+}

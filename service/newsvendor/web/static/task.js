@@ -1,0 +1,59 @@
+// A call that may take long: its progress, a way to stop it, and its refusal.
+
+import { call, FILE_TYPES } from "./api.js";
+import { button, download, element, fill } from "./dom.js";
+
+export class Task {
+  node = element("div", { class: "task" });
+  #running;
+
+  cancel() {
+    this.#running?.abort();
+    this.#running = undefined;
+    fill(this.node);
+  }
+
+  // Gives undefined if there is no answer. `explain` may word a refusal, or place it elsewhere.
+  async run(title, path, body, { accept, explain = (error) => error.message } = {}) {
+    this.cancel();
+    const running = (this.#running = new AbortController());
+    const bar = element("progress", { "aria-label": title });
+    const elapsed = element("span", { class: "unit" });
+    const started = Date.now();
+    const clock = setInterval(
+      () => (elapsed.textContent = `${Math.round((Date.now() - started) / 1000)} s`),
+      1000,
+    );
+    // Once all is sent, there is no telling how far the service has got.
+    const onupload = (share) => (share < 1 ? (bar.value = share) : bar.removeAttribute("value"));
+    const stop = button("Cancel", () => running.abort());
+    fill(
+      this.node,
+      element(
+        "div",
+        { class: "progress" },
+        element("span", { role: "status" }, `${title}…`),
+        bar,
+        elapsed,
+        stop,
+      ),
+    );
+    const outcome = await call(path, body, { accept, signal: running.signal, onupload }).catch((
+      error,
+    ) => error);
+    clearInterval(clock);
+    if (this.#running !== running) return undefined;
+    const failed = outcome instanceof Error;
+    fill(this.node, failed && element("p", { class: "warning", role: "alert" }, explain(outcome)));
+    return failed ? undefined : outcome;
+  }
+
+  // Gives whether the file was saved. Its name's ending picks the format.
+  async save(name, path, body) {
+    const file = await this.run("Preparing the file", path, body, {
+      accept: FILE_TYPES[name.split(".").pop()],
+    });
+    if (file) download(file, name);
+    return Boolean(file);
+  }
+}
