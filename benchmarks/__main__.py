@@ -15,6 +15,7 @@ PARTS = (
     "decisions",
     "growth",
     "nights",
+    "workbench",
 )
 
 if __name__ == "__main__":

@@ -36,7 +36,10 @@ def test_every_model_answers_as_it_does_in_process(service):
 
 def test_the_async_client_does_the_same(service):
     columns, closure = {"item": "item", "store": None}, b"date,closed\n2026-03-30,yes"
-    unlisted = PlanOptions(service_level=0.9, columns=columns, include=["demand", "history"])
+    changes = [{"item": "bun", "quantity": 3}]
+    unlisted = PlanOptions(
+        service_level=0.9, changes=changes, columns=columns, include=["demand", "history"]
+    )
 
     async def calls():
         async with client.AsyncClient(service.url, batch_size=2, trust_env=False) as remote:
@@ -52,6 +55,7 @@ def test_the_async_client_does_the_same(service):
     one, many, planned, bare, table = asyncio.run(calls())
     assert many == newsvendor.solve_batch([PARKA, ENDLESS, PARKA]) == [one, many[1], one]
     assert (len(planned.for_dates), planned.solved) == (3, 2)
+    assert bare.results[0].quantity == 3
     assert (bare.solved, bare.understood.items) == (2, None)
     assert str(bare.results[0].history.forecast.dates[0]) == "2026-03-31"
     assert b"poisson,4,5," in table

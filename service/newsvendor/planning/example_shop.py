@@ -21,7 +21,7 @@ _BUSY = np.array(
     ],
     "datetime64[D]",
 )
-_CUTS, _CUT_CHANCES = (0, 0.1, 0.2, 0.3), (0.85, 0.05, 0.06, 0.04)
+_CUTS, _CUT_CHANCES = (0, 0.1, 0.2, 0.3), (0.91, 0.03, 0.04, 0.02)
 _DISPLAY_LIFT, _HOLIDAY_LIFT, _SWITCHING = 1.2, 1.4, 0.5
 _STOCKED = 1.7
 

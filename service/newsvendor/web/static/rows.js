@@ -73,7 +73,10 @@ export class Rows {
   #adder;
 
   constructor(forms, name, schema, values = []) {
-    this.#columns = columnsOf(forms, schema);
+    // The columns come in the order of the first row's fields.
+    const order = Object.keys(values[0] ?? {});
+    const place = ({ path }) => (order.includes(path[0]) ? order.indexOf(path[0]) : order.length);
+    this.#columns = columnsOf(forms, schema).sort((one, other) => place(one) - place(other));
     const isUsed = ({ path, isRequired }) =>
       isRequired || values.some((value) => valueAt(value, path) !== undefined);
     this.#shown = new Set(this.#columns.filter(isUsed));

@@ -17,7 +17,7 @@ export function copyButton(title, text) {
     if (!isCopied) return getSelection().selectAllChildren(shown);
     copy.textContent = "Copied";
     setTimeout(() => (copy.textContent = title), 2000);
-  });
+  }, "small");
   return [copy, shown];
 }
 

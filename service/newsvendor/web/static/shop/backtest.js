@@ -39,7 +39,7 @@ function draw({ backtest, warnings: notes }) {
       "Against each rule",
       bars(
         families.flat().map((rule) => [label(rule.name), rule.profit_given_up]),
-        "What the plan earned more",
+        "The plan's gain",
       ),
       table(["Rule", "Profit on its items"], rows),
     ),

@@ -6,6 +6,7 @@ import { grid, textColumn } from "../grid.js";
 import { Task } from "../task.js";
 import { keyOf } from "./changes.js";
 import { openItem } from "./item.js";
+import { forThePage } from "./reading.js";
 
 // Up to this many, every item's details come with the plan. Beyond it they come when it is opened.
 const MOST_DETAILED = 500;
@@ -15,6 +16,12 @@ const DETAILS = ["history", "request"];
 export const nameOf = ({ name, item }) => name ?? item;
 
 export const WIDE = { context: { wide: true } };
+
+export const REMARKS = {
+  flex: 4,
+  cellClass: "concern",
+  cellRenderer: ({ value }) => element("span", {}, value),
+};
 
 function itemCell({ data }) {
   const where = [data.name && data.item, data.store].filter(Boolean).join(" · ");
@@ -41,6 +48,19 @@ function badRows(rows) {
   return rows.length > 0 &&
     card("Rows that could not be used", table(["File", "Row", "Cause"], shown), more);
 }
+
+export const notes = (
+  plan,
+) => [
+  warnings(plan.warnings.map(({ message }) => ({ message: forThePage(message) }))),
+  badRows(plan.bad_rows),
+];
+
+export const notesColumn = textColumn(
+  "Notes",
+  (one) => one.error ?? one.warnings.map(({ message }) => message).join(" "),
+  { ...REMARKS, ...WIDE },
+);
 
 // A view whose results come from one route. `draw` takes its answer, and gives what to show.
 export class Decisions {
@@ -97,13 +117,14 @@ export class Decisions {
   }
 
   #explain({ message, errors }) {
-    const isPlaced = errors.length > 0 &&
+    const blamesChanges = errors[0]?.field.startsWith("changes");
+    const isPlaced = errors.length > 0 && !blamesChanges &&
       ((this.#control && showErrors(this.#control, errors)) || this.shop.place(errors));
     const again = () => {
-      if (errors[0]?.field.startsWith("changes")) this.shop.changes.clear();
+      if (blamesChanges) this.shop.changes.clear();
       this.run();
     };
-    const retry = errors[0]?.field.startsWith("changes") ? "Undo my changes" : "Try again";
+    const retry = blamesChanges ? "Undo my changes" : "Try again";
     return isPlaced
       ? "There is no answer yet. Mend the fields marked in red."
       : [message, " ", button(retry, again, "small")];
@@ -169,9 +190,5 @@ export class Decisions {
       ...settings,
     });
     return { ...this.#grid, node: element("section", { class: "card" }, this.#grid.node) };
-  }
-
-  notes(plan, more = []) {
-    return [warnings([...more, ...plan.warnings]), badRows(plan.bad_rows)];
   }
 }

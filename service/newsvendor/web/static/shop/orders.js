@@ -16,14 +16,16 @@ import {
   percent,
   span,
   sum,
+  warnings,
 } from "../dom.js";
 import { numberColumn, textColumn } from "../grid.js";
 import { Task } from "../task.js";
 import { keyOf } from "./changes.js";
-import { Decisions, WIDE } from "./decisions.js";
+import { Decisions, notes, REMARKS, WIDE } from "./decisions.js";
 import { concerns, givenUp, sharedWarnings } from "./reasons.js";
 
 const LAST_RANK = 99;
+const UNSCORED = { in_stock_probability: undefined, fill_rate: undefined, projection: undefined };
 
 const isChanged = (order) => !isAbsent(order.suggested_quantity);
 const spent = (order) => (isAbsent(order.unit_cost) ? null : order.quantity * order.unit_cost);
@@ -72,8 +74,7 @@ const COLUMNS = [
       [givenUp(order), ...order.concerns.map(({ text }) => text)].filter(Boolean).join(" · "),
     {
       comparator: (_one, _other, one, other) => byNeed(one.data, other.data),
-      cellClass: "concern",
-      flex: 4,
+      ...REMARKS,
     },
   ),
   numberColumn("Forecast", (order) => order.expected_demand, {
@@ -132,14 +133,15 @@ function quantityForm(order, change) {
 
 function orderSentence(order) {
   const when = order.arrives ? `, to arrive on ${day(order.arrives)}` : "";
-  return `Order ${order.quantity ? exact(order.quantity) + when : "nothing"}; ${
-    percent(1 - order.in_stock_probability)
-  } chance of then selling out`;
+  const risk = isAbsent(order.in_stock_probability)
+    ? ""
+    : `; ${percent(1 - order.in_stock_probability)} chance of then selling out`;
+  return `Order ${order.quantity ? exact(order.quantity) + when : "nothing"}${risk}`;
 }
 
 function draw(view, plan) {
   const { changes } = view.shop;
-  const shared = sharedWarnings(plan.results);
+  const shared = sharedWarnings(plan);
   for (const order of plan.results) order.concerns = concerns(order, shared);
   const [status, scoring, tasks] = [element("p", { role: "status" }), element("div"), new Map()];
   const hasSuppliers = plan.results.some(({ supplier }) => supplier);
@@ -164,7 +166,7 @@ function draw(view, plan) {
     const suggested = order.suggested_quantity ?? order.quantity;
     const isOwn = quantity !== suggested;
     changes.set(order, isOwn ? quantity : undefined);
-    update(order, { quantity, suggested_quantity: isOwn ? suggested : null });
+    update(order, { ...UNSCORED, quantity, suggested_quantity: isOwn ? suggested : null });
     tasks.get(keyOf(order))?.cancel();
     tasks.set(keyOf(order), task);
     const scored = await view.fetch(order, task, "Working out your change");
@@ -194,7 +196,7 @@ function draw(view, plan) {
   });
   table.node.append(hint("Open an item to see why. Click a quantity to change it."));
   sumUp();
-  return [top, table.node, view.notes(plan, shared)];
+  return [top, warnings(shared), table.node, notes(plan)];
 }
 
 export function ordersView(shop) {

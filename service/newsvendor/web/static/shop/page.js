@@ -13,14 +13,13 @@ const VIEWS = { Orders: ordersView, Prices: pricesView, Range: rangeView, Backte
 
 export function shopPage(forms, schemaOf) {
   const [holder, changes, opened] = [element("div"), new Changes(), new Map()];
-  function onchange(mayHaveOtherItems) {
-    if (mayHaveOtherItems) changes.clear();
+  function onchange() {
     for (const view of opened.values()) view.close();
     opened.clear();
     fill(holder);
   }
   function onplan(given) {
-    onchange(false);
+    onchange();
     const shop = { ...given, forms, schemaOf, changes, place: (errors) => setup.place(errors) };
     const tabs = Object.keys(VIEWS).map((name) => button(name, () => open(name)));
     function open(name) {
@@ -38,7 +37,11 @@ export function shopPage(forms, schemaOf) {
     open("Orders");
     tabs[0].focus();
   }
-  const setup = new Setup(forms, schemaOf("/v1/plan"), { onplan, onchange });
+  const setup = new Setup(forms, schemaOf("/v1/plan"), {
+    onplan,
+    onchange,
+    onstart: () => changes.clear(),
+  });
   addEventListener("beforeunload", (event) => changes.areUnsaved && event.preventDefault());
   return [
     heading(

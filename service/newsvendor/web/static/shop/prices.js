@@ -3,7 +3,7 @@
 import { bars } from "../charts.js";
 import { answerCard, card, counted, exact, money, number, span, sum } from "../dom.js";
 import { numberColumn, textColumn } from "../grid.js";
-import { Decisions, nameOf, WIDE } from "./decisions.js";
+import { Decisions, nameOf, notes, notesColumn, WIDE } from "./decisions.js";
 
 const MOST_BARS = 10;
 
@@ -18,11 +18,7 @@ const COLUMNS = [
   numberColumn("Gain", (one) => one.gain, { format: money, minWidth: 58 }),
   numberColumn("Order", (one) => one.quantity, WIDE),
   numberColumn("Elasticity", (one) => one.elasticity, { format: number, ...WIDE }),
-  textColumn("Notes", (one) => one.error ?? one.warnings.map(({ message }) => message).join(" "), {
-    flex: 4,
-    cellClass: "concern",
-    ...WIDE,
-  }),
+  notesColumn,
 ];
 
 function sentence({ price, prices = [], current_price: current, quantity, gain }) {
@@ -66,7 +62,7 @@ function draw(view, plan) {
     answerCard(headline, doubt, view.downloads("prices", "Download for Excel")),
     gaining.length > 0 && largestGains(gaining),
     view.table(plan, rows, COLUMNS, { describe }).node,
-    view.notes(plan),
+    notes(plan),
   ];
 }
 

@@ -17,7 +17,7 @@ import {
   sum,
 } from "../dom.js";
 import { numberColumn, textColumn } from "../grid.js";
-import { Decisions, nameOf, WIDE } from "./decisions.js";
+import { Decisions, nameOf, notes, notesColumn, WIDE } from "./decisions.js";
 
 const MOST_BARS = 30;
 
@@ -29,13 +29,9 @@ const COLUMNS = [
     cellClassRules: { changed: ({ data }) => data.listed === false },
   }),
   numberColumn("Order", (one) => one.quantity, { minWidth: 68 }),
-  numberColumn("Own demand", (one) => one.own_demand, { format: number, minWidth: 115, ...WIDE }),
+  numberColumn("Own demand", (one) => one.own_demand, { format: number, minWidth: 130, ...WIDE }),
   textColumn("Category", (one) => one.category, WIDE),
-  textColumn("Notes", (one) => one.error ?? one.warnings.map(({ message }) => message).join(" "), {
-    flex: 3,
-    cellClass: "concern",
-    ...WIDE,
-  }),
+  notesColumn,
 ];
 
 function picture({ results, categories }) {
@@ -95,7 +91,7 @@ function draw(view, plan) {
     answerCard(headline, effect, view.downloads("range", "Download for Excel")),
     plan.categories.length > 0 && picture(plan),
     view.table(plan, rows, COLUMNS, { describe, filters: { Verdict: verdict } }).node,
-    view.notes(plan),
+    notes(plan),
   ];
 }
 

@@ -11,9 +11,9 @@ const TITLES = {
 };
 const FIELDS = {
   item: "Item",
-  name: "Item's name",
+  name: "Name",
   units: "Units sold",
-  order: "Receipt number",
+  order: "Receipt",
   like: "Is like",
 };
 const fieldLabel = (field) => FIELDS[field] ?? spaced(field);
@@ -80,6 +80,13 @@ export function readingCard(file, read, columns = [], fields = [], onchoice = un
   node.dataset.file = file;
   return node;
 }
+
+// The service tells programs which option to set. Here there are drop-downs.
+export const forThePage = (message) =>
+  message.replace(/ The file's headers are: .*?\.(?= To name|$)/s, "").replace(
+    /set (item_)?columns( to \{.*?\})?/gs,
+    "use the drop-down above it",
+  );
 
 // The option `columns`, once a column is given to a field, or to none.
 export function withChoice(stated, { header, field: before }, field) {

@@ -4,13 +4,21 @@ import { day, exact, isAbsent, money, number, percent } from "../dom.js";
 
 const SMALLEST_EFFECT = 0.04;
 const LIKELY_BEFORE_DELIVERY = 0.3;
+// Fresh goods are meant to sell out often, so there it also takes a loss of many sales.
 const LIKELY_AFTER_DELIVERY = 0.5;
+const POOR_FILL_RATE = 0.75;
+const FEWEST_LOST = 2;
 // Unusual is this many times more or less than lately, and this many sds of a count away.
 const UNUSUAL_RATIO = 1.5;
 const UNUSUAL_SDS = 3;
 // These explain an order, but call for no check.
 const HARMLESS = ["not_worth_ordering", "ordered_for_several_cycles", "intermittent_demand"];
 const FEWEST_TO_SHARE = 4;
+const NO_STOCK = {
+  message:
+    "No file gives your stock, so these orders fill empty shelves. Add an item list with it.",
+};
+const EFFECTS = { price: "price effect", range: "range effect" };
 
 export function why(order, period) {
   const stock = [
@@ -23,7 +31,7 @@ export function why(order, period) {
     name,
   ) => (name === "weekday" && forecast.dates.length === 1
     ? day(forecast.dates[0], { weekday: "long" })
-    : name.replaceAll("_", " "));
+    : EFFECTS[name] ?? name.replaceAll("_", " "));
   const told = effects
     .filter(({ factor }) => Math.abs(factor - 1) >= SMALLEST_EFFECT)
     .map(({ name, factor }) =>
@@ -48,12 +56,14 @@ export function givenUp({ suggested_quantity: suggested, profit_given_up: loss }
     : `${before} Yours gives up about ${money(Math.abs(loss))}.`;
 }
 
-function runningOut(order) {
-  if (order.sell_out_before_arrival >= LIKELY_BEFORE_DELIVERY) {
+function runningOut(order, knowsStock) {
+  if (knowsStock && order.sell_out_before_arrival >= LIKELY_BEFORE_DELIVERY) {
     return `${percent(order.sell_out_before_arrival)} chance of running out before delivery`;
   }
   const chance = 1 - order.in_stock_probability;
-  return chance > LIKELY_AFTER_DELIVERY && `${percent(chance)} chance of running out`;
+  const losesMuch = order.fill_rate < POOR_FILL_RATE &&
+    order.expected_demand * (1 - order.fill_rate) >= FEWEST_LOST;
+  return losesMuch && chance > LIKELY_AFTER_DELIVERY && `${percent(chance)} chance of running out`;
 }
 
 function unusual({ expected_demand: expected, recent_sales: recent }) {
@@ -65,15 +75,17 @@ function unusual({ expected_demand: expected, recent_sales: recent }) {
 }
 
 // A warning that most orders have is said once, and singles none of them out.
-export function sharedWarnings(orders) {
+export function sharedWarnings({ results: orders, understood }) {
+  const lacksStock = !understood.items?.columns.on_hand && orders.some(({ arrives }) => arrives);
   const byCode = Map.groupBy(orders.flatMap(({ warnings }) => warnings), ({ code }) => code);
   const isShared = (alike) =>
     alike.length >= FEWEST_TO_SHARE && alike.length > orders.length / 2 &&
     !HARMLESS.includes(alike[0].code);
-  return [...byCode.values()].filter(isShared).map(([{ code, message }]) => ({
+  const common = [...byCode.values()].filter(isShared).map(([{ code, message }]) => ({
     code,
     message: `For most items: ${message}`,
   }));
+  return lacksStock ? [NO_STOCK, ...common] : common;
 }
 
 // The most pressing first. Each has a `kind` to filter by, a `text`, and its `rank`.
@@ -82,7 +94,7 @@ export function concerns(order, shared) {
     !HARMLESS.includes(code) && !shared.some((one) => one.code === code)
   );
   const found = [
-    ["Likely to run out", !order.error && runningOut(order)],
+    ["Likely to run out", !order.error && runningOut(order, !shared.includes(NO_STOCK))],
     ["Unusual", unusual(order)],
     ["Warned", warned.map(({ message }) => message).join(" ")],
     ["No order", order.error],

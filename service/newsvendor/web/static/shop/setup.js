@@ -1,12 +1,12 @@
 // From the dropped files to the options of a plan.
 
-import { actions, button, card, element, fill, hint, warnings } from "../dom.js";
+import { actions, button, card, day, element, fill, hint, warnings } from "../dom.js";
 import { dropZone } from "../drop.js";
 import { clearErrors, showErrors } from "../form.js";
 import { Task } from "../task.js";
 import { forget, recall, remember } from "./memory.js";
-import { questions, READING_OPTIONS } from "./questions.js";
-import { readingCard, withChoice } from "./reading.js";
+import { optionsForm, READING_OPTIONS } from "./options.js";
+import { forThePage, readingCard, withChoice } from "./reading.js";
 
 const ZONES = {
   sales: ["Sales export", "Drop the file here as your till or web shop wrote it: CSV or Excel."],
@@ -34,7 +34,7 @@ function formOf(fields) {
 }
 
 // `onplan` gets the shop: its `preview`, its `options`, and `form` for the body of a request.
-// `onchange` is told that this no longer holds, and whether the items may differ too.
+// `onchange` is told that this no longer holds, and `onstart` that the export is another one.
 export class Setup {
   #files = {};
   #stated = { columns: {}, item_columns: {} };
@@ -42,13 +42,13 @@ export class Setup {
   #isExample = false;
   #task = new Task();
   #reading = element("div", { class: "results" });
-  #summary = element("summary", { hidden: true }, "Your files and choices");
+  #summary = element("summary", { hidden: true });
   #zones;
   #preview;
-  #questions;
+  #form;
 
-  constructor(forms, schema, { onplan, onchange }) {
-    Object.assign(this, { forms, schema, onplan, onchange });
+  constructor(forms, schema, { onplan, onchange, onstart }) {
+    Object.assign(this, { forms, schema, onplan, onchange, onstart });
     this.#zones = Object.fromEntries(
       Object.entries(ZONES).map((
         [name, texts],
@@ -79,10 +79,11 @@ export class Setup {
   // Puts a plan's refusal beside the fields that it names, and returns whether it could.
   place(errors) {
     this.node.open = true;
-    return showErrors(this.#questions, errors);
+    return showErrors(this.#form, errors);
   }
 
   #start(files, options, isExample) {
+    if (files.sales !== this.#files.sales) this.onstart();
     [this.#files, this.#options, this.#isExample] = [files, options, isExample];
     this.#stated = { columns: {}, item_columns: {} };
     for (const [name, zone] of Object.entries(this.#zones)) zone.show(files[name]);
@@ -123,9 +124,18 @@ export class Setup {
       READING_OPTIONS.some((one) => this.#options[one]);
     if (readsOtherwise) await this.#read();
     else this.#show();
-    // A shop that sends more files than its export is not done yet.
-    const expected = recall("sales", this.#preview?.sales_columns)?.files;
-    if (file && !this.#isExample && expected?.every((one) => this.#files[one])) this.#plan();
+    if (file && this.#isAsLastTime()) this.#plan();
+  }
+
+  get #fileNames() {
+    return Object.keys(ZONES).filter((name) => this.#files[name]);
+  }
+
+  #isAsLastTime() {
+    if (!this.#preview || this.#isExample) return false;
+    const knowsItems = !this.#files.items || recall("items", this.#preview.item_columns);
+    return knowsItems &&
+      String(recall("sales", this.#preview.sales_columns)?.files) === String(this.#fileNames);
   }
 
   #recall(file) {
@@ -140,14 +150,15 @@ export class Setup {
   #remember() {
     // These two are for one day's order.
     const options = { ...this.#options, start: undefined, budget: undefined };
-    const files = Object.keys(ZONES).filter((name) => this.#files[name]);
+
+    const before = recall("any");
     remember("any", {
-      ...recall("any"),
-      ...JSON.parse(JSON.stringify(pick(options, ["margin", "country"]))),
+      margin: options.margin ?? before?.margin,
+      country: options.country ?? before?.country,
     });
     remember(
       "sales",
-      { columns: this.#stated.columns, options, files },
+      { columns: this.#stated.columns, options, files: this.#fileNames },
       this.#preview.sales_columns,
     );
     if (this.#files.items) {
@@ -157,7 +168,7 @@ export class Setup {
 
   // Gives the preview, if there is one.
   async #read() {
-    this.onchange(true);
+    this.onchange();
     this.#task.cancel();
     this.#preview = undefined;
     this.#reading.inert = true;
@@ -206,11 +217,14 @@ export class Setup {
     this.#reading.inert = false;
     this.#summary.hidden = !this.#preview;
     if (!this.#preview) return fill(this.#reading);
-    const { errors, warnings: doubts } = this.#preview;
-    this.#questions = questions(this.forms, this.schema, this.#preview, this.#options);
+    const { errors, warnings: doubts, understood } = this.#preview;
+    this.#summary.textContent = `Your files and choices${
+      understood ? `: sales up to ${day(understood.sales.last_date)}` : ""
+    }`;
+    this.#form = optionsForm(this.forms, this.schema, this.#preview, this.#options);
     const oninput = () => {
-      this.#options = this.#questions.read();
-      this.onchange(false);
+      this.#options = this.#form.read();
+      this.onchange();
     };
     const onchange = ({ target }) => READING_OPTIONS.includes(target.name) && this.#read();
     const onsubmit = (event) => {
@@ -229,29 +243,29 @@ export class Setup {
     const form = element(
       "form",
       { oninput, onchange, onsubmit, novalidate: true },
-      this.#questions.node,
+      this.#form.node,
       buttons,
       hint("This browser remembers your choices for files like these."),
     );
     const refusals = errors.map(({ message }) =>
-      element("p", { class: "warning refusal", role: "alert" }, message)
+      element("p", { class: "warning refusal", role: "alert" }, forThePage(message))
     );
     fill(
       this.#reading,
       refusals,
       Object.keys(ZONES).map((file) => this.#card(file)),
-      warnings(doubts),
+      warnings(doubts.map(({ message }) => ({ message: forThePage(message) }))),
       card("What the files do not say", element("div", {}, form)),
     );
-    showErrors(this.#questions, errors.filter(({ field }) => READING_OPTIONS.includes(field)));
+    showErrors(this.#form, errors.filter(({ field }) => READING_OPTIONS.includes(field)));
   }
 
   #plan() {
     if (!this.#preview || this.#preview.errors.length) return;
     clearErrors(this.#reading);
-    const faults = this.#questions.faults(Boolean(this.#files.items));
+    const faults = this.#form.faults(Boolean(this.#files.items));
     if (faults.length) return this.place(faults);
-    this.#options = this.#questions.read();
+    this.#options = this.#form.read();
     if (!this.#isExample) this.#remember();
     const fields = { ...this.#files, ...this.#stated, ...this.#options };
     this.node.open = false;

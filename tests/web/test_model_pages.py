@@ -1,76 +1,46 @@
 import json
-import os
-import shutil
 import subprocess
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
+from browser import (
+    DESKTOP,
+    MARKUP,
+    PHONE,
+    assert_accessible,
+    assert_fits,
+    choose_file,
+    downloaded,
+    press,
+)
 from files import csv_rows
 from helpers import solve
 from newsvendor.catalog.registry import MODELS
-from newsvendor.planning import example
 from servers import running_service
 
-NAMES = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
-CHROMIUM = next(filter(None, map(shutil.which, NAMES)), None)
 FORMS = [name for name in MODELS if name != "sensitivity"]
-MARKUP = "<img src=x onerror=alert(1)><a href='x'>it's</a>"
-
-pytestmark = pytest.mark.skipif(
-    not CHROMIUM, reason="No browser: install Chromium, or set CHROMIUM."
-)
-expect.set_options(timeout=30_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=["--disable-quic"])
-
-
-@pytest.fixture(scope="module")
-def context(browser, service):
-    return browser.new_context(base_url=service.url, viewport={"width": 375, "height": 740})
-
-
-@pytest.fixture
-def page(context):
-    """A phone-sized page that fails its test on a script error or a request to another host."""
-    page, faults = context.new_page(), []
-    page.on("pageerror", lambda error: faults.append(error))
-    page.on("dialog", lambda dialog: faults.append(dialog.message))
-    page.on(
-        "request",
-        lambda sent: (
-            sent.url.startswith(("http://127.0.0.1", "blob:", "data:")) or faults.append(sent.url)
-        ),
-    )
-    yield page
-    page.close()
-    assert not faults
 
 
 @pytest.mark.parametrize("name", FORMS)
 def test_every_question_leads_to_a_form_that_sends_its_example(page, name):
-    page.goto("/")
+    page.goto("/#/questions")
     with page.expect_request(f"**/v1/{name}") as sent:
         page.locator(f'main a[href="#/{name}"]').click()
     request = sent.value.post_data_json
     request.pop("include", None)
     assert request == MODELS[name].example
     expect(page.locator(".sentence")).to_be_visible()
-    expect(page.locator(".chart:not(.js-plotly-plot)")).to_have_count(0)
-    assert not {"NaN", "undefined", "null"} & set(page.locator(".results").inner_text().split())
-    assert page.evaluate("document.documentElement.scrollWidth") <= 375
+    assert_fits(page)
     boxes = page.locator("main :is(input, select, textarea)")
-    assert boxes.evaluate_all("boxes => boxes.every(box => box.labels.length)")
+    assert boxes.evaluate_all("boxes => boxes.every(box => box.labels.length || box.ariaLabel)")
+    expect(page.get_by_text("Many at once")).to_have_count(int(MODELS[name].has_table))
 
 
 OVERLAPS = """() => {
   const parts = [...document.querySelectorAll(
     "form :is(label, legend, input, select, textarea, summary, button, p)"
-  )].filter((one) => one.checkVisibility() && !one.closest(".actions"));
+  )].filter((one) => one.checkVisibility() && !one.closest(".actions, .rows"));
   const boxes = parts.map((one) => one.getBoundingClientRect());
   const shared = (a, b, start, end) => Math.min(a[end], b[end]) - Math.max(a[start], b[start]);
   const meet = (a, b) => shared(a, b, "left", "right") > 1 && shared(a, b, "top", "bottom") > 1;
@@ -80,15 +50,15 @@ OVERLAPS = """() => {
 }"""
 
 
-@pytest.mark.parametrize("width", [375, 1280])
+@pytest.mark.parametrize("width", [PHONE, DESKTOP])
 def test_no_two_parts_of_a_form_overlap(page, width):
     page.set_viewport_size({"width": width, "height": 900})
     page.route(
         "**/v1/**",
         lambda route: route.abort() if route.request.method == "POST" else route.fallback(),
     )
-    for name in (*FORMS, "plan"):
-        page.goto("/")
+    for name in FORMS:
+        page.goto("/#/questions")
         page.locator(f'main a[href="#/{name}"]').click()
         expect(page.locator("form label").first).to_be_visible()
         assert page.evaluate(OVERLAPS) == [], name
@@ -97,8 +67,9 @@ def test_no_two_parts_of_a_form_overlap(page, width):
 
 
 def test_a_buyer_can_work_by_keyboard(page):
-    page.goto("/")
-    expect(page.locator("h1")).to_be_focused()
+    page.goto("/#/questions")
+    expect(page.locator("h1:visible")).to_be_focused()
+    assert_accessible(page)
     page.keyboard.press("Tab")
     page.keyboard.press("Enter")
     expect(page.locator(".sentence")).to_have_text("Order 196 units; expect a profit of 5,565")
@@ -129,13 +100,13 @@ def test_a_folded_error_is_opened_and_the_shape_can_change(page):
 
 def test_text_stays_text_in_the_page_the_charts_and_curl(page):
     page.goto("/#/assortment/logit")
-    page.locator(".entry [name=id]").first.fill(MARKUP)
+    page.get_by_label("Name, row 1").fill(MARKUP)
     page.get_by_role("button", name="Get the answer").click()
     expect(page.get_by_role("cell", name=MARKUP)).to_be_visible()
     expect(page.locator(".ytick", has_text="<img src=x")).to_be_visible()
     expect(page.locator(".results :is(img, a)")).to_have_count(0)
     page.get_by_role("button", name="Copy as curl").first.click()
-    command = page.locator("pre").first.inner_text()
+    command = page.locator("pre:visible").inner_text()
     echoed = subprocess.run(
         ["sh", "-c", 'curl() { printf %s "$5"; }; ' + command], capture_output=True
     )
@@ -144,68 +115,57 @@ def test_text_stays_text_in_the_page_the_charts_and_curl(page):
 
 def test_an_estimate_is_carried_into_its_question(page):
     page.goto("/#/demand/fit")
-    page.get_by_role("button", name="Decide the order").click()
+    page.get_by_role("link", name="Decide the order").click()
     expect(page.locator("[name=distribution]")).to_have_value("quantiles")
     page.get_by_role("button", name="Get the answer").click()
     expect(page.locator(".sentence")).to_contain_text("Order ")
 
 
-def test_files_go_in_and_orders_come_out(page):
-    page.goto("/#/plan")
-    page.get_by_role("button", name="Plan the orders").click()
-    expect(page.locator(".drop .error:visible")).to_contain_text("Send a file")
-    sales = (example.EXAMPLE["sales"] + f"2026-03-02,loaf,{MARKUP}\n").encode()
-    page.get_by_label("Sales export").set_input_files(
-        {"name": "s.csv", "mimeType": "text/csv", "buffer": sales}
-    )
-    script = (
-        "text => { const d = new DataTransfer(); d.items.add(new File([text], 'i.csv')); return d }"
-    )
-    dropped = page.evaluate_handle(script, example.EXAMPLE["items"])
-    page.locator(".drop", has_text="Item list").dispatch_event("drop", {"dataTransfer": dropped})
-    page.get_by_role("button", name="Plan the orders").click()
-    expect(page.locator(".sentence")).to_contain_text("Place 2 orders for 2026-03-30")
-    expect(
-        page.locator(".card", has_text="past orders would").locator(".js-plotly-plot")
-    ).to_be_visible()
-    expect(page.locator(".card", has_text="Rows that could not")).to_contain_text("<img src=x")
-    expect(page.locator(".card", has_text="What was read")).to_contain_text("units: units")
-    with page.expect_download() as saved:
-        page.get_by_role("button", name="Download CSV").click()
-    assert [row["item"] for row in csv_rows(saved.value.path().read_text())] == ["bun", "loaf", ""]
-
-
-def test_an_export_alone_gives_orders_once_its_columns_are_named(page):
-    page.goto("/#/plan")
-    sales = "a,b,c: net,d\n" + "".join(f"2026-03-{day:02},loaf,7,1\n" for day in range(1, 22))
-    page.get_by_label("Sales export").set_input_files(
-        {"name": "s.csv", "mimeType": "text/csv", "buffer": sales.encode()}
-    )
-    page.get_by_label("Service level").fill("0.8")
-    page.get_by_text("More options").click()
-    page.get_by_label("Columns", exact=True).fill("units: c: net\nitem: b")
-    page.get_by_role("button", name="Plan the orders").click()
-    expect(page.locator(".sentence")).to_have_text("Place 1 order for 2026-03-22")
-
-
-def test_a_planned_driver_raises_the_order(page):
-    page.goto("/#/plan")
-    days = [
-        f"2026-03-{day:02},loaf,{10 + 20 * (day % 3 == 0)},{day % 3 == 0}" for day in range(1, 32)
+@pytest.mark.parametrize("width", [PHONE, DESKTOP])
+def test_rows_are_pasted_mended_and_shared_as_a_link(page, width):
+    page.set_viewport_size({"width": width, "height": 900})
+    page.goto("/#/portfolio")
+    paste = """(box, text) => {
+      const clipboardData = new DataTransfer();
+      clipboardData.setData("text", text);
+      box.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true }));
+    }"""
+    page.get_by_label("Name, row 3").evaluate(paste, "cap\t21\r\nscarf\tdear\r\n")
+    page.get_by_label("Demand › Shape, row 1").select_option("poisson")
+    expect(page.get_by_label("Demand › Spread (sd), row 1")).to_be_disabled()
+    page.get_by_role("button", name="Remove").nth(1).click()
+    press(page, "Get the answer")
+    expect(page.get_by_label("Selling price, row 3")).to_be_focused()
+    page.keyboard.press("Control+a")
+    page.keyboard.type("30\n")
+    coat, _, hat = MODELS["portfolio"].example["items"]
+    items = [
+        coat | {"demand": {"distribution": "poisson", "mean": coat["demand"]["mean"]}},
+        hat | {"id": "cap", "price": 21},
+        hat | {"id": "scarf", "price": 30},
     ]
-    files = {
-        "Sales export": "\n".join(["date,item,units,Market day", *days]),
-        "What is planned": "date,Market day\n2026-04-01,yes",
-    }
-    for label, text in files.items():
-        file = {"name": "f.csv", "mimeType": "text/csv", "buffer": text.encode()}
-        page.get_by_label(label).set_input_files(file)
-    page.get_by_label("Service level").fill("0.5")
-    page.get_by_text("More options").click()
-    page.get_by_label("Drivers").fill("Market day")
-    page.get_by_role("button", name="Plan the orders").click()
-    order = page.locator(".card", has_text="Forecast").locator("tbody td").nth(1)
-    assert int(order.inner_text()) == pytest.approx(30, abs=5)
+    expected = MODELS["portfolio"].example | {"items": items}
+    profit = f"{solve('portfolio', expected)['expected_profit']:,.0f}"
+    expect(page.locator(".sentence")).to_contain_text(profit)
+    assert_accessible(page)
+    press(page, "Copy link")
+    link = page.locator("pre").first.inner_text()
+    page.goto("about:blank")
+    with page.expect_request("**/v1/portfolio") as sent:
+        page.goto(link)
+    assert sent.value.post_data_json == expected
+    page.goto(link[:-20])
+    expect(page.get_by_text("This link is damaged")).to_be_visible()
+
+
+def test_a_page_offers_its_template_and_takes_a_table(page):
+    page.goto("/#/newsvendor")
+    template = downloaded(page, "Template as CSV").decode()
+    choose_file(page, "A table", f"{template}{MARKUP},dear\r\n")
+    expect(page.get_by_text("1 row solved, 1 failed.")).to_be_visible()
+    expect(page.get_by_role("gridcell", name=MARKUP)).to_be_visible()
+    assert_accessible(page)
+    assert csv_rows(downloaded(page, "Download CSV").decode())[0]["decision.quantity"] == "196"
 
 
 def test_it_asks_for_a_key_where_one_is_set(page):
@@ -217,7 +177,7 @@ def test_it_asks_for_a_key_where_one_is_set(page):
             page.keyboard.press("Enter")
         expect(page.locator(".sentence")).to_contain_text("Order 196 units")
         page.get_by_role("button", name="Copy as curl").first.click()
-        expect(page.locator("pre").first).to_contain_text("X-API-Key: $NEWSVENDOR_API_KEY")
+        expect(page.locator("pre:visible")).to_contain_text("X-API-Key: $NEWSVENDOR_API_KEY")
 
 
 def test_try_it_out_works_in_swagger(page):

@@ -67,7 +67,7 @@ function marginInput(share) {
   };
 }
 
-export function questions(forms, schema, { missing, understood }, options) {
+export function optionsForm(forms, schema, { missing, understood }, options) {
   const period = understood?.sales.period ?? "period";
   const unit = period.endsWith("s") ? `spans of ${period}` : `${period}s`;
   const whole = (name, label, description, value) =>
