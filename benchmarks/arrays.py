@@ -26,26 +26,22 @@ def main():
     ours = newsvendor.solve_arrays("normal", **few)
     np.testing.assert_allclose(ours.expected_profit, peers.inventorize(**few)["profit"], rtol=2e-3)
 
-    header("In process, per item", "Ours", "Peer", "Speed-up", "Target")
+    header("In process, per item", "Ours", "Peer", "Speed-up")
     normal = seconds(lambda: newsvendor.solve_arrays("normal", **given), 9) / MILLION
-    versus(
-        "A million normal items, against stockpyl", normal, peers.stockpyl_seconds("normal"), "300×"
-    )
+    versus("A million normal items, against stockpyl", normal, peers.stockpyl_seconds("normal"))
     versus(
         "… against inventorize",
         normal,
         seconds(lambda: peers.inventorize(**given), 9) / MILLION,
-        "1×",
     )
     versus(
         "… against the bare formula",
         normal,
         seconds(lambda: bare_formula(**given)) / MILLION,
-        "none",
     )
     peer = peers.stockpyl_seconds("gamma")
     gamma = seconds(lambda: newsvendor.solve_arrays("gamma", **given), 2) / MILLION
-    versus("A million gamma items, against stockpyl", gamma, peer, "1,000×")
+    versus("A million gamma items, against stockpyl", gamma, peer)
 
     def one_at_a_time():
         for price, cost, salvage, mean, sd in peers.rows(few):
@@ -54,4 +50,4 @@ def main():
                 NewsvendorRequest(price=price, cost=cost, salvage=salvage, demand=demand)
             )
 
-    versus("One gamma call, against stockpyl", seconds(one_at_a_time) / 20, peer, "15×")
+    versus("One gamma call, against stockpyl", seconds(one_at_a_time) / 20, peer)

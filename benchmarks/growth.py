@@ -84,7 +84,7 @@ def against_enumeration():
 
     with np.errstate(all="ignore"):
         searched, enumerated = seconds(partial(decide, 256), 3), seconds(partial(decide, 4096), 1)
-    header("Substitution, 12 products", "Search", "Enumeration", "Speed-up (target 20×)", "Profit")
+    header("Substitution, 12 products", "Search", "Enumeration", "Speed-up", "Profit")
     times = duration(searched), duration(enumerated), ratio(enumerated / searched)
     row("Unequal economics", *times, f"{profits[0] / profits[-1]:.2%} of enumeration's")
 

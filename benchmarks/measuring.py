@@ -65,5 +65,5 @@ def row(*cells):
     print("|", " | ".join(map(str, cells)), "|", flush=True)
 
 
-def versus(case, ours, theirs, target):
-    row(case, duration(ours), duration(theirs), ratio(theirs / ours), target)
+def versus(case, ours, theirs):
+    row(case, duration(ours), duration(theirs), ratio(theirs / ours))

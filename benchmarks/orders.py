@@ -101,12 +101,12 @@ def coverage(panels):
 
 
 def time(panels):
-    header("Panel", "A plan, from CSV", "LightGBM's fit, from a table", "Speed-up", "Target")
+    header("Panel", "A plan, from CSV", "LightGBM's fit, from a table", "Speed-up")
     for panel in panels:
         origin = len(panel.sales) - 1
         ours = seconds(panel.planner(origin, service_level=0.9), 3)
         theirs = seconds(lambda panel=panel, at=origin: Boosting(panel).fit(at, RATIOS), 2)
-        row(panel.name, duration(ours), duration(theirs), ratio(theirs / ours), "1×")
+        row(panel.name, duration(ours), duration(theirs), ratio(theirs / ours))
 
 
 if __name__ == "__main__":

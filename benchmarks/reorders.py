@@ -47,7 +47,7 @@ def simulated_level(item):
 def main():
     tune_for_bulk_work()
     solve_batch(MODELS["reorder"], {"items": items()[:1]})
-    header("10,000 reorders", "An item (target 1 ms)", "Memory", "Simulation search", "Speed-up")
+    header("10,000 reorders", "An item", "Memory", "Simulation search", "Speed-up")
     for label, fields in (("Each period", {}), ("Every 7", {"review_period": 7})):
         batch = items(**fields)
         time, megabytes = time_and_memory(partial(solve_batch, MODELS["reorder"], {"items": batch}))

@@ -43,16 +43,12 @@ def post_batch(http, model, body):
 
 
 def batches(http):
-    header("A batch of 50,000 over HTTP, per item", "Ours", "stockpyl's loop", "Speed-up", "Target")
-    for family, peer, target in (
-        ("normal", "normal", "4×"),
-        ("gamma", "gamma", "100×"),
-        ("mixed", "normal", "none"),
-    ):
+    header("A batch of 50,000 over HTTP, per item", "Ours", "stockpyl's loop", "Speed-up")
+    for family, peer in (("normal", "normal"), ("gamma", "gamma"), ("mixed", "normal")):
         body = batch_body(family)
         ours = seconds(lambda body=body: post_batch(http, "newsvendor", body), 3) / ITEMS
         name = "All ten families, all order terms" if family == "mixed" else family.title()
-        versus(name, ours, peers.stockpyl_seconds(peer), target)
+        versus(name, ours, peers.stockpyl_seconds(peer))
 
 
 def throughput(url, request, connections):
@@ -97,7 +93,7 @@ def under_load(http):
         "`/v1/pricing`": lambda: http.post("/v1/pricing", json=MODELS["pricing"].example),
     }
     idle, done = {name: latencies(call, 400) for name, call in calls.items()}, threading.Event()
-    ladders = json.dumps({"items": [MODELS["markdowns"].example] * 100}).encode()
+    ladders = json.dumps({"items": [MODELS["markdowns"].example] * 500}).encode()
 
     def keep_busy(model, body):
         for _ in range(100):

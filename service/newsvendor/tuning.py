@@ -1,5 +1,6 @@
 """Process-wide settings for serving and for bulk work. The Python API leaves them alone."""
 
+import atexit
 import ctypes
 import gc
 import sys
@@ -16,9 +17,15 @@ def tune_for_serving() -> None:
     gc.set_threshold(20_000, 20, 100)
 
 
-def tune_for_bulk_work() -> None:
-    # A batch allocates millions of objects and no cycles, so collecting often only costs time.
+def collect_seldom() -> None:
+    """Imports and batches make millions of objects and few cycles, so collecting gains little."""
     gc.set_threshold(200_000, 20, 100)
+    # Python would walk them all once more on its way out.
+    atexit.register(gc.freeze)
+
+
+def tune_for_bulk_work() -> None:
+    collect_seldom()
     # glibc hands each freed array back to the kernel, and the next one then faults its pages in
     # again. Dask's workers are set to do so most eagerly.
     if sys.platform == "linux":

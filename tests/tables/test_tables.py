@@ -128,6 +128,7 @@ REFUSED = {
     "Both price and Price": CLEAN.replace("min_fill_rate", "Price"),
     "No header": "",
     "Set encoding": CLEAN.replace("café £", "Кофе").encode("cp1251"),
+    "Windows-1252 text": CLEAN.replace("café £", "コーヒー").encode("cp932"),
     "Row 2 opens a quote": CLEAN.replace("007", '"007'),
     "not a table": b"%PDF-1.7",
     "cannot be opened": workbook(ROWS)[:900],

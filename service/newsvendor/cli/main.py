@@ -9,11 +9,13 @@ from importlib import import_module
 from newsvendor.cli.parser import parse
 from newsvendor.cli.terminal import say
 from newsvendor.errors import NewsvendorError
+from newsvendor.tuning import collect_seldom
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     options = parse(arguments)
     module, function = options.run
+    collect_seldom()
     try:
         return int(getattr(import_module(f"newsvendor.cli.{module}"), function)(options))
     except NewsvendorError as error:

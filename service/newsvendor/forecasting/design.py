@@ -20,6 +20,8 @@ _USUAL_MEMORY = {WEEK: 0.97, 1: 0.95}
 _PRICE_SCALE = -4
 _RECENT_PRICES = {WEEK: 28, 1: 6}
 _FIRST_DAYS, _EARLY_DAYS, _LAST_DAYS = 3, 10, 2
+_DAYS_TO_SEE_PAY_DAYS = 90
+_MOSTLY_ON = 0.75
 _SATURDAY = 5
 # Beyond this many scales, a driver's value is more likely an error than a stronger cause.
 _WIDEST = 6
@@ -77,7 +79,9 @@ class Design:
         gone, left = (days - months).astype(int), (months + 1 - days).astype(int)
         # Pay days show only once the months have come round a few times.
         for is_in in (gone < _FIRST_DAYS, gone < _EARLY_DAYS, left <= _LAST_DAYS):
-            yield Column("time_of_month", is_in[:, None] * float(self.known >= 3 * 30), 0.5)
+            yield Column(
+                "time_of_month", is_in[:, None] * float(self.known >= _DAYS_TO_SEE_PAY_DAYS), 0.5
+            )
 
     def _closures(self) -> Iterator[Column]:
         """Shoppers stock up before a closure that the weekday does not explain."""
@@ -194,7 +198,7 @@ class _Values:
 
 def _describe(values: Array) -> _Values:
     on = values[values != 0]
-    is_mostly_off = len(on) < 0.75 * len(values) and bool((on > 0).all())
+    is_mostly_off = len(on) < _MOSTLY_ON * len(values) and bool((on > 0).all())
     return _Values(
         bool((on == 1).all()), is_mostly_off, float(np.median(np.abs(on))) if len(on) else 1.0
     )

@@ -86,6 +86,11 @@ class Forecaster:
         learnt = self.patterns
         return learnt.effects.factors() * np.exp(learnt.season.other_years + learnt.occasions)
 
+    @property
+    def factors_in_hindsight(self) -> Array:
+        """The same, with the season that only a period's own year shows."""
+        return np.asarray(self.factors * np.exp(self.patterns.season.own_year))
+
     @cached_property
     def _levels(self) -> Levels:
         return Levels(self.history, self.patterns, self.factors, self.offsets, self.pool)
@@ -147,9 +152,9 @@ class Forecaster:
 
     @cached_property
     def mean(self) -> Array:
-        found, own_year = self._total(self._levels), self.patterns.season.own_year
-        if own_year.any():
-            levels = replace(self._levels, factors=self.factors * np.exp(own_year))
+        found = self._total(self._levels)
+        if self.patterns.season.own_year.any():
+            levels = replace(self._levels, factors=self.factors_in_hindsight)
             found[self.history.known :] = self._total(levels)[self.history.known :]
         return found
 

@@ -21,6 +21,7 @@ _PRICE_CUT = 0.95
 _RECURS = 0.4
 # A store that was closed on this share of the holidays will be on one that it has not yet met.
 _CLOSED_ON_HOLIDAYS = 0.8
+_MOST_OF_A_SEASON = 0.75
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,9 @@ class History:
             axis=0
         )
         season_length = self.panel.calendar.year * (~self._off_season).mean(axis=0)
-        return np.asarray(silence.has_ended & (~crosses | (silence.length > 0.75 * season_length)))
+        return np.asarray(
+            silence.has_ended & (~crosses | (silence.length > _MOST_OF_A_SEASON * season_length))
+        )
 
     @cached_property
     def breaks(self) -> Mask:

@@ -23,6 +23,8 @@ _MONTHLY_MEMORIES = (0.99, 0.93, 0.8, 0.55, 0.15)
 _BASE = 2
 # Their usual weights beside the base, one period ahead.
 _USUAL_WEIGHTS = (0.1, 0.25, 0.0, 0.1, 0.05)
+# What each slow one gains on that, far ahead.
+_FAR_SLOW_WEIGHT = 0.35
 # A smoother starts from this many periods at the next slower one's level.
 _IMAGINED_PERIODS = 0.1
 # No level falls below this share of the series' mean.
@@ -37,6 +39,7 @@ _SHORTEST_TREND = 12
 # A group's errors are few and move together, so their weights are held closer to zero.
 _GROUP_SD = 0.12
 _WIDEST_GAP = 3
+_YEARS_TO_COMPARE = 1.25
 
 
 Pair = tuple[Array, Array]
@@ -142,7 +145,7 @@ class Levels:
         found = [*self._of_smoothers(), self._trend()]
         errors, panel = self._effective(self.base * self.factors), self.history.panel
         year = round(panel.calendar.year / panel.calendar.cycle) * panel.calendar.cycle
-        if self.history.known > 1.25 * year and self.offsets[-1] + 1 < year:
+        if self.history.known > _YEARS_TO_COMPARE * year and self.offsets[-1] + 1 < year:
             # Last year's errors against the season would hold this year's sales, which shaped it.
             effects, memory = self.patterns.effects.factors(), self._memories[_BASE]
             level = divide(
@@ -162,7 +165,9 @@ class Levels:
         for place, level in enumerate(self.smoothed):
             if place != _BASE:
                 gap = np.log(level / self.base)
-                usual = _USUAL_WEIGHTS[place] * near + (place < _BASE) * 0.35 * (1 - near)
+                usual = _USUAL_WEIGHTS[place] * near + (place < _BASE) * _FAR_SLOW_WEIGHT * (
+                    1 - near
+                )
                 yield Input(f"level {place}", gap, usual, 0.3)
                 yield Input(f"level {place}, signal", gap * (self.signal - 0.5), sd=0.3)
                 yield Input(f"level {place}, large", gap * np.minimum(np.abs(gap), 2))

@@ -15,6 +15,7 @@ _SHORTEST_SHARE, _SALES_MISSED = 0.2, 7
 _LONGEST_FIRST_SEASON = 0.45
 _SILENT_DAYS_BEFORE = 14
 _LARGE_SALE = 15
+_MOST_STRETCHES_A_YEAR = 2.5
 
 
 def off_season(sales: Array, recorded: Mask, calendar: Calendar, count: int) -> Mask:
@@ -41,7 +42,7 @@ def off_season(sales: Array, recorded: Mask, calendar: Calendar, count: int) -> 
     has_returned = between >= _SHORTEST_SHARE * calendar.year
     # Most of the silence must be one stretch, and not the gaps between rare sales.
     stretches = (is_off[1:] & ~is_off[:-1]).sum(axis=0) / (count / calendar.year)
-    is_one_stretch = stretches <= 2.5
+    is_one_stretch = stretches <= _MOST_STRETCHES_A_YEAR
     is_short_run = last - first <= _LONGEST_FIRST_SEASON * calendar.year
     waited = first * calendar.period_days >= _SILENT_DAYS_BEFORE
     is_over = length - last >= _SHORTEST_SHARE * calendar.year

@@ -72,6 +72,10 @@ class Panel:
         }
         return replace(self, closed=closed, **past)
 
+    @property
+    def by_item(self) -> Grouping:
+        return Grouping("item", self.item, int(self.item.max()) + 1, False)
+
     def groupings(self, pool: Pool) -> list[Grouping]:
         """From the widest to the series itself, without those that repeat another."""
         count = self.shape[1]
@@ -79,7 +83,7 @@ class Panel:
             Grouping("chain", np.zeros(count, np.intp), 1, True),
             Grouping("category", self.category, self.category_count, True),
             Grouping("store", self.store, self.store_count, True),
-            Grouping("item", self.item, int(self.item.max()) + 1, False),
+            self.by_item,
             Grouping("series", np.arange(count), count, False),
         ]
 

@@ -52,6 +52,11 @@ def best_order(objective: Objective, terms: Terms, min_stock: Array | float = 0.
     return np.where(np.isfinite(best), smallest, np.nan)
 
 
+def best_or_nearest(best: Array, floor: Array, terms: Terms) -> Array:
+    """Where no allowed order reaches a floor on the stock, the one that comes closest."""
+    return np.where(np.isnan(best), nearest_order(floor, terms), best)
+
+
 def nearest_order(stock: Array, terms: Terms) -> Array:
     """The allowed order that comes closest to a wanted stock level."""
     trials = [tier.neighbours(stock[None]) for tier in terms.tiers()]

@@ -11,9 +11,9 @@ from newsvendor.forecasting.shape import Prediction
 from newsvendor.models.classic.season import Classic
 from newsvendor.models.markdowns.ladder import Ladder
 from newsvendor.models.reorder import paths
-from newsvendor.models.shared.season import Answer, Lines, Notice
+from newsvendor.models.shared.season import Answer, Lines, Notice, terms_not_met
 from newsvendor.numeric import Array, Index, Mask, take
-from newsvendor.ordering.best import Objective, best_order, nearest_order
+from newsvendor.ordering.best import Objective, best_or_nearest, best_order
 from newsvendor.ordering.terms import Terms
 from newsvendor.planning.economics import Economics
 from newsvendor.solving.inputs import column
@@ -40,8 +40,7 @@ def _best_order(season: Objective, terms: Terms, floor: Array) -> Array:
     """The best order that brings the stock up to a floor, or failing that the largest allowed."""
     if terms.quantity is not None:
         return terms.quantity
-    found = best_order(season, terms, floor)
-    return np.where(np.isnan(found), nearest_order(floor, terms), found)
+    return best_or_nearest(best_order(season, terms, floor), floor, terms)
 
 
 @dataclass(frozen=True)
@@ -157,11 +156,7 @@ class Buyer:
                 "No order does better than ordering nothing.",
                 (figures["quantity"] == 0) & ~is_held_back & ~is_changed,
             ),
-            Notice(
-                "order_terms_not_met",
-                "The quantity given is outside the bounds or is not a whole number of packs.",
-                is_changed & ~self.terms.allows(figures["quantity"]),
-            ),
+            terms_not_met(is_changed & ~self.terms.allows(figures["quantity"])),
             Notice(
                 "negative_stock",
                 "The item list has less than nothing on hand, which counts as an empty shelf.",

@@ -11,7 +11,7 @@ from newsvendor.errors import NewsvendorError, TooMuchWorkError, naming
 from newsvendor.forecasting.panel import HOLIDAY
 from newsvendor.planning.exports import sales as sales_file
 from newsvendor.planning.exports.item_list import ItemList, read_items
-from newsvendor.planning.exports.understanding import Shown, Understanding
+from newsvendor.planning.exports.understanding import ColumnTop, Understanding
 from newsvendor.planning.plan import OtherFiles, Shop
 from newsvendor.solving.entry import Json
 from newsvendor.tables import reading
@@ -30,11 +30,11 @@ def _columns(data: bytes | None, read: Understanding, options: PlanOptions) -> l
     def filled(row: Sequence[Any]) -> int:
         return sum(not is_blank(cell) for cell in row)
 
-    shown = read.shown
-    if data is not None and not shown:
+    tops = read.tops
+    if data is not None and not tops:
         with suppress(NewsvendorError):
-            shown = Shown.of(reading.read(data, options, filled, ""))
-    return list(map(asdict, shown))
+            tops = ColumnTop.of(reading.read(data, options, filled, ""))
+    return list(map(asdict, tops))
 
 
 def _missing(shop: Shop) -> list[str]:

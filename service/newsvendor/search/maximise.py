@@ -89,7 +89,8 @@ def maximise(
             if not has_news and done >= effort.wide_rounds:
                 break
     if snap is None:
-        vertex = _vertex(*_summits(points, values, 1))
+        # Where the function is smooth, this is worth several rounds.
+        vertex = top_of_parabola(*_summits(points, values, 1))
         points, values = np.concatenate([points, vertex]), np.concatenate([values, measure(vertex)])
     best = values.max(axis=0)
     ties = scanned >= best - ROUNDING * np.abs(best)
@@ -159,8 +160,8 @@ def _summits(points: Array, values: Array, beam: int) -> tuple[Array, Array]:
     return choose(points, rows).reshape(shape), choose(values, rows).reshape(shape)
 
 
-def _vertex(around: Array, heights: Array) -> Array:
-    """The top of the parabola through three points, which is worth several rounds when smooth."""
+def top_of_parabola(around: Array, heights: Array) -> Array:
+    """Through three rising points; the middle one where they do not bend down."""
     left, right = around[1] - around[0], around[2] - around[1]
     rise, fall = (heights[1] - heights[0]) * right, (heights[1] - heights[2]) * left
     shift = divide(rise * right - fall * left, 2 * (rise + fall))

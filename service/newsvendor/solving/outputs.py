@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from newsvendor.errors import NoFiniteAnswerError
-from newsvendor.models.shared.season import Answer, Notice
+from newsvendor.models.shared.season import Answer, Notice, terms_not_met
 from newsvendor.numeric import Mask, take
 from newsvendor.solving.entry import Json, Result
 from newsvendor_schemas.order import ItemRequest
@@ -106,8 +106,7 @@ def _optimality(answer: Answer) -> str | list[str]:
 def _order_notices(answer: Answer) -> list[Notice]:
     terms, quantity = answer.terms, answer.quantity
     if terms.quantity is not None:
-        message = "The quantity given is outside the bounds or is not a whole number of packs."
-        return [Notice("order_terms_not_met", message, ~terms.allows(quantity))]
+        return [terms_not_met(~terms.allows(quantity))]
     message = "No allowed order does better than ordering nothing."
     notices = [Notice("not_worth_ordering", message, quantity == 0)]
     if not terms.is_plain:

@@ -32,8 +32,10 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-# Western text has no long runs of accents, and none of UTF-8's pairs.
-_NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|[\xc2\xc3][\x80-\xbf]")
+# Western text has no long runs of accents, none of UTF-8's pairs, and no runs of Shift JIS's.
+_NOT_WESTERN = re.compile(
+    rb"[\xa1-\xff]{4}|[\xc2\xc3][\x80-\xbf]|(?:[\x81-\x83\x88-\x90\x98-\x9f][\x40-\xfc]){3}"
+)
 _LOOKED_AT = 1 << 20
 _BINARY = (b"%PDF", b"\x1f\x8b", b"\x89PNG", b"\xff\xd8\xff")
 

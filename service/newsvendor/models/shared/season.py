@@ -169,6 +169,11 @@ def demand_notices(*demands: Demand, stock: Array | None = None) -> list[Notice]
     return notices
 
 
+def terms_not_met(applies: Mask) -> Notice:
+    message = "The quantity given is outside the bounds or is not a whole number of packs."
+    return Notice("order_terms_not_met", message, applies)
+
+
 def unbounded(terms: Terms, leftover_value: Array, name: str) -> tuple[NewsvendorError, Mask]:
     """The refusal of items whose leftovers, priced by the field `name`, pay for themselves."""
     message = (

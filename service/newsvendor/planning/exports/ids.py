@@ -9,7 +9,7 @@ from typing import Any
 
 from newsvendor.tables import cells
 
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\xad"))
+_INVISIBLE = dict.fromkeys(map(ord, "\0\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\xad"))
 # Excel turns a long barcode into 4.00638E+12, which many items then share.
 _ROUNDED = re.compile(r"\d[.,]\d{1,6}E\+\d\d")
 # What systems call the only variant of an item that has none.

@@ -14,7 +14,7 @@ from newsvendor.planning.exports.columns.choosing import Candidate, Chooser
 from newsvendor.planning.exports.columns.items import choose_item
 from newsvendor.planning.exports.columns.sales import header_score
 from newsvendor.planning.exports.ids import KnownIds
-from newsvendor.planning.exports.rows import Rows
+from newsvendor.planning.exports.rows import EMPTY, Rows
 from newsvendor.planning.exports.understanding import Understanding
 from newsvendor.tables import reading
 from newsvendor.tables.cells import Numbers
@@ -98,7 +98,7 @@ def read_open_orders(
     for position, (item, store, date, code) in enumerate(lines):
         quantity, meant = read[code], _items_meant(item, known, items_by_label)
         if not item:
-            rows.fault(position, f"{named['item'].header}: It is empty.")
+            rows.fault(position, f"{named['item'].header}: {EMPTY.message}")
         elif not isinstance(quantity, float) or not 0 <= quantity <= limits.MAGNITUDE:
             rows.fault(position, f"{column.header}: Must be a number from 0 to 1e12.")
         elif len(meant) > 1:

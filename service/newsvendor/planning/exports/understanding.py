@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from newsvendor.tables import cells
 from newsvendor.tables.sheet import Sheet
 
-_SHOWN_ROWS, _SHOWN_COLUMNS, _SHOWN_CHARACTERS = 5, 200, 80
+_TOP_ROWS, _TOP_COLUMNS, _TOP_CHARACTERS = 5, 200, 80
 
 
 @dataclass
-class Shown:
+class ColumnTop:
     """The top of a column, and the field that is read from it."""
 
     header: str
@@ -19,16 +19,16 @@ class Shown:
     field: str | None = None
 
     @classmethod
-    def of(cls, sheet: Sheet) -> list["Shown"]:
+    def of(cls, sheet: Sheet) -> list["ColumnTop"]:
         return [
             cls(
                 cells.text(column.header) or "",
                 [
-                    (cells.text(column.cells[code]) or "")[:_SHOWN_CHARACTERS]
-                    for code in column.codes[:_SHOWN_ROWS]
+                    (cells.text(column.cells[code]) or "")[:_TOP_CHARACTERS]
+                    for code in column.codes[:_TOP_ROWS]
                 ],
             )
-            for column in sheet.columns[:_SHOWN_COLUMNS]
+            for column in sheet.columns[:_TOP_COLUMNS]
         ]
 
 
@@ -43,7 +43,7 @@ class Understanding:
     doubts: list[tuple[str, str]] = field(default_factory=list)
     unused: list[str] = field(default_factory=list)
     bad_rows: list[tuple[int, str]] = field(default_factory=list)
-    shown: list[Shown] = field(default_factory=list)
+    tops: list[ColumnTop] = field(default_factory=list)
 
     def guess(self, message: str) -> None:
         self.doubts.append(("column_guessed", message))

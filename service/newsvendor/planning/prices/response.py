@@ -14,7 +14,6 @@ from newsvendor.forecasting.design import Design
 from newsvendor.forecasting.forecaster import Forecaster
 from newsvendor.forecasting.local_level import LocalLevel
 from newsvendor.forecasting.panel import HOLIDAY, PRICE, PROMOTION
-from newsvendor.forecasting.pooling import Grouping
 from newsvendor.forecasting.smoothing import POWER, median_where
 from newsvendor.numeric import Array, Mask, pick, total
 
@@ -83,7 +82,7 @@ def _calendar_and_drivers(forecaster: Forecaster) -> tuple[Array, list[Array]]:
     """The log effect of all but the drivers, and the drivers' columns with the promotion first."""
     learnt, panel = forecaster.patterns, forecaster.history.panel
     names = sorted(panel.drivers.keys() - {PRICE, HOLIDAY}, key=lambda one: (one != PROMOTION, one))
-    logs = np.log(forecaster.factors) + learnt.season.own_year
+    logs = np.log(forecaster.factors_in_hindsight)
     for name in (PRICE, *names):
         logs -= np.log(learnt.effects.factors(name))
     columns = [one.values for name in names for one in learnt.effects.columns if one.effect == name]
@@ -104,7 +103,7 @@ class _Regression:
 
     def __init__(self, forecaster: Forecaster, cut: Array, is_seen: Mask) -> None:
         history, panel = forecaster.history, forecaster.history.panel
-        self.items = Grouping("item", panel.item, int(panel.item.max()) + 1, False)
+        self.items = panel.by_item
         memory = _MEMORY[panel.calendar.cycle]
         self.local = LocalLevel(
             history.usual_sales, is_seen, panel.sold_out, panel.is_whole, memory

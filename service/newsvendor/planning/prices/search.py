@@ -7,10 +7,11 @@ import numpy as np
 from scipy import special
 
 from newsvendor.models.shared.season import Lines
-from newsvendor.numeric import Array, divide, pick, spread, stack
+from newsvendor.numeric import Array, pick, spread, stack
 from newsvendor.planning.buyer import Buyer
 from newsvendor.planning.prices.offers import Offers
 from newsvendor.planning.prices.seller import effect_of, selling_at
+from newsvendor.search.maximise import top_of_parabola
 
 _TRIALS = 5
 # How many standard errors an elasticity is off, in the harmful direction, one time in ten.
@@ -44,7 +45,7 @@ class Search:
         profits = np.array(list(map(self._total, trials)))
         middle = np.clip(profits.argmax(axis=0), 1, _TRIALS - 2)
         around = ([pick(one, middle + step) for step in (-1, 0, 1)] for one in (trials, profits))
-        top = np.clip(_top_of_parabola(*around), low, high)
+        top = np.clip(top_of_parabola(*map(np.array, around)), low, high)
         closer = np.where(has_room, [offers.steps.down(top), offers.steps.up(top)], offers.current)
         profits = stack(profits, np.array(list(map(self._total, closer))))
         return pick(stack(trials, closer), profits.argmax(axis=0))
@@ -64,11 +65,3 @@ class Search:
             )
         worse = np.where(offers.total(profits[0]) < offers.total(profits[1]), *profits)
         return np.maximum(planned["expected_profit"] - worse, 0)
-
-
-def _top_of_parabola(points: list[Array], values: list[Array]) -> Array:
-    """The middle point, where the three do not bend down."""
-    left = divide(values[1] - values[0], points[1] - points[0])
-    right = divide(values[2] - values[1], points[2] - points[1])
-    start, end = (points[0] + points[1]) / 2, (points[1] + points[2]) / 2
-    return start + divide(left, left - right, 0.5) * (end - start)

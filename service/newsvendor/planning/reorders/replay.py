@@ -57,7 +57,8 @@ class _Ledger:
         """Weeks of cover tops up each time. Min-max waits for its minimum, and then adds a lot."""
         group, timing, rate = self.group, self.timing, self._rate(self.now)
         terms = replace(group.terms, on_hand=0 * self.orders)
-        position = self.stock + self.deliveries[self.now :].sum(axis=0)
+        _, *positions = self.stock + self.deliveries[self.now :].sum(axis=0)
+        position = dict(zip(STOCK_RULES, positions, strict=True))
         spare_life = timing.spare_life if timing.shelf_life else len(self.sales)
         safety = min(spare_life / 2, group.cycle)
         cover, least = timing.end + safety, rate * (timing.end + safety / 2)
@@ -65,8 +66,8 @@ class _Ledger:
         lot = np.maximum(economic_lot, rate * timing.review_period)
         most = least + np.minimum(lot, rate * spare_life / 2)
         wanted = {
-            "min_max": (most - position[1]) * (position[1] <= least),
-            "weeks_of_cover": rate * cover - position[2],
+            "min_max": (most - position["min_max"]) * (position["min_max"] <= least),
+            "weeks_of_cover": rate * cover - position["weeks_of_cover"],
         }
         return [nearest_order(wanted[rule], terms) for rule in STOCK_RULES]
 

@@ -12,7 +12,7 @@ from newsvendor.models.reorder.policy import LongRun, long_run
 from newsvendor.models.reorder.shelf import Shelf, Timing
 from newsvendor.models.shared.season import Answer, Lines
 from newsvendor.numeric import Array, Index, take
-from newsvendor.ordering.best import nearest_order
+from newsvendor.ordering.best import best_or_nearest
 from newsvendor.ordering.terms import Terms
 from newsvendor.planning.buyer import Buyer, without_bounds
 from newsvendor.planning.outlook import Outlook
@@ -84,8 +84,7 @@ class Choice:
         return paths.at_level(self.policy.needs.in_cycle, self.service_level)
 
     def _best(self, terms: Terms) -> Array:
-        found = self.policy.best_quantity(terms, self.least)
-        return np.where(np.isnan(found), nearest_order(self.least, terms), found)
+        return best_or_nearest(self.policy.best_quantity(terms, self.least), self.least, terms)
 
     @cached_property
     def suggested(self) -> Array:

@@ -14,7 +14,7 @@ export function element(tag, attributes = {}, ...children) {
   return node;
 }
 
-export const present = (children) => children.flat(Infinity).filter(Boolean);
+const present = (children) => children.flat(Infinity).filter(Boolean);
 
 export const fill = (node, ...children) => node.replaceChildren(...present(children));
 

@@ -11,7 +11,7 @@ from newsvendor.planning.exports import ids
 from newsvendor.planning.exports.columns.headers import Meaning, Naming, meaning
 from newsvendor.planning.exports.columns.namings import CONVINCING
 from newsvendor.planning.exports.ids import folded
-from newsvendor.planning.exports.understanding import Shown, Understanding
+from newsvendor.planning.exports.understanding import ColumnTop, Understanding
 from newsvendor.tables import cells
 from newsvendor.tables.contents import Contents
 from newsvendor.tables.sheet import Sheet, list_headers
@@ -64,7 +64,7 @@ class Chooser:
     _taken: set[Candidate] = field(default_factory=set)
 
     def __post_init__(self) -> None:
-        self.understanding.shown = Shown.of(self.sheet)
+        self.understanding.tops = ColumnTop.of(self.sheet)
         for name, header in self.stated.items():
             if header:
                 self.use(name, self.with_header(f"{self.option}.{name}", header))
@@ -105,15 +105,15 @@ class Chooser:
         self.chosen[name], self.groups[name] = columns[0], list(columns)
         self._taken.update(columns)
         self.understanding.columns[name] = list_headers(one.header for one in columns)
-        self._show(columns, name)
+        self._mark(columns, name)
 
-    def _show(self, columns: Sequence[Candidate], name: str | None) -> None:
-        for candidate, shown in zip(self.candidates, self.understanding.shown, strict=False):
+    def _mark(self, columns: Sequence[Candidate], name: str | None) -> None:
+        for candidate, top in zip(self.candidates, self.understanding.tops, strict=False):
             if candidate in columns:
-                shown.field = name
+                top.field = name
 
     def release(self, name: str) -> None:
-        self._show(self.groups[name], None)
+        self._mark(self.groups[name], None)
         self._taken.discard(self.chosen.pop(name))
         del self.understanding.columns[name], self.groups[name]
 
