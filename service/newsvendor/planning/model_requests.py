@@ -47,11 +47,16 @@ def of_season(
     }
 
 
+def _short(figure: float) -> float:
+    return float(f"{figure:.4g}")
+
+
 def _period_demand(mean: float, variance: float, is_whole: bool) -> Json:
-    if is_whole and (variance <= mean or not mean):
+    mean, sd = _short(mean), _short(variance**0.5)
+    if is_whole and (sd**2 <= mean or not mean):
         return {"distribution": "poisson", "mean": mean}
     family = "negative_binomial" if is_whole else "gamma"
-    return {"distribution": family, "mean": mean, "sd": variance**0.5}
+    return {"distribution": family, "mean": mean, "sd": sd}
 
 
 def of_reorder(
@@ -72,7 +77,7 @@ def of_reorder(
     widening = paths[: timing.end].sum(axis=0).var() / (variances[: timing.end].sum() or 1)
     pairs = zip(means.tolist(), (variances * widening).tolist(), strict=True)
     request = _common(result, economics, is_whole, options) | {
-        "holding_cost": supply.holding_cost,
+        "holding_cost": _short(supply.holding_cost),
         "lead_time": timing.lead_time,
         "review_period": timing.review_period,
         "shelf_life": timing.shelf_life,

@@ -4,6 +4,7 @@ import { bars, ladder, line } from "./charts.js";
 import {
   answerCard,
   card,
+  chance,
   element,
   exact,
   hint,
@@ -97,13 +98,11 @@ function risk(figures) {
     ["Bad season (1 in 20)", figures.profit_p5, true],
     ["Average of worst 5%", figures.worst_5_percent_mean, true],
   ];
-  const chance = figures.loss_probability > 0 && figures.loss_probability < 0.005
-    ? "under 1%"
-    : percent(figures.loss_probability);
+
   return card(
     "How the profit may turn out",
     bars(rows),
-    hint(`The chance of a loss is ${chance}.`),
+    hint(`The chance of a loss is ${chance(figures.loss_probability)}.`),
   );
 }
 

@@ -7,6 +7,7 @@ const LOSS = "#c2553d";
 const PALE = "#9fc9c4";
 const OFFER = "#c77700";
 const UNCOUNTED = "#c9ced6";
+const DAY = 86_400_000;
 const DATED = { type: "date", tickformat: "%-d %b", hoverformat: "%a %-d %b %Y", showgrid: false };
 const KEY = { showlegend: true, legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" } };
 
@@ -84,7 +85,7 @@ export function bars(rows, title) {
   const places = rows.map((_, at) => at);
   const values = rows.map(([, value]) => value);
   const [low, high] = [Math.min(0, ...values), Math.max(0, ...values)];
-  const room = 0.36 * (high - low) || 1;
+  const room = 0.5 * (high - low) || 1;
   const color = rows.map(([, value, isPale]) => (value < 0 ? LOSS : isPale ? PALE : ACCENT));
   const trace = {
     type: "bar",
@@ -142,7 +143,15 @@ export function salesAndForecast({ sales, forecast }) {
     const places = [...sales.dates.keys()].filter(holds);
     return { x: places.map((at) => sales.dates[at]), y: places.map((at) => sales.units[at]) };
   };
-  const sold = (name, color, holds) => ({ type: "bar", name, marker: { color }, ...where(holds) });
+  // Plotly would size each kind of bar by its own gaps.
+  const period = sales.dates.length > 1 ? new Date(sales.dates[1]) - new Date(sales.dates[0]) : DAY;
+  const sold = (name, color, holds) => ({
+    type: "bar",
+    name,
+    width: 0.8 * period,
+    marker: { color },
+    ...where(holds),
+  });
   const mark = (name, flags, marker) => ({
     name,
     mode: "markers",
@@ -183,7 +192,7 @@ export function salesAndForecast({ sales, forecast }) {
     },
   ];
   const layout = {
-    x: DATED,
+    x: period > DAY ? { ...DATED, tickformat: "" } : DATED,
     y: { title: "Units", rangemode: "tozero", hoverformat: ",.1f" },
     barmode: "overlay",
     ...KEY,
@@ -198,6 +207,9 @@ export function salesAndForecast({ sales, forecast }) {
 }
 
 export function stock({ dates, opening, closing }, arrives) {
+  if (dates.length === 1) {
+    return bars([["At opening", opening[0], true], ["At closing", closing[0]]], "Units");
+  }
   const traces = [
     { type: "bar", name: "At opening", x: dates, y: opening, marker: { color: PALE } },
     { type: "bar", name: "At closing", x: dates, y: closing, marker: { color: ACCENT } },

@@ -83,6 +83,10 @@ export const sum = (list, figure) => list.reduce((total, one) => total + (figure
 export const percent = (share) =>
   `${(100 * share).toFixed(share > 0.99 && share < 0.9995 ? 1 : 0)}%`;
 
+export const chance = (
+  share,
+) => (share < 0.005 ? "under 1%" : share > 0.995 ? "over 99%" : percent(share));
+
 export function table(headers, rows) {
   const style = headers.map((
     _,

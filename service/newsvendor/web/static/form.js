@@ -26,7 +26,7 @@ export class Forms {
     if (schema.oneOf) return group(name, schema, this.union(schema, value, isRequired));
     if (schema.properties) return group(name, schema, this.object(schema, value));
     if (items?.properties || items?.oneOf) {
-      return group(name, schema, new Rows(this, name, items, value));
+      return group(name, schema, new Rows(this, items, value));
     }
     return input(name, schema, value, isRequired, items);
   }

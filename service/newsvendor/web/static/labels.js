@@ -15,7 +15,7 @@ const WORDS = {
   family: "Shape",
   order: "Order terms",
   on_hand: "Stock on hand",
-  quantity: "Fixed quantity",
+
   min_quantity: "Smallest order",
   max_quantity: "Largest order",
   min_price: "Lowest price",

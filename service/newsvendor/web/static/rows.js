@@ -2,7 +2,9 @@
 
 import { actions, button, element, fill, hint } from "./dom.js";
 import { editor } from "./inputs.js";
-import { label, pathLabel, plain } from "./labels.js";
+import { pathLabel, plain } from "./labels.js";
+
+const MOST_LINES = 4;
 
 // A column of a union's option has the union's `tag` column, and the `kinds` that have the field.
 function columnsOf(forms, given, path = [], isRequired = true) {
@@ -72,7 +74,7 @@ export class Rows {
   #shown;
   #adder;
 
-  constructor(forms, name, schema, values = []) {
+  constructor(forms, schema, values = []) {
     // The columns come in the order of the first row's fields.
     const order = Object.keys(values[0] ?? {});
     const place = ({ path }) => (order.includes(path[0]) ? order.indexOf(path[0]) : order.length);
@@ -80,7 +82,7 @@ export class Rows {
     const isUsed = ({ path, isRequired }) =>
       isRequired || values.some((value) => valueAt(value, path) !== undefined);
     this.#shown = new Set(this.#columns.filter(isUsed));
-    this.#adder = button(`Add to ${label(name).toLowerCase()}`, () => this.#copyLast());
+    this.#adder = button("Add a row", () => this.#copyLast());
     values.forEach((value) => this.#add(value));
     const pasting = hint("Cells copied from a spreadsheet can be pasted in.");
     this.node = element("div", {}, this.#table, actions(this.#adder, this.#more, pasting));
@@ -127,7 +129,9 @@ export class Rows {
         false,
         column.items,
       );
-      if (cell.box.tagName === "TEXTAREA") cell.box.rows = 1;
+      if (cell.box.tagName === "TEXTAREA") {
+        cell.box.rows = Math.min(cell.box.value.split("\n").length, MOST_LINES);
+      }
       row.cells.set(column, { ...cell, node: element("td", {}, cell.box, cell.error) });
     }
     return row.cells.get(column);

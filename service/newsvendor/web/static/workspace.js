@@ -5,7 +5,7 @@ import { actions, button, element, fill } from "./dom.js";
 import { clearErrors, showErrors } from "./form.js";
 
 // The text is shown as well, since browsers allow the clipboard only on secure pages.
-export function copyButton(title, text) {
+function copyButton(title, text) {
   const shown = element("pre", { hidden: true, tabindex: 0 });
   const copy = button(title, async () => {
     Object.assign(shown, { hidden: false, textContent: text() });

@@ -1,12 +1,12 @@
 // What the views of a plan share: the call, the table, the downloads and the item that is opened.
 
-import { actions, button, card, element, fill, table, warnings } from "../dom.js";
+import { actions, button, card, element, fill, table } from "../dom.js";
 import { clearErrors, showErrors } from "../form.js";
 import { grid, textColumn } from "../grid.js";
 import { Task } from "../task.js";
 import { keyOf } from "./changes.js";
 import { openItem } from "./item.js";
-import { forThePage } from "./reading.js";
+import { fileWarnings } from "./reading.js";
 
 // Up to this many, every item's details come with the plan. Beyond it they come when it is opened.
 const MOST_DETAILED = 500;
@@ -52,7 +52,7 @@ function badRows(rows) {
 export const notes = (
   plan,
 ) => [
-  warnings(plan.warnings.map(({ message }) => ({ message: forThePage(message) }))),
+  fileWarnings(plan.warnings),
   badRows(plan.bad_rows),
 ];
 

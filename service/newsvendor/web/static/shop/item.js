@@ -1,7 +1,7 @@
 // One item, opened: its reasons, its sales and forecast, and its stock.
 
 import { salesAndForecast, stock } from "../charts.js";
-import { button, element, fill, warnings } from "../dom.js";
+import { button, element, fill, hint, warnings } from "../dom.js";
 import { linkTo } from "../links.js";
 import { Task } from "../task.js";
 import { why } from "./reasons.js";
@@ -27,6 +27,9 @@ export async function openItem(order, period, describe, fetch) {
   let hasDetails = !fetch || Boolean(order.history);
   function draw() {
     const { history, projection, request, request_model: model } = order;
+    const flagged = (order.concerns ?? []).filter(({ isOwn }) => isOwn).map(({ text }) => ({
+      message: `${text[0].toUpperCase()}${text.slice(1)}.`,
+    }));
     const reason = hasDetails && !order.error &&
       element("p", { class: "why" }, `${why(order, period)}.`);
     fill(
@@ -37,22 +40,25 @@ export async function openItem(order, period, describe, fetch) {
         element("p", { class: "sentence" }, order.error ?? described.headline()),
         reason,
       ),
-      warnings(order.warnings),
+      warnings([...flagged, ...order.warnings]),
     );
     fill(
       below,
       history && titled("Sales and forecast", salesAndForecast(history)),
       projection && titled("Stock to expect", stock(projection, order.arrives)),
-      request &&
+      request && element(
+        "div",
+        { class: "apart" },
         element(
-          "p",
-          {},
-          element(
-            "a",
-            { href: linkTo(model, { request }), onclick: close },
-            "Open it in its model's page",
-          ),
+          "a",
+          { href: linkTo(model, { request }), onclick: close },
+          "Open it in its model's page",
         ),
+        model === "reorder" &&
+          hint(
+            "That page takes each period's demand as independent, so its order may differ a little.",
+          ),
+      ),
     );
   }
   const described = order.error ? {} : describe(order, draw);

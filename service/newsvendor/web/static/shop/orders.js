@@ -3,6 +3,7 @@
 import {
   answerCard,
   button,
+  chance,
   counted,
   day,
   element,
@@ -13,7 +14,6 @@ import {
   labelled,
   money,
   number,
-  percent,
   span,
   sum,
   warnings,
@@ -36,10 +36,9 @@ const byNeed = (one, other) =>
 function headline(plan) {
   const orders = plan.results;
   const when = orders.some(({ arrives }) => arrives) ? "now" : `for ${span(plan.for_dates)}`;
-  const cost = sum(orders, spent);
-  return `Place ${counted(orders.filter(({ quantity }) => quantity > 0).length, "order")} ${when}${
-    cost ? `, for ${money(cost)}` : ""
-  }`;
+  const [cost, placed] = [sum(orders, spent), orders.filter(({ quantity }) => quantity > 0).length];
+  if (!placed) return plan.solved ? `Order nothing ${when}` : "No order could be decided";
+  return `Place ${counted(placed, "order")} ${when}${cost ? `, for ${money(cost)}` : ""}`;
 }
 
 function standing({ results: orders, failed }) {
@@ -135,7 +134,9 @@ function orderSentence(order) {
   const when = order.arrives ? `, to arrive on ${day(order.arrives)}` : "";
   const risk = isAbsent(order.in_stock_probability)
     ? ""
-    : `; ${percent(1 - order.in_stock_probability)} chance of then selling out`;
+    : `; ${chance(1 - order.in_stock_probability)} chance of selling out${
+      order.arrives ? " after that" : ""
+    }`;
   return `Order ${order.quantity ? exact(order.quantity) + when : "nothing"}${risk}`;
 }
 

@@ -1,6 +1,6 @@
 // What was made of a file: its first rows, under a drop-down for each column.
 
-import { card, counted, element, hint, number, span } from "../dom.js";
+import { card, counted, element, hint, number, span, warnings } from "../dom.js";
 import { spaced } from "../labels.js";
 
 const TITLES = {
@@ -86,6 +86,14 @@ export const forThePage = (message) =>
   message.replace(/ The file's headers are: .*?\.(?= To name|$)/s, "").replace(
     /set (item_)?columns( to \{.*?\})?/gs,
     "use the drop-down above it",
+  );
+
+// The drop-downs already show which columns are not used.
+export const fileWarnings = (list) =>
+  warnings(
+    list.filter(({ code }) => code !== "columns_ignored").map(({ message }) => ({
+      message: forThePage(message),
+    })),
   );
 
 // The option `columns`, once a column is given to a field, or to none.

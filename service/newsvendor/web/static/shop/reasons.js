@@ -1,6 +1,6 @@
 // Why an order is what it is, and why it needs a look.
 
-import { day, exact, isAbsent, money, number, percent } from "../dom.js";
+import { chance, day, exact, isAbsent, money, number } from "../dom.js";
 
 const SMALLEST_EFFECT = 0.04;
 const LIKELY_BEFORE_DELIVERY = 0.3;
@@ -27,6 +27,7 @@ export function why(order, period) {
   ];
   if (!order.history) return ["Forecast from similar items", ...stock].filter(Boolean).join("; ");
   const { usual_level: usual, effects, forecast } = order.history;
+  if (!usual) return ["No demand is expected", ...stock].filter(Boolean).join("; ");
   const named = (
     name,
   ) => (name === "weekday" && forecast.dates.length === 1
@@ -58,12 +59,13 @@ export function givenUp({ suggested_quantity: suggested, profit_given_up: loss }
 
 function runningOut(order, knowsStock) {
   if (knowsStock && order.sell_out_before_arrival >= LIKELY_BEFORE_DELIVERY) {
-    return `${percent(order.sell_out_before_arrival)} chance of running out before delivery`;
+    return `${chance(order.sell_out_before_arrival)} chance of running out before delivery`;
   }
-  const chance = 1 - order.in_stock_probability;
+  const sellsOut = 1 - order.in_stock_probability;
   const losesMuch = order.fill_rate < POOR_FILL_RATE &&
     order.expected_demand * (1 - order.fill_rate) >= FEWEST_LOST;
-  return losesMuch && chance > LIKELY_AFTER_DELIVERY && `${percent(chance)} chance of running out`;
+  return losesMuch && sellsOut > LIKELY_AFTER_DELIVERY &&
+    `${chance(sellsOut)} chance of running out`;
 }
 
 function unusual({ expected_demand: expected, recent_sales: recent }) {
@@ -88,16 +90,16 @@ export function sharedWarnings({ results: orders, understood }) {
   return lacksStock ? [NO_STOCK, ...common] : common;
 }
 
-// The most pressing first. Each has a `kind` to filter by, a `text`, and its `rank`.
+// The most pressing first. Those that are the page's own repeat nothing that the service said.
 export function concerns(order, shared) {
   const warned = order.warnings.filter(({ code }) =>
     !HARMLESS.includes(code) && !shared.some((one) => one.code === code)
   );
   const found = [
-    ["Likely to run out", !order.error && runningOut(order, !shared.includes(NO_STOCK))],
-    ["Unusual", unusual(order)],
-    ["Warned", warned.map(({ message }) => message).join(" ")],
-    ["No order", order.error],
+    { kind: "Likely to run out", text: runningOut(order, !shared.includes(NO_STOCK)), isOwn: true },
+    { kind: "Unusual", text: unusual(order), isOwn: true },
+    { kind: "Warned", text: warned.map(({ message }) => message).join(" ") },
+    { kind: "No order", text: order.error },
   ];
-  return found.map(([kind, text], rank) => ({ kind, text, rank })).filter(({ text }) => text);
+  return found.map((one, rank) => ({ ...one, rank })).filter(({ text }) => text);
 }

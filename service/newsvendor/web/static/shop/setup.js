@@ -1,12 +1,12 @@
 // From the dropped files to the options of a plan.
 
-import { actions, button, card, day, element, fill, hint, warnings } from "../dom.js";
+import { actions, button, card, day, element, fill, hint } from "../dom.js";
 import { dropZone } from "../drop.js";
 import { clearErrors, showErrors } from "../form.js";
 import { Task } from "../task.js";
 import { forget, recall, remember } from "./memory.js";
 import { optionsForm, READING_OPTIONS } from "./options.js";
-import { forThePage, readingCard, withChoice } from "./reading.js";
+import { fileWarnings, forThePage, readingCard, withChoice } from "./reading.js";
 
 const ZONES = {
   sales: ["Sales export", "Drop the file here as your till or web shop wrote it: CSV or Excel."],
@@ -217,7 +217,7 @@ export class Setup {
     this.#reading.inert = false;
     this.#summary.hidden = !this.#preview;
     if (!this.#preview) return fill(this.#reading);
-    const { errors, warnings: doubts, understood } = this.#preview;
+    const { errors, warnings, understood } = this.#preview;
     this.#summary.textContent = `Your files and choices${
       understood ? `: sales up to ${day(understood.sales.last_date)}` : ""
     }`;
@@ -254,7 +254,7 @@ export class Setup {
       this.#reading,
       refusals,
       Object.keys(ZONES).map((file) => this.#card(file)),
-      warnings(doubts.map(({ message }) => ({ message: forThePage(message) }))),
+      fileWarnings(warnings),
       card("What the files do not say", element("div", {}, form)),
     );
     showErrors(this.#form, errors.filter(({ field }) => READING_OPTIONS.includes(field)));
