@@ -25,6 +25,7 @@ Family = Literal[
 
 # Small enough for every temporary to stay in the processor's cache.
 _CHUNK = 12_288
+_ROOM_FOR_TEMPORARIES = 64 * _CHUNK
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,9 @@ def solve_arrays(
     money = {"price": price, "cost": cost, "salvage": salvage, "shortage_penalty": shortage_penalty}
     shape, columns = _columns({**money, **parameters, **dict(terms)})
     figures = np.empty((len(fields(Orders)), len(columns["price"])))
+    # Once it has freed a block this large, glibc stops handing each chunk's memory back to the
+    # kernel, which would double the time.
+    np.empty(min(_ROOM_FOR_TEMPORARIES, figures.size))
     with np.errstate(all="ignore"):
         for start in range(0, figures.shape[1], _CHUNK):
             chunk = {name: values[start : start + _CHUNK] for name, values in columns.items()}

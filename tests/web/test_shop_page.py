@@ -192,3 +192,25 @@ def test_of_20_000_orders_few_are_drawn_and_details_come_when_opened(page, http)
     press(page, "Close")
     page.get_by_role("columnheader", name="Order").click()
     expect(cells(page, 0).first).to_have_text("b0")
+
+
+def test_a_named_driver_is_planned_and_a_weekly_export_gets_no_daily_choices(page):
+    days = [
+        f"2026-03-{day:02},loaf,{10 + 20 * (day % 3 == 0)},{day % 3 == 0}" for day in range(1, 32)
+    ]
+    header = "date,item,units,Market day"
+    page.goto("/")
+    choose_file(page, "Sales export", "\n".join([header, *days]))
+    page.get_by_label("Your usual margin").fill("50")
+    page.get_by_label("One order covers").fill("2")
+    choose_file(page, "What is planned", "date,Market day\n2026-04-01,yes")
+    expect(page.get_by_role("alert")).to_contain_text("No column is a driver")
+    page.get_by_text("More options").click()
+    page.get_by_label("Drivers").fill("Market day")
+    page.keyboard.press("Tab")
+    press(page, "Plan the orders")
+    assert int(cells(page, 1).inner_text()) == pytest.approx(40, abs=6)
+    page.reload()
+    choose_file(page, "Sales export", "\n".join([header, *days[::7]]))
+    expect(page.get_by_label("One order covers, in weeks")).to_have_value("1")
+    expect(page.get_by_label("Your usual margin")).to_have_value("50")

@@ -41,20 +41,14 @@ const ITEM_COLUMN = textColumn("Item", nameOf, {
 });
 
 function badRows(rows) {
-  const shown = rows.slice(0, MOST_BAD_ROWS).map((
-    { file, row, message },
-  ) => [file, String(row), message]);
+  const cells = ({ file, row, message }) => [file, String(row), message];
+  const shown = rows.slice(0, MOST_BAD_ROWS).map(cells);
   const more = rows.length > MOST_BAD_ROWS && element("p", {}, "The download lists the rest.");
   return rows.length > 0 &&
     card("Rows that could not be used", table(["File", "Row", "Cause"], shown), more);
 }
 
-export const notes = (
-  plan,
-) => [
-  fileWarnings(plan.warnings),
-  badRows(plan.bad_rows),
-];
+export const notes = (plan) => [fileWarnings(plan.warnings), badRows(plan.bad_rows)];
 
 export const notesColumn = textColumn(
   "Notes",
@@ -139,9 +133,9 @@ export class Decisions {
     const body = this.body({
       include: this.hasDetails && !this.#sent?.backtest ? DETAILS : undefined,
     });
-    this.#task.run(this.title, this.path, body, { explain: (error) => this.#explain(error) }).then((
-      plan,
-    ) => plan && fill(this.#results, this.draw(plan)));
+    const explain = (error) => this.#explain(error);
+    const show = (plan) => plan && fill(this.#results, this.draw(plan));
+    this.#task.run(this.title, this.path, body, { explain }).then(show);
     return this;
   }
 

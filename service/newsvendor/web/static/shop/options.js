@@ -3,7 +3,7 @@
 import { element } from "../dom.js";
 import { asNumber, input } from "../inputs.js";
 
-export const READING_OPTIONS = ["decimal", "date_order", "encoding", "sheet"];
+export const READING_OPTIONS = ["decimal", "date_order", "encoding", "sheet", "drivers"];
 const ASKED = ["margin", "periods", "lead_time", "country"];
 const SET_BY_THE_PAGE = [
   "sales",

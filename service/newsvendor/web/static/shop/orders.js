@@ -41,11 +41,15 @@ function headline(plan) {
   return `Place ${counted(placed, "order")} ${when}${cost ? `, for ${money(cost)}` : ""}`;
 }
 
-function standing({ results: orders, failed }) {
+function standing({ results: orders, failed, period, for_dates: dates }) {
+  const covered = period.endsWith("s")
+    ? `${dates.length} × ${period}`
+    : counted(dates.length, period);
   const concerned = orders.filter((order) => order.concerns.length).length;
   const changed = orders.filter(isChanged);
   const loss = sum(changed, (order) => order.profit_given_up);
   return [
+    orders.some(({ arrives }) => arrives) && `Each lasts ${covered} from its delivery.`,
     concerned
       ? `${number(concerned)} ${concerned === 1 ? "needs" : "need"} a look, and ${
         concerned === 1 ? "comes" : "come"

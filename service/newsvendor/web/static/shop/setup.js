@@ -17,7 +17,8 @@ const ZONES = {
 // For each file whose columns can be changed: its option, and its part of a preview.
 const COLUMNS = { sales: ["columns", "sales_columns"], items: ["item_columns", "item_columns"] };
 
-const pick = (object, names) => Object.fromEntries(names.map((name) => [name, object[name]]));
+const mapped = (names, value) => Object.fromEntries(names.map((name) => [name, value(name)]));
+const pick = (object, names) => mapped(names, (name) => object[name]);
 
 // A form's field is text: a list of words is joined by commas, and the rest goes as JSON.
 function formOf(fields) {
@@ -49,11 +50,9 @@ export class Setup {
 
   constructor(forms, schema, { onplan, onchange, onstart }) {
     Object.assign(this, { forms, schema, onplan, onchange, onstart });
-    this.#zones = Object.fromEntries(
-      Object.entries(ZONES).map((
-        [name, texts],
-      ) => [name, dropZone(`file-${name}`, ...texts, (file) => this.#take(name, file))]),
-    );
+    const zoneOf = (name) =>
+      dropZone(`file-${name}`, ...ZONES[name], (file) => this.#take(name, file));
+    this.#zones = mapped(Object.keys(ZONES), zoneOf);
     const example = element(
       "p",
       { class: "example" },
@@ -92,16 +91,12 @@ export class Setup {
   async #useExample() {
     const example = await this.#task.run("Fetching the example", "v1/plan/example");
     if (!example) return;
-    const [names, others] = [true, false].map((isFile) =>
-      Object.keys(example).filter((name) => name in ZONES === isFile)
+    const names = Object.groupBy(
+      Object.keys(example),
+      (name) => (name in ZONES ? "files" : "options"),
     );
-    this.#start(
-      Object.fromEntries(
-        names.map((name) => [name, new File([example[name]], `example-${name}.csv`)]),
-      ),
-      pick(example, others),
-      true,
-    );
+    const files = mapped(names.files, (name) => new File([example[name]], `example-${name}.csv`));
+    this.#start(files, pick(example, names.options), true);
     await this.#read();
     this.#plan();
   }
@@ -117,13 +112,16 @@ export class Setup {
     this.#files[name] = file;
     if (name === "items") this.#stated.item_columns = {};
     if (!(await this.#read())) return;
-    const known = (name === "sales" ? ["sales", "items"] : [name]).filter((one) =>
-      this.#recall(one)
-    );
-    const readsOtherwise = known.some((one) => Object.keys(this.#stated[COLUMNS[one][0]]).length) ||
-      READING_OPTIONS.some((one) => this.#options[one]);
-    if (readsOtherwise) await this.#read();
-    else this.#show();
+    const reading = () => JSON.stringify([this.#stated, pick(this.#options, READING_OPTIONS)]);
+    const before = reading();
+    if (name === "sales") this.#recall("sales");
+    if (name in COLUMNS) this.#recall("items");
+    if (reading() !== before && !(await this.#read())) return;
+    // Seven days must not become seven weeks.
+    if (name === "sales" && this.#lastTime?.period !== this.#period) {
+      this.#options = { ...this.#options, periods: undefined, lead_time: undefined };
+    }
+    this.#show();
     if (file && this.#isAsLastTime()) this.#plan();
   }
 
@@ -131,26 +129,32 @@ export class Setup {
     return Object.keys(ZONES).filter((name) => this.#files[name]);
   }
 
+  get #period() {
+    return this.#preview.understood?.sales.period;
+  }
+
+  get #lastTime() {
+    return recall("sales", this.#preview.sales_columns);
+  }
+
   #isAsLastTime() {
-    if (!this.#preview || this.#isExample) return false;
+    if (this.#isExample || this.#lastTime?.period !== this.#period) return false;
     const knowsItems = !this.#files.items || recall("items", this.#preview.item_columns);
     return knowsItems &&
-      String(recall("sales", this.#preview.sales_columns)?.files) === String(this.#fileNames);
+      String(this.#lastTime?.files) === String(this.#fileNames);
   }
 
   #recall(file) {
-    const [option, part] = COLUMNS[file] ?? [];
-    const choices = this.#preview[part]?.length && recall(file, this.#preview[part]);
-    if (!choices) return false;
+    const [option, part] = COLUMNS[file];
+    const choices = this.#preview[part].length && recall(file, this.#preview[part]);
+    if (!choices) return;
     this.#stated[option] = choices.columns;
     if (file === "sales") this.#options = choices.options;
-    return true;
   }
 
   #remember() {
     // These two are for one day's order.
     const options = { ...this.#options, start: undefined, budget: undefined };
-
     const before = recall("any");
     remember("any", {
       margin: options.margin ?? before?.margin,
@@ -158,7 +162,7 @@ export class Setup {
     });
     remember(
       "sales",
-      { columns: this.#stated.columns, options, files: this.#fileNames },
+      { columns: this.#stated.columns, options, files: this.#fileNames, period: this.#period },
       this.#preview.sales_columns,
     );
     if (this.#files.items) {
@@ -218,9 +222,8 @@ export class Setup {
     this.#summary.hidden = !this.#preview;
     if (!this.#preview) return fill(this.#reading);
     const { errors, warnings, understood } = this.#preview;
-    this.#summary.textContent = `Your files and choices${
-      understood ? `: sales up to ${day(understood.sales.last_date)}` : ""
-    }`;
+    const reach = understood ? `: sales up to ${day(understood.sales.last_date)}` : "";
+    this.#summary.textContent = `Your files and choices${reach}`;
     this.#form = optionsForm(this.forms, this.schema, this.#preview, this.#options);
     const oninput = () => {
       this.#options = this.#form.read();
