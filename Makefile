@@ -22,7 +22,7 @@ pytest: .venv/development
 
 test-lowest:  ## Run the tests on the oldest libraries that pyproject.toml allows
 	$(PYTHON) -m venv .venv/lowest
-	sed -n '/^dependencies/,/^dev/p' pyproject.toml | grep -oE '[a-z-]+>=[0-9.]+' \
+	sed -n '/^dependencies/,/^dev /p' pyproject.toml | grep -oE '[a-z-]+>=[0-9.]+' \
 		| sed 's/>=/==/' > .venv/lowest/floors.txt
 	.venv/lowest/bin/pip install --quiet -c .venv/lowest/floors.txt --editable '.[cluster,dev]'
 	OPENBLAS_NUM_THREADS=1 .venv/lowest/bin/pytest -n 3 -W default::DeprecationWarning
@@ -57,7 +57,7 @@ lock:  ## Pin dependencies afresh; needs uv
 	touch $@
 
 .venv/development: .venv/runtime requirements-dev.txt
-	$(BIN)/pip install --quiet --no-compile -r requirements-dev.txt
+	$(BIN)/pip install --quiet --no-compile --no-deps -r requirements-dev.txt
 	touch $@
 
 .venv/peers: .venv/development benchmarks/requirements.txt

@@ -5,7 +5,7 @@ import re
 import socket
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import httpx
@@ -161,11 +161,11 @@ def test_workers_share_metrics_are_replaced_and_end_with_their_parent():
     with serving("--workers", "2") as (running, http):
 
         def workers():
-            return [
-                child
-                for child in psutil.Process(running.process.pid).children()
-                if child.children()
-            ]
+            found = []
+            for child in psutil.Process(running.process.pid).children():
+                with suppress(psutil.NoSuchProcess):
+                    found += [child] * bool(child.children())
+            return found
 
         def ask(_):
             return http.post(

@@ -6,16 +6,17 @@ from chain import days, export, forecast, means, sell
 
 from helpers import codes, solve
 from helpers import refusal as refused_field
+from newsvendor.forecasting.calendar import DAY
 from planning import shop
 
 DATES = days(210)
-NEXT = DATES[-1] + 1
+NEXT = DATES[-1] + DAY
 # One week in five, the last among them.
 PROMOTED = np.arange(210) // 7 % 5 == 4
 
 
 def week(header, cells):
-    return "\n".join([f"date,{header}", *(f"{NEXT + day},{cells}" for day in range(7))])
+    return "\n".join([f"date,{header}", *(f"{NEXT + day * DAY},{cells}" for day in range(7))])
 
 
 @pytest.mark.parametrize(("header", "on", "off"), [("promo", 1, 0), ("Aktion", "3 for 2", "")])
@@ -75,7 +76,7 @@ def test_the_most_specific_planned_row_counts():
     assert [(row["file"], row["row"]) for row in found["bad_rows"]] == [("future", 6)]
     assert "no sales: q" in shop.messages(found, "future_unmatched")
     closed = shop.plan(export(DATES, series), future=f"date,closed\n{NEXT},yes")
-    assert closed["for_dates"] == [str(NEXT + 1)]
+    assert closed["for_dates"] == [str(NEXT + DAY)]
 
 
 def test_a_planned_driver_that_never_varied_is_warned_of():
@@ -124,7 +125,7 @@ def test_the_explanation_multiplies_to_the_forecast(random):
     weekday = np.tile([1, 1, 1, 1, 1, 2, 1], 30)
     text = export(DATES, {"A": sell(random, 30 * weekday * (1 + PROMOTED))}, promotion=1 * PROMOTED)
     options = {"future": week("promotion", 1), "include": "history,demand"}
-    saturday = forecast(text, start=str(NEXT + 5), **options)["A"]
+    saturday = forecast(text, start=str(NEXT + 5 * DAY), **options)["A"]
     effects = {one["name"]: one["factor"] for one in saturday["history"]["effects"]}
     assert (effects["promotion"], effects["weekday"]) == pytest.approx((2, 2 ** (6 / 7)), rel=0.15)
     whole = forecast(text, periods=7, **options)["A"]

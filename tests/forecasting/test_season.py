@@ -8,6 +8,7 @@ from chain import bump, day_of_year, days, export, forecast, means, sell
 from dateutil.easter import easter
 
 from helpers import codes, solve
+from newsvendor.forecasting.calendar import DAY
 from planning.shop import refusal
 
 
@@ -111,8 +112,8 @@ def on(dates, listed):
 def test_a_moving_feast_and_its_eve(source, random):
     dates = days(1228)
     ascensions = [easter(year) + datetime.timedelta(39) for year in range(2023, 2027)]
-    is_feast, is_eve = on(dates, ascensions), on(dates + 1, ascensions)
-    assert dates[-1] + 1 == np.datetime64(ascensions[-1])
+    is_feast, is_eve = on(dates, ascensions), on(dates + DAY, ascensions)
+    assert dates[-1] + DAY == np.datetime64(ascensions[-1])
     sales = sell(random, 100 * np.where(is_eve, 2.5, np.where(is_feast, 0.4, 1)))
     options, drivers = {"country": "de-bw"}, {}
     if source == "column":

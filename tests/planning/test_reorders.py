@@ -10,11 +10,12 @@ from scipy import stats
 
 from forecasting.chain import days, export, sell
 from helpers import codes, solve
+from newsvendor.forecasting.calendar import DAY
 from newsvendor.planning.report import write_plan
 from planning.shop import messages, orders, plan, refusal, table
 
 DATES = days(56)
-NOW = DATES[-1] + 1
+NOW = DATES[-1] + DAY
 STEADY = export(DATES, {"A": np.full(56, 20)})
 
 
@@ -44,13 +45,19 @@ def only(*files, **options):
     ],
 )
 def test_the_order_is_for_the_stock_that_it_will_meet(fields, due, quantity, at_arrival):
-    coming = due and f"PO date,SKU,Ordered,Outstanding,Due date\n{NOW - 20},a,90,60,{NOW + due}"
+    coming = (
+        due
+        and f"PO date,SKU,Ordered,Outstanding,Due date\n{NOW - 20 * DAY},a,90,60,{NOW + due * DAY}"
+    )
     items = listed(lead_time=5, holding_cost=0.3, **fields)
     found = only(STEADY, items, open_orders=coming, periods=7)
     assert (found["quantity"], found["stock_at_arrival"]) == pytest.approx(
         (quantity, at_arrival), abs=3
     )
-    assert (found["arrives"], found["expected_demand"]) == (str(NOW + 5), pytest.approx(140, abs=2))
+    assert (found["arrives"], found["expected_demand"]) == (
+        str(NOW + 5 * DAY),
+        pytest.approx(140, abs=2),
+    )
     if fields["on_hand"] != 100:
         assert found["sell_out_before_arrival"] == (fields != {"on_hand": 150})
 
@@ -64,7 +71,7 @@ def test_a_header_may_count_days_when_the_export_counts_weeks():
         ("Lead time", 4, 4),
     ):
         found = only(sales, listed(**{header: value}))
-        assert found["arrives"] == str(weeks[-1] + 7 * (1 + wait))
+        assert found["arrives"] == str(weeks[-1] + 7 * (1 + wait) * DAY)
         assert "holding_cost_assumed" in codes(found)
     assert "lead_time: Must be at most" in only(sales, listed(lead_time=400))["error"]
 
@@ -108,7 +115,7 @@ def test_the_order_follows_the_weekdays_and_promotions_after_its_arrival(random)
     dates, promoted = days(140), np.arange(140) % 17 < 3
     sales = export(dates, {"A": sell(random, 30 * (1 + 2 * promoted))}, promotion=promoted * 1)
     for ahead, demand in ((1, 30), (4, 90)):
-        future = f"date,promotion\n{dates[-1] + 1 + ahead},1"
+        future = f"date,promotion\n{dates[-1] + (1 + ahead) * DAY},1"
         found = plan(sales, listed(lead_time=4, shelf_life=1), future, include="demand")
         (result,) = found["results"]
         assert result["expected_demand"] == pytest.approx(demand, rel=0.15)
@@ -123,7 +130,7 @@ def test_the_order_follows_the_weekdays_and_promotions_after_its_arrival(random)
 def test_options_serve_items_that_say_nothing_and_new_items_too():
     items = "item,price,cost,like\nA,10,5,\nB,10,5,A"
     found = plan(STEADY, items, periods=7, lead_time=3, holding_rate=0.3)["results"]
-    assert [one["arrives"] for one in found] == [str(NOW + 3)] * 2
+    assert [one["arrives"] for one in found] == [str(NOW + 3 * DAY)] * 2
     assert found[1]["expected_demand"] == pytest.approx(140, rel=0.03)
     bare = only(STEADY, periods=7, lead_time=3, service_level=0.9)
     assert (bare["quantity"], bare["expected_profit"]) == (pytest.approx(142, abs=3), None)
@@ -215,7 +222,7 @@ def test_each_supplier_gets_a_sheet_to_send():
             "Unit cost",
             "Total",
         ),
-        ("Mill/Co", "A", "=Oats", "S", str(NOW + 2), 2, 10, 20, 1.115, 22.3),
+        ("Mill/Co", "A", "=Oats", "S", str(NOW + 2 * DAY), 2, 10, 20, 1.115, 22.3),
         ("mill/co", "B", "Rye", "S", str(NOW), None, None, 20, 1.2, 24),
         ("Total", *[None] * 8, 46.3),
     ]

@@ -22,8 +22,14 @@ from servers import running_service
 FORMS = [name for name in MODELS if name != "sensitivity"]
 
 
-@pytest.mark.parametrize("name", FORMS)
-def test_every_question_leads_to_a_form_that_sends_its_example(page, name):
+def test_every_question_leads_to_a_form_that_sends_its_example(page, subtests):
+    # In one page, since loading the chart library takes longer than the rest.
+    for name in FORMS:
+        with subtests.test(name):
+            check_question(page, name)
+
+
+def check_question(page, name):
     page.goto("/#/questions")
     with page.expect_request(f"**/v1/{name}") as sent:
         page.locator(f'main a[href="#/{name}"]').click()

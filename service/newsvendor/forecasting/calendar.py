@@ -12,6 +12,7 @@ Dates = NDArray[np.datetime64]
 # Older history has no weight left in any forecast.
 MOST_PERIODS = 1100
 WEEK = 7
+DAY, MONTH = np.timedelta64(1, "D"), np.timedelta64(1, "M")
 _YEAR_DAYS, _MONTH_DAYS, _SHORTEST_MONTH = 365.25, 30.44, 28
 
 # Dates are weekly or monthly when this share of them, and of the rows, keeps to one day.
@@ -101,8 +102,10 @@ class Calendar:
         return np.asarray(self._elapsed(dates) % self.step == 0)
 
     def date(self, periods: Index) -> Dates:
-        start = self.first.astype("datetime64[M]") if self.is_monthly else self.first
-        return (start + periods * self.step).astype("datetime64[D]")
+        if not self.is_monthly:
+            return np.asarray(self.first + periods * self.step * DAY)
+        months = self.first.astype("datetime64[M]") + periods * self.step * MONTH
+        return months.astype("datetime64[D]")
 
 
 def _strays(days: Dates, counts: Array) -> Mask:
@@ -133,7 +136,9 @@ def _strays(days: Dates, counts: Array) -> Mask:
 def _fills_a_hole(suspects: Dates, others: Dates) -> bool:
     """Whether each date, a year earlier, is missing from a history that is otherwise even."""
     months = suspects.astype("datetime64[M]")
-    meant = (months - 12).astype("datetime64[D]") + (suspects - months.astype("datetime64[D]"))
+    meant = (months - 12 * MONTH).astype("datetime64[D]") + (
+        suspects - months.astype("datetime64[D]")
+    )
     is_inside = (others[0] < meant) & (meant < others[-1])
     return bool((is_inside & ~np.isin(meant, others)).all())
 
@@ -152,7 +157,7 @@ def _bulk(marks: Index, counts: Array) -> Mask | None:
 
 def _monthly(days: Dates, counts: Array) -> Calendar | None:
     months = days.astype("datetime64[M]")
-    ends_month = (days + 1).astype("datetime64[M]") > months
+    ends_month = (days + DAY).astype("datetime64[M]") > months
     day_of_month = (days - months.astype("datetime64[D]")).astype(np.intp) + 1
     is_usual = _bulk(np.where(ends_month, 0, day_of_month), counts)
     gaps = np.diff(days).astype(int)

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from newsvendor.forecasting.calendar import WEEK
+from newsvendor.forecasting.calendar import MONTH, WEEK
 from newsvendor.forecasting.events import NEAR_DAYS, NEAR_PERIODS
 from newsvendor.forecasting.history import History
 from newsvendor.forecasting.panel import HOLIDAY, PRICE, PROMOTION, Panel
@@ -76,7 +76,7 @@ class Design:
             yield Column("weekday", (self._weekday() == day) - 1 / WEEK, 3)
         days = self.panel.calendar.date(np.arange(self.panel.shape[0]))
         months = days.astype("datetime64[M]")
-        gone, left = (days - months).astype(int), (months + 1 - days).astype(int)
+        gone, left = (days - months).astype(int), (months + MONTH - days).astype(int)
         # Pay days show only once the months have come round a few times.
         for is_in in (gone < _FIRST_DAYS, gone < _EARLY_DAYS, left <= _LAST_DAYS):
             yield Column(

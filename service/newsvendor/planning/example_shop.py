@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 
+from newsvendor.forecasting.calendar import DAY
 from newsvendor.numeric import Array
 from newsvendor.solving.entry import Json
 
@@ -124,7 +125,7 @@ def _sales(random: np.random.Generator, means: Array) -> tuple[Array, Array]:
 @cache
 def example_shop() -> Json:
     random, past = np.random.default_rng(7), 7 * _WEEKS
-    days = _FIRST_DAY + np.arange(past + 7 * _PLANNED_WEEKS)
+    days = _FIRST_DAY + np.arange(past + 7 * _PLANNED_WEEKS) * DAY
     dates, summer = days.astype(str), np.cos(2 * np.pi * (days - _MIDSUMMER).astype(int) / 365)
     traffic = np.resize(_WEEKDAYS, len(days)) * np.where(np.isin(days, _BUSY), _HOLIDAY_LIFT, 1)
     trading = np.flatnonzero(~np.isin(days[:past], _SHUT))
