@@ -13,7 +13,9 @@ CHROMIUM = next(filter(None, map(shutil.which, NAMES)), None)
 PHONE, DESKTOP = 375, 1280
 MARKUP = "<img src=x onerror=alert(1)><a href='x'>it's</a>"
 
-expect.set_options(timeout=30_000)
+PATIENCE_MILLISECONDS = 90_000
+
+expect.set_options(timeout=PATIENCE_MILLISECONDS)
 
 
 @contextmanager

@@ -11,6 +11,13 @@ pytest.register_assert_rewrite("helpers")
 
 # These start servers and browsers. Begun last, one of their files would run on alone at the end.
 SLOW_FOLDERS = ("web", "api", "cli", "project", "client", "partitioned")
+NEARLY_LOWEST_PRIORITY = 18
+
+
+def pytest_configure():
+    # The heavy lane lowers its priority, and would starve beside the other tests. From here it has
+    # little lower to go.
+    os.nice(max(NEARLY_LOWEST_PRIORITY - os.nice(0), 0))
 
 
 def pytest_collection_modifyitems(items):

@@ -1,6 +1,6 @@
 import pytest
 
-from browser import CHROMIUM, PHONE, chromium
+from browser import CHROMIUM, PATIENCE_MILLISECONDS, PHONE, chromium
 
 
 @pytest.fixture(scope="module")
@@ -8,7 +8,9 @@ def context(service):
     if not CHROMIUM:
         pytest.skip("No browser: install Chromium, or set CHROMIUM.")
     with chromium() as browser:
-        yield browser.new_context(base_url=service.url, viewport={"width": PHONE, "height": 740})
+        phone = browser.new_context(base_url=service.url, viewport={"width": PHONE, "height": 740})
+        phone.set_default_timeout(PATIENCE_MILLISECONDS)
+        yield phone
 
 
 @pytest.fixture

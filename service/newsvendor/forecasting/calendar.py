@@ -105,7 +105,7 @@ class Calendar:
         if not self.is_monthly:
             return np.asarray(self.first + periods * self.step * DAY)
         months = self.first.astype("datetime64[M]") + periods * self.step * MONTH
-        return months.astype("datetime64[D]")
+        return np.asarray(months.astype("datetime64[D]"))
 
 
 def _strays(days: Dates, counts: Array) -> Mask:
