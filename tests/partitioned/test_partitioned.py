@@ -14,6 +14,7 @@ import pytest
 
 from files import csv_rows
 from newsvendor.cli.main import main
+from newsvendor.forecasting.calendar import DAY
 from servers import running_cluster, wait_until
 
 write_example = runpy.run_path(Path(__file__).parents[2] / "examples/make_sales.py")[
@@ -121,7 +122,7 @@ def test_items_beyond_the_sample_get_the_same_orders_however_the_work_is_cut(
         )
     listed = [f"{item},9,4,{'ab'[item % 2]},{item % 5 or ''}" for item in range(15)]
     (tmp_path / "items.csv").write_text("\n".join(["item,price,cost,category,lead_time", *listed]))
-    (tmp_path / "future.csv").write_text(f"date,item,promotion\n{dates[-1] + 7},3,1")
+    (tmp_path / "future.csv").write_text(f"date,item,promotion\n{dates[-1] + 7 * DAY},3,1")
     options = (
         "--periods",
         2,
