@@ -9,6 +9,7 @@ from helpers import assert_described, codes, solve
 from newsvendor import NewsvendorError
 from newsvendor.planning.plan import make_plan
 from newsvendor_schemas.files import PlanOptions, PlanResponse
+from planning import shop
 
 DATES = [datetime.date(2026, 1, 5) + datetime.timedelta(day) for day in range(70)]
 UNITS = {
@@ -173,3 +174,11 @@ def test_uploads_and_formats_over_http(http):
         http.post("/v1/plan", content=long(), headers={"content-type": "text/csv"}).status_code
         == 415
     )
+
+
+def test_an_item_that_always_sold_out_is_told_what_to_do_and_spares_the_others():
+    rows = [f"{date},bun,{8 + date.day % 5},1\n{date},tea,3,0" for date in DATES]
+    bun, tea = shop.plan("\n".join(["date,item,units,sold_out", *rows]))["results"]
+    assert bun["quantity"] is None
+    assert "at up to 12 units" in bun["error"] and "Stock more" in bun["error"]
+    assert tea["quantity"] == 3

@@ -28,7 +28,6 @@ from newsvendor.solving.forecasts import histories
 from newsvendor.solving.solver import Progress, quietly
 
 _RECENT_PERIODS, _RECENT_CYCLES = 28, 4
-_UNINFORMED = "Every period is sold out, closed, incomplete or unreadable."
 
 
 def forecast(
@@ -112,6 +111,15 @@ def _notices(forecaster: Forecaster, has_returns: Mask, has_shut: Mask) -> list[
     ]
 
 
+def _why_uninformed(largest_sale: float) -> str:
+    if not largest_sale:
+        return "Every period is sold out, closed, incomplete or unreadable."
+    return (
+        f"Every period is sold out, at up to {largest_sale:.10g} units, so nothing shows how high "
+        "demand goes. Stock more than that for a few periods, or check the column that says so."
+    )
+
+
 def _of_panel(
     panel: Panel,
     has_returns: Mask,
@@ -122,9 +130,10 @@ def _of_panel(
 ) -> tuple[Forecasts, Forecaster]:
     options, history, is_sample = trade.options, History(panel, panel.length), pool.is_empty
     is_informed = any_of(history.is_open & ~panel.sold_out)
+    largest_sales = (panel.sales * history.is_open).max(axis=0)
     economics = [
-        one if knows or one.error else replace(one, error=_UNINFORMED)
-        for one, knows in zip(economics, is_informed, strict=True)
+        one if knows or one.error else replace(one, error=_why_uninformed(largest))
+        for one, knows, largest in zip(economics, is_informed, largest_sales, strict=True)
     ]
     buyer = Buyer.of(economics, panel.is_whole, options.service_level)
 
