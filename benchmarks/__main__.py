@@ -12,6 +12,7 @@ PARTS = (
     "memory",
     "searches",
     "reorders",
+    "shelves",
     "decisions",
     "growth",
     "nights",

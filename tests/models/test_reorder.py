@@ -49,7 +49,9 @@ def test_the_chain_finds_the_known_optima():
         (Bed(1, None, 0.2, 9, 0.2, pack_size=6), 14, 0.01),
         (Bed(1, 4, 1, 4, 0.05, 4), 8, 0.02),
         (Bed(1, 3, 3, 6, 0.1, 3, pack_size=6), 18, 0.02),
-        (Bed(1, 3, 2, 8, 0.1, 3, fixed_cost=3), 14, 0.05),
+        (Bed(1, 3, 2, 8, 0.1, 3, fixed_cost=3), 14, 0.01),
+        (Bed(1, 2, 4, 5, 0.1, 4, fixed_cost=8), 18, 0.01),
+        (Bed(2, 2, 3, 5, 0.1, 2, fixed_cost=4), 16, 0.01),
     ],
 )
 def test_so_it_does_with_lumpy_demand_packs_and_fixed_costs(bed, most, excess):
@@ -191,6 +193,27 @@ def test_certain_demand_gives_what_arithmetic_does(change, quantity):
     assert ordered(SHOP | {"demand": STEADY} | change) == pytest.approx(quantity, abs=1e-6)
 
 
+@pytest.mark.parametrize(
+    ("change", "quantity"),
+    [
+        # A lot sells 20 a day at a margin of 5, for as long as it keeps.
+        ({}, 80),
+        ({"order": {"on_hand": 40}}, 0),
+        ({"order": {"on_hand": 20}}, 80),
+        ({"order": {"pack_size": 25}}, 75),
+        ({"order": {"max_quantity": 50}}, 50),
+        ({"order": {"fixed_cost": 450}}, 0),
+        ({"order": {"on_hand": 40}, "min_fill_rate": 0.9}, 0),
+        ({"order": {"fixed_cost": 450}, "min_fill_rate": 0.9}, 80),
+        ({"review_period": 2}, 80),
+    ],
+)
+def test_a_fixed_cost_buys_what_can_be_sold_before_it_expires(change, quantity):
+    request = SHOP | {"demand": STEADY, "lead_time": 1, "review_period": 1, "shelf_life": 4}
+    order = {"fixed_cost": 60} | change.get("order", {})
+    assert ordered(request | change | {"order": order}) == pytest.approx(quantity, abs=0.5)
+
+
 def test_the_usual_rules_order_sales_that_are_already_lost():
     answer = solve("reorder", SHOP | {"demand": STEADY, "include": ["comparisons"]})
     for rule in ("order_up_to", "safety_stock"):
@@ -237,7 +260,7 @@ def test_a_batch_equals_its_single_requests(random):
         | {"order": {"on_hand": 70.0 * copy, "fixed_cost": 99.0 * copy}, "include": ["curve"]}
         | {"min_fill_rate": 0.9 if copy == 1 else None}
         for family in ("gamma", "poisson")
-        for life in (None, 7, 12)
+        for life in (None, 7, 12, 15)
         for copy in range(3)
     ]
     assert_batch_equals_singles("reorder", requests)

@@ -14,7 +14,10 @@ from newsvendor.planning.report import write_plan
 from newsvendor.solving.parsing import validate
 
 SALES, ITEMS = example.EXAMPLE["sales"], example.EXAMPLE["items"]
-KEEPING = "item,price,cost,on hand,lead time,holding cost,fixed cost\nloaf,3.8,1.4,{},2,0.05,{}\n"
+KEEPING = (
+    "item,price,cost,on hand,lead time,holding cost,fixed cost,shelf life\n"
+    "loaf,3.8,1.4,{},2,0.05,{},{}\n"
+)
 
 
 def made(sales=SALES, items=ITEMS, kind=PLANS["plan"], **options):
@@ -48,9 +51,12 @@ def test_a_change_gives_up_what_a_sum_over_the_forecast_says(quantity):
     assert codes(changed) == ({"order_terms_not_met"} if quantity == 10 else set())
 
 
-@pytest.mark.parametrize(("on_hand", "fixed_cost"), [(60, 0), (60, 90), (330, 90)])
-def test_no_change_to_a_reorder_beats_the_plan_s_own(on_hand, fixed_cost):
-    items = KEEPING.format(on_hand, fixed_cost)
+@pytest.mark.parametrize(
+    ("on_hand", "fixed_cost", "life"),
+    [(60, 0, ""), (60, 90, ""), (330, 90, ""), (60, 90, 5), (330, 90, 5)],
+)
+def test_no_change_to_a_reorder_beats_the_plan_s_own(on_hand, fixed_cost, life):
+    items = KEEPING.format(on_hand, fixed_cost, life)
     own = loaf(items)["quantity"]
     assert (own == 0) == (on_hand > 300)
     lost = {one: loaf(items, one)["profit_given_up"] for one in (own, 0, 30, 380, 900)}
@@ -103,7 +109,7 @@ def test_one_item_alone_has_its_figures_from_the_whole_plan(monkeypatch, budget)
         ]
 
 
-@pytest.mark.parametrize("items", [ITEMS, KEEPING.format(60, 0)])
+@pytest.mark.parametrize("items", [ITEMS, KEEPING.format(60, 0, "")])
 def test_recent_sales_and_the_projected_stock_add_up(items):
     order = loaf(items, periods=2, include="history,request")
     weeks = np.reshape([int(row["units"]) for row in csv_rows(SALES)][:28], (4, 7))
@@ -125,7 +131,7 @@ def test_a_preview_shows_the_columns_and_what_is_missing():
         "cells": ["23", "37", "26", "40", "57"],
     }
     assert (bare["series"], bare["missing"]) == (2, ["margin", "country", "lead_time"])
-    assert made(items=KEEPING.format(0, 0), kind=PREVIEW)["missing"] == ["country"]
+    assert made(items=KEEPING.format(0, 0, ""), kind=PREVIEW)["missing"] == ["country"]
 
 
 def test_a_preview_of_refused_files_still_shows_their_columns():

@@ -201,7 +201,10 @@ def _seconds(request: ReorderRequest) -> float:
     timing = _timing(request)
     tables = sum(2e-4 + 2e-7 * inputs.node_count(demand) for demand in _demands(request))
     curve = 3e-3 * timing.review_period * inputs.tier_count(request) * ("curve" in request.include)
-    return 3e-4 + 8e-5 * timing.followed + tables + curve + 0.01 * ("risk" in request.include)
+    has_fixed_cost = bool(request.order and request.order.fixed_cost)
+    lots = 0.015 * inputs.tier_count(request) * (has_fixed_cost and timing.lasts_a_few_cycles)
+    risk = 0.01 * ("risk" in request.include)
+    return 3e-4 + 8e-5 * timing.followed + tables + curve + lots + risk
 
 
 MODEL = Model(

@@ -9,8 +9,9 @@ from scipy import special
 from newsvendor.models.reorder.lots import Lots
 from newsvendor.models.reorder.needs import Needs
 from newsvendor.models.reorder.paths import PATHS, mean_of
+from newsvendor.models.reorder.perishable_lots import PerishableLot
 from newsvendor.models.reorder.season import Cycle
-from newsvendor.numeric import Array, divide, gather, rank, spread, stack
+from newsvendor.numeric import Array, divide, gather, rank, spread, stack, take
 from newsvendor.ordering.best import best_order
 from newsvendor.ordering.terms import Terms, Tier
 
@@ -19,6 +20,8 @@ _ROUNDS = 8
 # How far an older unit stands in for a fresh one, from exact solutions of small shelves.
 _STANDING_IN = 0.7
 _LOT_TRIALS = 33
+# A lot that would last to within this many cycles of its expiry is limited by its shelf life.
+_CYCLES_TO_SPARE = 1.5
 _ANY_AMOUNT = 1e-9
 
 
@@ -51,6 +54,7 @@ class LongRun:
     cycle: Cycle
     needs: Needs
     lots: Lots
+    terms: Terms
 
     is_money = True
     width = 1
@@ -138,17 +142,34 @@ class LongRun:
 
     def best_quantity(self, terms: Terms, least: Array) -> Array:
         """`least` is the order that the service floors need; NaN where the terms forbid it."""
-        lots, on_hand = self.lots, terms.on_hand
-        floor = np.where(least > 0, on_hand + least, 0.0)
-        if terms.quantity is not None:
-            return best_order(self, terms, floor)
-        free = best_order(self, terms, floor)
-        if not lots.is_lot.any():
-            return free
+        floor = np.where(least > 0, terms.on_hand + least, 0.0)
+        found = best_order(self, terms, floor)
+        if terms.quantity is not None or not self.lots.is_lot.any():
+            return found
         lot = self._best_lot(terms, floor)
-        return np.where(
-            lots.is_lot, np.where((least > 0) | (self._urgency(lot) > 0), lot, 0.0), free
-        )
+        is_due = (least > 0) | (self._urgency(lot) > 0)
+        found = np.where(self.lots.is_lot, np.where(is_due, lot, 0.0), found)
+        for item, perishable in self._perishable_lots.items():
+            own = slice(item, item + 1)
+            found[own] = best_order(perishable, take(terms, own), floor[own])
+        return found
+
+    @cached_property
+    def _perishable_lots(self) -> dict[int, PerishableLot]:
+        """By item, for those whose fixed cost asks for a lot as large as its life allows."""
+        timing, lots = self.cycle.shelf.timing, self.lots
+        if not timing.lasts_a_few_cycles:
+            return {}
+        is_cut_short = lots.size >= lots.demand * (timing.cycles_of_life - _CYCLES_TO_SPARE)
+        is_weighed = lots.is_lot & is_cut_short & (self.terms.fixed_cost > 0) & (self._margin > 0)
+        found = {}
+        for item in np.flatnonzero(is_weighed).tolist():
+            terms = take(self.terms, slice(item, item + 1))
+            later_demand = lots.demand[item] / timing.review_period
+            found[item] = PerishableLot.of(
+                self.cycle, item, terms, lots.unit_cost[item], later_demand
+            )
+        return found
 
     def _best_lot(self, terms: Terms, floor: Array | float = 0.0) -> Array:
         some = terms.on_hand + _ANY_AMOUNT * (terms.on_hand + self.lots.size)
@@ -162,7 +183,11 @@ class LongRun:
             for one in (quantity, np.nan_to_num(lot))
         )
         waits = self.lots.is_lot & (quantity == 0) & ~np.isnan(lot)
-        return np.where(waits, of_lot - self._urgency(lot), own)
+        found = np.where(waits, of_lot - self._urgency(lot), own)
+        stock, cost = terms.on_hand + quantity, terms.cost(quantity)
+        for item, perishable in self._perishable_lots.items():
+            found[item] = perishable.value(stock[item, None], cost[item, None])[0]
+        return found
 
     def _urgency(self, lot: Array) -> Array:
         """How much more it costs to wait for one more cycle than to order the lot a cycle early.
@@ -181,7 +206,6 @@ def long_run(cycle: Cycle, terms: Terms, later_demand: Array) -> LongRun:
     """`later_demand` is the mean of a period after the next delivery."""
     timing = cycle.shelf.timing
     periods = timing.review_period
-    cycles_of_life = (timing.shelf_life or np.inf) / periods
     holding = cycle.economics.holding_cost * periods
-    lots = Lots.of(terms, later_demand * periods, holding, cycles_of_life)
-    return LongRun(cycle, Needs.of(cycle.shelf, later_demand), lots)
+    lots = Lots.of(terms, later_demand * periods, holding, timing.cycles_of_life)
+    return LongRun(cycle, Needs.of(cycle.shelf, later_demand), lots, terms)

@@ -10,6 +10,7 @@ from newsvendor.numeric import ROUNDING, Array, Mask, total
 
 # Past the next delivery, this many periods of a long shelf life are followed one by one.
 _FOLLOWED_LIFE = 21
+_FEW_CYCLES = 8
 # Small chunks bound memory, and keep the paths in the processor's cache.
 _PERIODS_A_CHUNK = 750
 
@@ -41,6 +42,15 @@ class Timing:
     def keeps(self) -> bool:
         """Whether what is left at the next delivery can still be sold."""
         return self.shelf_life is None or self.spare_life > 0
+
+    @property
+    def cycles_of_life(self) -> float:
+        return (self.shelf_life or np.inf) / self.review_period
+
+    @property
+    def lasts_a_few_cycles(self) -> bool:
+        """Whether the order outlasts the next delivery, but soon expires."""
+        return 0 < self.spare_life <= _FOLLOWED_LIFE and self.cycles_of_life <= _FEW_CYCLES
 
     @property
     def items_a_chunk(self) -> int:
