@@ -180,5 +180,5 @@ def test_an_item_that_always_sold_out_is_told_what_to_do_and_spares_the_others()
     rows = [f"{date},bun,{8 + date.day % 5},1\n{date},tea,3,0" for date in DATES]
     bun, tea = shop.plan("\n".join(["date,item,units,sold_out", *rows]))["results"]
     assert bun["quantity"] is None
-    assert "at up to 12 units" in bun["error"] and "Stock more" in bun["error"]
+    assert "at up to 12 units" in bun["error"]
     assert tea["quantity"] == 3

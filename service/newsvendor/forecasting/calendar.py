@@ -13,7 +13,9 @@ Dates = NDArray[np.datetime64]
 MOST_PERIODS = 1100
 WEEK = 7
 DAY, MONTH = np.timedelta64(1, "D"), np.timedelta64(1, "M")
-_YEAR_DAYS, _MONTH_DAYS, _SHORTEST_MONTH = 365.25, 30.44, 28
+_YEAR_DAYS, _MONTH_DAYS = 365.25, 30.44
+# February, less a long weekend.
+_SHORTEST_WORKING_MONTH = 25
 
 # Dates are weekly or monthly when this share of them, and of the rows, keeps to one day.
 _BULK, _NEARLY_ALL_ROWS, _FEWEST_FOR_A_BULK = 0.8, 0.95, 4
@@ -161,7 +163,7 @@ def _monthly(days: Dates, counts: Array) -> Calendar | None:
     day_of_month = (days - months.astype("datetime64[D]")).astype(np.intp) + 1
     is_usual = _bulk(np.where(ends_month, 0, day_of_month), counts)
     gaps = np.diff(days).astype(int)
-    if is_usual is None and len(gaps) and gaps.min() >= _SHORTEST_MONTH - 3:
+    if is_usual is None and len(gaps) and gaps.min() >= _SHORTEST_WORKING_MONTH:
         # Such as the last working day of each month.
         is_even = np.ptp(day_of_month) < WEEK and len(np.unique(months)) == len(days)
         is_usual = np.ones(len(days), dtype=bool) if is_even else None

@@ -10,6 +10,10 @@ _SMALL_MEAN = 8
 _SMALLEST_SPREAD = 0.02
 # The mean and the sd are held within these multiples of the largest sale.
 _HIGHEST_MEAN, _WIDEST_SD = 1.5, 0.5
+# And the mean above this share of what sold.
+_LOWEST_MEAN = 0.1
+# Ratios of tails that are less likely than this are lost in rounding.
+_REMOTE = 1e-12
 
 
 def fill_in(
@@ -21,7 +25,7 @@ def fill_in(
     every period sells out, nothing in the data stops the estimate from growing, so it is held near
     the `largest` sale.
     """
-    mean = np.clip(mean, 0.1 * sales, _HIGHEST_MEAN * largest + is_whole) + 1e-9
+    mean = np.clip(mean, _LOWEST_MEAN * sales, _HIGHEST_MEAN * largest + is_whole) + 1e-9
     variance = np.clip(variance, (_SMALLEST_SPREAD * mean) ** 2, (_WIDEST_SD * largest) ** 2 + mean)
     filled, doubt = np.empty((2, len(sales)))
     small = is_whole & (mean < _SMALL_MEAN)
@@ -36,9 +40,9 @@ def _beyond(floor: Array, mean: Array, variance: Array) -> tuple[Array, Array]:
     """The mean and variance of a gamma, given that it is above `floor`."""
     shape, scale = mean * mean / variance, variance / mean
     none, one = (special.gammaincc(shape + extra, floor / scale) for extra in range(2))
-    first = np.where(none < 1e-12, floor + scale, mean * divide(one, none))
+    first = np.where(none < _REMOTE, floor + scale, mean * divide(one, none))
     spread = variance + (first - mean) * (floor + scale - first)
-    return first, np.where(none < 1e-12, scale * scale, np.maximum(spread, 0))
+    return first, np.where(none < _REMOTE, scale * scale, np.maximum(spread, 0))
 
 
 def _at_least(count: Array, mean: Array, excess: Array) -> tuple[Array, Array]:
@@ -54,7 +58,7 @@ def _at_least(count: Array, mean: Array, excess: Array) -> tuple[Array, Array]:
     tail = chance(0)
     first = mean * divide(chance(1), tail)
     second = first + mean * mean * (1 + 1 / size) * divide(chance(2), tail)
-    is_remote = tail < 1e-12
+    is_remote = tail < _REMOTE
     return np.where(is_remote, count, first), np.where(
         is_remote, 1, np.maximum(second - first**2, 0)
     )

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from newsvendor.forecasting.calendar import WEEK
 from newsvendor.forecasting.smoothing import by_weekday, window_sum
 from newsvendor.numeric import Array, Mask, divide, total
 
@@ -12,8 +13,8 @@ _TOO_BUSY_FOR_A_ZERO = 5.5
 _LOW_SALES, _FEW_LOW_PERIODS = 0.25, 0.04
 # A weekday trades when this share of its periods has sales.
 _TRADING_WEEKDAY = 0.4
-# More scattered zeros than this share are the nature of the demand.
-_LUMPY_ZEROS = 0.2
+# More scattered zeros than this share are the nature of the demand. They lie this near a sale.
+_LUMPY_ZEROS, _NEAR_A_SALE = 0.2, 2
 # A weekday is closed when the last few trading weeks all had it closed.
 _RECENT_WEEKS, _FEWEST_WEEKS, _DAYS_OF_A_TRADING_WEEK = 5, 3, 2
 
@@ -31,7 +32,7 @@ def closed_periods(sales: Array, recorded: Mask, cycle: int) -> Mask:
     low_periods = (selling & (sales < _LOW_SALES * usual)).sum(axis=0)
     has_gap = low_periods <= _FEW_LOW_PERIODS * selling.sum(axis=0)
     trades = by_weekday(selling, cycle) >= _TRADING_WEEKDAY * by_weekday(recorded, cycle)
-    scattered = idle & trades & (window_sum(count, 2, 2) > 0)
+    scattered = idle & trades & (window_sum(count, _NEAR_A_SALE, _NEAR_A_SALE) > 0)
     is_lumpy = scattered.sum(axis=0) > _LUMPY_ZEROS * (recorded & trades).sum(axis=0)
     is_lumpy |= ~(recorded & trades).any(axis=0)
     # The chance of a zero, under a negative binomial as wide as the sales are.
@@ -44,7 +45,7 @@ def closed_periods(sales: Array, recorded: Mask, cycle: int) -> Mask:
 def closed_weekdays(is_open: Mask, cycle: int) -> Mask:
     """For each of the next `cycle` periods, whether it has lately been closed in trading weeks."""
     count = len(is_open)
-    trading = window_sum(is_open.astype(float), 3, 3) >= _DAYS_OF_A_TRADING_WEEK
+    trading = window_sum(is_open.astype(float), WEEK // 2, WEEK // 2) >= _DAYS_OF_A_TRADING_WEEK
     # The days before a new item's first one were not closures.
     trading &= np.cumsum(is_open, axis=0) > 0
     found = np.zeros((cycle, is_open.shape[1]), dtype=bool)

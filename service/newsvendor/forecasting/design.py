@@ -25,6 +25,9 @@ _MOSTLY_ON = 0.75
 _SATURDAY = 5
 # Beyond this many scales, a driver's value is more likely an error than a stronger cause.
 _WIDEST = 6
+# A weekday is usually closed if it was so in this share of the weeks, as they are remembered.
+_USUALLY_CLOSED, _CLOSURE_MEMORY = 0.5, 0.8
+_A_MONDAY = np.datetime64("2024-01-01")
 
 
 @dataclass(frozen=True)
@@ -67,21 +70,20 @@ class Design:
 
     def _weekday(self) -> Array:
         days = self.panel.calendar.date(np.arange(self.panel.shape[0]))
-        return np.asarray((days - np.datetime64("2024-01-01")).astype(int) % WEEK)[:, None]
+        return np.asarray((days - _A_MONDAY).astype(int) % WEEK)[:, None]
 
     def _calendar(self) -> Iterator[Column]:
         if not self._is_daily:
             return
         for day in range(WEEK):
-            yield Column("weekday", (self._weekday() == day) - 1 / WEEK, 3)
+            yield Column("weekday", (self._weekday() == day) - 1 / WEEK, freedom=3)
         days = self.panel.calendar.date(np.arange(self.panel.shape[0]))
         months = days.astype("datetime64[M]")
         gone, left = (days - months).astype(int), (months + MONTH - days).astype(int)
         # Pay days show only once the months have come round a few times.
+        is_seen = float(self.known >= _DAYS_TO_SEE_PAY_DAYS)
         for is_in in (gone < _FIRST_DAYS, gone < _EARLY_DAYS, left <= _LAST_DAYS):
-            yield Column(
-                "time_of_month", is_in[:, None] * float(self.known >= _DAYS_TO_SEE_PAY_DAYS), 0.5
-            )
+            yield Column("time_of_month", is_in[:, None] * is_seen, freedom=0.5)
 
     def _closures(self) -> Iterator[Column]:
         """Shoppers stock up before a closure that the weekday does not explain."""
@@ -90,19 +92,22 @@ class Design:
         panel = self.panel
         closed = np.vstack([~panel.is_recorded, self.history.may_close]).astype(float)
         closed *= np.cumsum(self.history.trades, axis=0) > 0
-        usual = divide(remembered(closed, 0.8, WEEK), remembered(1 + 0 * closed, 0.8, WEEK), 1.0)
+        closures, weeks = (
+            remembered(one, _CLOSURE_MEMORY, WEEK) for one in (closed, np.ones(closed.shape))
+        )
+        unusual = closed * (divide(closures, weeks, 1.0) < _USUALLY_CLOSED)
         for step in (-2, -1, 1):
-            yield Column("closure", shifted(closed * (usual < 0.5), step), 1)
+            yield Column("closure", shifted(unusual, step), freedom=1)
 
     def _holidays(self) -> Iterator[Column]:
         holiday = self.history.is_holiday.astype(float)
         # An order for an eve seldom comes with word of the holiday after it.
         expected = np.maximum(holiday, self.panel.events.is_expected[:, None])
         for step in (NEAR_DAYS if self._is_daily else NEAR_PERIODS)[1:]:
-            yield Column(HOLIDAY, shifted(expected, step) * (1 - expected), 1)
+            yield Column(HOLIDAY, shifted(expected, step) * (1 - expected), freedom=1)
         is_weekend = self._is_daily & (self._weekday() >= _SATURDAY)
-        yield Column(HOLIDAY, holiday * ~is_weekend, 3)
-        yield Column(HOLIDAY, holiday * is_weekend, 1.5)
+        yield Column(HOLIDAY, holiday * ~is_weekend, freedom=3)
+        yield Column(HOLIDAY, holiday * is_weekend, freedom=1.5)
 
     def _completed(self, name: str, when_silent: Array | float) -> Array:
         given, length = self.panel.drivers[name], self.panel.length
@@ -123,7 +128,7 @@ class Design:
             stores = Grouping("store", panel.store, panel.store_count, True)
             count = np.maximum(np.bincount(panel.store, minlength=panel.store_count), 1)
             mean = stores.learn(self.pool, name, lambda: stores.sums(gap) / count)
-            yield Column(name, mean, 1)
+            yield Column(name, mean, freedom=1)
 
     @cached_property
     def regular_price(self) -> Array:
@@ -144,12 +149,12 @@ class Design:
     def _price(self) -> Iterator[Column]:
         prices, known = self.prices, self.prices[: self.known]
         against_usual = np.nan_to_num(np.log(prices / median_where(known, ~np.isnan(known))))
-        yield Column(PRICE, np.clip(_PRICE_SCALE * against_usual, -_WIDEST, _WIDEST), 2)
+        yield Column(PRICE, np.clip(_PRICE_SCALE * against_usual, -_WIDEST, _WIDEST), freedom=2)
         # Shoppers also judge a price by those that they have lately seen.
         cut = np.clip(_PRICE_SCALE * self._gap(np.log(prices)), -_WIDEST, _WIDEST)
-        yield Column(PRICE, cut, 1)
-        yield Column(PRICE, np.maximum(cut, 0), 1)
-        yield Column(PRICE, shifted(cut, 1), 0.5)
+        yield Column(PRICE, cut, freedom=1)
+        yield Column(PRICE, np.maximum(cut, 0), freedom=1)
+        yield Column(PRICE, shifted(cut, 1), freedom=0.5)
         yield from self._of_others(PRICE, cut)
 
     def _driver(self, name: str) -> Iterator[Column]:
@@ -167,24 +172,24 @@ class Design:
         gap = self._gap(values)
         scale = self.pool.shared((name, "scale"), lambda: 2 * float(gap[: self.known].std()))
         gap = np.clip(divide(gap, np.array(scale)), -_WIDEST, _WIDEST)
-        yield Column(name, gap, 1 if given.is_mostly_off else 0.3)
+        yield Column(name, gap, freedom=1 if given.is_mostly_off else 0.3)
         if given.is_mostly_off:
-            yield Column(name, shifted(gap, 1), 0.3)
+            yield Column(name, shifted(gap, 1), freedom=0.3)
             yield from self._of_others(name, gap)
 
     def _switch(self, name: str, on: Array) -> Iterator[Column]:
-        yield Column(name, on, 2)
+        yield Column(name, on, freedom=2)
         if name != PROMOTION:
             return
         # Shoppers who stocked up stay away afterwards.
-        yield Column(name, shifted(on, 1), 0.5)
+        yield Column(name, shifted(on, 1), freedom=0.5)
         yield from self._of_others(name, self._gap(on))
         if self._is_daily:
             starts = on * (shifted(on, 1) == 0)
-            yield Column(name, starts, 0.5)
-            yield Column(name, on * shifted(starts, 1), 0.5)
+            yield Column(name, starts, freedom=0.5)
+            yield Column(name, on * shifted(starts, 1), freedom=0.5)
             week_before = sum(shifted(on, step) for step in range(1, WEEK + 1))
-            yield Column(name, (on == 0) * np.minimum(week_before, 1), 0.5)
+            yield Column(name, (on == 0) * np.minimum(week_before, 1), freedom=0.5)
 
 
 @dataclass(frozen=True)

@@ -24,6 +24,8 @@ from newsvendor.numeric import Array, Index, divide, total
 _ROOM_FOR_THE_LEVEL, _ROOM_FOR_VARIANCE, _ROOM_FOR_THE_TAIL = 1.5, 1.5, 2.75
 # A forecast that is itself beyond anything seen still gets a tail of this many times its mean.
 _TAIL_OF_THE_MEAN = 2
+# A count's tail may reach this many units further, or one sale of 1 would rule out a sale of 3.
+_SPARE_UNITS = 2
 # In learning, an error counts in full up to this many sds, and this many sparse sales.
 _TOLERATED_SDS, _TOLERATED_SALE = 1.5, 1
 # The same for squared errors, in variances and squared sales.
@@ -35,6 +37,8 @@ _LARGE_SEASON = 0.25
 _MOST_PARTS = 3
 # The share added to the variance of a level, for each factor of e in the overlap of its errors.
 _FLATTERY = 0.4
+# Each period of waiting adds this much to that overlap.
+_OVERLAP_OF_A_WAIT = 0.25
 
 
 @dataclass(frozen=True)
@@ -127,7 +131,7 @@ class Forecaster:
     @property
     def _overlap(self) -> float:
         """About how many neighbouring origins make the same error."""
-        return len(self.offsets) + float(self.offsets[0]) / 4
+        return len(self.offsets) + _OVERLAP_OF_A_WAIT * float(self.offsets[0])
 
     def _total(self, levels: Levels) -> Array:
         inputs, exposure = levels.inputs(), self._ahead(levels.factors * self.history.trades)
@@ -218,10 +222,8 @@ class Forecaster:
         selling_share = 1 / (1 + self._levels.wait[origin])
         widened = variance + _FLATTERY * np.log(self._overlap) * of_the_level * selling_share
         is_whole = self.history.panel.is_whole
-        most = (
-            np.maximum(_ROOM_FOR_THE_TAIL * self._most[origin], _TAIL_OF_THE_MEAN * mean)
-            + 2 * is_whole
-        )
+        most = np.maximum(_ROOM_FOR_THE_TAIL * self._most[origin], _TAIL_OF_THE_MEAN * mean)
+        most += _SPARE_UNITS * is_whole
         scores = self.pool.shared("bend", self._learn_bend).scores_for(mean, variance)
         return Prediction(
             mean, widened, scores, np.where(is_whole, np.floor(most), most) * (mean > 0), is_whole

@@ -17,6 +17,8 @@ _FEW_NEIGHBOURS = 6
 # A sale that something explains must clear the bar by this many times more.
 _WITH_A_CAUSE = 20
 _FEWEST_FOR_A_WEEKDAY = 3
+# The same, on a weekday that has been seen less often than that.
+_ON_AN_UNKNOWN_WEEKDAY = 4
 
 
 def _weekday_factors(sales: Array, counts: Mask, cycle: int) -> tuple[Array, Mask]:
@@ -58,7 +60,8 @@ def without_freaks(sales: Array, is_open: Mask, has_cause: Mask, cycle: int, kno
     # A busy Saturday is no freak in a history too short to show what Saturdays are like.
     is_sparse = (counts < is_open.sum(axis=0) / 2)[series[suspects]]
     is_blind = ~knows_weekday[period[suspects], series[suspects]] & ~is_sparse
-    caution = np.maximum(_FEW_NEIGHBOURS / np.maximum(count, 1), 1 + 3 * is_blind)
+    caution = np.where(is_blind, _ON_AN_UNKNOWN_WEEKDAY, 1)
+    caution = np.maximum(_FEW_NEIGHBOURS / np.maximum(count, 1), caution)
     margin = np.maximum(_LEADS * (bar - usual), _SHARE * bar) * caution
     margin = np.maximum(margin, _UNITS * np.sqrt(usual / factor[suspects]))
     margin *= np.where(has_cause[period[suspects], series[suspects]], _WITH_A_CAUSE, 1)

@@ -17,6 +17,8 @@ from newsvendor.numeric import Array, Index, Mask, divide
 SHORT_HISTORY = 14
 # A price this far below the series' median explains a high sale.
 _PRICE_CUT = 0.95
+# So does a holiday within this many periods.
+_NEAR_A_HOLIDAY = 2
 # A sale is no freak when another year reached this share of it, on the same occasion.
 _RECURS = 0.4
 # A store that was closed on this share of the holidays will be on one that it has not yet met.
@@ -164,10 +166,9 @@ class History:
 
     def _has_cause(self) -> Mask:
         panel, length = self.panel, self.panel.length
-        near_holiday = (
-            np.convolve(self.is_holiday.any(axis=1), np.ones(5), "full")[2 : length + 2] > 0
-        )
-        found = np.zeros(panel.sales.shape, dtype=bool) | near_holiday[:, None]
+        holidays = self.is_holiday.any(axis=1, keepdims=True).astype(float)
+        near_holiday = blurred(holidays, _NEAR_A_HOLIDAY)[:length] > 0
+        found = np.zeros(panel.sales.shape, dtype=bool) | near_holiday
         for name, values in panel.drivers.items():
             past = nearest_filled(values[:length])
             usual = median_where(past[: self.known], ~np.isnan(past[: self.known]))

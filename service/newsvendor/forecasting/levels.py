@@ -29,16 +29,26 @@ _FAR_SLOW_WEIGHT = 0.35
 _IMAGINED_PERIODS = 0.1
 # No level falls below this share of the series' mean.
 _FLOOR = 0.06
-# An error counts up to this many times what was due.
-_LARGEST_ERROR = 4
+# An error counts up to this many times what was due, and this many counts more.
+_LARGEST_ERROR, _SPARE_COUNTS = 4, 2
 # A series that sells this many a period shows half of its signal through its noise.
 _HALF_SIGNAL = 5
 # A trend is measured over about this many days, and fades over this many.
 _TREND_DAYS, _TREND_FADES_DAYS = 240, 365
 _SHORTEST_TREND = 12
+# A line must stand clear of this share of the scatter around it, and of this many squared errors
+# of its own mean.
+_SCATTER_SHARE, _SQUARED_ERRORS = 0.25, 4
+# It may move the level by up to this factor.
+_STEEPEST_TREND = 2
+# Its usual weight one period ahead, and what that gains far ahead.
+_TREND_WEIGHT, _FAR_TREND_WEIGHT = 0.3, 0.5
+# How long a group's errors are remembered: by period, by week for one weekday, and by year.
+_ERROR_MEMORIES, _WEEKDAY_MEMORIES, _YEARLY_MEMORY = (0.05, 0.7), (0.5, 0.9), 0.8
 # A group's errors are few and move together, so their weights are held closer to zero.
 _GROUP_SD = 0.12
-_WIDEST_GAP = 3
+# In logarithms: the gap to other series that still counts, and that between two smoothers.
+_WIDEST_GAP, _LARGE_GAP = 3, 2
 _YEARS_TO_COMPARE = 1.25
 
 
@@ -135,11 +145,19 @@ class Levels:
     def base(self) -> Array:
         return self.smoothed[_BASE]
 
+    @property
+    def slow(self) -> Array:
+        return self.smoothed[_BASE - 1]
+
     @cached_property
     def signal(self) -> Array:
         """How much of a period's error is not noise: near 0 for slow sellers, 1 for fast ones."""
         count = np.sqrt(self.base) / self.patterns.dispersion
         return np.asarray(count / (count + _HALF_SIGNAL))
+
+    @cached_property
+    def centred_signal(self) -> Array:
+        return self.signal - 0.5
 
     def inputs(self) -> list[Input]:
         found = [*self._of_smoothers(), self._trend()]
@@ -165,12 +183,11 @@ class Levels:
         for place, level in enumerate(self.smoothed):
             if place != _BASE:
                 gap = np.log(level / self.base)
-                usual = _USUAL_WEIGHTS[place] * near + (place < _BASE) * _FAR_SLOW_WEIGHT * (
-                    1 - near
-                )
-                yield Input(f"level {place}", gap, usual, 0.3)
-                yield Input(f"level {place}, signal", gap * (self.signal - 0.5), sd=0.3)
-                yield Input(f"level {place}, large", gap * np.minimum(np.abs(gap), 2))
+                far_weight = _FAR_SLOW_WEIGHT if place < _BASE else 0
+                usual = _USUAL_WEIGHTS[place] * near + far_weight * (1 - near)
+                yield Input(f"level {place}", gap, usual, sd=0.3)
+                yield Input(f"level {place}, signal", gap * self.centred_signal, sd=0.3)
+                yield Input(f"level {place}, large", gap * np.minimum(np.abs(gap), _LARGE_GAP))
 
     def _trend(self) -> Input:
         """From the slow level to a straight line through the past, as far as the line is clear."""
@@ -187,16 +204,14 @@ class Levels:
         slope = divide(mean(sold * time) - centre * level, spread * (self.age >= _SHORTEST_TREND))
         explained = slope**2 * spread
         rest = np.maximum(mean(divide(sold * sold, exposed)) - level**2 - explained, 0)
-        clarity = divide(explained, explained + 0.25 * rest + 4 * divide(rest, weight))
+        noise = _SCATTER_SHARE * rest + _SQUARED_ERRORS * divide(rest, weight)
+        clarity = divide(explained, explained + noise)
         fades = _TREND_FADES_DAYS / calendar.period_days
         ahead = fades * (1 - np.exp(-self.offsets.mean() / fades))
-        line = np.clip(level + slope * (time - centre + ahead), self.base / 2, self.base * 2)
-        return Input(
-            "trend",
-            clarity * np.log(line / self.smoothed[1]),
-            0.3 + 0.5 * (1 - self._nearness),
-            0.3,
-        )
+        line = level + slope * (time - centre + ahead)
+        line = np.clip(line, self.base / _STEEPEST_TREND, self.base * _STEEPEST_TREND)
+        usual = _TREND_WEIGHT + _FAR_TREND_WEIGHT * (1 - self._nearness)
+        return Input("trend", clarity * np.log(line / self.slow), usual, sd=0.3)
 
     def _on_the_weekdays(self, values: Array, memory: float) -> Array:
         """The discounted sum over earlier periods on the weekdays that are to be forecast."""
@@ -207,21 +222,23 @@ class Levels:
         """What sold and what was due, in counts that do not let large series drown others."""
         precision = self.is_open * (self.sale_count > 0) / (self.patterns.dispersion * np.sqrt(due))
         due = due * precision
-        return np.minimum(self.patterns.demand * precision, _LARGEST_ERROR * due + 2), due
+        return np.minimum(
+            self.patterns.demand * precision, _LARGEST_ERROR * due + _SPARE_COUNTS
+        ), due
 
     def _lately(self, grouping: Grouping, pair: Pair) -> Iterator[Array]:
         if grouping.name != "series":
-            for memory in (0.05, 0.7):
+            for memory in _ERROR_MEMORIES:
                 yield _gap(*(remembered(one, memory) for one in pair))
         if len(self.offsets) < self.history.panel.calendar.cycle:
-            for memory in (0.5, 0.9):
+            for memory in _WEEKDAY_MEMORIES:
                 yield _gap(*(self._on_the_weekdays(one, memory) for one in pair))
 
     def _last_year(self, year: int, pair: Pair) -> Iterator[Array]:
-        earlier = [remembered(one, 0.8, year) for one in pair]
+        earlier = [remembered(one, _YEARLY_MEMORY, year) for one in pair]
         for step in (-1, 0, 1) if len(self.offsets) == 1 else (0,):
             yield _gap(*(sum_ahead(shifted(one, step), self.offsets) for one in earlier))
-        yield _gap(*(remembered(one, 0.7) for one in earlier))
+        yield _gap(*(remembered(one, _ERROR_MEMORIES[-1]) for one in earlier))
 
     def _of_group(
         self, grouping: Grouping, name: str, gaps: Callable[[Pair], Iterator[Array]], pair: Pair
@@ -234,7 +251,7 @@ class Levels:
             label = f"{grouping.name} {name} {place}"
             yield Input(label, values, sd=_GROUP_SD)
             # Fast sellers follow a group to another degree than slow ones do.
-            yield Input(f"{label}, signal", values * (self.signal - 0.5), sd=2 * _GROUP_SD)
+            yield Input(f"{label}, signal", values * self.centred_signal, sd=2 * _GROUP_SD)
 
     def _below_the_others(self) -> Array:
         """In logarithms, how far a level is below that of the typical series with a sale."""
@@ -263,7 +280,7 @@ class Levels:
         yield Input("season", coming(season) - lately, sd=0.1)
         yield Input("fallen", _FLOOR * (self.overall / self.base - 1), sd=0.5)
         yield Input("sparse", self.wait / (1 + self.wait), sd=0.05)
-        yield Input("maybe new", self.maybe_new, 0.2, 0.3)
+        yield Input("maybe new", self.maybe_new, usual_weight=0.2, sd=0.3)
         yield Input("silence", self.silence)
         few = 1 / np.maximum(self.sale_count, 1)
         yield Input("few sales", few)

@@ -18,6 +18,8 @@ _MEDIAN_SQUARE = 0.455
 # Real errors have heavier tails than a normal's.
 _HEAVY_TAILS = 3
 _SMALLEST_VARIANCE = 1e-3
+# Log odds beyond this are certainty, and larger ones would overflow.
+_CERTAIN = 50
 
 
 def in_other_years(values: Array, events: Events) -> Array:
@@ -47,12 +49,8 @@ def _log_factors(grouping: Grouping, got: Array, due: Array, events: Events) -> 
     chance = np.where(events.is_festive[:, None], _FESTIVE_CHANCE, _ORDINARY_CHANCE * (years > 1))
     chance = chance * _CHANCE_SHARE[grouping.name]
     kept = _SPECIAL_SD**2 / (_SPECIAL_SD**2 + variance)
-    odds = (
-        chance
-        / (1 - chance)
-        * np.sqrt(1 - kept)
-        * np.exp(np.minimum(kept * estimate**2 / (2 * variance), 50))
-    )
+    evidence = np.sqrt(1 - kept) * np.exp(np.minimum(kept * estimate**2 / (2 * variance), _CERTAIN))
+    odds = chance / (1 - chance) * evidence
     return np.asarray(odds / (1 + odds) * kept * estimate)
 
 

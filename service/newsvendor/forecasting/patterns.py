@@ -20,6 +20,8 @@ _NEARLY_A_YEAR = 0.9
 # In a series that sells in this share of its periods, the mean squared step is about this many
 # times the median one.
 _DENSE, _MEAN_OVER_MEDIAN = 0.8, 3
+# However steady its steps, a series keeps this share of its dispersion.
+_LEAST_NOISE = 0.01
 
 
 @dataclass(frozen=True)
@@ -53,11 +55,8 @@ class _Learner:
         squares = divide(np.diff(level, axis=0) ** 2 / 2, ((level[1:] + level[:-1]) / 2) ** POWER)
         usual = median_where(squares, is_open[1:] & is_open[:-1]) if len(level) > 2 else dispersion
         is_dense = total((level > 0) * self.is_open) > _DENSE * total(self.is_open)
-        return np.where(
-            is_dense,
-            np.fmin(np.fmax(_MEAN_OVER_MEDIAN * usual, dispersion / 100), dispersion),
-            dispersion,
-        )
+        noise = np.fmax(_MEAN_OVER_MEDIAN * usual, _LEAST_NOISE * dispersion)
+        return np.where(is_dense, np.fmin(noise, dispersion), dispersion)
 
     def occasions(self, mean: Array, dispersion: Array, pool: Pool) -> Array:
         panel, precision = self.history.panel, self.precision(dispersion) * self.is_open

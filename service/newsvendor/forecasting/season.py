@@ -35,7 +35,10 @@ _CLEARANCE = 1.5
 # The same for a swing that only one year has seen, and the log size of a season that it may refine.
 _LONE_CLEARANCE, _CLEAR_SEASON = 4, 0.25
 _SMALLEST_SHARE_OF_A_YEAR = 0.6
-_STEEPEST_GROWTH = 1.0
+# In logarithms a year. Growth is half believed once this share of a year has been seen twice.
+_STEEPEST_GROWTH, _SHARE_TO_SEE_GROWTH = 1.0, 1 / 6
+# Other years speak for a period when they have this share of the periods around it.
+_COVERED = 0.25
 
 
 @dataclass(frozen=True)
@@ -64,7 +67,8 @@ def _yearly_level(sold: Array, exposure: Array, calendar: Calendar) -> Array:
     now, before = total(rate * both), total(shifted(rate, year) * both)
     overlap = total((both > 0).astype(float))
     unit = divide(now + before, 2 * overlap) + 1e-300
-    growth = np.log((now + unit) / (before + unit)) * overlap / (overlap + year / 6)
+    belief = overlap / (overlap + _SHARE_TO_SEE_GROWTH * year)
+    growth = belief * np.log((now + unit) / (before + unit))
     years = np.arange(len(sold))[:, None] / calendar.year
     trend = np.exp(np.clip(growth, -_STEEPEST_GROWTH, _STEEPEST_GROWTH) * (years - years[-1]))
     before_count = year // 2
@@ -92,7 +96,7 @@ def _swings(
     got, due = (blurred(grouping.sums(one), reach) for one in (got, due))
     their_got, their_due = in_other_years(got, calendar), in_other_years(due, calendar)
     years = in_other_years(is_seen.astype(float), calendar)
-    is_covered = blurred(years, reach) > (reach + 1) / 4
+    is_covered = blurred(years, reach) > _COVERED * (reach + 1)
     own = np.log((got + _IMAGINED_COUNT) / (due + _IMAGINED_COUNT))
     theirs = np.log((their_got + _IMAGINED_COUNT) / (their_due + _IMAGINED_COUNT)) * is_covered
     # Alone, a swing is believed as far as it is larger than noise and drift would make it.

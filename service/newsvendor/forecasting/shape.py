@@ -15,18 +15,21 @@ LEVELS = np.array([0.001, 0.01, 0.025, *np.arange(1, 20).round() / 20, 0.975, 0.
 _SCORES = special.ndtri(LEVELS)
 # Demands that stay under this many whole units get a probability for each.
 TABLE_SIZE = 64
+# A demand stays within this many sds of its mean, and as many of its lumps beyond.
+_REACH = 4
 _ERRORS_A_BIN, _MOST_BINS = 1200, 16
 # The plain shape weighs as this many errors do at the median, and as more in the tails.
-_PLAIN_ERRORS = 60
+_PLAIN_ERRORS, _TAIL_POWER = 60, 0.7
 _WIDEST_SCORE = 5.0
+# Beyond this score, a chance is 0 or 1 to the last bit.
+_CERTAIN_SCORE = 40
 _NEGLIGIBLE = 1e-6
 _GOLDEN = (5**0.5 - 1) / 2
 
 
 def _is_small(mean: Array, variance: Array, is_whole: Mask) -> Mask:
-    return np.asarray(
-        is_whole & (mean + 4 * np.sqrt(variance) + 4 * divide(variance, mean) < TABLE_SIZE)
-    )
+    lump = divide(variance, mean)
+    return np.asarray(is_whole & (mean + _REACH * (np.sqrt(variance) + lump) < TABLE_SIZE))
 
 
 def _gamma_shape(mean: Array, variance: Array) -> Array:
@@ -81,7 +84,7 @@ class Bend:
         noise = _noise(mean, variance)
         count = int(np.clip(len(sales) / overlap**0.5 // _ERRORS_A_BIN, 1, _MOST_BINS))
         bins = np.array_split(np.argsort(noise, kind="stable"), count)
-        plain_weight = _PLAIN_ERRORS / (4 * LEVELS * (1 - LEVELS)) ** 0.7
+        plain_weight = _PLAIN_ERRORS / (4 * LEVELS * (1 - LEVELS)) ** _TAIL_POWER
         trust = 1 / (1 + plain_weight * overlap * count / len(sales))
         bent = np.array(
             [_SCORES + trust * (np.quantile(scores[rows], LEVELS) - _SCORES) for rows in bins]
@@ -134,7 +137,7 @@ class Prediction:
         found, series = np.zeros((TABLE_SIZE, len(self.mean))), np.flatnonzero(self.is_table)
         units, bent = np.arange(TABLE_SIZE, dtype=float)[:, None], self.scores[:, series]
         cdf = plain_cdf(units, self.mean[series], self.variance[series], np.array(True))
-        plain = np.clip(special.ndtri(cdf), -40, 40)
+        plain = np.clip(special.ndtri(cdf), -_CERTAIN_SCORE, _CERTAIN_SCORE)
         # Straight lines between the knots, and a plain shift beyond them.
         place = np.clip(rank(bent, plain) - 1, 0, len(LEVELS) - 2)
         start, end = gather(bent, place), gather(bent, place + 1)

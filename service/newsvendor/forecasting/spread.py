@@ -19,6 +19,16 @@ _FIRST_SPREAD, _FIRST_PERIODS, _FIRST_FADES = 0.3, 3, 0.85
 _POOLED_PERIODS, _SEVERAL_SERIES = 2, 10
 # How far a level wanders in a month, as a variance of its logarithm.
 _MONTHLY_DRIFT = 0.012
+# It grows a little slower than time does, since levels partly return.
+_DRIFT_POWER, _DAYS_A_MONTH = 0.8, 30
+# A level rests on about this many cycles, and this many periods more.
+_CYCLES_BEHIND, _PERIODS_BEHIND = 4, 6
+# The usual sales are remembered for this long, and padded by this share of the forecast.
+_USUAL_MEMORY, _PADDING = 0.97, 0.1
+# The first guess weighs as this many totals' errors do. None counts for more than this many of it.
+_FIRST_GUESSES, _LARGEST_SQUARE = 8, 20
+# No input goes beyond these, in logarithms: a ratio of two figures, and a correction or an effect.
+_WIDEST_RATIO, _WIDEST_EFFECT = 3, 2
 # Sales with this relative variance, as a standing order's, wander half as far.
 _STEADY = 0.002
 
@@ -41,7 +51,7 @@ class Spread:
     def _dispersions(self) -> tuple[Array, Array, Array]:
         """Of one-period errors: over a long time, lately, and for a typical series."""
         levels, patterns, known = self.levels, self.levels.patterns, self.levels.history.known
-        due = np.sqrt(levels.base * levels.smoothed[1]) * levels.factors
+        due = np.sqrt(levels.base * levels.slow) * levels.factors
         scored = levels.is_open * (levels.sale_count > 0)
         squares = ((patterns.demand - due) ** 2 + patterns.doubt) * scored
         sizes = self._size(due) * scored
@@ -53,7 +63,7 @@ class Spread:
             return (float(np.median(each)), weight * (len(each) > 1)) if len(each) else (1.0, 0.0)
 
         usual, pooled = levels.pool.shared("dispersion", typical)
-        level, whole = levels.smoothed[1], levels.history.panel.is_whole
+        level, whole = levels.slow, levels.history.panel.is_whole
         first = (_FIRST_SPREAD * level) ** 2 + level * (whole + self.levels.lump)
         early = _FIRST_PERIODS * _FIRST_FADES**levels.sale_count * (1 + levels.wait)
         size = self._size(level)
@@ -78,10 +88,12 @@ class Spread:
         """Unrelated noise in each period, and an error of the level that they all share."""
         levels, offsets = self.levels, self.levels.offsets
         calendar = levels.history.panel.calendar
-        months = (offsets[0] + (len(offsets) - 1) / 3) * calendar.period_days / 30
+        # The mean of a random walk varies as the walk itself does a third of the way along.
+        months = (offsets[0] + (len(offsets) - 1) / 3) * calendar.period_days / _DAYS_A_MONTH
         unsteady = divide(self.noise * self.days, self.noise * self.days + _STEADY * self.mean**2)
-        drift = _MONTHLY_DRIFT * months**0.8 * unsteady
-        periods_behind_the_level = np.minimum(levels.age + 1, 4 * calendar.cycle + 6)
+        drift = _MONTHLY_DRIFT * months**_DRIFT_POWER * unsteady
+        longest = _CYCLES_BEHIND * calendar.cycle + _PERIODS_BEHIND
+        periods_behind_the_level = np.minimum(levels.age + 1, longest)
         shared = self.noise * np.maximum(self.days - 1, 0) / periods_behind_the_level
         return np.asarray(self.noise + shared + drift * self.mean**2 + 1e-200)
 
@@ -89,27 +101,27 @@ class Spread:
         levels, history, offsets = self.levels, self.levels.history, self.levels.offsets
         slow, quick, typical = self._dispersions
         daily = divide(self.mean, self.days) + 1e-100
-        usual = divide(remembered(levels.patterns.demand, 0.97), remembered(levels.is_open, 0.97))
-        usual = usual + 0.1 * daily
+        sums = (remembered(one, _USUAL_MEMORY) for one in (levels.patterns.demand, levels.is_open))
+        usual = divide(*sums) + _PADDING * daily
         exposure = divide(sum_ahead(levels.factors * history.trades, offsets), self.days, 1.0)
         wandering = 1 - self.noise / self.first_guess
         # The errors of this very forecast, as far as their periods were over.
-        delay, weight = int(offsets[-1]), 8 * len(offsets)
-        ratios = np.minimum(self.squares / self.first_guess, 20) * self.is_scored
+        delay, weight = int(offsets[-1]), _FIRST_GUESSES * len(offsets)
+        ratios = np.minimum(self.squares / self.first_guess, _LARGEST_SQUARE) * self.is_scored
         seen, count = (
             shifted(remembered(one, _SLOW_MEMORY), delay) for one in (ratios, self.is_scored)
         )
-        yield Input("lately", np.log(divide(quick, slow, 1.0) + 1e-9), 0.3)
+        own_errors = np.log((seen + weight) / (count + weight))
+        correction = np.abs(np.log(daily / (levels.base * exposure)))
+        yield Input("lately", np.log(divide(quick, slow, 1.0) + 1e-9), usual_weight=0.3)
         yield Input("constant", np.ones((1, 1)), sd=0.3)
         yield Input("wandering", wandering, sd=0.7)
-        yield Input("own errors", np.log((seen + weight) / (count + weight)), 0.4, 0.3)
-        yield Input("beside others", np.clip(np.log(slow / typical + 1e-9), -3, 3), sd=0.1)
-        yield Input("above usual", np.clip(np.log(daily / usual), -3, 3))
+        yield Input("own errors", own_errors, usual_weight=0.4, sd=0.3)
+        yield Input("beside others", _log_ratio(slow / typical + 1e-9), sd=0.1)
+        yield Input("above usual", _log_ratio(daily / usual))
         yield Input("youth", levels.youth, sd=0.4)
-        yield Input("signal", levels.signal - 0.5)
-        yield Input(
-            "corrected", np.minimum(np.abs(np.log(daily / (levels.base * exposure))), 2), sd=0.4
-        )
+        yield Input("signal", levels.centred_signal)
+        yield Input("corrected", np.minimum(correction, _WIDEST_EFFECT), sd=0.4)
         yield Input("moving", np.abs(np.log(levels.smoothed[-1] / levels.base)))
         yield Input("maybe new", levels.maybe_new)
         yield Input("silence", levels.silence)
@@ -123,4 +135,9 @@ class Spread:
         }
         for name, values in marks.items():
             share = divide(sum_ahead(values * trades, offsets), self.days)
-            yield Input(name, np.minimum(share, 2), 0.3 * (name != "festive"), 0.3)
+            usual_weight = 0.0 if name == "festive" else 0.3
+            yield Input(name, np.minimum(share, _WIDEST_EFFECT), usual_weight, sd=0.3)
+
+
+def _log_ratio(ratio: Array) -> Array:
+    return np.asarray(np.clip(np.log(ratio), -_WIDEST_RATIO, _WIDEST_RATIO))
