@@ -6,7 +6,7 @@ from pydantic import TypeAdapter, ValidationError
 from newsvendor.demand.cut import Demand
 from newsvendor.demand.families import PARAMETERS
 from newsvendor.errors import InvalidRequestError
-from newsvendor.fitting import choosing, symptoms
+from newsvendor.fitting import family_choice, symptoms
 from newsvendor.fitting.likelihood import COUNTS, Fit, Sample
 from newsvendor.forecasting import notices
 from newsvendor.forecasting.shape import LEVELS
@@ -32,7 +32,8 @@ def _undated(request: FitRequest, sample: Sample) -> Json:
     family = request.family
     if family in COUNTS and not sample.is_whole:
         raise InvalidRequestError.at("family", f"{family} needs whole sales. Try gamma.")
-    choice = choosing.given(sample, family) if family in PARAMETERS else choosing.choose(sample)
+    is_named = family in PARAMETERS
+    choice = family_choice.given(sample, family) if is_named else family_choice.choose(sample)
     best = choice.best
     gap, found = sample.distance(best), _parametric(sample.widen(best))
     method, reason = "maximum_likelihood", f"The {best.family} has the lowest AIC of those tried."
@@ -50,7 +51,7 @@ def _undated(request: FitRequest, sample: Sample) -> Json:
     remarks = notices.of_counts(*columns)
     warnings = {
         "poor_fit": (
-            choice.is_poor and family in PARAMETERS,
+            choice.is_poor and is_named,
             "The history does not look like this family. Try auto or empirical.",
         ),
         "tail_unseen": (

@@ -3,7 +3,7 @@
 import numpy as np
 
 from newsvendor.errors import InvalidRequestError, LimitExceededError
-from newsvendor.fitting import choice
+from newsvendor.fitting import logit
 from newsvendor.solving import outputs
 from newsvendor.solving.entry import Json, Model
 from newsvendor.solving.inputs import column
@@ -24,7 +24,7 @@ def _solve(request: FitChoiceRequest) -> Json:
     sales, offered = np.nan_to_num(given), ~np.isnan(given)
     sells, share = sales.any(axis=0), request.purchase_share
     customers = column(request.periods, "customers") if share is None else None
-    if customers is None and not choice.are_linked(offered[sales.any(axis=1)][:, sells]):
+    if customers is None and not logit.are_linked(offered[sales.any(axis=1)][:, sells]):
         message = (
             "Some products were never on offer beside the others. Give customers in every period."
         )
@@ -36,7 +36,7 @@ def _solve(request: FitChoiceRequest) -> Json:
         raise InvalidRequestError.at("periods", message)
     preference, error = np.zeros((2, len(ids)))
     try:
-        preference[sells], error[sells] = choice.preferences(
+        preference[sells], error[sells] = logit.preferences(
             sales[:, sells], offered[:, sells], customers
         )
     except np.linalg.LinAlgError:
