@@ -6,7 +6,7 @@ from chain import days, export, forecast, means, sell
 
 from helpers import codes, solve
 from helpers import refusal as refused_field
-from newsvendor.forecasting.calendar import DAY
+from newsvendor.calendar import DAY
 from planning import shop
 
 DATES = days(210)

@@ -8,7 +8,7 @@ from chain import bump, day_of_year, days, export, forecast, means, sell
 from dateutil.easter import easter
 
 from helpers import codes, solve
-from newsvendor.forecasting.calendar import DAY
+from newsvendor.calendar import DAY
 from planning.shop import refusal
 
 

@@ -13,8 +13,8 @@ import pyarrow.parquet
 import pytest
 
 from files import csv_rows
+from newsvendor.calendar import DAY
 from newsvendor.cli.main import main
-from newsvendor.forecasting.calendar import DAY
 from servers import running_cluster, wait_until
 
 write_example = runpy.run_path(Path(__file__).parents[2] / "examples/make_sales.py")[

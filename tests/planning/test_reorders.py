@@ -10,7 +10,7 @@ from scipy import stats
 
 from forecasting.chain import days, export, sell
 from helpers import codes, solve
-from newsvendor.forecasting.calendar import DAY
+from newsvendor.calendar import DAY
 from newsvendor.planning.report import write_plan
 from planning.shop import messages, orders, plan, refusal, table
 

@@ -16,10 +16,10 @@ from newsvendor.cli.files import (
 )
 from newsvendor.cli.terminal import progress, say
 from newsvendor.errors import InvalidRequestError
+from newsvendor.exports.item_list import read_items
 from newsvendor.partitioned import plans
 from newsvendor.partitioned.files import parts_of
 from newsvendor.partitioned.runners import runner
-from newsvendor.planning.exports.item_list import read_items
 from newsvendor.planning.plan import OtherFiles
 from newsvendor.planning.registry import PLANS
 from newsvendor.planning.report import decision_lines, understood_lines, write_plan

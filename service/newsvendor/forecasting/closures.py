@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from newsvendor.forecasting.calendar import WEEK
+from newsvendor.calendar import WEEK
 from newsvendor.forecasting.smoothing import by_weekday, window_sum
 from newsvendor.numeric import Array, Mask, divide, total
 

@@ -6,10 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from newsvendor.forecasting.calendar import MONTH, WEEK
+from newsvendor.calendar import MONTH, WEEK
+from newsvendor.drivers import HOLIDAY, PRICE, PROMOTION
 from newsvendor.forecasting.events import NEAR_DAYS, NEAR_PERIODS
 from newsvendor.forecasting.history import History
-from newsvendor.forecasting.panel import HOLIDAY, PRICE, PROMOTION, Panel
+from newsvendor.forecasting.panel import Panel
 from newsvendor.forecasting.pooling import Grouping, Pool
 from newsvendor.forecasting.smoothing import median_where, nearest_filled, remembered, shifted
 from newsvendor.numeric import Array, divide, pick

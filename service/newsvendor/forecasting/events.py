@@ -8,8 +8,8 @@ from functools import lru_cache
 import numpy as np
 from dateutil.easter import easter
 
+from newsvendor.calendar import Calendar
 from newsvendor.errors import InvalidRequestError
-from newsvendor.forecasting.calendar import Calendar
 from newsvendor.numeric import Index, Mask
 
 # Days from Easter Sunday that move sales in many countries, whether or not they are holidays.

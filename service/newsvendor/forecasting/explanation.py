@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from newsvendor.drivers import HOLIDAY
 from newsvendor.forecasting.forecaster import Forecaster
-from newsvendor.forecasting.panel import HOLIDAY
 from newsvendor.forecasting.shape import Prediction
 from newsvendor.numeric import Array, divide, total
 

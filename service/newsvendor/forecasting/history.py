@@ -5,11 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
+from newsvendor.drivers import HOLIDAY, PRICE, PROMOTION
 from newsvendor.forecasting import occasions, season
 from newsvendor.forecasting.closures import closed_periods, closed_weekdays
 from newsvendor.forecasting.freaks import without_freaks
 from newsvendor.forecasting.off_season import off_season
-from newsvendor.forecasting.panel import HOLIDAY, PRICE, PROMOTION, Panel
+from newsvendor.forecasting.panel import Panel
 from newsvendor.forecasting.silence import Silence, before_launch
 from newsvendor.forecasting.smoothing import blurred, median_where, nearest_filled
 from newsvendor.numeric import Array, Index, Mask, divide

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from newsvendor.forecasting.calendar import Calendar
+from newsvendor.calendar import Calendar
 from newsvendor.forecasting.season import in_other_years
 from newsvendor.forecasting.smoothing import blurred
 from newsvendor.numeric import Array, Mask, divide, total

@@ -5,12 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from newsvendor.forecasting.calendar import WEEK, Calendar
+from newsvendor.calendar import WEEK, Calendar
 from newsvendor.forecasting.events import Events
 from newsvendor.forecasting.pooling import Grouping, Pool
 from newsvendor.numeric import Array, Index, Mask
-
-PROMOTION, PRICE, HOLIDAY = "promotion", "price", "holiday"
 
 
 def rows_needed(length: int, offsets: Index) -> int:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from newsvendor.forecasting.calendar import Calendar
+from newsvendor.calendar import Calendar
+from newsvendor.drivers import PRICE, PROMOTION
 from newsvendor.forecasting.events import Events
-from newsvendor.forecasting.panel import PRICE, PROMOTION
 from newsvendor.numeric import Array, Mask
 
 _LIKE_PERIODS, _FEWEST_LIKE_PERIODS, _RECENT_PERIODS = 8, 3, 14

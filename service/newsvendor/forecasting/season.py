@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from newsvendor.forecasting.calendar import Calendar
+from newsvendor.calendar import Calendar
 from newsvendor.forecasting.pooling import Grouping, Pool
 from newsvendor.forecasting.smoothing import blurred, shifted, window_sum
 from newsvendor.numeric import Array, Index, Mask, divide, total

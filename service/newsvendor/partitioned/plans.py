@@ -11,17 +11,17 @@ import numpy as np
 import orjson
 
 from newsvendor.errors import naming
+from newsvendor.exports import sales as sales_file
+from newsvendor.exports.ids import folded
+from newsvendor.exports.item_list import ItemList, Listing
+from newsvendor.exports.records import Overview, Sales
+from newsvendor.exports.understanding import Understanding
 from newsvendor.forecasting.pooling import Pool
 from newsvendor.partitioned.files import Part, write_whole
 from newsvendor.partitioned.runners import Submit, Task
 from newsvendor.partitioned.runs import BYTES_A_TASK, Folder, results_of
 from newsvendor.planning import newcomers
 from newsvendor.planning.deciding import Orders, decide, within_budget
-from newsvendor.planning.exports import sales as sales_file
-from newsvendor.planning.exports.ids import folded
-from newsvendor.planning.exports.item_list import ItemList, Listing
-from newsvendor.planning.exports.records import Overview, Sales
-from newsvendor.planning.exports.understanding import Understanding
 from newsvendor.planning.forecasting import forecast
 from newsvendor.planning.newcomers import Known
 from newsvendor.planning.panels import sample_of

@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from newsvendor.exports.item_list import ListedItem
+from newsvendor.exports.records import Sales
 from newsvendor.forecasting.smoothing import median_where
 from newsvendor.numeric import Array, Index
-from newsvendor.planning.exports.item_list import ListedItem
-from newsvendor.planning.exports.records import Sales
 from newsvendor.planning.supply import Supplies
 from newsvendor_schemas import limits
 from newsvendor_schemas.files import PlanItem, PlanOptions

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from newsvendor.forecasting.calendar import DAY
+from newsvendor.calendar import DAY
 from newsvendor.numeric import Array
 from newsvendor.solving.entry import Json
 

@@ -5,6 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from newsvendor.exports.item_list import ItemList, ListedItem
+from newsvendor.exports.records import Sales
 from newsvendor.forecasting import notices
 from newsvendor.forecasting.forecaster import Forecaster
 from newsvendor.forecasting.history import History
@@ -16,8 +18,6 @@ from newsvendor.numeric import Array, Mask, any_of, divide, total
 from newsvendor.planning.backtest import RULES, replay
 from newsvendor.planning.buyer import Buyer
 from newsvendor.planning.economics import Economics, economics_of, recent_prices
-from newsvendor.planning.exports.item_list import ItemList, ListedItem
-from newsvendor.planning.exports.records import Sales
 from newsvendor.planning.forecasts import Forecasts, Reach, Remarks, in_reach
 from newsvendor.planning.outlook import Outlook
 from newsvendor.planning.panels import ALL_OWN, NotOwn, Series, less, panel_of, series_a_panel

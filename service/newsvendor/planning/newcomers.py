@@ -7,11 +7,11 @@ from itertools import compress
 
 import numpy as np
 
+from newsvendor.exports.ids import folded
+from newsvendor.exports.item_list import ItemList, ListedItem
 from newsvendor.forecasting.shape import Prediction
 from newsvendor.models.shared.season import Notice
 from newsvendor.planning.economics import economics_of
-from newsvendor.planning.exports.ids import folded
-from newsvendor.planning.exports.item_list import ItemList, ListedItem
 from newsvendor.planning.forecasts import Forecasts, Reach, Remarks, in_reach
 from newsvendor.planning.outlook import Outlook
 from newsvendor.planning.panels import Series

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from newsvendor.exports.future import CLOSED
+from newsvendor.exports.records import Sales
 from newsvendor.forecasting.panel import Panel
 from newsvendor.forecasting.silence import ITEM_BREAK_DAYS, mean_break
 from newsvendor.numeric import Array, Index, Mask, any_of, divide
-from newsvendor.planning.exports.future import CLOSED
-from newsvendor.planning.exports.records import Sales
 from newsvendor.planning.trade import Trade, grid
 from newsvendor.solving.entry import Json
 

@@ -6,18 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from newsvendor.errors import InvalidRequestError, naming
+from newsvendor.exports import sales as sales_file
+from newsvendor.exports.future import Future, read_future
+from newsvendor.exports.ids import folded
+from newsvendor.exports.item_list import ItemList, read_items
+from newsvendor.exports.open_orders import OpenOrders, read_open_orders
+from newsvendor.exports.records import Overview, Sales, united
+from newsvendor.exports.understanding import Understanding
 from newsvendor.forecasting.forecaster import Forecaster
 from newsvendor.forecasting.pooling import Pool
 from newsvendor.numeric import Mask
 from newsvendor.planning import changes, newcomers
 from newsvendor.planning.deciding import Orders, decide, within_budget
-from newsvendor.planning.exports import sales as sales_file
-from newsvendor.planning.exports.future import Future, read_future
-from newsvendor.planning.exports.ids import folded
-from newsvendor.planning.exports.item_list import ItemList, read_items
-from newsvendor.planning.exports.open_orders import OpenOrders, read_open_orders
-from newsvendor.planning.exports.records import Overview, Sales, united
-from newsvendor.planning.exports.understanding import Understanding
 from newsvendor.planning.forecasting import forecast
 from newsvendor.planning.forecasts import Forecasts
 from newsvendor.planning.panels import ALL_OWN, NotOwn, sample_of

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from newsvendor.drivers import HOLIDAY
 from newsvendor.errors import NewsvendorError, TooMuchWorkError, naming
-from newsvendor.forecasting.panel import HOLIDAY
-from newsvendor.planning.exports import sales as sales_file
-from newsvendor.planning.exports.item_list import ItemList, read_items
-from newsvendor.planning.exports.understanding import ColumnTop, Understanding
+from newsvendor.exports import sales as sales_file
+from newsvendor.exports.item_list import ItemList, read_items
+from newsvendor.exports.understanding import ColumnTop, Understanding
 from newsvendor.planning.plan import OtherFiles, Shop
 from newsvendor.solving.entry import Json
 from newsvendor.tables import reading

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from newsvendor.exports.ids import folded
+from newsvendor.exports.records import Overview, StoreDays
+from newsvendor.exports.understanding import Understanding
 from newsvendor.planning.backtest import RULES, STOCK_RULES
-from newsvendor.planning.exports.ids import folded
-from newsvendor.planning.exports.records import Overview, StoreDays
-from newsvendor.planning.exports.understanding import Understanding
 from newsvendor.planning.trade import Trade
 from newsvendor.solving import outputs
 from newsvendor.solving.entry import Json

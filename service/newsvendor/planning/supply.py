@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from newsvendor.forecasting.calendar import Calendar
+from newsvendor.calendar import Calendar
 from newsvendor.models.reorder.shelf import Timing
 from newsvendor.numeric import power_of_two
 from newsvendor_schemas import limits

@@ -5,21 +5,22 @@ from functools import cached_property
 
 import numpy as np
 
+from newsvendor.calendar import Calendar
+from newsvendor.drivers import HOLIDAY, PRICE, PROMOTION
 from newsvendor.errors import InvalidRequestError, LimitExceededError
+from newsvendor.exports.future import CLOSED, Future
+from newsvendor.exports.ids import folded
+from newsvendor.exports.item_list import ItemList
+from newsvendor.exports.open_orders import OpenOrders
+from newsvendor.exports.records import NO_TIME, Overview, Sales, StoreDays
+from newsvendor.exports.understanding import Understanding
 from newsvendor.forecasting import partial
-from newsvendor.forecasting.calendar import Calendar
 from newsvendor.forecasting.closures import closed_periods, closed_weekdays
 from newsvendor.forecasting.events import Events
 from newsvendor.forecasting.off_season import off_season
-from newsvendor.forecasting.panel import HOLIDAY, PRICE, PROMOTION, rows_needed
+from newsvendor.forecasting.panel import rows_needed
 from newsvendor.forecasting.silence import STORE_BREAK_DAYS, Silence, mean_break
 from newsvendor.numeric import Array, Index, Mask, divide
-from newsvendor.planning.exports.future import CLOSED, Future
-from newsvendor.planning.exports.ids import folded
-from newsvendor.planning.exports.item_list import ItemList
-from newsvendor.planning.exports.open_orders import OpenOrders
-from newsvendor.planning.exports.records import NO_TIME, Overview, Sales, StoreDays
-from newsvendor.planning.exports.understanding import Understanding
 from newsvendor.planning.supply import Supplies
 from newsvendor.solving import solver
 from newsvendor.solving.forecasts import offsets_of

@@ -2,14 +2,15 @@
 
 import numpy as np
 
+from newsvendor.calendar import WEEK, Calendar, Dates
 from newsvendor.demand.families import PARAMETERS
+from newsvendor.drivers import HOLIDAY
 from newsvendor.fitting.likelihood import matching
 from newsvendor.forecasting import notices, partial
-from newsvendor.forecasting.calendar import WEEK, Calendar, Dates
 from newsvendor.forecasting.events import Events
 from newsvendor.forecasting.forecaster import Forecaster
 from newsvendor.forecasting.history import History
-from newsvendor.forecasting.panel import HOLIDAY, Panel, rows_needed
+from newsvendor.forecasting.panel import Panel, rows_needed
 from newsvendor.forecasting.pooling import Pool
 from newsvendor.forecasting.shape import LEVELS, Prediction
 from newsvendor.forecasting.silence import STORE_BREAK_DAYS, mean_break

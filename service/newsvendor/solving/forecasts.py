@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from newsvendor.calendar import Calendar, Dates
 from newsvendor.errors import InvalidRequestError
-from newsvendor.forecasting.calendar import Calendar, Dates
 from newsvendor.forecasting.explanation import explain
 from newsvendor.forecasting.forecaster import Forecaster
 from newsvendor.forecasting.shape import LEVELS, Prediction

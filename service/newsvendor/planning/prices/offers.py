@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
+from newsvendor.exports.item_list import ItemList
 from newsvendor.forecasting.pooling import Grouping
 from newsvendor.models.shared.season import Notice
 from newsvendor.numeric import Array, Mask
 from newsvendor.planning.economics import Economics, economics_of
-from newsvendor.planning.exports.item_list import ItemList
 from newsvendor.planning.forecasts import Forecasts
 from newsvendor.planning.prices.response import PriceResponse
 from newsvendor.planning.prices.steps import Steps

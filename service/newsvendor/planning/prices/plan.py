@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from newsvendor.forecasting.panel import PRICE, PROMOTION
+from newsvendor.drivers import PRICE, PROMOTION
 from newsvendor.numeric import Array
 from newsvendor.planning.deciding import Orders, decide, within_budget
 from newsvendor.planning.forecasts import Forecasts

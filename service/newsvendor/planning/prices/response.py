@@ -10,10 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
+from newsvendor.drivers import HOLIDAY, PRICE, PROMOTION
 from newsvendor.forecasting.design import Design
 from newsvendor.forecasting.forecaster import Forecaster
 from newsvendor.forecasting.local_level import LocalLevel
-from newsvendor.forecasting.panel import HOLIDAY, PRICE, PROMOTION
 from newsvendor.forecasting.smoothing import POWER, median_where
 from newsvendor.numeric import Array, Mask, pick, total
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from newsvendor.exports.open_orders import Due
 from newsvendor.forecasting.shape import LEVELS
 from newsvendor.models.shared.season import Notice
 from newsvendor.numeric import Array, take
 from newsvendor.planning import budget, model_requests
 from newsvendor.planning.buyer import Buyer
-from newsvendor.planning.exports.open_orders import Due
 from newsvendor.planning.forecasts import Reach
 from newsvendor.planning.panels import Series
 from newsvendor.planning.reorders.restocking import Choice, Restocking

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from newsvendor.forecasting.panel import HOLIDAY, PRICE, PROMOTION
+from newsvendor.drivers import HOLIDAY, PRICE, PROMOTION
+from newsvendor.exports.columns import namings
+from newsvendor.exports.columns.choosing import Candidate, Chooser
+from newsvendor.exports.columns.headers import Naming
 from newsvendor.numeric import Array
-from newsvendor.planning.exports.columns import namings
-from newsvendor.planning.exports.columns.choosing import Candidate, Chooser
-from newsvendor.planning.exports.columns.headers import Naming
 from newsvendor.tables import cells
 from newsvendor.tables.cells import Bad, Numbers
 from newsvendor_schemas import limits

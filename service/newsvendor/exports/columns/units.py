@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from newsvendor.planning.exports.columns import namings
-from newsvendor.planning.exports.columns.choosing import Candidate, Chooser
-from newsvendor.planning.exports.columns.namings import BY_CONTENTS, CONVINCING
+from newsvendor.exports.columns import namings
+from newsvendor.exports.columns.choosing import Candidate, Chooser
+from newsvendor.exports.columns.namings import BY_CONTENTS, CONVINCING
 from newsvendor.tables import cells
 
 # These words may mean units when they stand alone, as in date, item, sales.

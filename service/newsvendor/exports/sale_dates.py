@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from newsvendor.calendar import Dates
 from newsvendor.errors import InvalidRequestError
-from newsvendor.forecasting.calendar import Dates
-from newsvendor.planning.exports.columns.choosing import Candidate
-from newsvendor.planning.exports.records import NO_TIME
-from newsvendor.planning.exports.rows import Rows
+from newsvendor.exports.columns.choosing import Candidate
+from newsvendor.exports.records import NO_TIME
+from newsvendor.exports.rows import Rows
 from newsvendor.tables import cells, date_columns, dates
 from newsvendor.tables.cells import Bad
 from newsvendor.tables.sheet import Column, combinations

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from newsvendor.forecasting.calendar import Dates
+from newsvendor.calendar import Dates
+from newsvendor.exports.ids import KnownIds, folded
 from newsvendor.numeric import Array, Index, Mask
-from newsvendor.planning.exports.ids import KnownIds, folded
 
 NO_TIME = -1
 _PER_RECORD = ("item", "store", "date", "units", "sold_out", "row", "minute", "price")

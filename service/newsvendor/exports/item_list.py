@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from newsvendor.errors import InvalidRequestError, NewsvendorError, naming
-from newsvendor.planning.exports import continuation, ids, labels, not_sales
-from newsvendor.planning.exports.columns import supply
-from newsvendor.planning.exports.columns.choosing import Candidate, Chooser, stated_header_score
-from newsvendor.planning.exports.columns.item_list import FIGURES, ListColumns, header_score
-from newsvendor.planning.exports.columns.items import holds_codes
-from newsvendor.planning.exports.ids import KnownIds
-from newsvendor.planning.exports.rows import EMPTY, Rows
-from newsvendor.planning.exports.understanding import Understanding
+from newsvendor.exports import continuation, ids, labels, not_sales
+from newsvendor.exports.columns import supply
+from newsvendor.exports.columns.choosing import Candidate, Chooser, stated_header_score
+from newsvendor.exports.columns.item_list import FIGURES, ListColumns, header_score
+from newsvendor.exports.columns.items import holds_codes
+from newsvendor.exports.ids import KnownIds
+from newsvendor.exports.rows import EMPTY, Rows
+from newsvendor.exports.understanding import Understanding
 from newsvendor.solving.parsing import validate
 from newsvendor.tables import reading
 from newsvendor.tables.cells import Bad, Numbers

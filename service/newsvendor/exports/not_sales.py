@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from newsvendor.exports.columns import namings
+from newsvendor.exports.columns.choosing import Candidate, is_same_header
+from newsvendor.exports.columns.headers import plain_words
+from newsvendor.exports.columns.items import is_listed
+from newsvendor.exports.ids import KnownIds
+from newsvendor.exports.rows import Rows
+from newsvendor.exports.sale_dates import DATE_PARTS
 from newsvendor.numeric import Array, Mask
-from newsvendor.planning.exports.columns import namings
-from newsvendor.planning.exports.columns.choosing import Candidate, is_same_header
-from newsvendor.planning.exports.columns.headers import plain_words
-from newsvendor.planning.exports.columns.items import is_listed
-from newsvendor.planning.exports.ids import KnownIds
-from newsvendor.planning.exports.rows import Rows
-from newsvendor.planning.exports.sale_dates import DATE_PARTS
 from newsvendor.tables import cells, dates
 
 

@@ -7,11 +7,11 @@ from functools import cached_property
 from typing import Any
 
 from newsvendor.errors import InvalidRequestError, NewsvendorError
-from newsvendor.planning.exports import ids
-from newsvendor.planning.exports.columns.headers import Meaning, Naming, meaning
-from newsvendor.planning.exports.columns.namings import CONVINCING
-from newsvendor.planning.exports.ids import folded
-from newsvendor.planning.exports.understanding import ColumnTop, Understanding
+from newsvendor.exports import ids
+from newsvendor.exports.columns.headers import Meaning, Naming, meaning
+from newsvendor.exports.columns.namings import CONVINCING
+from newsvendor.exports.ids import folded
+from newsvendor.exports.understanding import ColumnTop, Understanding
 from newsvendor.tables import cells
 from newsvendor.tables.contents import Contents
 from newsvendor.tables.sheet import Sheet, list_headers

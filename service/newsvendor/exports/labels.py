@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from newsvendor.exports import ids
+from newsvendor.exports.columns.choosing import Candidate
+from newsvendor.exports.ids import KnownIds
 from newsvendor.numeric import Index
-from newsvendor.planning.exports import ids
-from newsvendor.planning.exports.columns.choosing import Candidate
-from newsvendor.planning.exports.ids import KnownIds
 from newsvendor.tables.sheet import Column, combinations
 
 

@@ -2,8 +2,8 @@
 
 import re
 
-from newsvendor.planning.exports.columns.choosing import Candidate
-from newsvendor.planning.exports.columns.namings import CONVINCING
+from newsvendor.exports.columns.choosing import Candidate
+from newsvendor.exports.columns.namings import CONVINCING
 from newsvendor.tables.sheet import squash
 
 _CERTAIN = 100

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
 from typing import Any
 
-from newsvendor.planning.exports.columns.vocabulary import FILLERS, IDEAS, PHRASES
+from newsvendor.exports.columns.vocabulary import FILLERS, IDEAS, PHRASES
 from newsvendor.tables.sheet import squash
 
 _LONGEST_HEADER = 120

@@ -3,11 +3,11 @@
 from functools import cache
 from typing import Any
 
-from newsvendor.planning.exports import ids
-from newsvendor.planning.exports.columns import namings
-from newsvendor.planning.exports.columns.choosing import Candidate, Chooser
-from newsvendor.planning.exports.columns.namings import BY_CONTENTS, CONVINCING
-from newsvendor.planning.exports.ids import KnownIds
+from newsvendor.exports import ids
+from newsvendor.exports.columns import namings
+from newsvendor.exports.columns.choosing import Candidate, Chooser
+from newsvendor.exports.columns.namings import BY_CONTENTS, CONVINCING
+from newsvendor.exports.ids import KnownIds
 
 # Holding the item list's ids outweighs any header.
 _OVERLAP_POINTS = 120

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any, Literal
 
-from newsvendor.planning.exports.columns import namings
-from newsvendor.planning.exports.columns import units as unit_columns
-from newsvendor.planning.exports.columns.choosing import POINTS_A_FIELD, Candidate, Chooser
-from newsvendor.planning.exports.columns.dates import choose_date, period_columns
-from newsvendor.planning.exports.columns.headers import Naming, meaning
-from newsvendor.planning.exports.columns.items import choose_item, choose_names, is_listed
-from newsvendor.planning.exports.columns.namings import BY_CONTENTS, CONVINCING
-from newsvendor.planning.exports.ids import KnownIds
+from newsvendor.exports.columns import namings
+from newsvendor.exports.columns import units as unit_columns
+from newsvendor.exports.columns.choosing import POINTS_A_FIELD, Candidate, Chooser
+from newsvendor.exports.columns.dates import choose_date, period_columns
+from newsvendor.exports.columns.headers import Naming, meaning
+from newsvendor.exports.columns.items import choose_item, choose_names, is_listed
+from newsvendor.exports.columns.namings import BY_CONTENTS, CONVINCING
+from newsvendor.exports.ids import KnownIds
 from newsvendor.tables import cells, dates
 from newsvendor.tables.sheet import combinations, is_blank
 

@@ -6,11 +6,10 @@ from typing import Any, get_args
 
 import numpy as np
 
+from newsvendor.calendar import Dates
+from newsvendor.drivers import PRICE
 from newsvendor.errors import InvalidRequestError
-from newsvendor.forecasting.calendar import Dates
-from newsvendor.forecasting.panel import PRICE
-from newsvendor.numeric import Array, Mask, divide
-from newsvendor.planning.exports import (
+from newsvendor.exports import (
     continuation,
     ids,
     labels,
@@ -19,15 +18,16 @@ from newsvendor.planning.exports import (
     prices,
     sale_dates,
 )
-from newsvendor.planning.exports.columns.choosing import Candidate, Chooser, stated_header_score
-from newsvendor.planning.exports.columns.items import holds_codes
-from newsvendor.planning.exports.columns.sales import SalesColumns, header_score
-from newsvendor.planning.exports.drivers import choose_drivers, read_driver
-from newsvendor.planning.exports.item_list import Listing
-from newsvendor.planning.exports.labels import ItemMatcher, Labels
-from newsvendor.planning.exports.records import Sales
-from newsvendor.planning.exports.rows import EMPTY, Rows
-from newsvendor.planning.exports.understanding import Understanding
+from newsvendor.exports.columns.choosing import Candidate, Chooser, stated_header_score
+from newsvendor.exports.columns.items import holds_codes
+from newsvendor.exports.columns.sales import SalesColumns, header_score
+from newsvendor.exports.drivers import choose_drivers, read_driver
+from newsvendor.exports.item_list import Listing
+from newsvendor.exports.labels import ItemMatcher, Labels
+from newsvendor.exports.records import Sales
+from newsvendor.exports.rows import EMPTY, Rows
+from newsvendor.exports.understanding import Understanding
+from newsvendor.numeric import Array, Mask, divide
 from newsvendor.tables import reading
 from newsvendor.tables.cells import Numbers
 from newsvendor_schemas.files import PlanOptions, SalesField

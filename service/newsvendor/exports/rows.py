@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from newsvendor.exports.understanding import Understanding
 from newsvendor.numeric import Array, Mask
-from newsvendor.planning.exports.understanding import Understanding
 from newsvendor.tables import cells
 from newsvendor.tables.cells import Bad, Numbers
 from newsvendor.tables.sheet import Column, Sheet

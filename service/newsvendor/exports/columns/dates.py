@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from newsvendor.planning.exports.columns import namings
-from newsvendor.planning.exports.columns.choosing import Candidate, Chooser
-from newsvendor.planning.exports.columns.headers import Naming
-from newsvendor.planning.exports.columns.namings import BY_CONTENTS, CONVINCING
+from newsvendor.exports.columns import namings
+from newsvendor.exports.columns.choosing import Candidate, Chooser
+from newsvendor.exports.columns.headers import Naming
+from newsvendor.exports.columns.namings import BY_CONTENTS, CONVINCING
 from newsvendor.tables import cells, dates
 
 # Under a header that says so, dates may be outnumbered by subtotals and typing errors.

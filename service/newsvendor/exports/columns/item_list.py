@@ -6,12 +6,12 @@ from difflib import get_close_matches
 from functools import partial
 from typing import Any, get_args
 
-from newsvendor.planning.exports import ids
-from newsvendor.planning.exports.columns import namings, supply
-from newsvendor.planning.exports.columns.choosing import POINTS_A_FIELD, Candidate, Chooser
-from newsvendor.planning.exports.columns.headers import Naming, meaning
-from newsvendor.planning.exports.columns.items import choose_names, name_score
-from newsvendor.planning.exports.columns.namings import BY_CONTENTS, CONVINCING
+from newsvendor.exports import ids
+from newsvendor.exports.columns import namings, supply
+from newsvendor.exports.columns.choosing import POINTS_A_FIELD, Candidate, Chooser
+from newsvendor.exports.columns.headers import Naming, meaning
+from newsvendor.exports.columns.items import choose_names, name_score
+from newsvendor.exports.columns.namings import BY_CONTENTS, CONVINCING
 from newsvendor.tables import cells
 from newsvendor.tables.sheet import is_blank
 from newsvendor_schemas.files import ItemField

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from newsvendor.forecasting.calendar import Dates
+from newsvendor.calendar import Dates
 from newsvendor.numeric import Array, Index
 
 # Prices that are this close, as a share, are one price but for rounding and tax.

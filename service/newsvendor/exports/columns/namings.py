@@ -2,7 +2,7 @@
 
 import re
 
-from newsvendor.planning.exports.columns.headers import Naming
+from newsvendor.exports.columns.headers import Naming
 
 # Below this a header hints at a field, and using it is a guess to warn of.
 CONVINCING = 50

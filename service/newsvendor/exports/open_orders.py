@@ -8,14 +8,14 @@ from functools import partial
 import numpy as np
 
 from newsvendor.errors import InvalidRequestError
-from newsvendor.planning.exports import ids, sale_dates
-from newsvendor.planning.exports.columns import namings, supply
-from newsvendor.planning.exports.columns.choosing import Candidate, Chooser
-from newsvendor.planning.exports.columns.items import choose_item
-from newsvendor.planning.exports.columns.sales import header_score
-from newsvendor.planning.exports.ids import KnownIds
-from newsvendor.planning.exports.rows import EMPTY, Rows
-from newsvendor.planning.exports.understanding import Understanding
+from newsvendor.exports import ids, sale_dates
+from newsvendor.exports.columns import namings, supply
+from newsvendor.exports.columns.choosing import Candidate, Chooser
+from newsvendor.exports.columns.items import choose_item
+from newsvendor.exports.columns.sales import header_score
+from newsvendor.exports.ids import KnownIds
+from newsvendor.exports.rows import EMPTY, Rows
+from newsvendor.exports.understanding import Understanding
 from newsvendor.tables import reading
 from newsvendor.tables.cells import Numbers
 from newsvendor_schemas import limits

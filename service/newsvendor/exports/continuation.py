@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
+from newsvendor.exports.columns.choosing import Candidate, Chooser
+from newsvendor.exports.rows import Rows
+from newsvendor.exports.sale_dates import DATE_PARTS
 from newsvendor.numeric import Index, Mask
-from newsvendor.planning.exports.columns.choosing import Candidate, Chooser
-from newsvendor.planning.exports.rows import Rows
-from newsvendor.planning.exports.sale_dates import DATE_PARTS
 
 # A few empty cells are omissions to report. This many are the way that the file is written.
 _HABITUAL_SHARE, _HABITUAL_ROWS = 0.1, 3

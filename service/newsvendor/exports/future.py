@@ -7,19 +7,19 @@ from functools import partial
 
 import numpy as np
 
+from newsvendor.calendar import Calendar, Dates
 from newsvendor.errors import InvalidRequestError
-from newsvendor.forecasting.calendar import Calendar, Dates
+from newsvendor.exports import ids, sale_dates
+from newsvendor.exports.columns import namings
+from newsvendor.exports.columns.choosing import Chooser, is_same_header
+from newsvendor.exports.columns.dates import choose_date
+from newsvendor.exports.columns.items import choose_item
+from newsvendor.exports.columns.sales import flag_score, header_score
+from newsvendor.exports.drivers import choose_drivers, read_driver
+from newsvendor.exports.ids import KnownIds
+from newsvendor.exports.rows import Rows
+from newsvendor.exports.understanding import Understanding
 from newsvendor.numeric import Array, Mask
-from newsvendor.planning.exports import ids, sale_dates
-from newsvendor.planning.exports.columns import namings
-from newsvendor.planning.exports.columns.choosing import Chooser, is_same_header
-from newsvendor.planning.exports.columns.dates import choose_date
-from newsvendor.planning.exports.columns.items import choose_item
-from newsvendor.planning.exports.columns.sales import flag_score, header_score
-from newsvendor.planning.exports.drivers import choose_drivers, read_driver
-from newsvendor.planning.exports.ids import KnownIds
-from newsvendor.planning.exports.rows import Rows
-from newsvendor.planning.exports.understanding import Understanding
 from newsvendor.tables import reading
 from newsvendor.tables.cells import Numbers
 from newsvendor_schemas.files import PlanOptions

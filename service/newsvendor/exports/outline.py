@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from newsvendor.planning.exports.columns.choosing import Candidate
-from newsvendor.planning.exports.continuation import is_habit, last_filled
-from newsvendor.planning.exports.not_sales import is_total
-from newsvendor.planning.exports.understanding import Understanding
+from newsvendor.exports.columns.choosing import Candidate
+from newsvendor.exports.continuation import is_habit, last_filled
+from newsvendor.exports.not_sales import is_total
+from newsvendor.exports.understanding import Understanding
 from newsvendor.tables import cells, dates
 from newsvendor.tables.sheet import Column, Sheet
 
