@@ -8,7 +8,7 @@ import pytest
 from files import csv_rows
 from newsvendor.catalog.registry import MODELS
 from newsvendor.cli.main import main
-from newsvendor.planning import example
+from newsvendor.planning.example import bakery as example
 
 EXAMPLE = MODELS["newsvendor"].example
 

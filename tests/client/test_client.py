@@ -9,7 +9,7 @@ import pytest
 import newsvendor
 import newsvendor_client as client
 from newsvendor.catalog.registry import MODELS
-from newsvendor.planning import example
+from newsvendor.planning.example import bakery as example
 from newsvendor_schemas import (
     FailedItem,
     NewsvendorRequest,

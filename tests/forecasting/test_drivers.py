@@ -140,7 +140,7 @@ def test_the_explanation_multiplies_to_the_forecast(random):
 
 @pytest.mark.parametrize("fits", [1, 10**9], ids=["one fit", "a fit an order"])
 def test_the_backtest_does_not_see_later_sales(fits, random, monkeypatch):
-    from newsvendor.planning import backtest
+    from newsvendor.planning.backtest import seasons as backtest
 
     seen = []
     forecasters = backtest.forecasters

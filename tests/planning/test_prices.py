@@ -8,7 +8,7 @@ import pytest
 
 from forecasting.chain import days, export
 from helpers import codes, solve
-from newsvendor.planning.report import write_plan
+from newsvendor.planning.report.files import write_plan
 from planning.priced_chain import Chain
 from planning.shop import plan, refusal, table
 

@@ -10,7 +10,7 @@ from forecasting.chain import days, export
 from helpers import codes, solve
 from newsvendor.errors import TooMuchWorkError
 from newsvendor.planning.ranges.plan import make_range
-from newsvendor.planning.report import write_plan
+from newsvendor.planning.report.files import write_plan
 from newsvendor_schemas import RangeOptions
 from planning.shop import orders, plan, table
 from planning.switching_shop import Category

@@ -11,7 +11,7 @@ from scipy import stats
 from forecasting.chain import days, export, sell
 from helpers import codes, solve
 from newsvendor.calendar import DAY
-from newsvendor.planning.report import write_plan
+from newsvendor.planning.report.files import write_plan
 from planning.shop import messages, orders, plan, refusal, table
 
 DATES = days(56)

@@ -6,11 +6,12 @@ import pytest
 from files import csv_rows
 from helpers import codes, solve
 from newsvendor import NewsvendorError
-from newsvendor.planning import example, panels
-from newsvendor.planning.example_shop import example_shop
+from newsvendor.planning.example import bakery as example
+from newsvendor.planning.example.farm_shop import example_shop
+from newsvendor.planning.outlook import panels
 from newsvendor.planning.plan import NO_OTHER_FILES
 from newsvendor.planning.registry import PLANS, PREVIEW
-from newsvendor.planning.report import write_plan
+from newsvendor.planning.report.files import write_plan
 from newsvendor.solving.parsing import validate
 
 SALES, ITEMS = example.EXAMPLE["sales"], example.EXAMPLE["items"]

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 from browser import DESKTOP, MARKUP, PHONE, assert_accessible, choose_file, downloaded, press
 from files import csv_rows, workbook
-from newsvendor.planning import example
+from newsvendor.planning.example import bakery as example
 
 SALES = example.EXAMPLE["sales"]
 

@@ -13,7 +13,7 @@ from newsvendor.catalog.registry import MODELS
 from newsvendor.errors import InvalidRequestError, NewsvendorError, UnsupportedMediaTypeError
 from newsvendor.planning.plan import OtherFiles
 from newsvendor.planning.registry import PLANS, PREVIEW, PlanKind
-from newsvendor.planning.report import write_plan
+from newsvendor.planning.report.files import write_plan
 from newsvendor.solving import problems, solver
 from newsvendor.solving.entry import Json
 from newsvendor.solving.parsing import read_json, unknown_field, validate

@@ -17,7 +17,7 @@ from newsvendor.api.dispatch import Dispatcher
 from newsvendor.api.jobs import Job, Reply, Upload
 from newsvendor.catalog.registry import MODELS
 from newsvendor.errors import DeadlineExceededError
-from newsvendor.planning.example_shop import example_shop
+from newsvendor.planning.example.farm_shop import example_shop
 from newsvendor.planning.registry import PLANS, PREVIEW, PlanKind
 from newsvendor.solving.entry import Model
 from newsvendor.solving.table import template

@@ -22,7 +22,7 @@ from newsvendor.partitioned.files import parts_of
 from newsvendor.partitioned.runners import runner
 from newsvendor.planning.plan import OtherFiles
 from newsvendor.planning.registry import PLANS
-from newsvendor.planning.report import decision_lines, understood_lines, write_plan
+from newsvendor.planning.report.files import decision_lines, understood_lines, write_plan
 from newsvendor.solving.entry import Json
 from newsvendor_schemas.files import PlanOptions
 

@@ -20,16 +20,16 @@ from newsvendor.forecasting.pooling import Pool
 from newsvendor.partitioned.files import Part, write_whole
 from newsvendor.partitioned.runners import Submit, Task
 from newsvendor.partitioned.runs import BYTES_A_TASK, Folder, results_of
-from newsvendor.planning import newcomers
-from newsvendor.planning.deciding import Orders, decide, within_budget
-from newsvendor.planning.forecasting import forecast
-from newsvendor.planning.newcomers import Known
-from newsvendor.planning.panels import sample_of
+from newsvendor.planning.orders.decide import Orders, decide, within_budget
+from newsvendor.planning.outlook import newcomers
+from newsvendor.planning.outlook.forecast import forecast
+from newsvendor.planning.outlook.newcomers import Known
+from newsvendor.planning.outlook.panels import sample_of
 from newsvendor.planning.plan import OtherFiles, beyond_sample, in_sample, trade_of
-from newsvendor.planning.report import Layout, orders_table
-from newsvendor.planning.results import by_name
-from newsvendor.planning.summary import Reading, Tally, bad_rows, summary
-from newsvendor.planning.trade import Trade
+from newsvendor.planning.report.files import Layout, orders_table
+from newsvendor.planning.report.response import Reading, Tally, bad_rows, summary
+from newsvendor.planning.report.results import by_name
+from newsvendor.planning.shop.trade import Trade
 from newsvendor.solving.entry import Json
 from newsvendor.solving.solver import Progress
 from newsvendor_schemas.files import PlanOptions

@@ -16,14 +16,15 @@ from newsvendor.exports.understanding import Understanding
 from newsvendor.forecasting.forecaster import Forecaster
 from newsvendor.forecasting.pooling import Pool
 from newsvendor.numeric import Mask
-from newsvendor.planning import changes, newcomers
-from newsvendor.planning.deciding import Orders, decide, within_budget
-from newsvendor.planning.forecasting import forecast
-from newsvendor.planning.forecasts import Forecasts
-from newsvendor.planning.panels import ALL_OWN, NotOwn, sample_of
-from newsvendor.planning.results import by_name
-from newsvendor.planning.summary import Reading, Tally, bad_rows, summary
-from newsvendor.planning.trade import Trade, refuse_if_empty
+from newsvendor.planning.orders import changes
+from newsvendor.planning.orders.decide import Orders, decide, within_budget
+from newsvendor.planning.outlook import newcomers
+from newsvendor.planning.outlook.coming import Forecasts
+from newsvendor.planning.outlook.forecast import forecast
+from newsvendor.planning.outlook.panels import ALL_OWN, NotOwn, sample_of
+from newsvendor.planning.report.response import Reading, Tally, bad_rows, summary
+from newsvendor.planning.report.results import by_name
+from newsvendor.planning.shop.trade import Trade, refuse_if_empty
 from newsvendor.solving import solver
 from newsvendor.solving.entry import Json
 from newsvendor.solving.solver import Progress, quietly

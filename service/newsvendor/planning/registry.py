@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from newsvendor.planning.example import EXAMPLE, PRICES_EXAMPLE, RANGE_EXAMPLE
+from newsvendor.planning.example.bakery import EXAMPLE, PRICES_EXAMPLE, RANGE_EXAMPLE
 from newsvendor.planning.plan import make_plan
 from newsvendor.planning.preview import make_preview
 from newsvendor.planning.prices.plan import make_prices

@@ -6,10 +6,10 @@ import numpy as np
 
 from newsvendor.catalog import markdowns
 from newsvendor.numeric import Array, divide, take
-from newsvendor.planning.forecasts import Forecasts
+from newsvendor.planning.outlook.coming import Forecasts
 from newsvendor.planning.prices.offers import Offers
 from newsvendor.planning.prices.steps import Steps
-from newsvendor.planning.trade import Trade
+from newsvendor.planning.shop.trade import Trade
 from newsvendor.solving import solver
 from newsvendor.solving.entry import Json
 from newsvendor.solving.inputs import column

@@ -9,11 +9,11 @@ from newsvendor.exports.item_list import ItemList
 from newsvendor.forecasting.pooling import Grouping
 from newsvendor.models.shared.season import Notice
 from newsvendor.numeric import Array, Mask
-from newsvendor.planning.economics import Economics, economics_of
-from newsvendor.planning.forecasts import Forecasts
+from newsvendor.planning.outlook.coming import Forecasts
 from newsvendor.planning.prices.response import PriceResponse
 from newsvendor.planning.prices.steps import Steps
-from newsvendor.planning.trade import Trade
+from newsvendor.planning.shop.economics import Economics, economics_of
+from newsvendor.planning.shop.trade import Trade
 from newsvendor_schemas.prices import PricesOptions
 
 # A new price lies at most this share beyond those that were seen.

@@ -7,8 +7,8 @@ import numpy as np
 
 from newsvendor.drivers import PRICE, PROMOTION
 from newsvendor.numeric import Array
-from newsvendor.planning.deciding import Orders, decide, within_budget
-from newsvendor.planning.forecasts import Forecasts
+from newsvendor.planning.orders.decide import Orders, decide, within_budget
+from newsvendor.planning.outlook.coming import Forecasts
 from newsvendor.planning.plan import NO_OTHER_FILES, OtherFiles, Shop
 from newsvendor.planning.prices import elasticities
 from newsvendor.planning.prices.ladders import for_one_season
@@ -16,7 +16,7 @@ from newsvendor.planning.prices.offers import Offers
 from newsvendor.planning.prices.repricing import Repricing
 from newsvendor.planning.prices.response import PriceResponse
 from newsvendor.planning.prices.results import NO_PRICE, priced
-from newsvendor.planning.trade import Trade
+from newsvendor.planning.shop.trade import Trade
 from newsvendor.solving import outputs, solver
 from newsvendor.solving.entry import Json
 from newsvendor.solving.solver import Progress, quietly

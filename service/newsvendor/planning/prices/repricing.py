@@ -7,13 +7,13 @@ import numpy as np
 
 from newsvendor.models.shared.season import Notice
 from newsvendor.numeric import Array, Mask
-from newsvendor.planning.deciding import Orders, buyer_of, decide, orders_of
-from newsvendor.planning.forecasts import Forecasts
+from newsvendor.planning.orders.decide import Orders, buyer_of, decide, orders_of
+from newsvendor.planning.outlook.coming import Forecasts
 from newsvendor.planning.prices.ladders import best_ladders
 from newsvendor.planning.prices.offers import KEPT, Offers
 from newsvendor.planning.prices.search import Search
 from newsvendor.planning.prices.seller import effect_of, selling_at
-from newsvendor.planning.trade import Trade
+from newsvendor.planning.shop.trade import Trade
 
 # A smaller gain, as a share of the profit, is within the rounding of the forecast.
 _SMALLEST_GAIN = 0.005

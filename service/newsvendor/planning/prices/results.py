@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from newsvendor.planning.model_requests import order_terms
 from newsvendor.planning.prices.ladders import curve_through
 from newsvendor.planning.prices.repricing import Repricing
+from newsvendor.planning.report.requests import order_terms
 from newsvendor.solving.entry import Json
 from newsvendor.solving.forecasts import demand_of
 

@@ -8,7 +8,7 @@ from scipy import special
 
 from newsvendor.models.shared.season import Lines
 from newsvendor.numeric import Array, pick, spread, stack
-from newsvendor.planning.buyer import Buyer
+from newsvendor.planning.orders.buyer import Buyer
 from newsvendor.planning.prices.offers import Offers
 from newsvendor.planning.prices.seller import effect_of, selling_at
 from newsvendor.search.maximise import top_of_parabola

@@ -11,7 +11,7 @@ from newsvendor.models.classic.season import Classic
 from newsvendor.models.markdowns.ladder import Ladder
 from newsvendor.models.reorder import paths
 from newsvendor.numeric import Array, Index, divide, gather, rank, stack
-from newsvendor.planning.buyer import Buyer
+from newsvendor.planning.orders.buyer import Buyer
 from newsvendor.planning.prices.offers import Offers
 
 

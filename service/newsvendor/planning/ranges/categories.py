@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from newsvendor.numeric import Array, gathered
-from newsvendor.planning.economics import Economics
-from newsvendor.planning.forecasts import Forecasts
-from newsvendor.planning.panels import Series
+from newsvendor.planning.outlook.coming import Forecasts
+from newsvendor.planning.outlook.panels import Series
 from newsvendor.planning.ranges import switching
 from newsvendor.planning.ranges.past import Past, correlation
+from newsvendor.planning.shop.economics import Economics
 from newsvendor.solving import outputs
 from newsvendor.solving.entry import Json
 from newsvendor_schemas.ranges import RangeOptions

@@ -13,7 +13,7 @@ from newsvendor.models.substitution.market import Market
 from newsvendor.models.substitution.search import Planner
 from newsvendor.numeric import Array, Mask, divide
 from newsvendor.ordering.best import nearest_order
-from newsvendor.planning.buyer import Buyer, without_bounds
+from newsvendor.planning.orders.buyer import Buyer, without_bounds
 from newsvendor.planning.ranges.categories import Candidate, Shoppers
 from newsvendor.solving import assortment
 from newsvendor.solving.entry import Json

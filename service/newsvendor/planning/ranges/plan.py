@@ -9,14 +9,14 @@ import numpy as np
 from newsvendor.catalog import substitution
 from newsvendor.forecasting.shape import Prediction
 from newsvendor.numeric import Array, gathered
-from newsvendor.planning.deciding import Orders, within_budget
-from newsvendor.planning.forecasts import Forecasts
+from newsvendor.planning.orders.decide import Orders, within_budget
+from newsvendor.planning.outlook.coming import Forecasts
 from newsvendor.planning.plan import NO_OTHER_FILES, OtherFiles, Shop
 from newsvendor.planning.ranges import results
 from newsvendor.planning.ranges.categories import Candidate, Category, Shoppers, categories_of
 from newsvendor.planning.ranges.display import Display
 from newsvendor.planning.ranges.past import Past
-from newsvendor.planning.trade import Trade
+from newsvendor.planning.shop.trade import Trade
 from newsvendor.solving import solver
 from newsvendor.solving.entry import Json
 from newsvendor.solving.solver import Progress, quietly

@@ -8,11 +8,11 @@ import numpy as np
 
 from newsvendor.models.shared.season import Notice
 from newsvendor.numeric import divide
-from newsvendor.planning.deciding import Orders, buyer_of, orders_of
-from newsvendor.planning.forecasts import Forecasts
+from newsvendor.planning.orders.decide import Orders, buyer_of, orders_of
+from newsvendor.planning.outlook.coming import Forecasts
 from newsvendor.planning.ranges.categories import Category
 from newsvendor.planning.ranges.display import Display, Stocked
-from newsvendor.planning.trade import Trade
+from newsvendor.planning.shop.trade import Trade
 from newsvendor.solving import outputs
 from newsvendor.solving.entry import Json
 from newsvendor_schemas.ranges import RangeOptions

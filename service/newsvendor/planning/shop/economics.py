@@ -8,7 +8,7 @@ from newsvendor.exports.item_list import ListedItem
 from newsvendor.exports.records import Sales
 from newsvendor.forecasting.smoothing import median_where
 from newsvendor.numeric import Array, Index
-from newsvendor.planning.supply import Supplies
+from newsvendor.planning.shop.supply import Supplies
 from newsvendor_schemas import limits
 from newsvendor_schemas.files import PlanItem, PlanOptions
 

@@ -8,11 +8,11 @@ from functools import cached_property
 from newsvendor.forecasting.shape import Prediction
 from newsvendor.models.shared.season import Notice
 from newsvendor.numeric import Array, Mask
-from newsvendor.planning.economics import Economics
-from newsvendor.planning.outlook import Outlook
-from newsvendor.planning.panels import Series
-from newsvendor.planning.supply import Supply
-from newsvendor.planning.trade import Trade
+from newsvendor.planning.outlook.panels import Series
+from newsvendor.planning.outlook.runs import Outlook
+from newsvendor.planning.shop.economics import Economics
+from newsvendor.planning.shop.supply import Supply
+from newsvendor.planning.shop.trade import Trade
 from newsvendor.solving.entry import Json
 from newsvendor.solving.forecasts import with_effect
 

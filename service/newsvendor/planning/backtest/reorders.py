@@ -10,9 +10,9 @@ from newsvendor.forecasting.pooling import Pool
 from newsvendor.models.shared.season import Lines
 from newsvendor.numeric import Array, divide, total
 from newsvendor.ordering.best import nearest_order
-from newsvendor.planning.backtest import STOCK_RULES, forecasters
-from newsvendor.planning.outlook import Outlook
-from newsvendor.planning.reorders.restocking import Restocking
+from newsvendor.planning.backtest.seasons import STOCK_RULES, forecasters
+from newsvendor.planning.orders.restocking import Restocking
+from newsvendor.planning.outlook.runs import Outlook
 
 # The rules go by this many last weeks, or longer periods, and keep one more of them to be safe.
 _RECENT_CYCLES = 4

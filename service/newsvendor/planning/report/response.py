@@ -10,8 +10,8 @@ import numpy as np
 from newsvendor.exports.ids import folded
 from newsvendor.exports.records import Overview, StoreDays
 from newsvendor.exports.understanding import Understanding
-from newsvendor.planning.backtest import RULES, STOCK_RULES
-from newsvendor.planning.trade import Trade
+from newsvendor.planning.backtest.seasons import RULES, STOCK_RULES
+from newsvendor.planning.shop.trade import Trade
 from newsvendor.solving import outputs
 from newsvendor.solving.entry import Json
 from newsvendor.solving.forecasts import calendar_warnings

@@ -6,7 +6,7 @@ import numpy as np
 
 from newsvendor.errors import InvalidRequestError
 from newsvendor.numeric import Array
-from newsvendor.planning.panels import Series
+from newsvendor.planning.outlook.panels import Series
 from newsvendor.solving.entry import Json
 from newsvendor_schemas.files import PlanOptions
 

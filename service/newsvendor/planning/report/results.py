@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from newsvendor.models.shared.season import Lines, Notice
-from newsvendor.planning import changes
-from newsvendor.planning.buyer import Buyer
-from newsvendor.planning.economics import Economics
-from newsvendor.planning.panels import Series
-from newsvendor.planning.trade import Trade
+from newsvendor.planning.orders import changes
+from newsvendor.planning.orders.buyer import Buyer
+from newsvendor.planning.outlook.panels import Series
+from newsvendor.planning.shop.economics import Economics
+from newsvendor.planning.shop.trade import Trade
 from newsvendor.solving import outputs
 from newsvendor.solving.entry import Json
 

@@ -15,7 +15,7 @@ from newsvendor.models.shared.season import Answer, Lines, Notice, terms_not_met
 from newsvendor.numeric import Array, Index, Mask, take
 from newsvendor.ordering.best import Objective, best_or_nearest, best_order
 from newsvendor.ordering.terms import Terms
-from newsvendor.planning.economics import Economics
+from newsvendor.planning.shop.economics import Economics
 from newsvendor.solving.inputs import column
 
 # Far beyond any demand, yet finite, for goods that never lose money.

@@ -11,7 +11,7 @@ from newsvendor.exports.records import Sales
 from newsvendor.forecasting.panel import Panel
 from newsvendor.forecasting.silence import ITEM_BREAK_DAYS, mean_break
 from newsvendor.numeric import Array, Index, Mask, any_of, divide
-from newsvendor.planning.trade import Trade, grid
+from newsvendor.planning.shop.trade import Trade, grid
 from newsvendor.solving.entry import Json
 
 # Bounds the memory of one panel, and so the sample from which the chain's effects are learnt.

@@ -12,7 +12,7 @@ from newsvendor.forecasting.panel import Panel
 from newsvendor.forecasting.pooling import Pool
 from newsvendor.numeric import Array, Index, divide, pick, total
 from newsvendor.ordering.best import nearest_order
-from newsvendor.planning.buyer import Buyer
+from newsvendor.planning.orders.buyer import Buyer
 
 RULES = ("plan", "last_time", "mean_of_last_4", "quantile_of_last_12", "perfect_foresight")
 # The rules that reorders are set beside.

@@ -4,9 +4,9 @@ import numpy as np
 
 from newsvendor.forecasting.shape import Prediction
 from newsvendor.numeric import Array
-from newsvendor.planning.buyer import usual_pack
-from newsvendor.planning.economics import Economics
-from newsvendor.planning.supply import Supply
+from newsvendor.planning.orders.buyer import usual_pack
+from newsvendor.planning.shop.economics import Economics
+from newsvendor.planning.shop.supply import Supply
 from newsvendor.solving.entry import Json
 from newsvendor.solving.forecasts import demand_of
 from newsvendor_schemas import limits

@@ -21,7 +21,7 @@ from newsvendor.forecasting.off_season import off_season
 from newsvendor.forecasting.panel import rows_needed
 from newsvendor.forecasting.silence import STORE_BREAK_DAYS, Silence, mean_break
 from newsvendor.numeric import Array, Index, Mask, divide
-from newsvendor.planning.supply import Supplies
+from newsvendor.planning.shop.supply import Supplies
 from newsvendor.solving import solver
 from newsvendor.solving.forecasts import offsets_of
 from newsvendor_schemas import limits

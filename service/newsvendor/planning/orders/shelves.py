@@ -9,14 +9,15 @@ from newsvendor.exports.open_orders import Due
 from newsvendor.forecasting.shape import LEVELS
 from newsvendor.models.shared.season import Notice
 from newsvendor.numeric import Array, take
-from newsvendor.planning import budget, model_requests
-from newsvendor.planning.buyer import Buyer
-from newsvendor.planning.forecasts import Reach
-from newsvendor.planning.panels import Series
-from newsvendor.planning.reorders.restocking import Choice, Restocking
-from newsvendor.planning.results import results_of
-from newsvendor.planning.supply import USUAL_HOLDING_RATE, Supply
-from newsvendor.planning.trade import Trade
+from newsvendor.planning.orders import budget
+from newsvendor.planning.orders.buyer import Buyer
+from newsvendor.planning.orders.restocking import Choice, Restocking
+from newsvendor.planning.outlook.coming import Reach
+from newsvendor.planning.outlook.panels import Series
+from newsvendor.planning.report import requests as model_requests
+from newsvendor.planning.report.results import results_of
+from newsvendor.planning.shop.supply import USUAL_HOLDING_RATE, Supply
+from newsvendor.planning.shop.trade import Trade
 from newsvendor.solving import forecasts
 from newsvendor.solving.entry import Json
 

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import orjson
 
-from newsvendor.planning import changes, purchase_orders
-from newsvendor.planning.backtest import RULES, STOCK_RULES
-from newsvendor.planning.results import FIGURES, STOCK_FIGURES
+from newsvendor.planning.backtest.seasons import RULES, STOCK_RULES
+from newsvendor.planning.orders import changes
+from newsvendor.planning.report import purchase_orders
+from newsvendor.planning.report.results import FIGURES, STOCK_FIGURES
 from newsvendor.solving.entry import Json
 from newsvendor.solving.table import describe
 from newsvendor.tables import writing

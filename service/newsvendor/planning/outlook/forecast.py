@@ -15,15 +15,22 @@ from newsvendor.forecasting.pooling import Pool
 from newsvendor.forecasting.shape import Prediction
 from newsvendor.models.shared.season import Notice
 from newsvendor.numeric import Array, Mask, any_of, divide, total
-from newsvendor.planning.backtest import RULES, replay
-from newsvendor.planning.buyer import Buyer
-from newsvendor.planning.economics import Economics, economics_of, recent_prices
-from newsvendor.planning.forecasts import Forecasts, Reach, Remarks, in_reach
-from newsvendor.planning.outlook import Outlook
-from newsvendor.planning.panels import ALL_OWN, NotOwn, Series, less, panel_of, series_a_panel
-from newsvendor.planning.reorders.replay import replay as replay_reorders
-from newsvendor.planning.reorders.restocking import Restocking
-from newsvendor.planning.trade import Trade
+from newsvendor.planning.backtest.reorders import replay as replay_reorders
+from newsvendor.planning.backtest.seasons import RULES, replay
+from newsvendor.planning.orders.buyer import Buyer
+from newsvendor.planning.orders.restocking import Restocking
+from newsvendor.planning.outlook.coming import Forecasts, Reach, Remarks, in_reach
+from newsvendor.planning.outlook.panels import (
+    ALL_OWN,
+    NotOwn,
+    Series,
+    less,
+    panel_of,
+    series_a_panel,
+)
+from newsvendor.planning.outlook.runs import Outlook
+from newsvendor.planning.shop.economics import Economics, economics_of, recent_prices
+from newsvendor.planning.shop.trade import Trade
 from newsvendor.solving.forecasts import histories
 from newsvendor.solving.solver import Progress, quietly
 

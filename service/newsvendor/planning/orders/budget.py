@@ -14,8 +14,8 @@ from newsvendor.models.portfolio.items import Group, Items
 from newsvendor.models.reorder import paths
 from newsvendor.numeric import Array
 from newsvendor.ordering.terms import Terms
-from newsvendor.planning.buyer import Buyer
-from newsvendor.planning.panels import Series
+from newsvendor.planning.orders.buyer import Buyer
+from newsvendor.planning.outlook.panels import Series
 from newsvendor.solving.inputs import column
 
 # A claim keeps this many equally likely needs.

@@ -11,12 +11,12 @@ from newsvendor.exports.ids import folded
 from newsvendor.exports.item_list import ItemList, ListedItem
 from newsvendor.forecasting.shape import Prediction
 from newsvendor.models.shared.season import Notice
-from newsvendor.planning.economics import economics_of
-from newsvendor.planning.forecasts import Forecasts, Reach, Remarks, in_reach
-from newsvendor.planning.outlook import Outlook
-from newsvendor.planning.panels import Series
-from newsvendor.planning.results import failed
-from newsvendor.planning.trade import Trade
+from newsvendor.planning.outlook.coming import Forecasts, Reach, Remarks, in_reach
+from newsvendor.planning.outlook.panels import Series
+from newsvendor.planning.outlook.runs import Outlook
+from newsvendor.planning.report.results import failed
+from newsvendor.planning.shop.economics import economics_of
+from newsvendor.planning.shop.trade import Trade
 from newsvendor.solving.entry import Json
 
 # How far a new item's level may be from the one that it borrows, as a share of it.

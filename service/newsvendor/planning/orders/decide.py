@@ -6,13 +6,13 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from newsvendor.models.shared.season import Lines
-from newsvendor.planning import budget, changes
-from newsvendor.planning.buyer import Buyer
-from newsvendor.planning.extras import add_extras
-from newsvendor.planning.forecasts import Forecasts
-from newsvendor.planning.reorders.results import Reorders
-from newsvendor.planning.results import results_of
-from newsvendor.planning.trade import Trade
+from newsvendor.planning.orders import budget, changes
+from newsvendor.planning.orders.buyer import Buyer
+from newsvendor.planning.orders.shelves import Reorders
+from newsvendor.planning.outlook.coming import Forecasts
+from newsvendor.planning.report.extras import add_extras
+from newsvendor.planning.report.results import results_of
+from newsvendor.planning.shop.trade import Trade
 from newsvendor.solving.entry import Json
 from newsvendor.solving.forecasts import demand_of
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from newsvendor.numeric import Array, divide
-from newsvendor.planning import model_requests
-from newsvendor.planning.forecasts import Forecasts
-from newsvendor.planning.trade import Trade
+from newsvendor.planning.outlook.coming import Forecasts
+from newsvendor.planning.report import requests as model_requests
+from newsvendor.planning.shop.trade import Trade
 from newsvendor.solving.entry import Json
 
 

@@ -14,9 +14,9 @@ from newsvendor.models.shared.season import Answer, Lines
 from newsvendor.numeric import Array, Index, take
 from newsvendor.ordering.best import best_or_nearest
 from newsvendor.ordering.terms import Terms
-from newsvendor.planning.buyer import Buyer, without_bounds
-from newsvendor.planning.outlook import Outlook
-from newsvendor.planning.supply import Supply
+from newsvendor.planning.orders.buyer import Buyer, without_bounds
+from newsvendor.planning.outlook.runs import Outlook
+from newsvendor.planning.shop.supply import Supply
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""What the plan's orders would have earned beside simple rules."""

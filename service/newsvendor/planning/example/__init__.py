@@ -1,0 +1,1 @@
+"""Made-up shops, for the API's docs and the workbench."""

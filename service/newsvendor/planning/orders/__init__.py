@@ -1,0 +1,1 @@
+"""Decide: from coming demand to orders, for each kind of goods."""

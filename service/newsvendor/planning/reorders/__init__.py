@@ -1,1 +1,0 @@
-"""Orders for items that have a lead time, an open order, or stock that keeps."""
