@@ -8,8 +8,8 @@ import sys
 import numpy as np
 from benchmarks.measuring import duration, header, ratio, row, seconds
 
-from newsvendor.planning.plan import make_plan
-from newsvendor.planning.prices.plan import make_prices
+from newsvendor.planning.plan import make_plan, make_prices
+from newsvendor.planning.shop.read import Files
 from newsvendor.tuning import tune_for_bulk_work
 from newsvendor_schemas import PlanOptions, PricesOptions
 from planning.priced_chain import Chain
@@ -99,7 +99,7 @@ def orange_juice(path):
     options, whole = {"margin": 0.3, "drivers": ["feature"]}, rows.to_csv(index=False).encode()
     is_past = rows.date < sorted(rows.date.unique())[-_HELD_OUT]
     answers = (
-        make_prices(data, None, PricesOptions(**options))
+        make_prices(Files.of(data), PricesOptions(**options))
         for data in (whole, rows[is_past].to_csv(index=False).encode())
     )
     now, earlier = ({one["item"]: one for one in answer["results"]} for answer in answers)
@@ -118,8 +118,8 @@ def orange_juice(path):
         told = "{elasticity:.2f} ± {elasticity_standard_error:.2f}".format(**now[item])
         row(item, told, *(f"{error:.3f}" for error in np.sqrt(squares[-1].mean(axis=1))))
     row("All", "", *(f"{error:.3f}" for error in np.sqrt(np.hstack(squares).mean(axis=1))))
-    priced = seconds(lambda: make_prices(whole, None, PricesOptions(**options)), 3)
-    plain = seconds(lambda: make_plan(whole, None, PlanOptions(**options)), 3)
+    priced = seconds(lambda: make_prices(Files.of(whole), PricesOptions(**options)), 3)
+    plain = seconds(lambda: make_plan(Files.of(whole), PlanOptions(**options)), 3)
     header("Prices", "The plain plan", "Ratio")
     row(duration(priced), duration(plain), ratio(priced / plain))
 

@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 import pandas
 
-from newsvendor.planning.plan import OtherFiles, make_plan
+from newsvendor.planning.plan import make_plan
+from newsvendor.planning.shop.read import Files
 from newsvendor_schemas.files import PlanOptions
 
 SERIES = ["item", "store"]
@@ -60,9 +61,9 @@ class Panel:
         sales = rows[rows.date < dates[origin]].to_csv(index=False).encode()
         known = [name for name in (*self.drivers, "closed") if name in rows]
         future = rows.loc[rows.date.isin(covered), ["date", *SERIES, *known]]
-        files = OtherFiles(future.to_csv(index=False).encode() if known else None)
+        files = Files.of(sales, None, future.to_csv(index=False).encode() if known else None)
         asked = PlanOptions(start=covered[0], periods=periods, drivers=self.drivers, **options)
-        return lambda: make_plan(sales, None, asked, files)["results"]
+        return lambda: make_plan(files, asked)["results"]
 
     def by_series(self, results, figures):
         """In the order of the tables' columns, with 0 for a series that got no order."""

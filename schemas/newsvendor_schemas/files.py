@@ -31,6 +31,7 @@ MEDIA_TYPES = {
 }
 
 Periods = Annotated[int, Field(ge=0, le=limits.HORIZON_PERIODS), NotBoolean]
+Goods = Literal["lasting", "fresh", "seasonal"]
 
 SalesField = Literal[
     "date",
@@ -77,6 +78,7 @@ ItemField = Literal[
     "shelf_life",
     "on_order",
     "listing_cost",
+    "goods",
 ]
 
 
@@ -124,10 +126,14 @@ _ChangesFromText = object_from_text('[{"item": "bun", "quantity": 24}]', "list")
 class PlanOptions(FileOptions):
     """What the orders must cover."""
 
+    goods: Goods | None = None
+    """Whether the goods keep and are reordered, are ordered for each period, or are bought once."""
+    today: Date | None = None
+    """The day of the order. Stock is counted before its sales. Left out, it follows the export."""
     periods: Annotated[Periods, Field(ge=1)] = 1
     """How many periods of the export, usually days, one order covers."""
     start: Date | None = None
-    """The first period that the order covers. Left out, the next on which any store is open."""
+    """The first period that the order covers. Left out, the first from today with a store open."""
     backtest: Periods = 0
     """How many past orders to replay, to see what they would have earned. 0 for none."""
     margin: InnerShare | None = None
@@ -219,6 +225,16 @@ class PlanItem(Input):
     holding_cost: NonNegative = 0.0
     on_order: NonNegative = 0.0
     listing_cost: NonNegative = 0.0
+    goods: Goods | None = None
+
+
+class Delivery(Output):
+    """One period's order of fresh goods."""
+
+    date: Date
+    """The period in which it is sold."""
+    quantity: float
+    """How many to order, in units."""
 
 
 class PlannedOrder(Output):
@@ -246,6 +262,10 @@ class PlannedOrder(Output):
     """The chance of not selling out, from 0 to 1."""
     fill_rate: float | None
     """The share of demand served, from 0 to 1."""
+    goods: str | None = None
+    """How it was decided: as lasting, fresh or seasonal goods."""
+    deliveries: list[Delivery] | None = None
+    """For fresh goods: the order for each period. The other figures are their totals."""
     supplier: str | None = None
     """Whom to order from, if the item list says."""
     unit_cost: float | None = None
@@ -365,6 +385,8 @@ class PlanResponse(Output):
 
     period: str
     """The length of one period of the export, such as day or week."""
+    today: Date | None = None
+    """The day on which the orders are taken to be placed."""
     for_dates: list[Date]
     """The periods that the orders cover."""
     results: list[PlannedOrder]

@@ -30,6 +30,6 @@ class PlanPreview(Output):
     series: int
     """How many pairs of an item and a store have sales."""
     missing: list[str]
-    """The options worth asking for, as no file gives them: margin, country, lead_time."""
+    """The options worth asking for, as no file gives them: margin, country, lead_time, goods."""
     warnings: list[Notice]
     """Things to check about the files as a whole."""

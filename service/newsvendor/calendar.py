@@ -55,7 +55,7 @@ class Calendar:
         is_stray = _strays(days, counts)
         strays, days, counts = days[is_stray], days[~is_stray], counts[~is_stray]
         grid = _monthly(days, counts) or _weekly(days, counts) or cls(days[0], 1, False)
-        periods = grid.place(days)
+        periods = grid._counts_for(days)
         start = int(periods[periods > periods.max() - MOST_PERIODS].min())
         return replace(
             grid,
@@ -93,12 +93,31 @@ class Calendar:
         return self._elapsed(dates) // self.step
 
     def place(self, dates: Dates) -> Index:
-        """The period that each sale counts for; negative for a stray or one that is too old."""
-        periods = self.period(dates) + np.isin(dates, self.early)
-        return np.where(np.isin(dates, self.strays), -1, periods)
+        """The period that each sale counts for; negative for a stray, or one outside them all."""
+        is_left_out = np.isin(dates, self.strays) | self.is_too_new(dates)
+        return np.where(is_left_out, -1, self._counts_for(dates))
+
+    def _counts_for(self, dates: Dates) -> Index:
+        return np.asarray(self.period(dates) + np.isin(dates, self.early))
 
     def is_too_old(self, dates: Dates) -> Mask:
-        return np.asarray((self.place(dates) < 0) & ~np.isin(dates, self.strays))
+        return np.asarray((self._counts_for(dates) < 0) & ~np.isin(dates, self.strays))
+
+    def is_too_new(self, dates: Dates) -> Mask:
+        return np.asarray((self._counts_for(dates) >= self.length) & ~np.isin(dates, self.strays))
+
+    def without_last(self) -> "Calendar":
+        short = tuple(period for period in self.short if period < self.length - 1)
+        return replace(self, length=self.length - 1, short=short)
+
+    def ahead(self, day: np.datetime64) -> int:
+        """A day's period, where 0 is the one that follows the history."""
+        return int(self.period(np.array([day]))[0]) - self.length
+
+    def coming(self, ahead: int) -> np.datetime64:
+        """The first day of such a period."""
+        day: np.datetime64 = self.date(np.array([self.length + ahead]))[0]
+        return day
 
     def starts_period(self, dates: Dates) -> Mask:
         return np.asarray(self._elapsed(dates) % self.step == 0)

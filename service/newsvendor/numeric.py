@@ -112,12 +112,14 @@ def divide(top: Array, bottom: Array, otherwise: Array | float = 0.0) -> Array:
 
 
 def take(holder: Holder, items: Index | slice) -> Holder:
-    """The same dataclass, tuple or array, for some of its items."""
+    """The same dataclass, tuple, dict or array, for some of its items."""
     found: Any = holder
     if isinstance(holder, np.ndarray):
         found = holder[..., items]
     elif isinstance(holder, tuple):
         found = tuple(take(part, items) for part in holder)
+    elif isinstance(holder, dict):
+        found = {name: take(part, items) for name, part in holder.items()}
     elif is_dataclass(holder) and not isinstance(holder, type):
         parts = {field.name: take(getattr(holder, field.name), items) for field in fields(holder)}
         found = replace(holder, **parts)

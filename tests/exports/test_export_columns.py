@@ -4,7 +4,10 @@ import csv
 import datetime
 
 import pytest
-from shop import (
+
+from files import workbook
+from helpers import codes
+from planning.shop import (
     BY_CODE,
     BY_NAME,
     CODES,
@@ -12,15 +15,13 @@ from shop import (
     NAMES,
     export,
     messages,
+    of_the_files,
     orders,
     plan,
     refusal,
     table,
     totals,
 )
-
-from files import workbook
-from helpers import codes
 
 HAS_CODES = {
     "square": export(
@@ -186,7 +187,7 @@ HAS_NAMES = {
 
 
 def assert_sure(found):
-    assert not codes(found) - {"columns_ignored"}
+    assert not of_the_files(found) - {"columns_ignored"}
 
 
 @pytest.mark.parametrize("items", [CODES, NAMES, None], ids=["codes", "names", "no list"])
@@ -272,7 +273,7 @@ def test_two_readings_are_never_chosen_between_silently():
     close = export("Date,SKU,Qty ordered,Net quantity", "{day},{code},{units},1")
     assert "Net quantity differs" in messages(plan(close), "column_guessed")
     stated = plan(close, columns={"units": "Net quantity"})
-    assert (orders(stated), codes(stated)) == ({"MUG-1": 3, "TEA-9": 2}, {"columns_ignored"})
+    assert (orders(stated), of_the_files(stated)) == ({"MUG-1": 3, "TEA-9": 2}, {"columns_ignored"})
 
 
 @pytest.mark.parametrize(
@@ -343,4 +344,4 @@ def test_every_header_that_saved_files_may_have_is_still_read(field):
         header = ",".join(spelling if name == field else name for name in cells)
         found = plan(export(header, ",".join(cells.values()), source=totals), CODES)
         assert found["understood"]["sales"]["columns"][field] == spelling
-        assert not codes(found)
+        assert not of_the_files(found)

@@ -4,11 +4,22 @@ import datetime
 
 import numpy as np
 import pytest
-from shop import BY_CODE, CODES, DAYS, export, messages, orders, plan, refusal, table, totals
 
 from files import workbook
-from helpers import codes
 from newsvendor.tables import dates
+from planning.shop import (
+    BY_CODE,
+    CODES,
+    DAYS,
+    export,
+    messages,
+    of_the_files,
+    orders,
+    plan,
+    refusal,
+    table,
+    totals,
+)
 
 
 def left_out(found):
@@ -208,7 +219,7 @@ def test_the_bulk_of_the_dates_settles_their_order():
     assert (found["for_dates"], len(found["bad_rows"])) == (["2026-10-05"], 1)
     months = [datetime.date(2025 + month // 12, month % 12 + 1, 1) for month in range(15)]
     found = plan(daily("{day:%d/%m/%Y},A,10", days=months))
-    assert (found["period"], codes(found)) == ("month", {"date_order_guessed"})
+    assert (found["period"], of_the_files(found)) == ("month", {"date_order_guessed"})
 
 
 def test_dates_that_excel_half_converted_are_put_back():
@@ -216,7 +227,7 @@ def test_dates_that_excel_half_converted_are_put_back():
         return f"{day:%m/%d/%Y}" if day.day > 12 else datetime.date(2026, day.day, day.month)
 
     found = plan(workbook([["date", "item", "units"], *([cell(day), "A", 10] for day in DAYS)]))
-    assert (found["for_dates"], codes(found)) == (["2026-10-05"], {"date_order_guessed"})
+    assert (found["for_dates"], of_the_files(found)) == (["2026-10-05"], {"date_order_guessed"})
 
 
 @pytest.mark.parametrize("typed", ["2027-09-20", "2062-09-20", "2016-09-20", "2026-12-20"])
@@ -263,7 +274,7 @@ def test_a_partial_last_period_is_left_out(days, random):
     whole = plan(table([("date", "item", "units"), *zip(days, "A" * 99, units, strict=False)]))
     units[-1] *= 0.4
     cut = plan(table([("date", "item", "units"), *zip(days, "A" * 99, units, strict=False)]))
-    assert (codes(whole), codes(cut)) == (set(), {"last_period_partial"})
+    assert (of_the_files(whole), of_the_files(cut)) == (set(), {"last_period_partial"})
     assert orders(cut)["A"] == pytest.approx(orders(whole)["A"], rel=0.08)
     assert cut["for_dates"] == whole["for_dates"]
 
@@ -275,9 +286,9 @@ def test_times_of_day_show_a_day_that_is_nearly_whole():
     ]
     sales = daily(*rows, header="date,time,item,units").rsplit("\n", 2)[0]
     found = plan(sales)
-    assert (orders(found), codes(found)) == ({"A": 50}, {"last_period_partial"})
+    assert (orders(found), of_the_files(found)) == ({"A": 50}, {"last_period_partial"})
 
 
 def test_a_quiet_weekday_is_not_a_partial_day():
     rows = [(day, "A", 20 if day.weekday() == 6 else 200) for day in DAYS]
-    assert not codes(plan(table([("date", "item", "units"), *rows])))
+    assert not of_the_files(plan(table([("date", "item", "units"), *rows])))

@@ -2,21 +2,22 @@
 
 import numpy as np
 import pytest
-from shop import (
+
+from helpers import codes
+from planning.shop import (
     BY_CODE,
     BY_NAME,
     CODES,
     DAYS,
     export,
     messages,
+    of_the_files,
     orders,
     plan,
     refusal,
     table,
     totals,
 )
-
-from helpers import codes
 
 SALES = export("date,sku,product,units", "{day},{code},{name},{units}", source=totals)
 NOISY = table(
@@ -58,7 +59,7 @@ def test_item_lists_as_they_are_downloaded(name):
     assert orders(found) == {"MUG-1": 5, "TEA-9": 3}
     assert [one["name"] for one in found["results"]] == ["Blue mug", "Green tea"]
     assert found["expected_profit"] == pytest.approx(7 * 12 - 5 * 5 + 3 * 2.5, rel=0.01)
-    assert codes(found) <= {"columns_ignored"}
+    assert of_the_files(found) <= {"columns_ignored"}
 
 
 def test_an_export_may_know_the_items_by_name_and_variant():
@@ -163,7 +164,7 @@ def test_a_service_level_alone_gives_the_least_order_that_meets_it(level):
     found = plan(NOISY, service_level=level, backtest=3)
     (result,) = found["results"]
     assert (result["expected_profit"], found["expected_profit"]) == (None, 0)
-    assert (found["backtest"]["orders"], "backtest_too_short" in codes(found)) == (0, True)
+    assert (found["backtest"]["orders"], "backtest_too_short" in of_the_files(found)) == (0, True)
     less = f"item,max_quantity\nA,{result['quantity'] - 1}"
     (short,) = plan(NOISY, less, service_level=level)["results"]
     assert short["in_stock_probability"] < level <= result["in_stock_probability"]

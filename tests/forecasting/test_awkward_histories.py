@@ -8,6 +8,7 @@ from helpers import codes, solve
 from newsvendor.demand.counts import NegativeBinomial
 from newsvendor.demand.cut import Demand
 from newsvendor.planning.plan import make_plan
+from newsvendor.planning.shop.read import Files
 from newsvendor_schemas import PlanOptions
 
 
@@ -21,7 +22,7 @@ def plan(columns, period, **options):
         if units
     ]
     sales = "\n".join(["date,store,item,units", *rows]).encode()
-    results = make_plan(sales, None, PlanOptions(**{"service_level": 0.5} | options))["results"]
+    results = make_plan(Files.of(sales), PlanOptions(**{"service_level": 0.5} | options))["results"]
     return {(one["item"], one["store"]): one for one in results}
 
 

@@ -7,6 +7,7 @@ from chain import days, export, forecast, means, sell
 from helpers import codes, solve
 from helpers import refusal as refused_field
 from newsvendor.calendar import DAY
+from newsvendor.planning.backtest import seasons as backtest
 from planning import shop
 
 DATES = days(210)
@@ -140,8 +141,6 @@ def test_the_explanation_multiplies_to_the_forecast(random):
 
 @pytest.mark.parametrize("fits", [1, 10**9], ids=["one fit", "a fit an order"])
 def test_the_backtest_does_not_see_later_sales(fits, random, monkeypatch):
-    from newsvendor.planning.backtest import seasons as backtest
-
     seen = []
     forecasters = backtest.forecasters
 
@@ -161,8 +160,7 @@ def test_the_backtest_does_not_see_later_sales(fits, random, monkeypatch):
     for change in (1, 7):
         later = np.where(np.arange(130) >= 126, change * (1 + flags * (change - 1)), 1)
         series = {f"A{at}": one * later for at, one in enumerate(sales)}
-        shop.plan(
-            export(dates, series, promotion=1 * flags, sold_out=sold_out), margin=0.5, backtest=8
-        )
+        items = "item,price,cost\n" + "".join(f"{item},2,1\n" for item in series)
+        shop.plan(export(dates, series, promotion=1 * flags, sold_out=sold_out), items, backtest=8)
     assert seen[:5] == seen[8:13]
     assert seen[5] != seen[13]

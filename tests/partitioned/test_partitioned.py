@@ -104,7 +104,7 @@ def test_a_plan_is_the_same_whole_partitioned_and_on_the_cluster(cluster, tmp_pa
 def test_items_beyond_the_sample_get_the_same_orders_however_the_work_is_cut(
     tmp_path, monkeypatch, random
 ):
-    monkeypatch.setattr("newsvendor.planning.outlook.panels._CELLS_A_PANEL", 2500)
+    monkeypatch.setattr("newsvendor.planning.shop.shop.CELLS_A_PANEL", 2500)
     dates = np.datetime64("2024-01-01") + 7 * np.arange(110)
     rows = ["date,store,item,units,promotion,sold_out"]
     for item, store in product(range(14), "XYZ"):

@@ -6,10 +6,11 @@ import io
 
 import pytest
 
-from helpers import assert_described
+from helpers import assert_described, codes
 from newsvendor import NewsvendorError
-from newsvendor.planning.plan import OtherFiles
+from newsvendor.planning.parts import Workers
 from newsvendor.planning.registry import PLANS
+from newsvendor.planning.shop.read import Files
 from newsvendor.solving.parsing import validate
 
 DAYS = [datetime.date(2026, 9, 7) + datetime.timedelta(day) for day in range(28)]
@@ -64,12 +65,9 @@ def plan(sales, items=None, future=None, open_orders=None, path="plan", **option
     kind = PLANS[path]
     if items is None and "margin" not in options:
         options.setdefault("service_level", 0.6)
-    files = (one.encode() if isinstance(one, str) else one for one in (sales, items))
-    found = kind.make(
-        *files,
-        validate(kind.options, options),
-        OtherFiles(*(one and one.encode() for one in (future, open_orders))),
-    )
+    given = sales, items, future, open_orders
+    files = Files.of(*(one.encode() if isinstance(one, str) else one for one in given))
+    found = kind.make(files, validate(kind.options, options), Workers())
     assert_described(kind.response.model_validate(found))
     return found
 
@@ -89,3 +87,8 @@ def refusal(sales, items=None, **options):
 
 def messages(found, code):
     return " ".join(one["message"] for one in found["warnings"] if one["code"] == code)
+
+
+def of_the_files(found):
+    """The codes of its warnings, but for the one that a plan gets when not told its goods."""
+    return codes(found) - {"goods_assumed"}

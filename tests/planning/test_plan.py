@@ -8,6 +8,7 @@ from files import EXCEL, csv_rows, workbook
 from helpers import assert_described, codes, solve
 from newsvendor import NewsvendorError
 from newsvendor.planning.plan import make_plan
+from newsvendor.planning.shop.read import Files
 from newsvendor_schemas.files import PlanOptions, PlanResponse
 from planning import shop
 
@@ -30,7 +31,8 @@ def long(records=RECORDS, spelling="%Y-%m-%d", header="date,item,units"):
 
 def plan(sales, items=ITEMS, **options):
     found = make_plan(
-        sales.encode() if isinstance(sales, str) else sales, items.encode(), PlanOptions(**options)
+        Files.of(sales.encode() if isinstance(sales, str) else sales, items.encode()),
+        PlanOptions(**options),
     )
     assert_described(PlanResponse.model_validate(found))
     return found

@@ -9,8 +9,10 @@ import pytest
 from forecasting.chain import days, export
 from helpers import codes, solve
 from newsvendor.errors import TooMuchWorkError
-from newsvendor.planning.ranges.plan import make_range
+from newsvendor.planning.parts import Workers
+from newsvendor.planning.plan import make_range
 from newsvendor.planning.report.files import write_plan
+from newsvendor.planning.shop.read import Files
 from newsvendor_schemas import RangeOptions
 from planning.shop import orders, plan, table
 from planning.switching_shop import Category
@@ -166,7 +168,9 @@ def test_a_category_over_the_models_limit_is_decided_in_parts():
     assert [one["item"] for one in found["results"] if one["listed"]] == list(units)[-7:]
     assert codes(found["categories"][0]) == {"category_split"}
     with pytest.raises(TooMuchWorkError):
-        make_range(*(one.encode() for one in files), RangeOptions(), work_limit=3)
+        make_range(
+            Files.of(*(one.encode() for one in files)), RangeOptions(), Workers(work_limit=3)
+        )
 
 
 def test_the_workbook_has_the_ranges_and_the_purchase_orders():

@@ -8,10 +8,10 @@ from helpers import codes, solve
 from newsvendor import NewsvendorError
 from newsvendor.planning.example import bakery as example
 from newsvendor.planning.example.farm_shop import example_shop
-from newsvendor.planning.outlook import panels
-from newsvendor.planning.plan import NO_OTHER_FILES
+from newsvendor.planning.parts import Workers
 from newsvendor.planning.registry import PLANS, PREVIEW
 from newsvendor.planning.report.files import write_plan
+from newsvendor.planning.shop.read import Files
 from newsvendor.solving.parsing import validate
 
 SALES, ITEMS = example.EXAMPLE["sales"], example.EXAMPLE["items"]
@@ -23,7 +23,7 @@ KEEPING = (
 
 def made(sales=SALES, items=ITEMS, kind=PLANS["plan"], **options):
     files = sales.encode(), items and items.encode()
-    found = kind.make(*files, validate(kind.options, options), NO_OTHER_FILES, np.inf)
+    found = kind.make(Files.of(*files), validate(kind.options, options), Workers())
     kind.response.model_validate(found)
     return found
 
@@ -77,7 +77,7 @@ def test_a_change_leaves_the_rest_of_a_budget_alone_and_adds_its_columns_last():
     )
     plain, changed = (list(csv_rows(write_plan(one, "csv").decode())[0]) for one in (before, after))
     assert plain[:3] == ["item", "store", "quantity"]
-    assert changed == [*plain, "suggested_quantity", "profit_given_up"]
+    assert changed == [*plain[:-1], "suggested_quantity", "profit_given_up", "goods"]
 
 
 @pytest.mark.parametrize(
@@ -98,7 +98,7 @@ def test_what_cannot_be_changed_or_found_is_refused(options, field):
 
 @pytest.mark.parametrize("budget", [None, 900])
 def test_one_item_alone_has_its_figures_from_the_whole_plan(monkeypatch, budget):
-    monkeypatch.setattr(panels, "_CELLS_A_PANEL", 1500)
+    monkeypatch.setattr("newsvendor.planning.shop.shop.CELLS_A_PANEL", 1500)
     header, *lines = example_shop()["sales"].splitlines()
     sales = "\n".join([header, *lines[-1500:]])
     items = example_shop()["items"] + "109,Cola,,Cold drinks,Orchard Press,2,1,12,0,3,,0\n"
@@ -131,8 +131,8 @@ def test_a_preview_shows_the_columns_and_what_is_missing():
         "field": "units",
         "cells": ["23", "37", "26", "40", "57"],
     }
-    assert (bare["series"], bare["missing"]) == (2, ["margin", "country", "lead_time"])
-    assert made(items=KEEPING.format(0, 0, ""), kind=PREVIEW)["missing"] == ["country"]
+    assert (bare["series"], bare["missing"]) == (2, ["margin", "country", "lead_time", "goods"])
+    assert made(items=KEEPING.format(0, 0, ""), kind=PREVIEW)["missing"] == ["country", "goods"]
 
 
 def test_a_preview_of_refused_files_still_shows_their_columns():

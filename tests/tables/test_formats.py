@@ -15,8 +15,8 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904
 from files import parquet, workbook
 from newsvendor import NewsvendorError
 from newsvendor.catalog.registry import MODELS
-from newsvendor.planning.plan import OtherFiles
 from newsvendor.planning.registry import PLANS
+from newsvendor.planning.shop.read import Files
 from newsvendor.solving.table import solve_table
 from newsvendor.tables import writing
 from newsvendor_schemas.files import FileOptions, PlanOptions
@@ -76,7 +76,7 @@ def test_bare_serials_in_a_1904_workbook_count_from_1904():
     typed = [[datetime(2026, 3, 30), "bun", 5]]
     for data, expected in ((rows, "2026-03-30"), (rows + typed, "2026-03-31")):
         sales = workbook(data, epoch=CALENDAR_MAC_1904)
-        plan = PLANS["plan"].make(sales, None, PlanOptions(margin=0.5), OtherFiles(), 60)
+        plan = PLANS["plan"].make(Files.of(sales), PlanOptions(margin=0.5))
         assert plan["for_dates"] == [expected]
 
 

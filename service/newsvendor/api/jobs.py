@@ -11,9 +11,10 @@ from python_multipart.exceptions import FormParserError
 
 from newsvendor.catalog.registry import MODELS
 from newsvendor.errors import InvalidRequestError, NewsvendorError, UnsupportedMediaTypeError
-from newsvendor.planning.plan import OtherFiles
+from newsvendor.planning.parts import Workers
 from newsvendor.planning.registry import PLANS, PREVIEW, PlanKind
 from newsvendor.planning.report.files import write_plan
+from newsvendor.planning.shop.read import Files
 from newsvendor.solving import problems, solver
 from newsvendor.solving.entry import Json
 from newsvendor.solving.parsing import read_json, unknown_field, validate
@@ -149,8 +150,8 @@ def _plan_request(kind: PlanKind, upload: Upload) -> tuple[dict[str, bytes], Pla
 def _made(kind: PlanKind, upload: Upload, work_limit: float) -> Json:
     files, options = _plan_request(kind, upload)
     # A browser's form sends an empty part for a file that was not chosen.
-    items, *others = (files.get(name) or None for name in PLAN_FILES[1:])
-    return kind.make(files["sales"], items, options, OtherFiles(*others), work_limit)
+    others = (files.get(name) or None for name in PLAN_FILES[1:])
+    return kind.make(Files.of(files["sales"], *others), options, Workers(work_limit=work_limit))
 
 
 def plan(path: str, upload: Upload, work_limit: float) -> Reply:

@@ -32,7 +32,9 @@ def _add_options(
     for name, field in schema.model_fields.items():
         # The values of an optional Literal.
         values = [value for part in get_args(field.annotation)[:1] for value in get_args(part)]
-        is_choice = name in FileOptions.model_fields and all(type(one) is str for one in values)
+        is_choice = name in (*FileOptions.model_fields, "goods") and all(
+            type(one) is str for one in values
+        )
         choices = values if is_choice and values else None
         parser.add_argument(f"--{name.replace('_', '-')}", choices=choices, help=field.description)
 

@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from collections import Counter
+from datetime import date
 from textwrap import shorten
 
 from newsvendor.cli.files import (
@@ -16,46 +17,53 @@ from newsvendor.cli.files import (
 )
 from newsvendor.cli.terminal import progress, say
 from newsvendor.errors import InvalidRequestError
-from newsvendor.exports.item_list import read_items
 from newsvendor.partitioned import plans
 from newsvendor.partitioned.files import parts_of
 from newsvendor.partitioned.runners import runner
-from newsvendor.planning.plan import OtherFiles
+from newsvendor.planning.parts import Workers
 from newsvendor.planning.registry import PLANS
 from newsvendor.planning.report.files import decision_lines, understood_lines, write_plan
+from newsvendor.planning.shop.read import Files
 from newsvendor.solving.entry import Json
 from newsvendor_schemas.files import PlanOptions
 
 _MOST_ERRORS_SHOWN, _LONGEST_NOTE = 3, 300
+# A weekend's gap is usual.
+_MOST_DAYS_BEHIND = 2
 
 
 def plan(given: Namespace) -> int:
     sources = filter(None, (given.sales, given.items, given.future, given.open_orders))
     kind, options = kind_of(given, *sources), options_of(PLANS[given.path].options, given)
-    listed = given.items and read(given.items)
-    files = OtherFiles(*(path and read(path) for path in (given.future, given.open_orders)))
+    others = [path and read(path) for path in (given.items, given.future, given.open_orders)]
     in_parts = is_partitioned(given, given.sales)
     if in_parts and PLANS[given.path].options is not PlanOptions:
         raise InvalidRequestError(
             "This command reads one export and writes one file, not a folder."
         )
-    if in_parts and (options.changes or options.only_item):
-        raise InvalidRequestError("--changes and --only-item take one export and write one file.")
     with working():
         if in_parts:
-            items = read_items(listed, options)
             with output_folder(given, kind) as folder, runner(given.scheduler) as submit:
-                found = plans.make_plan(
-                    parts_of(given.sales), items, options, files, folder, submit, progress
-                )
+                parts = parts_of(given.sales)
+                found = plans.make_plan(parts, others, options, folder, submit, progress)
         else:
-            found = PLANS[given.path].make(
-                read(given.sales), listed, options, files, progress=progress
-            )
+            files = Files.of(read(given.sales), *others)
+            found = PLANS[given.path].make(files, options, Workers(progress=progress))
     if not is_folder(given.output):
         emit(given.output, [write_plan(found, kind)])
     _summarise(found)
+    if options.today is None:
+        _point_out_an_old_export(found, date.today())
     return int(bool(found["failed"] or found["bad_rows"]))
+
+
+def _point_out_an_old_export(found: Json, clock: date) -> None:
+    behind = (clock - date.fromisoformat(found["today"])).days
+    if behind > _MOST_DAYS_BEHIND:
+        say(
+            f"Note: The export is old, so these orders are as if placed on {found['today']}, "
+            f"{behind:,} days ago. Download a new one, or add --today {clock}."
+        )
 
 
 def _summarise(found: Json) -> None:

@@ -42,11 +42,15 @@ class Listing:
 
 @dataclass(frozen=True)
 class ListedItem:
-    """A row of the list. `stock_by_header` is for lists with a column of stock for each store."""
+    """A row of the list. `stock_by_header` is for lists with a column of stock for each store.
+
+    `row` is its place in the list, and None where there is no list.
+    """
 
     figures: PlanItem
     has_negative_stock: bool = False
     stock_by_header: dict[str, float] = field(default_factory=dict)
+    row: int | None = field(default=None, compare=False)
 
     @property
     def category(self) -> str | None:
@@ -58,7 +62,7 @@ class ListedItem:
             return self
         stock = self.stock_by_header[min(headers, key=len)]
         figures = self.figures.model_copy(update={"store": store, "on_hand": max(stock, 0.0)})
-        return ListedItem(figures, stock < 0)
+        return ListedItem(figures, stock < 0, row=self.row)
 
 
 @dataclass
@@ -203,6 +207,9 @@ class _Reader:
         self._count_in_days(values)
         if "like" in self.named:
             values["like"] = self._texts(self.named["like"])
+        if "goods" in self.named:
+            kinds = self._texts(self._named_throughout(self.named["goods"]))
+            values["goods"] = [kind and ids.folded(kind) for kind in kinds]
         has_id = np.array([own is not None for own, _, _ in identities], dtype=bool)
         has_figures = np.any([one.is_filled for one in self.figures.values()], axis=0)
         rows.leave_out("no_item", ~has_id & ~has_figures)
@@ -237,7 +244,7 @@ class _Reader:
                 rows.fault(position, f"{name}: {value.message}")
         if position not in rows.faults:
             try:
-                return _checked(given, stocks, earlier)
+                return replace(_checked(given, stocks, earlier), row=position)
             except NewsvendorError as error:
                 rows.fault(position, error.message)
         return f"Row {rows.sheet.row_numbers[position]} of the item list: {rows.faults[position]}"

@@ -17,11 +17,12 @@ _PER_RECORD = ("item", "store", "date", "units", "sold_out", "row", "minute", "p
 
 def _recoded(parts: Sequence[tuple[list[str], Index]], known: KnownIds) -> tuple[list[str], Index]:
     """One list of labels for parts that each have their own."""
-    places: dict[str, int] = {}
-    labels: dict[str, str] = {}
+    places: dict[tuple[bool, str], int] = {}
+    labels: dict[tuple[bool, str], str] = {}
     codes = []
     for own_labels, own_codes in parts:
-        keys = list(map(known.key, own_labels))
+        # An unlisted Ab folds to the listed ab, and is still another item.
+        keys = [(label in known.exact, known.key(label)) for label in own_labels]
         labels = dict(zip(keys, own_labels, strict=True)) | labels
         own = [places.setdefault(key, len(places)) for key in keys]
         codes.append(np.array(own, np.intp)[own_codes])

@@ -1,22 +1,26 @@
 """A forecast taken apart: its usual level, each effect, and its path period by period."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from datetime import date
 
 import numpy as np
 
 from newsvendor.drivers import HOLIDAY
 from newsvendor.forecasting.forecaster import Forecaster
 from newsvendor.forecasting.shape import Prediction
-from newsvendor.numeric import Array, divide, total
+from newsvendor.numeric import Array, Mask, divide, total
 
 BAND = (0.1, 0.9)
+# How many past periods are shown, by the length of a week in periods.
+_RECENT_PERIODS = {7: 91, 1: 60}
 
 
 @dataclass(frozen=True)
 class Explanation:
     """`usual_level` times the open periods and all `effects` is the total's mean.
 
-    `mean`, `low` and `high` have a row for each period that is forecast.
+    `mean`, `low` and `high` have a row for each of the `dates` that are forecast, and `units` and
+    the `marks` for each of the `past_dates`. `decided` has the effects of a new price or range.
     """
 
     usual_level: Array
@@ -24,6 +28,15 @@ class Explanation:
     mean: Array
     low: Array
     high: Array
+    dates: list[date]
+    past_dates: list[date]
+    units: Array
+    marks: dict[str, Mask]
+    decided: dict[str, Array] = field(default_factory=dict)
+
+    def scaled(self, factor: Array, cause: str) -> "Explanation":
+        path = {name: getattr(self, name) * factor for name in ("mean", "low", "high")}
+        return replace(self, decided=self.decided | {cause: factor}, **path)
 
 
 def _effects(forecaster: Forecaster, trades: Array) -> dict[str, Array]:
@@ -59,4 +72,23 @@ def explain(forecaster: Forecaster, prediction: Prediction, mean: Array) -> Expl
         is_whole = np.broadcast_to(prediction.is_whole, path.mean.shape)
         each = Prediction.plain(path.mean.ravel(), path.variance.ravel(), is_whole.ravel())
     low, high = (each.quantile(level).reshape(path.mean.shape) for level in BAND)
-    return Explanation(usual, effects, path.mean, low, high)
+    panel, calendar = history.panel, history.panel.calendar
+    recent = np.arange(max(panel.length - _RECENT_PERIODS[calendar.cycle], 0), panel.length)
+    marks = {
+        "sold_out": panel.sold_out,
+        "counted": history.is_open,
+        "promotion": history.is_promoted,
+        "holiday": history.is_holiday,
+    }
+    units = panel.sales[recent]
+    return Explanation(
+        usual_level=usual,
+        effects=effects,
+        mean=path.mean,
+        low=low,
+        high=high,
+        dates=calendar.date(panel.length + forecaster.offsets).tolist(),
+        past_dates=calendar.date(recent).tolist(),
+        units=units,
+        marks={name: np.broadcast_to(one[recent], units.shape) for name, one in marks.items()},
+    )

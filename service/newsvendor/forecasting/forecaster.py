@@ -5,6 +5,7 @@
 3. `spread` and `shape`: the variance and the form of that same forecast's past errors.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -54,7 +55,7 @@ class Path:
         return self.noise + self.shared * self.mean**2
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Forecaster:
     """Forecasts the total over the periods that lie `offsets` after an origin from `known` on."""
 
@@ -66,13 +67,18 @@ class Forecaster:
     @cached_property
     def parts(self) -> list["Forecaster"]:
         """For a few stretches of the periods, each forecast by itself from the same patterns."""
-        stretches = np.array_split(self.offsets, min(len(self.offsets), _MOST_PARTS))
-        if len(stretches) == 1:
-            return [self]
-        return [
-            Forecaster(self.history, offsets, self.pool.within("part", place), self.patterns)
-            for place, offsets in enumerate(stretches)
-        ]
+        return list(self._split(min(len(self.offsets), _MOST_PARTS)))
+
+    def each_period(self) -> Iterator["Forecaster"]:
+        return self._split(len(self.offsets))
+
+    def _split(self, count: int) -> Iterator["Forecaster"]:
+        for place, offsets in enumerate(np.array_split(self.offsets, count)):
+            yield self if count == 1 else self.for_other(offsets, ("part", count, place))
+
+    def for_other(self, offsets: Index, name: object) -> "Forecaster":
+        """Of other periods, from the same patterns."""
+        return Forecaster(self.history, offsets, self.pool.within(name), self.patterns)
 
     @cached_property
     def patterns(self) -> Patterns:

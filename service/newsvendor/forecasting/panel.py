@@ -11,9 +11,9 @@ from newsvendor.forecasting.pooling import Grouping, Pool
 from newsvendor.numeric import Array, Index, Mask
 
 
-def rows_needed(length: int, offsets: Index) -> int:
+def rows_needed(length: int, coming: int) -> int:
     """The past periods, the coming ones, and a week more for eves and weekdays."""
-    return length + int(offsets[-1]) + WEEK + 1
+    return length + coming + WEEK
 
 
 @dataclass(frozen=True)

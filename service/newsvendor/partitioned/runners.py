@@ -1,36 +1,12 @@
 """Two ways to run the same graph of tasks."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, Protocol
+from typing import Any
 
 from newsvendor.errors import InvalidRequestError
+from newsvendor.planning.parts import LocalTask, Submit
 from newsvendor.tuning import tune_for_bulk_work
-
-
-class Task(Protocol):
-    def result(self) -> Any: ...
-
-
-# Starts `function(*arguments)`. An argument that is a task stands for that task's result.
-Submit = Callable[..., Task]
-
-
-@dataclass
-class _LocalTask:
-    function: Callable[..., Any]
-    arguments: Sequence[Any]
-
-    @cached_property
-    def _value(self) -> Any:
-        return self.function(
-            *(one.result() if isinstance(one, _LocalTask) else one for one in self.arguments)
-        )
-
-    def result(self) -> Any:
-        return self._value
 
 
 def _tuned(function: Callable[..., Any], *arguments: Any) -> Any:
@@ -41,7 +17,7 @@ def _tuned(function: Callable[..., Any], *arguments: Any) -> Any:
 @contextmanager
 def runner(scheduler: str | None) -> Iterator[Submit]:
     if scheduler is None:
-        yield lambda function, *arguments: _LocalTask(function, arguments)
+        yield LocalTask
         return
     try:
         import distributed

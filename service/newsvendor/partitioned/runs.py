@@ -8,7 +8,7 @@ from typing import Any
 from newsvendor.catalog.registry import MODELS
 from newsvendor.errors import InvalidRequestError, naming
 from newsvendor.partitioned.files import Part, write_whole
-from newsvendor.partitioned.runners import Submit, Task
+from newsvendor.planning.parts import Submit, Task
 from newsvendor.solving.solver import Progress
 from newsvendor.solving.table import solve_table
 from newsvendor.tables import writing
@@ -31,7 +31,7 @@ class Folder:
         write_whole(self.path / f"part-{number:05}.{self.kind}", content)
 
 
-def results_of(tasks: Sequence[Task], progress: Progress) -> list[Any]:
+def _results_of(tasks: Sequence[Task], progress: Progress) -> list[Any]:
     return [task.result() for task in progress(tasks, len(tasks))]
 
 
@@ -69,7 +69,7 @@ def solve(
             tasks.append(
                 submit(_solve_share, name, part, share, shares, options, folder, len(tasks))
             )
-    tables, solved, failed = zip(*results_of(tasks, progress), strict=True)
+    tables, solved, failed = zip(*_results_of(tasks, progress), strict=True)
     if folder is not None:
         return None, sum(solved), sum(failed)
     if any(table.names != tables[0].names for table in tables):

@@ -12,7 +12,11 @@ from newsvendor.errors import NewsvendorError, TooMuchWorkError, naming
 from newsvendor.exports import sales as sales_file
 from newsvendor.exports.item_list import ItemList, read_items
 from newsvendor.exports.understanding import ColumnTop, Understanding
-from newsvendor.planning.plan import OtherFiles, Shop
+from newsvendor.planning.parts import Workers
+from newsvendor.planning.report import warnings
+from newsvendor.planning.report.summary import understood
+from newsvendor.planning.shop.read import Export, Files, interpret
+from newsvendor.planning.shop.shop import Shop
 from newsvendor.solving.entry import Json
 from newsvendor.tables import reading
 from newsvendor.tables.sheet import is_blank
@@ -37,26 +41,22 @@ def _columns(data: bytes | None, read: Understanding, options: PlanOptions) -> l
     return list(map(asdict, tops))
 
 
-def _missing(shop: Shop) -> list[str]:
-    listed = [row.figures for row in shop.items.listed]
-    has_holidays = shop.trade.calendar.period_days <= _LONGEST_PERIOD_WITH_HOLIDAYS
+def _missing(shop: Shop, items: ItemList, sales: Understanding) -> list[str]:
+    listed = [row.figures for row in items.listed]
+    has_holidays = shop.calendar.period_days <= _LONGEST_PERIOD_WITH_HOLIDAYS
     is_missing = {
         "margin": not listed or not all(item.cost for item in listed),
-        "country": has_holidays and HOLIDAY not in shop.reading.sales.columns,
+        "country": has_holidays and HOLIDAY not in sales.columns,
         "lead_time": not listed
         or any(one.lead_time is None and one.lead_time_days is None for one in listed),
+        "goods": not listed or not all(item.goods for item in listed),
     }
     return [name for name, lacks in is_missing.items() if lacks]
 
 
 @np.errstate(all="ignore")
-def make_preview(
-    sales_data: bytes,
-    items_data: bytes | None,
-    options: PlanOptions,
-    files: OtherFiles,
-    work_limit: float,
-) -> Json:
+def make_preview(files: Files, options: PlanOptions, workers: Workers) -> Json:
+    sales_data, items_data = files.sales[0].read(), files.items
     options = options.model_copy(update=_FOR_READING)
     errors: list[tuple[str, str]] = []
     sales_read, items_read, items = Understanding(), Understanding(), ItemList()
@@ -78,10 +78,14 @@ def make_preview(
         with naming("sales"):
             sales, _ = sales_file.read(sales_data, options, items.listing, sales_read)
         if not errors:
-            shop = Shop.of(sales, sales_read, items, options, files, work_limit)
-            told = shop.response([])
-            found = {name: told[name] for name in ("understood", "warnings")}
-            found |= {"series": shop.reading.overview.series_count, "missing": _missing(shop)}
+            exports = workers.parts([Export(sales, sales_read)])
+            shop, known, read = interpret(exports, items, files, options)
+            found = {
+                "understood": understood(shop, read),
+                "series": read.series_count,
+                "missing": _missing(shop, items, sales_read),
+                "warnings": warnings.of_files(shop, known.every, read),
+            }
     return {
         "sales_columns": _columns(sales_data, sales_read, options),
         "item_columns": _columns(items_data, items_read, options),

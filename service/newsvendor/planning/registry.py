@@ -4,10 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from newsvendor.planning.example.bakery import EXAMPLE, PRICES_EXAMPLE, RANGE_EXAMPLE
-from newsvendor.planning.plan import make_plan
+from newsvendor.planning.plan import make_plan, make_prices, make_range
 from newsvendor.planning.preview import make_preview
-from newsvendor.planning.prices.plan import make_prices
-from newsvendor.planning.ranges.plan import make_range
 from newsvendor.solving.entry import Json
 from newsvendor_schemas.base import Output
 from newsvendor_schemas.files import PlanOptions, PlanRequest, PlanResponse

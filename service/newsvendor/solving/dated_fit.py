@@ -8,6 +8,7 @@ from newsvendor.drivers import HOLIDAY
 from newsvendor.fitting.likelihood import matching
 from newsvendor.forecasting import notices, partial
 from newsvendor.forecasting.events import Events
+from newsvendor.forecasting.explanation import explain
 from newsvendor.forecasting.forecaster import Forecaster
 from newsvendor.forecasting.history import History
 from newsvendor.forecasting.panel import Panel, rows_needed
@@ -30,7 +31,8 @@ class DatedFit:
             offsets = forecasts.offsets_of(calendar, self.for_dates, "for_dates")
         self.rows, self.incomplete = self._summed(np.ones(len(sales))), list(calendar.short)
         units, flags = self._summed(sales), self._summed(sold_out) > 0
-        count, is_recorded = rows_needed(calendar.length, offsets), self._summed(~closed) > 0
+        count = rows_needed(calendar.length, int(offsets[-1]) + 1)
+        is_recorded = self._summed(~closed) > 0
         drivers = {name: self._driver(name, count) for name in request.drivers or {}}
         flagged = np.nan_to_num(drivers.get(HOLIDAY, np.zeros((count, 1))))[:, 0] != 0
         events = Events.of(calendar, count, request.country, flagged)
@@ -138,5 +140,5 @@ class DatedFit:
             + self._warnings(closures),
         }
         if "history" in self.request.include:
-            answer["history"] = forecasts.histories(forecaster, prediction, demand.mean)[0]
+            answer["history"] = forecasts.histories(explain(forecaster, prediction, demand.mean))[0]
         return answer

@@ -4,15 +4,13 @@ import numpy as np
 
 from newsvendor.calendar import Calendar, Dates
 from newsvendor.errors import InvalidRequestError
-from newsvendor.forecasting.explanation import explain
-from newsvendor.forecasting.forecaster import Forecaster
+from newsvendor.forecasting.explanation import Explanation
 from newsvendor.forecasting.shape import LEVELS, Prediction
 from newsvendor.numeric import Array, Index
 from newsvendor.solving import outputs
 from newsvendor.solving.entry import Json
 from newsvendor_schemas import limits
 
-_RECENT_PERIODS = {7: 91, 1: 60}
 # An effect of under half a percent is not worth a line.
 _NO_EFFECT = 0.005
 
@@ -20,7 +18,7 @@ _NO_EFFECT = 0.005
 def offsets_of(calendar: Calendar, dates: Dates, field: str) -> Index:
     """How many periods after the end of the history each date lies, rising."""
     offsets = np.sort(calendar.period(dates)) - calendar.length
-    following = calendar.date(np.array([calendar.length]))[0]
+    following = calendar.coming(0)
     if offsets[0] < 0:
         raise InvalidRequestError.at(field, f"Must be after the history, from {following} on.")
     if offsets[-1] >= 2 * limits.HORIZON_PERIODS:
@@ -68,53 +66,25 @@ def demand_of(prediction: Prediction, series: int) -> Json:
     return as_table(units.astype(float), prediction.table[units, series])
 
 
-def histories(forecaster: Forecaster, prediction: Prediction, mean: Array) -> list[Json]:
+def histories(told: Explanation) -> list[Json]:
     """For each series, what `include=history` adds."""
-    history, told = forecaster.history, explain(forecaster, prediction, mean)
-    panel, calendar = history.panel, history.panel.calendar
-    recent = np.arange(max(panel.length - _RECENT_PERIODS[calendar.cycle], 0), panel.length)
-    past_dates = calendar.date(recent).astype(str).tolist()
-    coming_dates = calendar.date(panel.length + forecaster.offsets).astype(str).tolist()
-    marks = {
-        "sold_out": panel.sold_out[recent],
-        "counted": history.is_open[recent],
-        "promotion": history.is_promoted[recent],
-        "holiday": history.is_holiday[recent],
-    }
-    marks = {
-        name: np.broadcast_to(values, panel.sales[recent].shape) for name, values in marks.items()
-    }
+    past_dates, coming_dates = (list(map(str, dates)) for dates in (told.past_dates, told.dates))
     found = []
-    for series in range(panel.shape[1]):
+    for series, level in enumerate(told.usual_level.tolist()):
         factors = {name: float(values[series]) for name, values in told.effects.items()}
         small = [name for name, factor in factors.items() if abs(factor - 1) < _NO_EFFECT]
-        usual = float(told.usual_level[series] * np.prod([factors.pop(name) for name in small]))
+        usual = float(level * np.prod([factors.pop(name) for name in small]))
+        factors |= {
+            name: float(one[series]) for name, one in told.decided.items() if one[series] != 1
+        }
+        marks = {name: values[:, series].tolist() for name, values in told.marks.items()}
+        path = {name: getattr(told, name)[:, series].tolist() for name in ("mean", "low", "high")}
         found.append(
             {
-                "sales": {
-                    "dates": past_dates,
-                    "units": panel.sales[recent, series].tolist(),
-                    **{name: values[:, series].tolist() for name, values in marks.items()},
-                },
-                "forecast": {
-                    "dates": coming_dates,
-                    **{
-                        name: getattr(told, name)[:, series].tolist()
-                        for name in ("mean", "low", "high")
-                    },
-                },
+                "sales": {"dates": past_dates, "units": told.units[:, series].tolist(), **marks},
+                "forecast": {"dates": coming_dates, **path},
                 "usual_level": usual,
                 "effects": [{"name": name, "factor": factor} for name, factor in factors.items()],
             }
         )
     return found
-
-
-def with_effect(history: Json, name: str, factor: float) -> Json:
-    """One of `histories`, for a forecast that has since been multiplied."""
-    if factor == 1:
-        return history
-    path = history["forecast"]
-    scaled = {part: [units * factor for units in path[part]] for part in ("mean", "low", "high")}
-    effects = [*history["effects"], {"name": name, "factor": factor}]
-    return history | {"forecast": path | scaled, "effects": effects}

@@ -60,6 +60,7 @@ class ListColumns:
         chooser.choose("like", lambda one: one.named_plainly(namings.LIKE))
         for name in ("supplier", *supply.FIGURES):
             chooser.choose(name, partial(supply.score, name))
+        chooser.choose("goods", supply.goods_score)
         self._choose_item()
         chooser.choose(
             "category", lambda one: one.named_plainly(namings.CATEGORY) * (one.filled_share > 0)
@@ -112,10 +113,9 @@ class ListColumns:
 
     def _doubt_the_rest(self) -> None:
         chooser = self.chooser
-        missing = [
-            name for name in (*FIGURES, *supply.FIGURES, "store") if name not in chooser.chosen
-        ]
-        missing = [name for name in missing if name not in chooser.stated]
+        settled = {*chooser.chosen, *chooser.stated}
+        fields = *FIGURES, *supply.FIGURES, "store", "goods"
+        missing = [name for name in fields if name not in settled]
         for one in chooser.free:
             name = _field_resembled(one, missing) if one.filled_share else None
             if name is not None:
@@ -143,6 +143,8 @@ def _figure_score(naming: Naming, is_needed: bool, one: Candidate) -> float:
 def _field_resembled(one: Candidate, missing: list[str]) -> str | None:
     if "on_hand" in missing and one.meaning.ideas == {"quantity"} and one.has_counts:
         return "on_hand" if one.share(lambda cell: any(cells.values_of(cell))) else None
+    if "goods" in missing and supply.names_goods(one):
+        return "goods"
     if one.meaning.is_known:
         return None
     spellings = [spelling for spelling, name in _SPELLINGS.items() if name in missing]

@@ -113,6 +113,17 @@ class Shelf:
         expires = sums[gone] > sums[np.maximum(gone - 1, 0)]
         return cls(timing, demand, arrivals, sums[now + 1 :] - sums[gone], expires)
 
+    @classmethod
+    def for_one_season(
+        cls, timing: Timing, demand: Array, deliveries: Array, life: int | None
+    ) -> "Shelf":
+        """All stock is gone when the timing ends, and a delivery before that after its `life`."""
+        count = timing.end
+        sums = np.cumsum(np.vstack([0 * deliveries[0], deliveries[:count]]), axis=0)
+        unexpired = sums[1:] - sums[np.maximum(np.arange(count) + 2 - (life or count + 2), 0)]
+        unexpired[-1] = 0
+        return cls(timing, demand, deliveries[:count], unexpired, np.ones(unexpired.shape, bool))
+
     def _period(self, at: int, before: Array, arriving: Array | float, good: Array) -> Period:
         delivered = self.arrivals[at] + arriving
         opening = before + delivered if delivered.any() else before

@@ -1,19 +1,22 @@
 """A backtest that carries stock and open orders from one order to the next."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from newsvendor.forecasting.history import SHORT_HISTORY, History
 from newsvendor.forecasting.pooling import Pool
 from newsvendor.models.shared.season import Lines
-from newsvendor.numeric import Array, divide, total
+from newsvendor.numeric import Array, Index, divide, take, total
 from newsvendor.ordering.best import nearest_order
-from newsvendor.planning.backtest.seasons import STOCK_RULES, forecasters
-from newsvendor.planning.orders.restocking import Restocking
-from newsvendor.planning.outlook.runs import Outlook
+from newsvendor.planning.backtest.seasons import forecasters
+from newsvendor.planning.orders.buyer import Buyer
+from newsvendor.planning.orders.restocking import Restocking, groups_of
+from newsvendor.planning.outlook.runs import Runs
+from newsvendor.planning.shop.items import Item
+from newsvendor.planning.shop.timeline import Window
 
+STOCK_RULES = ("min_max", "weeks_of_cover")
 # The rules go by this many last weeks, or longer periods, and keep one more of them to be safe.
 _RECENT_CYCLES = 4
 
@@ -21,18 +24,19 @@ _RECENT_CYCLES = 4
 class _Ledger:
     """One group's shelves under the plan and under each rule. All start with the same stock."""
 
-    def __init__(self, group: Restocking, history: History, first: int) -> None:
-        self.group, self.timing = group, group.timing
-        self.is_open = history.is_open[:, group.series]
-        self.sales = history.panel.sales[:, group.series] * self.is_open
-        shape = 1 + len(STOCK_RULES), len(group.series)
+    def __init__(self, series: Index, group: Restocking, history: History, first: int) -> None:
+        self.series, self.group, self.timing = series, group, group.timing
+        self.cycle, self.terms = history.panel.calendar.cycle, group.buyer.terms
+        self.is_open = history.is_open[:, series]
+        self.sales = history.panel.sales[:, series] * self.is_open
+        shape = 1 + len(STOCK_RULES), len(series)
         self.deliveries = np.zeros((len(self.sales), *shape))
         self.deliveries[first] = np.round(self._rate(first) * self.timing.lead_time)
         self.stock, self.profit, self.now = np.zeros(shape), np.zeros(shape), first
-        self.orders = np.zeros(len(group.series))
+        self.orders = np.zeros(len(series))
 
     def _rate(self, origin: int) -> Array:
-        recent = self.sales[max(origin - _RECENT_CYCLES * self.group.cycle, 0) : origin]
+        recent = self.sales[max(origin - _RECENT_CYCLES * self.cycle, 0) : origin]
         return total(recent) / len(recent)
 
     def run_until(self, end: int) -> None:
@@ -56,11 +60,11 @@ class _Ledger:
     def _by_the_rules(self) -> list[Array]:
         """Weeks of cover tops up each time. Min-max waits for its minimum, and then adds a lot."""
         group, timing, rate = self.group, self.timing, self._rate(self.now)
-        terms = replace(group.terms, on_hand=0 * self.orders)
+        terms = self.terms
         _, *positions = self.stock + self.deliveries[self.now :].sum(axis=0)
         position = dict(zip(STOCK_RULES, positions, strict=True))
         spare_life = timing.spare_life if timing.shelf_life else len(self.sales)
-        safety = min(spare_life / 2, group.cycle)
+        safety = min(spare_life / 2, self.cycle)
         cover, least = timing.end + safety, rate * (timing.end + safety / 2)
         economic_lot = np.sqrt(divide(2 * terms.fixed_cost * rate, group.economics.holding_cost))
         lot = np.maximum(economic_lot, rate * timing.review_period)
@@ -71,35 +75,50 @@ class _Ledger:
         }
         return [nearest_order(wanted[rule], terms) for rule in STOCK_RULES]
 
-    def order(self, outlook: Outlook, origin: int) -> None:
+    def order(self, runs: Runs, origin: int) -> None:
         self.run_until(origin)
-        choice = self.group.choice(outlook, self.deliveries[:, 0], origin, self.stock[0])
+        choice = self.group.for_the_long_run(
+            take(runs, self.series), self.deliveries[:, 0], origin, self.stock[0]
+        )
         is_known = self.is_open[:origin].sum(axis=0) >= SHORT_HISTORY
         orders = np.array([choice.quantity, *self._by_the_rules()]) * is_known
         self.deliveries[origin + self.timing.lead_time] += orders
-        self.profit -= self.group.terms.ordering_cost(orders)
+        self.profit -= self.terms.ordering_cost(orders)
         self.orders += is_known
 
 
+def groups(buyer: Buyer, items: Sequence[Item], places: Index) -> list[tuple[Index, Restocking]]:
+    """Past sales are known only by period, so every time is rounded to whole ones."""
+    timings = [items[place].supply.schedule.in_periods for place in places]
+    holding_cost = np.array([item.supply.holding_cost for item in items])
+    return [
+        (
+            places[own],
+            Restocking(timings[own[0]], buyer.of_some(places[own]), holding_cost[places[own]]),
+        )
+        for own in groups_of(timings, lambda timing: timing)
+    ]
+
+
 def replay(
-    groups: Sequence[Restocking],
+    groups: Sequence[tuple[Index, Restocking]],
     history: History,
-    horizon: int,
+    window: Window,
     periods: int,
     rounds: int,
     pool: Pool,
 ) -> Lines:
     """For each series of the panel, how many orders were replayed and each rule's profit."""
     panel, names = history.panel, ("plan", *STOCK_RULES)
-    origins = range(panel.length - horizon, SHORT_HISTORY - 1, -periods)[:rounds][::-1]
+    origins = range(panel.length - window.end, SHORT_HISTORY - 1, -periods)[:rounds][::-1]
     found = {name: np.zeros(panel.shape[1]) for name in ("orders", *names)}
-    ledgers = [_Ledger(group, history, origins[0]) for group in groups if origins]
-    for origin, forecaster in forecasters(panel, origins, np.arange(horizon), pool):
-        outlook = Outlook.of(forecaster, origin)
+    ledgers = [_Ledger(*group, history, origins[0]) for group in groups if origins]
+    for origin, forecaster in forecasters(panel, origins, window.offsets, pool):
+        runs = Runs.of(forecaster, origin)
         for ledger in ledgers:
-            ledger.order(outlook, origin)
+            ledger.order(runs, origin)
     for ledger in ledgers:
         ledger.run_until(origins[-1] + ledger.timing.end)
         for name, values in zip(found, (ledger.orders, *ledger.profit), strict=True):
-            found[name][ledger.group.series] = values
+            found[name][ledger.series] = values
     return found

@@ -1,4 +1,4 @@
-"""What the plan's orders would have earned beside simple rules."""
+"""A backtest of orders that each start from an empty shelf."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -10,13 +10,13 @@ from newsvendor.forecasting.forecaster import Forecaster
 from newsvendor.forecasting.history import SHORT_HISTORY, History
 from newsvendor.forecasting.panel import Panel
 from newsvendor.forecasting.pooling import Pool
+from newsvendor.models.shared.season import Lines
 from newsvendor.numeric import Array, Index, divide, pick, total
 from newsvendor.ordering.best import nearest_order
 from newsvendor.planning.orders.buyer import Buyer
+from newsvendor.planning.shop.timeline import Window
 
 RULES = ("plan", "last_time", "mean_of_last_4", "quantile_of_last_12", "perfect_foresight")
-# The rules that reorders are set beside.
-STOCK_RULES = ("min_max", "weeks_of_cover")
 _FOR_THE_MEAN, _FOR_THE_QUANTILE = 4, 12
 # How far back a rule of thumb looks for its twelve open periods.
 _LOOK_BACK = 30
@@ -24,32 +24,36 @@ _LOOK_BACK = 30
 _CELLS_FOR_FITS, _CELLS_A_FIT = 300_000, 10_000
 
 
-def replay(
-    buyer: Buyer, history: History, offsets: Index, rounds: int, pool: Pool
-) -> tuple[Array, Array]:
-    """Each rule's profit over the last `rounds` orders, and how many orders were replayed.
-
-    Every order starts from an empty shelf and sees only the sales before it.
-    """
-    sales = history.panel.sales
-    buyer = replace(buyer, terms=replace(buyer.terms, on_hand=0 * buyer.terms.on_hand))
+def replay(buyer: Buyer, history: History, window: Window, rounds: int, pool: Pool) -> Lines:
+    """For each series, how many of the last `rounds` were replayed, and each rule's profit."""
+    sales, offsets = history.panel.sales, window.offsets
     profits, count = np.zeros((len(RULES), sales.shape[1])), np.zeros(sales.shape[1])
-    origins = range(len(sales) - int(offsets[-1]) - 1, SHORT_HISTORY - 1, -len(offsets))[:rounds]
+    origins = range(len(sales) - window.end, SHORT_HISTORY - 1, -window.count)[:rounds]
+    deliveries: dict[Forecaster, list[Forecaster]] = {}
     for origin, forecaster in forecasters(history.panel, origins[::-1], offsets, pool):
-        is_open = history.is_open[origin + offsets]
-        counts = is_open.any(axis=0) & (history.is_open[:origin].sum(axis=0) >= SHORT_HISTORY)
-        actual = replace(
-            buyer.season, demand=Demand.known(total(sales[origin + offsets] * is_open))
-        )
-        simple = _simple_stocks(buyer, history, origin, offsets)
-        orders = [
-            buyer.decide(forecaster.predict(origin))["quantity"],
-            *(nearest_order(stock, buyer.terms) for stock in simple),
-            actual.best_quantity(buyer.terms),
-        ]
-        profits += np.where(counts, actual.profit(np.stack(orders), buyer.terms), 0)
-        count += counts
-    return profits, count
+        if forecaster not in deliveries:
+            is_fresh = window.form == "each"
+            deliveries = {forecaster: list(forecaster.each_period()) if is_fresh else [forecaster]}
+        is_known = history.is_open[:origin].sum(axis=0) >= SHORT_HISTORY
+        for delivery in deliveries[forecaster]:
+            profits += np.where(is_known, _profits(buyer, history, origin, delivery), 0)
+        count += is_known & history.is_open[origin + offsets].any(axis=0)
+    return {"orders": count, **dict(zip(RULES, profits, strict=True))}
+
+
+def _profits(buyer: Buyer, history: History, origin: int, forecaster: Forecaster) -> Array:
+    """Of one delivery, under each rule."""
+    rows = origin + forecaster.offsets
+    sold = total(history.panel.sales[rows] * history.is_open[rows])
+    actual = replace(buyer.season, demand=Demand.known(sold))
+    simple = _simple_stocks(buyer, history, origin, forecaster.offsets)
+    orders = [
+        buyer.decide(forecaster.predict(origin))["quantity"],
+        *(nearest_order(stock, buyer.terms) for stock in simple),
+        actual.best_quantity(buyer.terms),
+    ]
+    profits = actual.profit(np.stack(orders), buyer.terms)
+    return np.where(history.is_open[rows].any(axis=0), profits, 0)
 
 
 def forecasters(

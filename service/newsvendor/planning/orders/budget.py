@@ -15,7 +15,7 @@ from newsvendor.models.reorder import paths
 from newsvendor.numeric import Array
 from newsvendor.ordering.terms import Terms
 from newsvendor.planning.orders.buyer import Buyer
-from newsvendor.planning.outlook.panels import Series
+from newsvendor.planning.shop.items import Item
 from newsvendor.solving.inputs import column
 
 # A claim keeps this many equally likely needs.
@@ -23,12 +23,15 @@ _POINTS = 128
 # Stock that is carried over is worth a shade above cost, so that money to spare still buys it.
 _CARRIED_OVER = 1.001
 
+# By item, store and delivery: what may be ordered.
+Allotted = dict[tuple[str, str, int], float]
+
 
 @dataclass(frozen=True)
 class Claim:
     """One order as a newsvendor with an empty shelf. `wanted` is its size with no budget."""
 
-    key: tuple[str, str]
+    key: tuple[str, str, int]
     needs: Array
     price: float
     cost: float
@@ -42,8 +45,13 @@ class Claim:
 
 
 def claims_of(
-    series: Sequence[Series], buyer: Buyer, needs: Array, wanted: Array, keeps: bool = False
-) -> list[Claim | None]:
+    items: Sequence[Item],
+    buyer: Buyer,
+    needs: Array,
+    wanted: Array,
+    keeps: bool = False,
+    delivery: int = 0,
+) -> list[Claim]:
     """`needs` has, rising for each path, how much of an order would be sold in time."""
     season, terms = buyer.season, buyer.terms
     assert terms.pack_size is not None
@@ -52,7 +60,7 @@ def claims_of(
     least = np.minimum(paths.at_level(needs, buyer.service_level), wanted)
     return [
         Claim(
-            key=one.key,
+            key=(*item.series.key, delivery),
             needs=np.maximum(needs[step // 2 :: step, at], 0),
             price=price[at],
             cost=cost[at],
@@ -63,15 +71,14 @@ def claims_of(
             min_quantity=terms.min_quantity[at],
             least=least[at],
             wanted=wanted[at],
-            has_money=economics.has_money,
+            has_money=item.economics.has_money,
         )
-        if wanted[at] > 0 and not economics.error
-        else None
-        for at, (one, economics) in enumerate(zip(series, buyer.economics, strict=True))
+        for at, item in enumerate(items)
+        if wanted[at] > 0 and not item.error
     ]
 
 
-def share_out(claims: Sequence[Claim], budget: float) -> dict[tuple[str, str], float] | None:
+def share_out(claims: Sequence[Claim], budget: float) -> Allotted | None:
     """What each series may order; None if all can have what they want."""
     claims = sorted(claims, key=lambda claim: claim.key)
     if unpriced := [claim.key[0] for claim in claims if not claim.has_money]:

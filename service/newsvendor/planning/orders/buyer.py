@@ -1,4 +1,4 @@
-"""From forecasts to orders."""
+"""The money and the terms of some series as arrays, and their best orders for one total."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -12,10 +12,11 @@ from newsvendor.models.classic.season import Classic
 from newsvendor.models.markdowns.ladder import Ladder
 from newsvendor.models.reorder import paths
 from newsvendor.models.shared.season import Answer, Lines, Notice, terms_not_met
-from newsvendor.numeric import Array, Index, Mask, take
+from newsvendor.numeric import Array, Index, Mask, any_of, take
 from newsvendor.ordering.best import Objective, best_or_nearest, best_order
 from newsvendor.ordering.terms import Terms
 from newsvendor.planning.shop.economics import Economics
+from newsvendor.planning.shop.items import Item
 from newsvendor.solving.inputs import column
 
 # Far beyond any demand, yet finite, for goods that never lose money.
@@ -82,6 +83,9 @@ class Buyer:
         return cls(economics, season, terms, service_level or 0.0, np.full(len(items), np.nan))
 
     def of_some(self, series: Index) -> "Buyer":
+        """`series` are rising."""
+        if len(series) == len(self.economics):
+            return self
         economics = [self.economics[place] for place in series.tolist()]
         season, terms = take((self.season, self.terms), series)
         return Buyer(economics, season, terms, self.service_level, self.changes[series])
@@ -89,6 +93,13 @@ class Buyer:
     def ordering(self, quantity: Array | None) -> Self:
         """With the orders fixed, or free again."""
         return replace(self, terms=replace(self.terms, quantity=quantity))
+
+    def holding(self, on_hand: Array) -> Self:
+        return replace(self, terms=replace(self.terms, on_hand=on_hand))
+
+    @property
+    def is_changed(self) -> Mask:
+        return ~np.isnan(self.changes)
 
     def least_stock(self, demand: Demand) -> Array:
         """What the service level asks for."""
@@ -131,40 +142,34 @@ class Buyer:
         """Rising for each path, how much of an order would be sold."""
         return paths.slices_of(prediction.demands()) - self.terms.on_hand
 
-    def notices(self, figures: Lines, has_stores: bool) -> list[Notice]:
-        items = [one.figures for one in self.economics]
-        is_shared = np.array([item.store is None and item.on_hand > 0 for item in items])
-        is_changed = ~np.isnan(self.changes)
-        is_held_back = (figures["unbounded_quantity"] > figures["quantity"]) & ~is_changed
-        assert self.terms.pack_size is not None
-        has_room = figures["quantity"] + self.terms.pack_size <= self.terms.max_quantity
+    def notices(self, figures: Lines, items: Sequence[Item]) -> list[Notice]:
+        """The figures may have a row for each of several deliveries."""
+        quantity, pack_size = np.atleast_2d(figures["quantity"]), self.terms.pack_size
+        assert pack_size is not None
+        is_changed = self.is_changed
+        is_free = ~is_changed & ~np.array([item.supply.schedule.is_too_late for item in items])
+        is_held_back = (figures["unbounded_quantity"] > quantity) & is_free
+        has_room = quantity + pack_size <= self.terms.max_quantity
         is_cut = is_held_back & has_room & (self.terms.quantity is not None)
+        is_bound = is_held_back & ~is_cut
         return [
-            Notice("cut_by_budget", "The budget's money earns more on other orders.", is_cut),
+            Notice(
+                "cut_by_budget", "The budget's money earns more on other orders.", any_of(is_cut)
+            ),
             Notice(
                 "quantity_at_bound",
                 "max_quantity holds the order below what it would otherwise be.",
-                is_held_back & ~is_cut,
+                any_of(is_bound),
             ),
             Notice(
                 "service_level_not_met",
                 "No order within max_quantity reaches the service level.",
-                is_held_back & ~is_cut & (figures["in_stock_probability"] < self.service_level),
+                any_of(is_bound & (figures["in_stock_probability"] < self.service_level)),
             ),
             Notice(
                 "not_worth_ordering",
                 "No order does better than ordering nothing.",
-                (figures["quantity"] == 0) & ~is_held_back & ~is_changed,
+                ~any_of((quantity > 0) | is_held_back) & is_free,
             ),
-            terms_not_met(is_changed & ~self.terms.allows(figures["quantity"])),
-            Notice(
-                "negative_stock",
-                "The item list has less than nothing on hand, which counts as an empty shelf.",
-                np.array([one.listed.has_negative_stock for one in self.economics]),
-            ),
-            Notice(
-                "on_hand_in_every_store",
-                "The item list names no store, so every store is taken to have its on_hand.",
-                is_shared & has_stores,
-            ),
+            terms_not_met(is_changed & any_of(~self.terms.allows(quantity))),
         ]

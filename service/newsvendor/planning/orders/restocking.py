@@ -1,9 +1,10 @@
 """The reorders of some series that share their timing."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
@@ -11,64 +12,59 @@ from newsvendor.models.reorder import paths, season
 from newsvendor.models.reorder.policy import LongRun, long_run
 from newsvendor.models.reorder.shelf import Shelf, Timing
 from newsvendor.models.shared.season import Answer, Lines
-from newsvendor.numeric import Array, Index, take
+from newsvendor.numeric import Array, Index
 from newsvendor.ordering.best import best_or_nearest
 from newsvendor.ordering.terms import Terms
 from newsvendor.planning.orders.buyer import Buyer, without_bounds
-from newsvendor.planning.outlook.runs import Outlook
-from newsvendor.planning.shop.supply import Supply
+from newsvendor.planning.outlook.runs import Runs
+
+Kind = TypeVar("Kind", bound=Hashable)
+
+
+def groups_of(kinds: Sequence[Kind], timing_of: Callable[[Kind], Timing]) -> Iterator[Index]:
+    """The places of equal kinds, in chunks that bound the memory of their runs."""
+    found = defaultdict(list)
+    for place, kind in enumerate(kinds):
+        found[kind].append(place)
+    for kind, places in found.items():
+        size = timing_of(kind).items_a_chunk
+        for start in range(0, len(places), size):
+            yield np.array(places[start : start + size])
 
 
 @dataclass(frozen=True)
 class Restocking:
-    """`series` are their places in the panel. `cycle` is the length of a week, in periods."""
+    """`holding_cost` is for a step of the timing."""
 
-    series: Index
     timing: Timing
-    economics: season.Economics
-    terms: Terms
-    service_level: float
-    cycle: int
-    changes: Array
+    buyer: Buyer
+    holding_cost: Array
 
-    @classmethod
-    def groups(
-        cls, buyer: Buyer, supplies: dict[int, Supply], cycle: int
-    ) -> Iterator["Restocking"]:
-        """In chunks that bound the memory of their paths."""
-        by_timing = defaultdict(list)
-        for place, supply in supplies.items():
-            by_timing[supply.timing].append(place)
-        for timing, places in by_timing.items():
-            for start in range(0, len(places), timing.items_a_chunk):
-                series = np.array(places[start : start + timing.items_a_chunk])
-                money, terms = take(buyer.season, series), take(buyer.terms, series)
-                economics = season.Economics(
-                    price=money.price,
-                    cost=terms.unit_costs[0],
-                    holding_cost=np.array([supplies[place].holding_cost for place in series]),
-                    shortage_penalty=np.asarray(money.shortage_penalty),
-                    salvage=money.salvage,
-                )
-                yield cls(
-                    series,
-                    timing,
-                    economics,
-                    terms,
-                    buyer.service_level,
-                    cycle,
-                    buyer.changes[series],
-                )
+    @cached_property
+    def economics(self) -> season.Economics:
+        money = self.buyer.season
+        return season.Economics(
+            price=money.price,
+            cost=self.buyer.terms.unit_costs[0],
+            holding_cost=self.holding_cost,
+            shortage_penalty=np.asarray(money.shortage_penalty),
+            salvage=money.salvage,
+        )
 
-    def choice(self, outlook: Outlook, deliveries: Array, now: int, stock: Array) -> "Choice":
-        """`outlook` is the whole panel's. See `Shelf.of` for the rest."""
-        own = take(outlook, self.series)
-        demand = own.sample(self.timing.followed, self.cycle)
-        shelf = Shelf.of(self.timing, demand, deliveries, now, stock)
-        terms = replace(self.terms, on_hand=0 * stock)
-        cycle = season.Cycle(shelf, self.economics, terms.on_hand)
-        policy = long_run(cycle, terms, own.later_mean(self.cycle))
-        return Choice(policy, terms, self.service_level, self.changes)
+    def for_the_long_run(self, runs: Runs, deliveries: Array, now: int, stock: Array) -> "Choice":
+        """See `Shelf.of`."""
+        demand = runs.sample(self.timing.followed)
+        return self._choice(Shelf.of(self.timing, demand, deliveries, now, stock), runs.later_mean)
+
+    def for_one_season(self, runs: Runs, deliveries: Array, life: int | None) -> "Choice":
+        shelf = Shelf.for_one_season(self.timing, runs.sample(self.timing.end), deliveries, life)
+        return self._choice(shelf, 0 * runs.later_mean)
+
+    def _choice(self, shelf: Shelf, later_demand: Array) -> "Choice":
+        buyer = self.buyer
+        terms = replace(buyer.terms, on_hand=0 * later_demand)
+        policy = long_run(season.Cycle(shelf, self.economics, terms.on_hand), terms, later_demand)
+        return Choice(policy, terms, buyer.service_level, buyer.changes)
 
 
 @dataclass(frozen=True)

@@ -1,165 +1,115 @@
-"""Reorders as JSON."""
+"""Orders that need the shelf followed: lasting goods, and seasons whose stock comes and goes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from newsvendor.exports.open_orders import Due
 from newsvendor.forecasting.shape import LEVELS
 from newsvendor.models.shared.season import Notice
-from newsvendor.numeric import Array, take
+from newsvendor.numeric import Array, total
 from newsvendor.planning.orders import budget
 from newsvendor.planning.orders.buyer import Buyer
-from newsvendor.planning.orders.restocking import Choice, Restocking
-from newsvendor.planning.outlook.coming import Reach
-from newsvendor.planning.outlook.panels import Series
-from newsvendor.planning.report import requests as model_requests
-from newsvendor.planning.report.results import results_of
-from newsvendor.planning.shop.supply import USUAL_HOLDING_RATE, Supply
-from newsvendor.planning.shop.trade import Trade
-from newsvendor.solving import forecasts
-from newsvendor.solving.entry import Json
+from newsvendor.planning.orders.orders import Asked, Drawn, Orders, Projection
+from newsvendor.planning.orders.restocking import Choice, Restocking, groups_of
+from newsvendor.planning.outlook.coming import Forecast
+from newsvendor.planning.outlook.runs import Runs
+from newsvendor.planning.shop.items import Item
+from newsvendor.planning.shop.schedule import Schedule
+from newsvendor.planning.shop.timeline import Timeline, days_between
 
+# With more distinct totals than this, their quantiles are kept instead.
 _MOST_VALUES = 64
 
-# For each series, as `OpenOrders.of` gives them.
-_OpenOrders = list[tuple[list[Due], bool]]
+
+def decide(forecast: Forecast, buyer: Buyer, asked: Asked) -> list[Orders]:
+    buyer = buyer.ordering(asked.shares_of(forecast.items))
+    schedules = [item.supply.schedule for item in forecast.items]
+    return [
+        _of_group(forecast.of_some(places), buyer.of_some(places), schedules[places[0]], asked)
+        for places in groups_of(schedules, lambda one: one.timing)
+    ]
 
 
-@dataclass(frozen=True)
-class Reorders:
-    """For the series of one panel."""
-
-    series: Sequence[Series]
-    buyer: Buyer
-    trade: Trade
-
-    def _deliveries(self, group: Restocking, open_orders: _OpenOrders) -> Array:
-        """The stock on hand counts as fresh, and an overdue order as arriving now."""
-        calendar, timing = self.trade.calendar, group.timing
-        found = np.zeros((timing.followed + 1, len(group.series)))
-        found[0] = group.terms.on_hand
-        for column, (place, (due, _)) in enumerate(zip(group.series, open_orders, strict=True)):
-            for date, quantity in due:
-                ahead = calendar.period(np.array([date]))[0] - calendar.length
-                found[np.clip(ahead, 0, timing.followed), column] += quantity
-            if not due:
-                found[timing.lead_time, column] += self.buyer.economics[place].figures.on_order
-        return found
-
-    def _notices(
-        self,
-        group: Restocking,
-        choice: Choice,
-        supplies: dict[int, Supply],
-        open_orders: _OpenOrders,
-    ) -> list[Notice]:
-        places, timing = group.series.tolist(), group.timing
-        items = [self.buyer.economics[place].figures for place in places]
-        is_shared = [
-            (has_no_store if due else item.on_order > 0 and item.store is None)
-            for item, (due, has_no_store) in zip(items, open_orders, strict=True)
-        ]
-        return [
-            Notice(
-                "holding_cost_assumed",
-                f"It is taken to keep, at {USUAL_HOLDING_RATE:.0%} of its cost a year. If it "
-                "spoils or dates, give shelf_life; if not, holding_cost or holding_rate.",
-                np.array([supplies[place].is_holding_assumed for place in places]),
-            ),
-            Notice(
-                "on_order_in_every_store",
-                "Its open order names no store, so every store is taken to get it.",
-                np.array(is_shared) & (len(self.trade.stores) > 1),
-            ),
-            Notice(
-                "expires_before_next_order",
-                "Its shelf life is shorter than periods, so the shelf empties between deliveries.",
-                np.full(len(places), timing.selling < timing.review_period),
-            ),
-            Notice(
-                "ordered_for_several_cycles",
-                "Its pack, minimum or fixed cost makes this order last beyond the next one.",
-                choice.policy.lots.is_lot & (choice.quantity > 0),
-            ),
-        ]
-
-    def _projections(self, choice: Choice) -> list[Json]:
-        periods, calendar = choice.policy.cycle.projection(choice.quantity), self.trade.calendar
-        dates = calendar.date(calendar.length + np.arange(len(periods))).astype(str).tolist()
-        opening = np.array([one["stock"] for one in periods])
-        closing = np.maximum(opening - [one["sales"] + one["waste"] for one in periods], 0)
-        pairs = zip(opening.T.tolist(), closing.T.tolist(), strict=True)
-        return [{"dates": dates, "opening": first, "closing": last} for first, last in pairs]
-
-    def _add_stock(
-        self,
-        results: list[Json],
-        group: Restocking,
-        choice: Choice,
-        deliveries: Array,
-        supplies: dict[int, Supply],
-    ) -> None:
-        """What is on order, and the extras that only a reorder has."""
-        options, due = self.trade.options, deliveries.copy()
-        due[0] -= group.terms.on_hand
-        projections = self._projections(choice) if "history" in options.include else []
-        for at, (result, place) in enumerate(zip(results, group.series.tolist(), strict=True)):
-            if result["error"] is not None:
-                continue
-            result["on_order"], economics = float(due[:, at].sum()), self.buyer.economics[place]
-            if projections:
-                result["projection"] = projections[at]
-            if "request" in options.include and economics.has_money:
-                paths = choice.policy.cycle.shelf.demand[..., at]
-                result |= model_requests.of_reorder(
-                    result, economics, supplies[place], paths, due[:, at], options
-                )
-
-    def decide(self, reach: Reach) -> dict[int, tuple[Json, budget.Claim | None]]:
-        """By place."""
-        trade, supplies = self.trade, reach.supplies
-        found: dict[int, tuple[Json, budget.Claim | None]] = {}
-        for group in Restocking.groups(self.buyer, supplies, trade.calendar.cycle):
-            places, buyer = group.series.tolist(), self.buyer.of_some(group.series)
-            named = [self.series[place] for place in places]
-            open_orders = [trade.open_orders.of(*one.key) for one in named]
-            deliveries = self._deliveries(group, open_orders)
-            choice = group.choice(reach.outlook, deliveries, 0, 0 * group.terms.on_hand)
-            arrives = trade.calendar.date(
-                np.array([trade.calendar.length + group.timing.lead_time])
-            )
-            own = _of_some(reach.remarks.extras, places) | {"arrives": str(arrives[0])}
-            if "demand" in trade.options.include:
-                own["demand"] = list(map(_demand_of, choice.demand.T))
-            notices = [take(one, group.series) for one in reach.remarks.notices]
-            notices += self._notices(group, choice, supplies, open_orders)
-            results = results_of(named, buyer, choice.figures(), notices, own, trade)
-            self._add_stock(results, group, choice, deliveries, supplies)
-            claims: Sequence[budget.Claim | None] = [None] * len(places)
-            if trade.is_claiming:
-                needs = choice.policy.needs.in_cycle
-                claims = budget.claims_of(named, buyer, needs, choice.quantity, group.timing.keeps)
-            found |= dict(zip(places, zip(results, claims, strict=True), strict=True))
-        return found
+def _of_group(forecast: Forecast, buyer: Buyer, schedule: Schedule, asked: Asked) -> Orders:
+    items, timing, timeline = forecast.items, schedule.timing, asked.timeline
+    runs, holding_cost = (
+        _runs(forecast, schedule, timeline),
+        [one.supply.holding_cost for one in items],
+    )
+    steps_a_period = timeline.calendar.period_days if schedule.by_day else 1
+    group = Restocking(timing, buyer, np.array(holding_cost) / steps_a_period)
+    due = _due(items, runs.expected(timing.followed + 1))
+    deliveries = due.copy()
+    deliveries[0] += buyer.terms.on_hand
+    if schedule.goods == "seasonal":
+        choice = group.for_one_season(runs, deliveries, schedule.life)
+    else:
+        choice = group.for_the_long_run(runs, deliveries, 0, 0 * buyer.terms.on_hand)
+    figures, claims = choice.figures(), []
+    if asked.is_claiming:
+        needs = choice.policy.needs.in_cycle
+        claims = budget.claims_of(items, buyer, needs, choice.quantity, timing.keeps)
+    lasts = Notice(
+        "ordered_for_several_cycles",
+        "Its pack, minimum or fixed cost makes this order last beyond the next one.",
+        choice.policy.lots.is_lot & (choice.quantity > 0),
+    )
+    return Orders(
+        forecast,
+        figures,
+        buyer.is_changed,
+        [*buyer.notices(figures, items), lasts],
+        claims,
+        projection=_projection(choice, schedule, timeline) if "history" in asked.include else None,
+        drawn=_drawn(choice, due) if {"demand", "request"} & set(asked.include) else None,
+    )
 
 
-def _of_some(columns: Json, places: list[int]) -> Json:
-    def some(values: object) -> object:
-        if isinstance(values, dict):
-            return _of_some(values, places)
-        return (
-            [values[at] for at in places]
-            if isinstance(values, list)
-            else np.asarray(values)[places]
-        )
-
-    return {name: some(values) for name, values in columns.items()}
+def _runs(forecast: Forecast, schedule: Schedule, timeline: Timeline) -> Runs:
+    """From the day on which the stock is counted, in the schedule's steps."""
+    runs, periods = forecast.outlook.runs, forecast.window.with_lead_in.tolist()
+    assert runs is not None
+    if not schedule.by_day:
+        return runs
+    gone = days_between(timeline.calendar.coming(periods[0]), schedule.counted)
+    return runs.by_day(np.array(list(map(timeline.days_in, periods))), gone)
 
 
-def _demand_of(paths: Array) -> Json:
-    values, counts = np.unique(paths, return_counts=True)
+def _due(items: Sequence[Item], expected: Array) -> Array:
+    """Open orders by step. One that comes inside a step can serve only the rest of that step."""
+    found = np.zeros((len(expected) + 1, len(items)))
+    for at, item in enumerate(items):
+        for position, quantity in item.supply.due:
+            step = min(int(position), len(expected) - 1)
+            rest = expected[step, at] * (1 - position % 1)
+            in_time = min(quantity, round(rest)) if position % 1 else quantity
+            found[step : step + 2, at] += in_time, quantity - in_time
+    return found
+
+
+def _projection(choice: Choice, schedule: Schedule, timeline: Timeline) -> Projection:
+    steps = choice.policy.cycle.projection(choice.quantity)
+    opening = np.array([one["stock"] for one in steps])
+    closing = np.maximum(opening - [one["sales"] + one["waste"] for one in steps], 0)
+    return Projection(schedule.dates(timeline), opening, closing)
+
+
+def _drawn(choice: Choice, due: Array) -> Drawn:
+    shelf = choice.policy.cycle.shelf
+    runs = shelf.demand
+    return Drawn(
+        means=runs.mean(axis=1),
+        variances=runs.var(axis=1),
+        variance_until_the_end=total(runs[: shelf.timing.end]).var(axis=0),
+        is_whole=(runs % 1 == 0).all(axis=(0, 1)),
+        totals=list(map(_summed_up, choice.demand.T)),
+        due=due,
+        holding_cost=choice.policy.cycle.economics.holding_cost,
+    )
+
+
+def _summed_up(totals: Array) -> tuple[Array, Array | None]:
+    values, counts = np.unique(totals, return_counts=True)
     if len(values) <= _MOST_VALUES:
-        return forecasts.as_table(values, counts / len(paths))
-    return forecasts.as_quantiles(np.quantile(paths, LEVELS))
+        return values, counts / len(totals)
+    return np.quantile(totals, LEVELS), None

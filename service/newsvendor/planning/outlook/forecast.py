@@ -1,179 +1,158 @@
-"""From the sales records of some items to a forecast for each of them in each store."""
+"""The second step: each item's coming demand, over a window that depends on that item alone."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import partial
+from operator import attrgetter
+from typing import Any
 
 import numpy as np
 
-from newsvendor.exports.item_list import ItemList, ListedItem
-from newsvendor.exports.records import Sales
-from newsvendor.forecasting import notices
+from newsvendor.forecasting.explanation import BAND, Explanation, explain
 from newsvendor.forecasting.forecaster import Forecaster
 from newsvendor.forecasting.history import History
-from newsvendor.forecasting.panel import Panel
 from newsvendor.forecasting.pooling import Pool
 from newsvendor.forecasting.shape import Prediction
-from newsvendor.models.shared.season import Notice
-from newsvendor.numeric import Array, Mask, any_of, divide, total
-from newsvendor.planning.backtest.reorders import replay as replay_reorders
-from newsvendor.planning.backtest.seasons import RULES, replay
-from newsvendor.planning.orders.buyer import Buyer
-from newsvendor.planning.orders.restocking import Restocking
-from newsvendor.planning.outlook.coming import Forecasts, Reach, Remarks, in_reach
-from newsvendor.planning.outlook.panels import (
-    ALL_OWN,
-    NotOwn,
-    Series,
-    less,
-    panel_of,
-    series_a_panel,
-)
-from newsvendor.planning.outlook.runs import Outlook
-from newsvendor.planning.shop.economics import Economics, economics_of, recent_prices
-from newsvendor.planning.shop.trade import Trade
-from newsvendor.solving.forecasts import histories
-from newsvendor.solving.solver import Progress, quietly
+from newsvendor.numeric import Array, any_of, divide, total
+from newsvendor.planning.outlook import newcomers
+from newsvendor.planning.outlook.coming import Forecast, Outlook
+from newsvendor.planning.outlook.notices import notices_of, why_uninformed
+from newsvendor.planning.outlook.panels import Block, NotOwn, blocks_of, less, sample_first
+from newsvendor.planning.outlook.runs import Runs
+from newsvendor.planning.parts import Parts
+from newsvendor.planning.shop.items import Item, Items, Lender, Sold
+from newsvendor.planning.shop.shop import Shop
+from newsvendor.planning.shop.timeline import NO_WINDOW, Window
+from newsvendor.solving.solver import Progress
+from newsvendor_schemas.files import PlanOptions
 
-_RECENT_PERIODS, _RECENT_CYCLES = 28, 4
+_RECENT_CYCLES = 4
 
 
-def forecast(
-    sales: Sales,
-    items: ItemList,
-    trade: Trade,
-    pool: Pool,
-    progress: Progress = quietly,
-    not_own: NotOwn = ALL_OWN,
-) -> Iterator[tuple[Forecasts, Forecaster]]:
-    """A panel at a time. The forecaster holds its whole history, so should not be kept.
+@dataclass(frozen=True)
+class Wanted:
+    """What to forecast. `window_of` gives None for an item to pass over.
 
-    `sales` must hold every record of its items. The sample must come first, to fill the pool.
+    `study` is shown each forecaster, which holds too much to be kept.
     """
-    sales = sales.select(~np.isin(sales.date, trade.calendar.strays))
-    codes, owner = np.unique(sales.series, return_inverse=True)
-    has_sold = np.bincount(owner, sales.units > 0, len(codes)) > 0
-    prices, entries = recent_prices(sales, owner, len(codes)).tolist(), []
-    for place, (item, store) in enumerate(map(sales.key, codes.tolist())):
-        row = items.find(item, store)
-        listed = row if isinstance(row, ListedItem) else None
-        if listed and listed.figures.like and not has_sold[place]:
-            continue
-        name = (listed and listed.figures.name) or sales.names.get(item)
-        shown = sales.shown.get(item, item), trade.stores[trade.place_of(store)]
-        series = Series(item, *shown, name, listed.category if listed else None)
-        entries.append((series, economics_of(row, prices[place], trade.supplies), place))
-    # One order of the series, however the files were cut up, keeps every sum the same.
-    entries.sort(key=lambda entry: (entry[0].item, entry[0].store))
-    places = np.full(len(codes), -1)
-    places[[place for _, _, place in entries]] = np.arange(len(entries))
-    order = np.argsort(places[owner], kind="stable")
-    owner = places[owner][order]
-    room = len(entries) if pool.is_empty else series_a_panel(trade)
-    blocks = list(_blocks([series.item for series, _, _ in entries], room))
-    for start, stop in progress(blocks, len(blocks)):
-        rows = slice(*np.searchsorted(owner, [start, stop]))
-        named, economics, _ = zip(*entries[start:stop], strict=True)
-        panel, has_returns = panel_of(sales.select(order[rows]), owner[rows] - start, named, trade)
-        yield _of_panel(less(panel, named, not_own), has_returns, named, economics, trade, pool)
+
+    window_of: Callable[[Item], Window | None]
+    is_explained: bool
+    study: Callable[[Forecaster], Any] | None = None
+    not_own: NotOwn = field(default_factory=dict)
+
+    @classmethod
+    def for_orders(cls, options: PlanOptions) -> "Wanted":
+        """Only a budget makes one item's order depend on the others."""
+        alone = options.only_item if options.budget is None else None
+        return cls(partial(_own_window, alone), "history" in options.include)
 
 
-def _blocks(items: list[str], room: int) -> Iterator[tuple[int, int]]:
-    """Runs of about `room` series, which never part an item's stores."""
-    start = 0
-    for stop in range(1, len(items) + 1):
-        if stop == len(items) or (stop - start >= room and items[stop] != items[stop - 1]):
-            yield start, stop
-            start = stop
+def _own_window(only_item: str | None, item: Item) -> Window | None:
+    if only_item not in (None, item.series.shown):
+        return None
+    return NO_WINDOW if item.error else item.supply.window
 
 
-def _notices(forecaster: Forecaster, has_returns: Mask, has_shut: Mask) -> list[Notice]:
-    history = forecaster.history
-    will_close = history.will_close[forecaster.offsets]
-    is_holiday = history.is_holiday[history.panel.length + forecaster.offsets]
-    return [
-        Notice(
-            "no_recent_sales",
-            "Its store has sold nothing for too long to be a holiday, so it counts as shut.",
-            has_shut & will_close.all(axis=0),
-        ),
-        Notice(
-            "closed_on_for_dates",
-            "It is closed on these days, or never sells on them.",
-            will_close.all(axis=0) & ~has_shut,
-        ),
-        Notice(
-            "closed_on_for_dates",
-            "It is taken to be closed on a holiday among these days.",
-            any_of(will_close & is_holiday) & ~has_shut,
-        ),
-        Notice(
-            "returns_ignored", "A period with more returns than sales counts as 0.", has_returns
-        ),
-        Notice(
-            "zeros_ignored",
-            "Some recent periods with no sales look like gaps in supply, and were left out.",
-            any_of(history.breaks[-_RECENT_PERIODS:]),
-        ),
-        *notices.of_forecast(forecaster),
-    ]
+@dataclass
+class _Found:
+    forecasts: list[Forecast] = field(default_factory=list)
+    examples: list[newcomers.Example] = field(default_factory=list)
 
 
-def _why_uninformed(largest_sale: float) -> str:
-    if not largest_sale:
-        return "Every period is sold out, closed, incomplete or unreadable."
-    return (
-        f"Every period is sold out, at up to {largest_sale:.10g} units, so nothing shows how high "
-        "demand goes. Stock more than that for a few periods, or check the column that says so."
-    )
+def forecast(shop: Shop, items: Items, wanted: Wanted) -> Parts[list[Forecast]]:
+    """Every wanted item is in one forecast. The last part has those that have never sold."""
+    workers, lenders = items.sold.workers, defaultdict(set)
+    windows = {wanted.window_of(item) or NO_WINDOW for item in items.every} - {NO_WINDOW}
+    unsold = {item.series.key: wanted.window_of(item) for item in items.unsold}
+    for item in items.unsold:
+        if item.lender:
+            lenders[unsold[item.series.key]].add(item.lender)
+    asked = {window: lenders[window] for window in sorted(windows)}
+    found = sample_first(items.sold, _of_part, shop, asked, wanted, workers.progress)
+    examples = [one for part in found.map(attrgetter("examples")).gather() for one in part]
+    new = defaultdict(list)
+    for item in items.unsold:
+        if window := unsold[item.series.key]:
+            new[window].append(item)
+    borrowed = list(newcomers.forecast(new, examples, shop.timeline))
+    return found.map(attrgetter("forecasts")) + workers.parts([borrowed])
 
 
-def _of_panel(
-    panel: Panel,
-    has_returns: Mask,
-    series: Sequence[Series],
-    economics: Sequence[Economics],
-    trade: Trade,
+def _of_part(
+    sold: Sold,
     pool: Pool,
-) -> tuple[Forecasts, Forecaster]:
-    options, history, is_sample = trade.options, History(panel, panel.length), pool.is_empty
+    shop: Shop,
+    lenders: dict[Window, set[Lender]],
+    wanted: Wanted,
+    progress: Progress,
+) -> _Found:
+    found, windows = _Found(), list(map(wanted.window_of, sold.items))
+    failed = [item for item, own in zip(sold.items, windows, strict=True) if own == NO_WINDOW]
+    if failed:
+        found.forecasts.append(Forecast.of_nothing(failed, shop.timeline.usual))
+    blocks: list[Block] = []
+    for window, asked in lenders.items():
+        is_needed = [
+            own == window or bool(asked and asked & item.series.lends_as)
+            for item, own in zip(sold.items, windows, strict=True)
+        ]
+        blocks += blocks_of(sold, is_needed, shop, window, pool.is_empty)
+    for block in progress(blocks, len(blocks)):
+        window = block.window
+        whole = _of_block(block, shop, pool.within(window), wanted)
+        found.examples += newcomers.examples_of(whole, lenders[window])
+        own = np.flatnonzero([windows[place] == window for place in block.places])
+        if len(own):
+            found.forecasts.append(whole.of_some(own))
+    return found
+
+
+def _of_block(block: Block, shop: Shop, pool: Pool, wanted: Wanted) -> Forecast:
+    panel, has_returns = block.panel(shop)
+    panel, window = less(panel, block.items, wanted.not_own), block.window
+    history = History(panel, panel.length)
+    forecaster = Forecaster(history, window.offsets, pool)
+    prediction, each, runs = forecaster.predict(panel.length), [], None
+    if window.form == "each":
+        each = [one.predict(panel.length) for one in forecaster.each_period()]
+    if window.form == "runs":
+        runs = Runs.of(forecaster, panel.length, window.lead_in)
+    outlook = Outlook(
+        total=prediction,
+        each=tuple(each),
+        runs=runs,
+        notices=notices_of(forecaster, has_returns, shop.stores.has_shut[panel.store]),
+        recent=_recent(history),
+    )
+    if wanted.is_explained:
+        outlook = replace(outlook, explanation=_explanation(forecaster, outlook))
+    studied = wanted.study and wanted.study(forecaster)
+    return Forecast(list(_unless_uninformed(block.items, history)), window, outlook, studied)
+
+
+def _explanation(forecaster: Forecaster, outlook: Outlook) -> Explanation:
+    """With the means that the orders are decided on."""
+    prediction = outlook.total
+    if not outlook.each:
+        mean = prediction.mean if outlook.runs else prediction.moments[0]
+        return explain(forecaster, prediction, mean)
+
+    def by_period(figure: Callable[[Prediction], Array]) -> Array:
+        return np.array(list(map(figure, outlook.each)))
+
+    means = by_period(lambda one: one.moments[0])
+    low, high = (by_period(partial(Prediction.quantile, level=level)) for level in BAND)
+    return replace(explain(forecaster, prediction, total(means)), mean=means, low=low, high=high)
+
+
+def _unless_uninformed(items: list[Item], history: History) -> Iterator[Item]:
+    panel = history.panel
     is_informed = any_of(history.is_open & ~panel.sold_out)
     largest_sales = (panel.sales * history.is_open).max(axis=0)
-    economics = [
-        one if knows or one.error else replace(one, error=_why_uninformed(largest))
-        for one, knows, largest in zip(economics, is_informed, largest_sales, strict=True)
-    ]
-    buyer = Buyer.of(economics, panel.is_whole, options.service_level)
-
-    def remarks_on(forecaster: Forecaster, prediction: Prediction, mean: Array) -> Remarks:
-        found = Remarks(_notices(forecaster, has_returns, trade.has_shut[panel.store]))
-        if "history" in options.include:
-            found.extras["history"] = histories(forecaster, prediction, mean)
-        return found
-
-    forecaster = Forecaster(history, trade.offsets, pool.within("plan"))
-    prediction = forecaster.predict(panel.length)
-    remarks, reaches = remarks_on(forecaster, prediction, prediction.moments[0]), []
-    if options.backtest:
-        profits, count = replay(buyer, history, trade.offsets, options.backtest, pool)
-        remarks.extras["backtest"] = {"orders": count, **dict(zip(RULES, profits, strict=True))}
-    for horizon, supplies in in_reach(series, economics, trade):
-        # The sample must learn every horizon for the others, even one that it does not need.
-        if not supplies and not is_sample:
-            continue
-        own_pool = pool.within("horizon", horizon)
-        ahead = Forecaster(history, np.arange(horizon), own_pool)
-        outlook = Outlook.of(ahead, panel.length)
-        reach = Reach(supplies, outlook, remarks_on(ahead, outlook.whole, outlook.whole.mean))
-        if options.backtest:
-            groups = list(Restocking.groups(buyer, supplies, panel.calendar.cycle))
-            reach.remarks.extras["backtest"] = replay_reorders(
-                groups, history, horizon, options.periods, options.backtest, own_pool
-            )
-        reaches.append(reach)
-    found = Forecasts(
-        series, economics, prediction, remarks, reaches, is_informed, _recent(history)
-    )
-    return found, forecaster
+    for item, knows, largest in zip(items, is_informed, largest_sales, strict=True):
+        yield item if knows else replace(item.failing(why_uninformed(largest)), is_informed=False)
 
 
 def _recent(history: History) -> Array:

@@ -1,153 +1,114 @@
 """Forecasts for listed items that have not sold yet, from an item like them or their category."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
-from itertools import compress
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from newsvendor.exports.ids import folded
-from newsvendor.exports.item_list import ItemList, ListedItem
 from newsvendor.forecasting.shape import Prediction
 from newsvendor.models.shared.season import Notice
-from newsvendor.planning.outlook.coming import Forecasts, Reach, Remarks, in_reach
-from newsvendor.planning.outlook.panels import Series
-from newsvendor.planning.outlook.runs import Outlook
-from newsvendor.planning.report.results import failed
-from newsvendor.planning.shop.economics import economics_of
-from newsvendor.planning.shop.trade import Trade
-from newsvendor.solving.entry import Json
+from newsvendor.numeric import Array, divide, total
+from newsvendor.planning.outlook.coming import Forecast, Outlook
+from newsvendor.planning.outlook.runs import Runs
+from newsvendor.planning.shop.items import Item, Lender, Series, why_unsold
+from newsvendor.planning.shop.timeline import NO_WINDOW, Timeline, Window
 
 # How far a new item's level may be from the one that it borrows, as a share of it.
 _DOUBT = 0.5
-_NO_SALES = "It is in the item list, but has no sales to learn from."
+_BORROWS = "It has no sales yet, so it borrows the forecast of {}, with a wide spread."
+_LENDERS = {"like": "the item that it is like", "category": "its category"}
 
 
 @dataclass(frozen=True)
 class Example:
-    """The forecast of a series that is on sale."""
+    """The forecast of a series that is on sale: its total first, and then any periods' own."""
 
     series: Series
-    mean: float
-    variance: float
+    window: Window
+    means: Array
+    variances: Array
     is_whole: bool
 
 
-@dataclass
-class Known:
-    """The item and store of each series in the export, and what new items may borrow from."""
-
-    sold: set[tuple[str, str]] = field(default_factory=set)
-    examples: list[Example] = field(default_factory=list)
-
-    @classmethod
-    def of(cls, forecasts: Forecasts, trade: Trade) -> "Known":
-        found, prediction = cls({one.key for one in forecasts.series}), forecasts.prediction
-        if trade.has_newcomers:
-            mean, sd = prediction.moments
-            figures = mean.tolist(), (sd**2).tolist(), prediction.is_whole.tolist()
-            examples = map(Example, forecasts.series, *figures)
-            found.examples += compress(examples, forecasts.is_informed)
-        return found
-
-    @classmethod
-    def join(cls, parts: Iterable["Known"]) -> "Known":
-        found = cls()
-        for part in parts:
-            found.sold |= part.sold
-            found.examples += part.examples
-        return found
+def examples_of(found: Forecast, asked: set[Lender]) -> Iterator[Example]:
+    if not asked:
+        return
+    outlook = found.outlook
+    means, sds = np.stack([one.moments for one in (outlook.total, *outlook.each)], axis=1)
+    variances = sds**2
+    if outlook.runs:
+        means = np.vstack([means, outlook.runs.mean * divide(means[0], outlook.total.mean, 1.0)])
+        variances = np.vstack([variances, outlook.runs.noise])
+    for at, item in enumerate(found.items):
+        if item.is_informed and asked & item.series.lends_as:
+            figures = means[:, at], variances[:, at], bool(outlook.total.is_whole[at])
+            yield Example(item.series, found.window, *figures)
 
 
 @dataclass(frozen=True)
-class _Borrowed:
-    series: Series
-    row: ListedItem
-    examples: list[Example]
+class _Blend:
+    """Of some examples. `noise` is their own variance, and `variances` adds the doubt."""
 
-    @property
-    def mean(self) -> float:
-        return float(np.mean([one.mean for one in self.examples]))
+    means: Array
+    noise: Array
+    variances: Array
+    is_whole: bool
 
-    @property
-    def variance(self) -> float:
-        own = np.mean([one.variance for one in self.examples])
-        return float(own + np.var([one.mean for one in self.examples]) + (_DOUBT * self.mean) ** 2)
+    @classmethod
+    def of(cls, examples: Sequence[Example]) -> "_Blend":
+        means = np.array([one.means for one in examples])
+        mean, noise = means.mean(axis=0), np.mean([one.variances for one in examples], axis=0)
+        variances = noise + means.var(axis=0) + (_DOUBT * mean) ** 2
+        return cls(mean, noise, variances, all(one.is_whole for one in examples))
 
 
-def _by_store(examples: Sequence[Example]) -> dict[tuple[str, str], dict[str, list[Example]]]:
-    """The examples that an item's id or a category leads to, in each store."""
-    found: dict[tuple[str, str], dict[str, list[Example]]] = defaultdict(lambda: defaultdict(list))
+def _blends(examples: Sequence[Example]) -> dict[tuple[Window, Lender | None, str], _Blend]:
+    """By window, lender and store. A category leaves out its items that are not on sale."""
+    found = defaultdict(list)
     for one in sorted(examples, key=lambda one: one.series.key):
-        series = one.series
-        for label in {folded(series.item), folded(series.shown)}:
-            found["like", label][series.store].append(one)
-        if series.category and one.mean > 0:
-            found["category", series.category][series.store].append(one)
-    return found
+        for lender in one.series.lends_as:
+            if lender[0] == "like" or one.means[0] > 0:
+                found[one.window, lender, one.series.store].append(one)
+    return {key: _Blend.of(alike) for key, alike in found.items()}
 
 
-def _unsold(
-    items: ItemList, sold: set[tuple[str, str]]
-) -> Iterator[tuple[Series, ListedItem | str]]:
-    sold = sold | {(item, "") for item, _ in sold}
-    for (item, store), row in items.rows.items():
-        if (item, store) not in sold:
-            yield (
-                Series(
-                    item, item, store, row.figures.name if isinstance(row, ListedItem) else None
-                ),
-                row,
-            )
+def forecast(
+    unsold: Mapping[Window, Sequence[Item]], examples: Sequence[Example], timeline: Timeline
+) -> Iterator[Forecast]:
+    blends, failed = _blends(examples), []
+    for window, items in unsold.items():
+        new, borrowed = [], []
+        for item in items:
+            blend = blends.get((window, item.lender, item.series.store))
+            if blend is None or window == NO_WINDOW:
+                failed.append(item.failing(why_unsold(item.economics.figures.like)))
+            else:
+                new.append(item)
+                borrowed.append(blend)
+        if new:
+            yield Forecast(new, window, _outlook(new, borrowed, window, timeline.calendar.cycle))
+    if failed:
+        yield Forecast.of_nothing(failed, timeline.usual)
 
 
-def forecast(items: ItemList, known: Known, trade: Trade) -> tuple[list[Forecasts], list[Json]]:
-    """Also the results of those that have nothing to borrow."""
-    sources, results, borrowed = _by_store(known.examples), [], []
-    for series, row in _unsold(items, known.sold):
-        if isinstance(row, str):
-            results.append(failed(series, row))
-            continue
-        like = row.figures.like and folded(
-            items.listing.items.find_by_alias(row.figures.like) or row.figures.like
-        )
-        # Stock that stands on the shelf unsold is not new.
-        category = row.category if not row.figures.on_hand else None
-        found = sources.get(("like", like) if like else ("category", category or ""), {})
-        own = [
-            _Borrowed(
-                replace(series, store=store, category=row.category), row.in_store(store), some
-            )
-            for store, some in found.items()
-            if store == series.store
-            or not (series.store or (store and (series.item, store) in items.rows))
-        ]
-        borrowed += own
-        if not own:
-            hint = f" Nor has {row.figures.like}." if like else " Name an item that it is like."
-            results.append(failed(series, _NO_SALES + hint))
-    return [_forecasts(borrowed, trade)] if borrowed else [], results
-
-
-def _forecasts(borrowed: list[_Borrowed], trade: Trade) -> Forecasts:
-    prediction = Prediction.plain(
-        np.array([one.mean for one in borrowed]),
-        np.array([one.variance for one in borrowed]),
-        np.array([all(example.is_whole for example in one.examples) for one in borrowed]),
+def _outlook(items: list[Item], blends: list[_Blend], window: Window, cycle: int) -> Outlook:
+    means, noise, variances = (
+        np.column_stack([getattr(one, name) for one in blends])
+        for name in ("means", "noise", "variances")
     )
-    economics = [economics_of(one.row, np.nan, trade.supplies) for one in borrowed]
-    series = [one.series for one in borrowed]
-    is_like = np.array([one.row.figures.like is not None for one in borrowed])
-    message = "It has no sales yet, so it borrows the forecast of {}, with a wide spread."
-    notices = [
-        Notice("new_item", message.format("the item that it is like"), is_like),
-        Notice("new_item", message.format("its category"), ~is_like),
-    ]
-    remarks = Remarks(notices)
-    reaches = [
-        Reach(supplies, Outlook.even(prediction, trade.options.periods, horizon), remarks)
-        for horizon, supplies in in_reach(series, economics, trade)
-    ]
-    is_informed = np.zeros(len(series), dtype=bool)
-    return Forecasts(series, economics, prediction, remarks, reaches, is_informed)
+    is_whole = np.array([one.is_whole for one in blends])
+    whole = Prediction.plain(means[0], variances[0], is_whole)
+    kinds = np.array([item.lender and item.lender[0] for item in items])
+    notices = tuple(
+        Notice("new_item", _BORROWS.format(lender), kinds == kind)
+        for kind, lender in _LENDERS.items()
+    )
+    if window.form != "runs":
+        periods = zip(means[1:], variances[1:], strict=True)
+        each = tuple(Prediction.plain(mean, variance, is_whole) for mean, variance in periods)
+        return Outlook(whole, each, notices=notices)
+    of_the_level = np.maximum(variances[0] - total(noise[1 + window.lead_in :]), 0)
+    shared = divide(of_the_level, means[0] ** 2)
+    runs = Runs(whole, means[1:], noise[1:], shared, cycle, window.lead_in)
+    return Outlook(whole, runs=runs, notices=notices)

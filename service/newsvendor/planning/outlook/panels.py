@@ -1,116 +1,136 @@
-"""From sales records to what a forecast is made from."""
+"""From sales records to the panels that a forecast is made from, a few series at a time."""
 
-import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
+from operator import itemgetter
+from typing import Any, TypeVar
 
 import numpy as np
 
 from newsvendor.exports.future import CLOSED
-from newsvendor.exports.records import Sales
+from newsvendor.exports.ids import folded
 from newsvendor.forecasting.panel import Panel
+from newsvendor.forecasting.pooling import Pool
 from newsvendor.forecasting.silence import ITEM_BREAK_DAYS, mean_break
-from newsvendor.numeric import Array, Index, Mask, any_of, divide
-from newsvendor.planning.shop.trade import Trade, grid
-from newsvendor.solving.entry import Json
+from newsvendor.numeric import Array, Mask, any_of, divide
+from newsvendor.planning.parts import Parts
+from newsvendor.planning.shop.items import Item, Key, Sold
+from newsvendor.planning.shop.shop import Shop, series_a_panel
+from newsvendor.planning.shop.stores import grid
+from newsvendor.planning.shop.timeline import Window
 
-# Bounds the memory of one panel, and so the sample from which the chain's effects are learnt.
-_CELLS_A_PANEL = 200_000
-# What a series costs apart from its periods, counted as periods.
-_OVERHEAD = 60
-
+Result = TypeVar("Result")
 # By item and store, the units of the last periods that were sold to other items' shoppers.
-NotOwn = Mapping[tuple[str, str], Array]
-ALL_OWN: NotOwn = {}
+NotOwn = Mapping[Key, Array]
+
+
+def sample_first(
+    sold: Parts[Sold], function: Callable[..., Result], *arguments: Any
+) -> Parts[Result]:
+    """`function(part, pool, *arguments)`. The sample fills the pool, and the others read it."""
+    first = Parts[Sold](sold.tasks[:1], sold.workers).map(_learning, function, *arguments)
+    (pool,) = first.map(itemgetter(1)).tasks
+    rest = Parts[Sold](sold.tasks[1:], sold.workers)
+    return first.map(itemgetter(0)) + rest.map(function, pool, *arguments)
+
+
+def _learning(sample: Sold, function: Callable[..., Any], *arguments: Any) -> tuple[Any, Pool]:
+    pool = Pool()
+    return function(sample, pool, *arguments), pool
 
 
 @dataclass(frozen=True)
-class Series:
-    """One item in one store. `item` is its id in the item list, and `shown` that in the export."""
+class Block:
+    """The series at some `places` of a part, which make one panel for a window."""
 
-    item: str
-    shown: str
-    store: str
-    name: str | None = None
-    category: str | None = None
+    part: Sold
+    places: list[int]
+    window: Window
 
     @property
-    def key(self) -> tuple[str, str]:
-        return self.item, self.store
+    def items(self) -> list[Item]:
+        return [self.part.items[place] for place in self.places]
 
-    def labels(self) -> Json:
-        name = None if self.name == self.shown else self.name
-        return {"item": self.shown, "store": self.store or None, "name": name}
-
-
-def series_a_panel(trade: Trade) -> int:
-    return _CELLS_A_PANEL // (trade.rows + _OVERHEAD)
+    def panel(self, shop: Shop) -> tuple[Panel, Mask]:
+        """Also which series had more returns than sales."""
+        return _panel(self.part.of_some(self.places), shop, shop.rows(self.window))
 
 
-def sample_of(stores_by_item: Mapping[str, set[str]], trade: Trade) -> set[str]:
-    """The folded items to learn the chain's effects from. The choice depends on the sales alone."""
-    chosen: set[str] = set()
-    room = series_a_panel(trade)
-    for item in sorted(stores_by_item, key=lambda item: (zlib.crc32(item.encode()), item)):
-        room -= len(stores_by_item[item])
-        if room < 0 and chosen:
-            break
-        chosen.add(item)
-    return chosen
+def blocks_of(
+    sold: Sold, is_needed: Sequence[bool], shop: Shop, window: Window, is_sample: bool
+) -> Iterator[Block]:
+    """An item's stores are never parted. The sample comes first, whether it is needed or not."""
+    sample, learners, others = shop.sample(window) if is_sample else {}, [], []
+    for item, own in groupby(range(len(sold.items)), lambda place: sold.items[place].series.item):
+        places = list(own)
+        if sample and folded(item) in sample:
+            learners += places
+        elif any(is_needed[place] for place in places):
+            others.append(places)
+    if learners:
+        yield Block(sold, learners, window)
+    room, block = series_a_panel(shop.rows(window)), []
+    for places in others:
+        block += places
+        if len(block) >= room:
+            yield Block(sold, block, window)
+            block = []
+    if block:
+        yield Block(sold, block, window)
 
 
-def panel_of(
-    sales: Sales, owner: Index, series: Sequence[Series], trade: Trade
-) -> tuple[Panel, Mask]:
-    """`owner` is each record's place in `series`. Also which had more returns than sales."""
-    calendar, stores = trade.calendar, np.array([trade.place_of(one.store) for one in series])
+def _panel(sold: Sold, shop: Shop, count: int) -> tuple[Panel, Mask]:
+    sales, series = sold.sales, [item.series for item in sold.items]
+    owner = np.repeat(np.arange(len(series)), sold.counts)
+    calendar, stores = shop.calendar, np.array([shop.stores.place_of(one.store) for one in series])
     period, shape = calendar.place(sales.date), (calendar.length, len(series))
     units, sold_out, rows = (
         grid(period, owner, one, shape) for one in (sales.units, sales.sold_out, 1.0)
     )
-    is_recorded = trade.is_open[:, stores] & ~np.isnan(units)
-    if trade.lists_zeros:
+    is_recorded = shop.stores.is_open[:, stores] & ~np.isnan(units)
+    if shop.stores.lists_zeros:
         # Such an export has no row for an item until it is on sale.
         is_recorded &= np.cumsum(rows, axis=0) > 0
     described = [((one.item, one.shown, one.name or one.item), one.store) for one in series]
 
     def with_future(name: str, past: Array) -> Array:
         return np.vstack(
-            [past, trade.future.planned(name, described, calendar, trade.rows - calendar.length)]
+            [past, shop.drivers.future.planned(name, described, calendar, count - calendar.length)]
         )
 
     drivers = {}
-    for name, of_the_store in trade.drivers.items():
+    for name, of_the_store in shop.drivers.of_stores.items():
         values = sales.drivers.get(name, np.full(len(owner), np.nan))
         sums, counts = (
             grid(period, owner, one, shape) for one in (np.nan_to_num(values), ~np.isnan(values))
         )
         drivers[name] = with_future(name, divide(sums, counts, of_the_store[:, stores]))
-    categories = {category: place for place, category in enumerate(trade.categories, 1)}
+    categories = {category: place for place, category in enumerate(shop.categories, 1)}
     panel = Panel(
         calendar=calendar,
-        events=trade.events,
+        events=shop.drivers.events(calendar, count),
         sales=np.fmax(units, 0),
         is_recorded=is_recorded,
         sold_out=sold_out > 0,
         is_stated=rows > 0,
-        closed=_closed(with_future(CLOSED, np.full(shape, np.nan)), trade.has_shut[stores]),
+        closed=_closed(with_future(CLOSED, np.full(shape, np.nan)), shop.stores.has_shut[stores]),
         drivers=drivers,
         item=np.unique([one.item for one in series], return_inverse=True)[1],
         store=stores,
         category=np.array([categories.get(one.category or "", 0) for one in series]),
-        store_count=len(trade.stores),
+        store_count=len(shop.stores.names),
         category_count=len(categories) + 1,
         mean_break=mean_break(ITEM_BREAK_DAYS, calendar.period_days),
     )
     return panel, any_of(units < 0)
 
 
-def less(panel: Panel, series: Sequence[Series], not_own: NotOwn) -> Panel:
+def less(panel: Panel, items: Sequence[Item], not_own: NotOwn) -> Panel:
     if not not_own:
         return panel
     units = np.zeros(panel.sales.shape)
-    for place, one in enumerate(series):
+    for place, one in enumerate(item.series for item in items):
         if one.key in not_own:
             units[-len(not_own[one.key]) :, place] = not_own[one.key]
     # Rounding the running total gives whole units with the same sum.

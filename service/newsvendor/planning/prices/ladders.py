@@ -6,34 +6,36 @@ import numpy as np
 
 from newsvendor.catalog import markdowns
 from newsvendor.numeric import Array, divide, take
-from newsvendor.planning.outlook.coming import Forecasts
+from newsvendor.planning.outlook.sections import Section
 from newsvendor.planning.prices.offers import Offers
 from newsvendor.planning.prices.steps import Steps
-from newsvendor.planning.shop.trade import Trade
 from newsvendor.solving import solver
 from newsvendor.solving.entry import Json
 from newsvendor.solving.inputs import column
 
 
-def for_one_season(forecasts: Forecasts, trade: Trade) -> Forecasts:
+def for_one_season(section: Section) -> Section:
     """A ladder clears all that there is, so nothing is reordered and open orders are in stock."""
-    economics = []
-    for series, one in zip(forecasts.series, forecasts.economics, strict=True):
-        due = sum(quantity for _, quantity in trade.open_orders.of(*series.key)[0])
-        stock = one.figures.on_hand + (due or one.figures.on_order)
-        economics.append(one.changed(on_hand=stock, shortage_penalty=0.0))
-    return replace(forecasts, economics=economics, reaches=[])
+    sold_before, items = np.zeros(len(section.items)), []
+    for places, own in section.own:
+        if (runs := own.outlook.runs) is not None:
+            sold_before[places] = runs.mean[: runs.lead_in].sum(axis=0)
+    for item, gone in zip(section.items, sold_before.tolist(), strict=True):
+        stock = max(item.economics.figures.on_hand - round(gone), 0) + item.supply.on_order
+        economics = item.economics.changed(on_hand=stock, shortage_penalty=0.0)
+        items.append(replace(item, economics=economics).bought_once(section.usual.window))
+    return section.with_items(items)
 
 
 def _requests(offers: Offers, leaders: list[int]) -> list[Json]:
     """Each group as one store of its mean size, since every store stocks for itself."""
-    economics, scheme = offers.forecasts.economics, offers.options.markdowns
+    economics, scheme = [one.economics for one in offers.section.items], offers.options.markdowns
     assert scheme is not None
     stores, (low, high) = offers.total(np.ones(len(economics))), offers.bounds
     on_hand = column([one.figures for one in economics], "on_hand")
     mean, sd, on_hand = (
         divide(offers.total(values), stores)
-        for values in (*offers.forecasts.prediction.moments, on_hand)
+        for values in (*offers.section.prediction.moments, on_hand)
     )
     low, high = (np.where(low <= high, bound, offers.current) for bound in (low, high))
     return [
@@ -62,7 +64,7 @@ def _on_labels(offers: Offers, at: int, ladder: list[float]) -> list[float]:
     labels = Steps.near(np.abs(prices), offers.options.price_ending).nearest(prices).tolist()
     found = [float(np.clip(labels[0], low[0], high[0]) if low <= high else offers.current[at])]
     for price in labels[1:]:
-        if max(offers.forecasts.economics[at].figures.salvage, 0) < price < found[-1]:
+        if max(offers.section.items[at].economics.figures.salvage, 0) < price < found[-1]:
             found.append(price)
     return found
 

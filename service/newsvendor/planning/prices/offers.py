@@ -5,15 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
-from newsvendor.exports.item_list import ItemList
 from newsvendor.forecasting.pooling import Grouping
 from newsvendor.models.shared.season import Notice
 from newsvendor.numeric import Array, Mask
-from newsvendor.planning.outlook.coming import Forecasts
+from newsvendor.planning.outlook.sections import Section
 from newsvendor.planning.prices.response import PriceResponse
 from newsvendor.planning.prices.steps import Steps
 from newsvendor.planning.shop.economics import Economics, economics_of
-from newsvendor.planning.shop.trade import Trade
+from newsvendor.planning.shop.items import Item
 from newsvendor_schemas.prices import PricesOptions
 
 # A new price lies at most this share beyond those that were seen.
@@ -25,13 +24,13 @@ _WEAK_ERROR, _CLEAR_OF_ZERO = 1.0, 1.645
 KEPT = "price_kept"
 
 
-def _sharing(forecasts: Forecasts, items: ItemList, prices: Array) -> Grouping:
+def _sharing(items: list[Item], prices: Array) -> Grouping:
     """With no item list, the stores that now charge the same for an item go on doing so."""
     numbers: dict[object, int] = {}
     member = []
-    for one, price in zip(forecasts.series, prices.tolist(), strict=True):
-        row = one.store if one.key in items.rows else ""
-        key = one.item, row if items.understanding else f"{price:.6g}"
+    for one, price in zip(items, prices.tolist(), strict=True):
+        row = one.economics.listed.row
+        key = one.series.item, f"{price:.6g}" if row is None else row
         member.append(numbers.setdefault(key, len(numbers)))
     return Grouping("offer", np.array(member), len(numbers), False)
 
@@ -59,7 +58,7 @@ class Offers:
     Every array has an entry for each series. `elasticity` is NaN where the sales do not tell.
     """
 
-    forecasts: Forecasts
+    section: Section
     groups: Grouping
     current: Array
     response: PriceResponse
@@ -69,24 +68,21 @@ class Offers:
 
     @classmethod
     def of(
-        cls,
-        forecasts: Forecasts,
-        response: PriceResponse,
-        pooled: Array,
-        items: ItemList,
-        trade: Trade,
-        options: PricesOptions,
+        cls, section: Section, response: PriceResponse, pooled: Array, options: PricesOptions
     ) -> "Offers":
         """`pooled` has the elasticities, and their errors."""
-        own = np.array(list(map(_current_price, forecasts.economics, response.regular)))
-        groups = _sharing(forecasts, items, own)
+        economics = (one.economics for one in section.items)
+        own = np.array(list(map(_current_price, economics, response.regular)))
+        groups = _sharing(section.items, own)
         current = _middle(groups, own)
-        economics = [
-            one if one.error or np.isnan(price) else economics_of(one.listed, price, trade.supplies)
-            for one, price in zip(forecasts.economics, current.tolist(), strict=True)
+        items = [
+            one
+            if one.error or np.isnan(price)
+            else replace(one, economics=economics_of(one.economics.listed, price, options))
+            for one, price in zip(section.items, current.tolist(), strict=True)
         ]
-        forecasts = replace(forecasts, economics=economics)
-        return cls(forecasts, groups, current, response, pooled[0], pooled[1], options)
+        section = section.with_items(items)
+        return cls(section, groups, current, response, pooled[0], pooled[1], options)
 
     def total(self, values: Array) -> Array:
         """For each series, the sum over those with an order that share its price."""
@@ -94,7 +90,7 @@ class Offers:
 
     @cached_property
     def has_money(self) -> Mask:
-        return np.array([one.has_money and not one.error for one in self.forecasts.economics])
+        return np.array([one.economics.has_money and not one.error for one in self.section.items])
 
     @cached_property
     def seen(self) -> tuple[Array, Array]:
@@ -134,7 +130,7 @@ class Offers:
             < _CLEAR_OF_ZERO * self.error,
             "Its price is far from all in the export. Check both for tax and units.": beyond
             > _UNLIKE_THE_SEEN,
-            "It is not expected to sell.": self.total(self.forecasts.prediction.mean) == 0,
+            "It is not expected to sell.": self.total(self.section.prediction.mean) == 0,
         }
         return [Notice(KEPT, reason, applies) for reason, applies in reasons.items()]
 
@@ -149,7 +145,7 @@ class Offers:
     def at_current_price(self) -> "Offers":
         """The forecast is for the export's last regular price, which the list's need not be."""
         factor = self.growth(self.response.assumed, self.current)
-        return replace(self, forecasts=self.forecasts.scaled(factor, 0 * factor, "current_price"))
+        return replace(self, section=self.section.scaled(factor, 0 * factor, "current_price"))
 
 
 def _current_price(economics: Economics, regular: float) -> float:

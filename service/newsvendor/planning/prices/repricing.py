@@ -7,13 +7,14 @@ import numpy as np
 
 from newsvendor.models.shared.season import Notice
 from newsvendor.numeric import Array, Mask
-from newsvendor.planning.orders.decide import Orders, buyer_of, decide, orders_of
-from newsvendor.planning.outlook.coming import Forecasts
+from newsvendor.planning.orders.decide import buyer_of, orders_of
+from newsvendor.planning.orders.orders import Asked, Orders
+from newsvendor.planning.outlook.sections import Section
 from newsvendor.planning.prices.ladders import best_ladders
 from newsvendor.planning.prices.offers import KEPT, Offers
 from newsvendor.planning.prices.search import Search
 from newsvendor.planning.prices.seller import effect_of, selling_at
-from newsvendor.planning.shop.trade import Trade
+from newsvendor.planning.shop.items import Key
 
 # A smaller gain, as a share of the profit, is within the rounding of the forecast.
 _SMALLEST_GAIN = 0.005
@@ -31,7 +32,7 @@ class Repricing:
     reasons: list[Notice]
 
     @classmethod
-    def best(cls, offers: Offers, trade: Trade) -> "Repricing":
+    def best(cls, offers: Offers, asked: Asked) -> "Repricing":
         search, reasons = Search(offers), list(offers.obstacles)
         if offers.options.markdowns is None:
             prices, (low, high) = search.best_price()[None], offers.bounds
@@ -43,13 +44,13 @@ class Repricing:
                 groups = [group for group, own in refusals.items() if own == message]
                 reasons.append(Notice(KEPT, message, np.isin(offers.groups.member, groups)))
         hoped = cls(offers, prices, search.downside(prices), reasons)
-        return hoped._where_it_gains(trade.without_budget())
+        return hoped._where_it_gains(asked)
 
-    def _where_it_gains(self, trade: Trade) -> "Repricing":
+    def _where_it_gains(self, asked: Asked) -> "Repricing":
         offers = self.offers
         before, after = (
-            offers.total(np.array([one["expected_profit"] or 0.0 for one in orders.results]))
-            for orders in (decide(offers.forecasts, trade), self.orders(trade))
+            offers.total(self.profits(orders))
+            for orders in (self.orders_before(asked), self.orders(asked))
         )
         is_small = after - before <= _SMALLEST_GAIN * np.abs(before)
         is_unsure = after - before <= offers.total(self.downside)
@@ -91,12 +92,31 @@ class Repricing:
         ]
 
     @cached_property
-    def forecasts(self) -> Forecasts:
+    def section(self) -> Section:
         """At the opening prices."""
-        found = self.offers.forecasts.scaled(*effect_of(self.offers, self.prices), "new_price")
+        found = self.offers.section.scaled(*effect_of(self.offers, self.prices), "new_price")
         return found.warned(self._notices())
 
-    def orders(self, trade: Trade) -> Orders:
-        forecasts, offers = self.forecasts, self.offers
-        buyer = selling_at(buyer_of(forecasts, trade), offers, self.prices, offers.elasticity)
-        return orders_of(forecasts, buyer, buyer.decide(forecasts.prediction), trade)
+    @cached_property
+    def places(self) -> dict[Key, int]:
+        return {item.series.key: place for place, item in enumerate(self.offers.section.items)}
+
+    def orders(self, asked: Asked) -> list[Orders]:
+        found = []
+        for places, forecast in self.section.forecasts():
+            buyer = buyer_of(forecast, asked)
+            buyer = selling_at(buyer, self.offers, self.prices, self.offers.elasticity, places)
+            found += orders_of(forecast, buyer, asked)
+        return found
+
+    def orders_before(self, asked: Asked) -> list[Orders]:
+        """At the current prices."""
+        forecasts = (forecast for _, forecast in self.offers.section.forecasts())
+        return [own for one in forecasts for own in orders_of(one, buyer_of(one, asked), asked)]
+
+    def profits(self, orders: list[Orders]) -> Array:
+        found = np.zeros(len(self.places))
+        for one in orders:
+            places = [self.places[item.series.key] for item in one.items]
+            found[places] = one.figures["expected_profit"]
+        return found

@@ -24,12 +24,13 @@ class Search:
 
     @cached_property
     def _buyer(self) -> Buyer:
-        forecasts, level = self.offers.forecasts, self.offers.options.service_level
-        return Buyer.of(forecasts.as_one_season, forecasts.prediction.is_whole, level)
+        section, level = self.offers.section, self.offers.options.service_level
+        economics = [one.as_one_season for one in section.items]
+        return Buyer.of(economics, section.prediction.is_whole, level)
 
     def _figures(self, prices: Array) -> Lines:
         offers = self.offers
-        prediction = offers.forecasts.prediction.scaled(*effect_of(offers, prices))
+        prediction = offers.section.prediction.scaled(*effect_of(offers, prices))
         return selling_at(self._buyer, offers, prices, offers.elasticity).decide(prediction)
 
     def _total(self, price: Array) -> Array:
@@ -61,7 +62,7 @@ class Search:
                 planned["quantity"]
             )
             profits.append(
-                buyer.decide(offers.forecasts.prediction.scaled(factor))["expected_profit"]
+                buyer.decide(offers.section.prediction.scaled(factor))["expected_profit"]
             )
         worse = np.where(offers.total(profits[0]) < offers.total(profits[1]), *profits)
         return np.maximum(planned["expected_profit"] - worse, 0)

@@ -40,13 +40,20 @@ class _LadderBuyer(Buyer):
         return np.asarray(demand - self.terms.on_hand)
 
 
-def selling_at(buyer: Buyer, offers: Offers, prices: Array, elasticity: Array) -> Buyer:
-    """Series whose price cannot move keep their own."""
-    prices = np.where(offers.can_move, prices, buyer.season.price)
+def selling_at(
+    buyer: Buyer,
+    offers: Offers,
+    prices: Array,
+    elasticity: Array,
+    places: Index | slice = slice(None),
+) -> Buyer:
+    """The buyer has the series at `places`. Those whose price cannot move keep their own."""
+    can_move, elasticity = offers.can_move[places], elasticity[places]
+    prices = np.where(can_move, prices[:, places], buyer.season.price)
     season, markdowns = replace(buyer.season, price=prices[0]), offers.options.markdowns
     if markdowns is None or len(prices) == 1:
         return replace(buyer, season=season)
-    elasticity = np.where(offers.can_move, elasticity, 0)
+    elasticity = np.where(can_move, elasticity, 0)
     parts = buyer.economics, season, buyer.terms, buyer.service_level, buyer.changes
     return _LadderBuyer(*parts, prices, elasticity, markdowns.cost_each)
 

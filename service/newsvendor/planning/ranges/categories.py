@@ -5,17 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from newsvendor.numeric import Array, gathered
-from newsvendor.planning.outlook.coming import Forecasts
-from newsvendor.planning.outlook.panels import Series
+from newsvendor.planning.outlook.sections import Section
 from newsvendor.planning.ranges import switching
 from newsvendor.planning.ranges.past import Past, correlation
 from newsvendor.planning.shop.economics import Economics
-from newsvendor.solving import outputs
-from newsvendor.solving.entry import Json
+from newsvendor.planning.shop.items import Series
 from newsvendor_schemas.ranges import RangeOptions
 
 # Of shoppers who met an empty shelf, 45% bought another product there (Gruen et al., 2002).
-_USUALLY_LOST, _USUAL_SD = 0.55, 0.3
+USUALLY_LOST, _USUAL_SD = 0.55, 0.3
 
 
 @dataclass(frozen=True)
@@ -76,9 +74,9 @@ class Category:
     def _lost(self) -> float:
         """Items that nobody has put in a category may have nothing in common."""
         if self.estimate is None:
-            return _USUALLY_LOST if self.name else 1.0
+            return USUALLY_LOST if self.name else 1.0
         trust = _USUAL_SD**2 / (_USUAL_SD**2 + self.estimate.error**2)
-        return trust * (1 - self.estimate.share) + (1 - trust) * _USUALLY_LOST
+        return trust * (1 - self.estimate.share) + (1 - trust) * USUALLY_LOST
 
     def shoppers(self, pasts: Sequence[Past], options: RangeOptions) -> Shoppers:
         sold_out, unlisted = options.lost_if_sold_out, options.lost_if_unlisted
@@ -91,31 +89,13 @@ class Category:
             switching_standard_error=self.estimate.error if self.estimate else None,
         )
 
-    def warnings(self, options: RangeOptions) -> list[Json]:
-        return outputs.warnings_if(
-            {
-                "switching_assumed": (
-                    bool(self.name) and self.estimate is None and options.lost_if_sold_out is None,
-                    "Past sell-outs do not show how many shoppers switch, so "
-                    f"{_USUALLY_LOST:.0%} are taken to leave. Set lost_if_sold_out and "
-                    "lost_if_unlisted if you know better.",
-                ),
-                "no_category": (
-                    self.name is None,
-                    "Items with no category are taken as one. Their shoppers switch only as far as "
-                    "sell-outs or the options say. Add a column category to the item list.",
-                ),
-            }
-        )
 
-
-def categories_of(panels: Sequence[Forecasts]) -> list[Category]:
+def categories_of(panels: Sequence[Section]) -> list[Category]:
     """To be a candidate, an item needs a price, a cost and some demand."""
     found: dict[str, dict[str, list[Candidate]]] = defaultdict(lambda: defaultdict(list))
     for number, panel in enumerate(panels):
-        for place, (series, money) in enumerate(
-            zip(panel.series, panel.as_one_season, strict=True)
-        ):
+        for place, item in enumerate(panel.items):
+            series, money = item.series, item.as_one_season
             if money.has_money and not money.error and panel.prediction.moments[0, place] > 0:
                 one = Candidate(number, place, series, money)
                 found[series.category or ""][series.store].append(one)

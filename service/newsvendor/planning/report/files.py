@@ -5,14 +5,21 @@ from dataclasses import dataclass
 
 import orjson
 
-from newsvendor.planning.backtest.seasons import RULES, STOCK_RULES
-from newsvendor.planning.orders import changes
+from newsvendor.planning.backtest.reorders import STOCK_RULES
+from newsvendor.planning.backtest.seasons import RULES
 from newsvendor.planning.report import purchase_orders
-from newsvendor.planning.report.results import FIGURES, STOCK_FIGURES
+from newsvendor.planning.report.results import (
+    CHANGE_FIGURES,
+    FIGURES,
+    STOCK_FIGURES,
+    has_stock_figures,
+)
+from newsvendor.planning.shop.items import Item
 from newsvendor.solving.entry import Json
 from newsvendor.solving.table import describe
 from newsvendor.tables import writing
 from newsvendor.tables.writing import Table
+from newsvendor_schemas.files import PlanOptions
 
 _LONGEST_HEADERS = 80
 # The columns of prices and of ranges, and whether each holds numbers.
@@ -36,7 +43,8 @@ class Layout:
     """Which columns a table of orders has.
 
     For programs that read columns by position, the name comes last unless `leads_with_name`, and
-    those of reorders and the supplier come after it. Prices and ranges lead with what is `decided`.
+    those of reorders, the supplier, changes and goods come after it. Prices and ranges lead with
+    what is `decided`.
     """
 
     has_backtest: bool
@@ -45,6 +53,7 @@ class Layout:
     leads_with_name: bool = False
     decided: tuple[str, ...] = ()
     has_changes: bool = False
+    has_deliveries: bool = False
 
     @classmethod
     def of(cls, plan: Json, kind: str) -> "Layout":
@@ -57,6 +66,18 @@ class Layout:
             leads_with_name=kind == "xlsx" and any(one["name"] for one in results),
             decided=tuple(name for name in decided if name != "category" or "listed" in decided),
             has_changes=any("suggested_quantity" in one for one in results),
+            has_deliveries=any("deliveries" in one for one in results),
+        )
+
+    @classmethod
+    def of_items(cls, items: Sequence[Item], options: PlanOptions) -> "Layout":
+        """For tables that are written before all results are known."""
+        return cls(
+            has_backtest=options.backtest > 0,
+            has_reorders=any(map(has_stock_figures, items)),
+            has_suppliers=any(one.economics.figures.supplier for one in items),
+            has_changes=bool(options.changes),
+            has_deliveries=any(one.supply.goods == "fresh" for one in items),
         )
 
 
@@ -72,16 +93,31 @@ def orders_table(results: Sequence[Json], faults: Sequence[Json], layout: Layout
         names, figures = [*names, "arrives", *more], [*figures, *more]
     names += ["supplier"] * layout.has_suppliers
     if layout.has_changes:
-        names, figures = [*names, *changes.FIGURES], [*figures, *changes.FIGURES]
+        names, figures = [*names, *CHANGE_FIGURES], [*figures, *CHANGE_FIGURES]
+    names += ["goods", *["deliveries"] * layout.has_deliveries]
 
     def cells(result: Json) -> Json:
         tested = {f"backtest.{rule}": profit for rule, profit in result.get("backtest", {}).items()}
         ladder = "; ".join(f"{price:.10g}" for price in result.get("prices") or ()) or None
-        return result | tested | {"warnings": describe(result["warnings"]), "prices": ladder}
+        days = "; ".join(map("{date}: {quantity:.10g}".format_map, result.get("deliveries", ())))
+        texts = {"warnings": describe(result["warnings"]), "prices": ladder}
+        return result | tested | texts | {"deliveries": days or None}
 
     errors = [{"error": "Row {row} of {file}: {message}".format(**fault)} for fault in faults]
     rows = [list(map(row.get, names)) for row in (*map(cells, results), *errors)]
     return Table(names, [name in figures for name in names], rows)
+
+
+def _deliveries_table(results: Sequence[Json]) -> Table:
+    """Fresh goods, with a column for each date."""
+    fresh = [one for one in results if "deliveries" in one]
+    by_date = [{own["date"]: own["quantity"] for own in one["deliveries"]} for one in fresh]
+    labels, dates = ["item", "name", "store"], sorted(set().union(*by_date))
+    rows = [
+        [*map(one.get, labels), *map(own.get, dates)]
+        for one, own in zip(fresh, by_date, strict=True)
+    ]
+    return Table([*labels, *dates], [], rows)
 
 
 def understood_lines(plan: Json) -> Iterator[str]:
@@ -139,6 +175,8 @@ def write_plan(plan: Json, kind: str) -> bytes:
         "Orders": orders_table(plan["results"], plan["bad_rows"], layout),
         "Notes": Table(["note", "message"], [], notes),
     }
+    if layout.has_deliveries:
+        sheets["Deliveries"] = _deliveries_table(plan["results"])
     if plan.get("categories"):
         ranges = [one | {"warnings": describe(one["warnings"])} for one in plan["categories"]]
         sheets["Categories"] = Table(list(ranges[0]), [], [list(one.values()) for one in ranges])

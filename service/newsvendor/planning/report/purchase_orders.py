@@ -25,14 +25,21 @@ def _sheet_name(supplier: str, taken: set[str]) -> str:
     return name
 
 
-def _line(result: Json, arrives: str) -> Json:
-    quantity, pack, cost = result["quantity"], result["pack_size"], result["unit_cost"]
+def _lines(result: Json, start: str) -> list[Json]:
+    """Fresh goods have one for each delivery."""
+    whole = {"date": result.get("arrives") or start, "quantity": result["quantity"]}
+    deliveries = result.get("deliveries") or [whole]
+    return [_line(result, one["date"], one["quantity"]) for one in deliveries if one["quantity"]]
+
+
+def _line(result: Json, arrives: str, quantity: float) -> Json:
+    pack, cost = result["pack_size"], result["unit_cost"]
     return {
         "Supplier": result["supplier"],
         "Item": result["item"],
         "Name": result["name"],
         "Store": result["store"],
-        "Needed on": result.get("arrives") or arrives,
+        "Needed on": arrives,
         "Packs": pack and round(quantity / pack, 3),
         "Pack size": pack,
         "Quantity": round(quantity, 3),
@@ -52,13 +59,13 @@ def _table(lines: Sequence[Json]) -> Table:
 
 def sheets(plan: Json, other_sheets: Iterable[str]) -> dict[str, Table]:
     """None at all unless the item list names suppliers."""
-    by_supplier = defaultdict(list)
+    by_supplier: dict[str, list[Json]] = defaultdict(list)
     spellings: dict[str, str] = {}
     for result in plan["results"]:
         if result["quantity"]:
             supplier = result["supplier"] or _NO_SUPPLIER
             spelling = spellings.setdefault(supplier.casefold(), supplier)
-            by_supplier[spelling].append(_line(result, plan["for_dates"][0]))
+            by_supplier[spelling] += _lines(result, plan["for_dates"][0])
     if not by_supplier.keys() - {_NO_SUPPLIER} or len(by_supplier) > _MOST_SUPPLIERS:
         return {}
     taken = {_RESERVED, *map(str.casefold, other_sheets)}

@@ -2,15 +2,14 @@
 
 import numpy as np
 
-from newsvendor.forecasting.shape import Prediction
-from newsvendor.numeric import Array
 from newsvendor.planning.orders.buyer import usual_pack
+from newsvendor.planning.orders.orders import Drawn, Orders
 from newsvendor.planning.shop.economics import Economics
-from newsvendor.planning.shop.supply import Supply
+from newsvendor.planning.shop.items import Item
 from newsvendor.solving.entry import Json
 from newsvendor.solving.forecasts import demand_of
 from newsvendor_schemas import limits
-from newsvendor_schemas.files import PlanItem, PlanOptions
+from newsvendor_schemas.files import PlanItem
 
 _TERMS = {"on_hand", "min_quantity", "max_quantity", "fixed_cost"}
 
@@ -21,29 +20,37 @@ def order_terms(item: PlanItem, is_whole: bool) -> Json:
     }
 
 
-def _common(result: Json, economics: Economics, is_whole: bool, options: PlanOptions) -> Json:
-    item = economics.figures
+def request_of(orders: Orders, at: int, service_level: float | None) -> Json:
+    """Of fresh goods, it is the first period that has any demand."""
+    item, outlook = orders.items[at], orders.forecast.outlook
+    if orders.drawn:
+        request = _of_reorder(item, orders.drawn, at, service_level)
+        return {"request": request, "request_model": "reorder"}
+    economics, prediction = item.to_order, outlook.total
+    if orders.deliveries:
+        first = int(np.argmax([one.mean[at] > 0 for one in outlook.each]))
+        economics = economics.changed(on_hand=float(orders.deliveries.stock[first, at]))
+        prediction = outlook.each[first]
+    request = _common(item, economics, bool(prediction.is_whole[at]), service_level)
+    return {
+        "request": request | {"demand": demand_of(prediction, at)},
+        "request_model": "newsvendor",
+    }
+
+
+def _common(item: Item, economics: Economics, is_whole: bool, service_level: float | None) -> Json:
+    listed = economics.figures
     optional = {
-        "salvage": item.salvage,
-        "shortage_penalty": item.shortage_penalty,
-        "min_in_stock_probability": options.service_level,
+        "salvage": listed.salvage,
+        "shortage_penalty": listed.shortage_penalty,
+        "min_in_stock_probability": service_level,
     }
     return {
-        "id": result["item"],
+        "id": item.series.shown,
         "price": economics.price,
         "cost": economics.cost,
         **{name: value for name, value in optional.items() if value},
-        "order": order_terms(item, is_whole),
-    }
-
-
-def of_season(
-    result: Json, economics: Economics, prediction: Prediction, place: int, options: PlanOptions
-) -> Json:
-    request = _common(result, economics, bool(prediction.is_whole[place]), options)
-    return {
-        "request": request | {"demand": demand_of(prediction, place)},
-        "request_model": "newsvendor",
+        "order": order_terms(listed, is_whole),
     }
 
 
@@ -59,35 +66,28 @@ def _period_demand(mean: float, variance: float, is_whole: bool) -> Json:
     return {"distribution": family, "mean": mean, "sd": sd}
 
 
-def of_reorder(
-    result: Json,
-    economics: Economics,
-    supply: Supply,
-    paths: Array,
-    due: Array,
-    options: PlanOptions,
-) -> Json:
-    """`paths` has the runs of demand by period, and `due` the open orders.
-
-    The model's periods are independent, so each is widened until their total is as unsure as the
-    plan's. Its order is then near the plan's, but need not equal it.
+def _of_reorder(item: Item, drawn: Drawn, at: int, service_level: float | None) -> Json:
+    """The model's periods are independent, so each is widened until their total is as unsure as
+    the plan's. Its order is then near the plan's, but need not equal it.
     """
-    timing, is_whole = supply.timing, bool((paths % 1 == 0).all())
-    means, variances = paths.mean(axis=1), paths.var(axis=1)
-    widening = paths[: timing.end].sum(axis=0).var() / (variances[: timing.end].sum() or 1)
+    timing, is_whole = item.supply.schedule.timing, bool(drawn.is_whole[at])
+    means, variances, due = drawn.means[:, at], drawn.variances[:, at], drawn.due[:, at]
+    widening = drawn.variance_until_the_end[at] / (variances[: timing.end].sum() or 1)
     pairs = zip(means.tolist(), (variances * widening).tolist(), strict=True)
-    request = _common(result, economics, is_whole, options) | {
-        "holding_cost": _short(supply.holding_cost),
+    demands = [_period_demand(mean, variance, is_whole) for mean, variance in pairs]
+    life = timing.shelf_life
+    if item.supply.goods == "seasonal":
+        demands.append(_period_demand(0, 0, is_whole))
+        life = item.supply.schedule.life
+    request = _common(item, item.to_order, is_whole, service_level) | {
+        "holding_cost": _short(drawn.holding_cost[at]),
         "lead_time": timing.lead_time,
         "review_period": timing.review_period,
-        "shelf_life": timing.shelf_life,
-        "demands": [_period_demand(mean, variance, is_whole) for mean, variance in pairs],
+        "shelf_life": life,
+        "demands": demands,
         "on_order": [
-            {"quantity": float(due[at]), "arrives_in": at}
-            for at in np.flatnonzero(due[: limits.HORIZON_PERIODS + 1]).tolist()
+            {"quantity": float(due[step]), "arrives_in": step}
+            for step in np.flatnonzero(due[: limits.HORIZON_PERIODS + 1]).tolist()
         ],
     }
-    return {
-        "request": {name: one for name, one in request.items() if one not in (None, [])},
-        "request_model": "reorder",
-    }
+    return {name: one for name, one in request.items() if one not in (None, [])}

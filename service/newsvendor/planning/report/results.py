@@ -1,17 +1,16 @@
 """Orders as JSON."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
-from newsvendor.models.shared.season import Lines, Notice
-from newsvendor.planning.orders import changes
-from newsvendor.planning.orders.buyer import Buyer
-from newsvendor.planning.outlook.panels import Series
-from newsvendor.planning.shop.economics import Economics
-from newsvendor.planning.shop.trade import Trade
-from newsvendor.solving import outputs
+from newsvendor.planning.backtest.replay import Replayed
+from newsvendor.planning.orders.orders import Orders
+from newsvendor.planning.report import requests
+from newsvendor.planning.shop.items import Item, Series
+from newsvendor.solving import forecasts, outputs
 from newsvendor.solving.entry import Json
+from newsvendor_schemas.files import PlanOptions
 
 FIGURES = (
     "quantity",
@@ -24,48 +23,98 @@ FIGURES = (
     "fill_rate",
 )
 STOCK_FIGURES = ("stock_at_arrival", "expected_waste", "sell_out_before_arrival")
+CHANGE_FIGURES = ("suggested_quantity", "profit_given_up")
 
 
 def by_name(result: Json) -> tuple[str, str]:
     return result["item"], result["store"] or ""
 
 
-def failed(series: Series, error: str) -> Json:
-    return {**series.labels(), **dict.fromkeys(FIGURES), "warnings": [], "error": error}
+def has_stock_figures(item: Item) -> bool:
+    form = item.supply.window.form
+    return form == "runs" or (form == "total" and bool(item.supply.due))
 
 
-def results_of(
-    series: Sequence[Series],
-    buyer: Buyer,
-    figures: Lines,
-    notices: list[Notice],
-    extras: Json,
-    trade: Trade,
-) -> list[Json]:
-    """`extras` are further columns, as `outputs.rows` takes them."""
-    count = len(series)
-    warnings = outputs.warnings([*buyer.notices(figures, len(trade.stores) > 1), *notices], count)
-    columns = {
-        name: figures[name] for name in (*FIGURES, *STOCK_FIGURES) if name in figures
-    } | extras
+def _labels(series: Series) -> Json:
+    name = None if series.name == series.shown else series.name
+    return {"item": series.shown, "store": series.store or None, "name": name}
+
+
+def _failed(series: Series, error: str) -> Json:
+    return {**_labels(series), **dict.fromkeys(FIGURES), "warnings": [], "error": error}
+
+
+def results_of(orders: Orders, options: PlanOptions, replayed: Replayed) -> Iterator[Json]:
+    """In the order of the items."""
+    items, outlook, count = orders.items, orders.forecast.outlook, len(orders.items)
     is_finite = np.ones(count, dtype=bool)
-    rows = outputs.rows(columns | {"warnings": warnings, "error": None}, is_finite)
-    for place in np.flatnonzero(~np.isnan(buyer.changes)).tolist():
-        rows[place] |= {name: float(figures[name][place]) for name in changes.FIGURES}
-    return list(map(_result, series, buyer.economics, rows, is_finite))
+    rows = outputs.rows({name: orders.figures[name] for name in FIGURES}, is_finite)
+    warnings = outputs.warnings([*orders.notices, *outlook.notices], count)
+    histories = outlook.explanation and forecasts.histories(outlook.explanation)
+    for at, (item, row) in enumerate(zip(items, rows, strict=True)):
+        if item.error or not is_finite[at]:
+            yield _failed(item.series, item.error or outputs.OVERFLOW.message)
+            continue
+        own = [outputs.warning(*remark) for remark in item.remarks]
+        result = _labels(item.series) | row | _of_the_item(item) | _of_the_order(orders, at)
+        result |= {"warnings": own + warnings[at], "error": None}
+        if histories:
+            result["history"] = histories[at]
+        if item.series.key in replayed:
+            result["backtest"] = replayed[item.series.key]
+        result |= _included(orders, at, options)
+        if not item.economics.has_money:
+            result |= dict.fromkeys(result.keys() & {"expected_profit", "profit_given_up"})
+        yield result
 
 
-def _result(series: Series, economics: Economics, row: Json, is_finite: bool) -> Json:
-    if economics.error or not is_finite:
-        return failed(series, economics.error or outputs.OVERFLOW.message)
-    if not economics.has_money:
-        row |= dict.fromkeys(row.keys() & {"expected_profit", "profit_given_up"})
-        row.pop("backtest", None)
-    item = economics.figures
-    cost = economics.cost if economics.has_money else item.cost or None
-    return (
-        series.labels()
-        | row
-        | {"supplier": item.supplier, "unit_cost": cost, "pack_size": item.pack_size}
-        | {"category": item.category, "on_hand": item.on_hand}
-    )
+def _of_the_item(item: Item) -> Json:
+    economics, listed = item.economics, item.economics.figures
+    return {
+        "goods": item.supply.goods,
+        "supplier": listed.supplier,
+        "unit_cost": economics.cost if economics.has_money else listed.cost or None,
+        "pack_size": listed.pack_size,
+        "category": listed.category,
+        "on_hand": listed.on_hand,
+    }
+
+
+def _of_the_order(orders: Orders, at: int) -> Json:
+    """The fields that only some kinds of order have."""
+    item = orders.items[at]
+    found: Json = {}
+    supply, names = item.supply, list(CHANGE_FIGURES if orders.is_changed[at] else ())
+    if has_stock_figures(item):
+        names += STOCK_FIGURES
+        found["arrives"] = str(supply.schedule.arrives)
+    if (recent := orders.forecast.outlook.recent) is not None:
+        found["recent_sales"] = supply.like_covered(recent[:, at])
+    if has_stock_figures(item) or supply.due:
+        found["on_order"] = supply.on_order
+    if orders.deliveries is not None:
+        dated = zip(orders.deliveries.dates, orders.deliveries.quantities[:, at], strict=True)
+        found["deliveries"] = [{"date": str(day), "quantity": float(own)} for day, own in dated]
+    return found | {name: float(orders.figures[name][at]) for name in names}
+
+
+def _included(orders: Orders, at: int, options: PlanOptions) -> Json:
+    found: Json = {}
+    if (projection := orders.projection) is not None:
+        found["projection"] = {
+            "dates": list(map(str, projection.dates)),
+            "opening": projection.opening[:, at].tolist(),
+            "closing": projection.closing[:, at].tolist(),
+        }
+    if "demand" in options.include and orders.drawn:
+        values, chances = orders.drawn.totals[at]
+        found["demand"] = (
+            forecasts.as_table(values, chances)
+            if chances is not None
+            else forecasts.as_quantiles(values)
+        )
+    elif "demand" in options.include:
+        found["demand"] = forecasts.demand_of(orders.forecast.outlook.total, at)
+    if "request" in options.include and orders.items[at].economics.has_money:
+        found |= requests.request_of(orders, at, options.service_level)
+    return found

@@ -8,8 +8,6 @@ from newsvendor.exports.item_list import ListedItem
 from newsvendor.exports.records import Sales
 from newsvendor.forecasting.smoothing import median_where
 from newsvendor.numeric import Array, Index
-from newsvendor.planning.shop.supply import Supplies
-from newsvendor_schemas import limits
 from newsvendor_schemas.files import PlanItem, PlanOptions
 
 # The price is the median of this many last sales: recent, but not that of one discount.
@@ -28,6 +26,10 @@ class Economics:
     cost: float
     has_money: bool = True
     error: str | None = None
+
+    @classmethod
+    def failed(cls, error: str) -> "Economics":
+        return cls(ListedItem(PlanItem.model_construct(item="")), 0.0, 1.0, False, error)
 
     @property
     def figures(self) -> PlanItem:
@@ -50,13 +52,9 @@ def recent_prices(sales: Sales, series: Index, count: int) -> Array:
     return median_where(table, table > 0)
 
 
-def economics_of(row: ListedItem | str, sold_for: float, supplies: Supplies) -> Economics:
-    found = row if isinstance(row, str) else _of_listed(row, sold_for, supplies.options)
-    if isinstance(found, Economics) and supplies.lead_time(found.figures) > limits.HORIZON_PERIODS:
-        found = f"lead_time: Must be at most {limits.HORIZON_PERIODS} periods."
-    if isinstance(found, str):
-        return Economics(ListedItem(PlanItem.model_construct(item="")), 0.0, 1.0, False, found)
-    return found
+def economics_of(row: ListedItem | str, sold_for: float, options: PlanOptions) -> Economics:
+    found = row if isinstance(row, str) else _of_listed(row, sold_for, options)
+    return Economics.failed(found) if isinstance(found, str) else found
 
 
 def _of_listed(listed: ListedItem, sold_for: float, options: PlanOptions) -> Economics | str:

@@ -1,73 +1,170 @@
-"""How an item is supplied and how it keeps, from its row of the list and the plan's defaults."""
+"""What kind of goods an item is and how it is supplied, from its row and the plan's options."""
 
-import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 
-from newsvendor.calendar import Calendar
-from newsvendor.models.reorder.shelf import Timing
-from newsvendor.numeric import power_of_two
-from newsvendor_schemas import limits
-from newsvendor_schemas.files import PlanItem, PlanOptions
+import numpy as np
+
+from newsvendor.exports.open_orders import OpenOrders
+from newsvendor.numeric import Array
+from newsvendor.planning.shop.schedule import Schedule, Time, schedule_of
+from newsvendor.planning.shop.timeline import Timeline, Window
+from newsvendor_schemas.files import Goods, PlanItem, PlanOptions
 
 # The yearly cost of holding, as a share of cost, where none is given.
 USUAL_HOLDING_RATE = 0.25
 _DAYS_A_YEAR = 365.25
-# A figure in weeks or months may miss a whole number of periods by this much.
-_SLACK = 0.02
+
+# A warning's code and message.
+Remark = tuple[str, str]
 
 
 @dataclass(frozen=True)
 class Supply:
-    timing: Timing
-    holding_cost: float
-    is_holding_assumed: bool
+    """`due` has the step and the quantity of each open order. `holding_cost` is for a period.
+
+    The `window` is the plan's usual one where a single total of demand settles the order.
+    """
+
+    schedule: Schedule
+    window: Window
+    holding_cost: float = 0.0
+    due: tuple[tuple[float, float], ...] = ()
+    is_assumed: bool = False
+    remarks: tuple[Remark, ...] = ()
+
+    @property
+    def goods(self) -> Goods:
+        return self.schedule.goods
+
+    @property
+    def on_order(self) -> float:
+        return sum((quantity for _, quantity in self.due), 0.0)
+
+    @property
+    def due_by_arrival(self) -> float:
+        arrival = self.schedule.timing.lead_time
+        return sum((quantity for step, quantity in self.due if step <= arrival), 0.0)
+
+    def like_covered(self, usual: Array) -> float:
+        """From a figure for each weekday, or for any period, to one for what the order covers."""
+        first, end = self.schedule.covered
+        if self.window.form == "total":
+            first, end = self.window.first, self.window.end
+        if len(usual) == 1:
+            return float(usual[0] * (end - first))
+        return float(usual[np.arange(int(first), int(end)) % len(usual)].sum())
 
     def leftover_value(self, cost: float, salvage: float) -> float:
         """Of a unit at the next delivery: less than its cost, and less still as it ages."""
-        timing = self.timing
+        if self.goods != "lasting":
+            return salvage
+        timing, periods = self.schedule.timing, self.schedule.in_periods.review_period
         life_left = timing.spare_life / timing.shelf_life if timing.shelf_life else 1
-        return salvage + life_left * (cost - self.holding_cost * timing.review_period - salvage)
+        return salvage + life_left * (cost - self.holding_cost * periods - salvage)
 
 
 @dataclass(frozen=True)
 class Supplies:
-    """No order is sold before the period `first`, counted from the end of the history."""
+    """Finds each item's supply."""
 
-    calendar: Calendar
-    first: int
+    timeline: Timeline
+    open_orders: OpenOrders
     options: PlanOptions
+    has_stores: bool
+    _schedules: dict[tuple[Goods, Time, Time, bool], Schedule] = field(default_factory=dict)
 
-    def _periods(self, periods: float | None, days: float | None) -> float | None:
-        return periods if days is None else days / self.calendar.period_days
+    def lead_time(self, item: PlanItem) -> Time:
+        periods = self.options.lead_time if item.lead_time is None else item.lead_time
+        return Time.of(periods, item.lead_time_days, self.timeline.calendar.period_days)
 
-    def lead_time(self, item: PlanItem) -> int:
-        own = self._periods(item.lead_time, item.lead_time_days)
-        return math.ceil(own - _SLACK) if own is not None else self.options.lead_time or 0
+    def _schedule(self, goods: Goods, lead: Time, life: Time, is_counted_today: bool) -> Schedule:
+        key = goods, lead, life, is_counted_today
+        if key not in self._schedules:
+            self._schedules[key] = schedule_of(*key, self.timeline)
+        return self._schedules[key]
 
-    def of(self, item: PlanItem, cost: float, has_open_order: bool) -> Supply | None:
-        """None for an item that is ordered as a plain newsvendor."""
-        lead_time, periods = self.lead_time(item), self.options.periods
-        given = self._periods(item.shelf_life, item.shelf_life_days)
-        life = max(math.floor(given + _SLACK), 1) if given else None
-        rate = self.options.holding_rate or USUAL_HOLDING_RATE
-        is_priced = bool(item.holding_cost or self.options.holding_rate)
-        if not (life or is_priced or lead_time):
-            if not has_open_order:
-                return None
-            # As for any other item, what is left at the end is worth its salvage.
-            life, rate = periods, 0.0
-        life = life if life and life <= limits.SHELF_LIFE else None
-        is_assumed = not (life or is_priced)
-        holding = item.holding_cost or rate * cost * self.calendar.period_days / _DAYS_A_YEAR
-        return Supply(Timing(max(lead_time, self.first), periods, life), holding, is_assumed)
+    def of(self, item: PlanItem, store: str, cost: float) -> Supply:
+        options, calendar = self.options, self.timeline.calendar
+        lead = self.lead_time(item)
+        life = Time.of(item.shelf_life, item.shelf_life_days, calendar.period_days)
+        told = item.goods or options.goods
+        shows_it_keeps = bool(life.days or item.holding_cost or options.holding_rate)
+        goods = told or ("lasting" if shows_it_keeps or lead.days else "seasonal")
+        is_counted_today = bool(told or options.today) or goods == "lasting"
+        schedule = self._schedule(goods, lead, life, is_counted_today)
 
-    def horizons(self, items: Iterable[PlanItem], has_open_orders: bool) -> list[int]:
-        """How far ahead to forecast, rising. Items within a factor of two share a forecast."""
-        found: dict[int, int] = {}
-        for item in items:
-            supply = self.of(item, 1.0, has_open_orders or item.on_order > 0)
-            if supply and self.lead_time(item) <= limits.HORIZON_PERIODS:
-                end = supply.timing.end
-                found[power_of_two(end)] = max(found.get(power_of_two(end), 0), end)
-        return sorted(found.values())
+        rate = options.holding_rate or USUAL_HOLDING_RATE * (goods == "lasting")
+        holding_cost = item.holding_cost or rate * cost * calendar.period_days / _DAYS_A_YEAR
+        dated, names_no_store = self.open_orders.of(item.item, store)
+        due = [(max(schedule.step_of(day, self.timeline), 0), units) for day, units in dated]
+        if not dated and item.on_order:
+            due, names_no_store = [(schedule.timing.lead_time, item.on_order)], item.store is None
+        is_assumed = not (told or shows_it_keeps)
+        found = Supply(schedule, schedule.window, holding_cost, tuple(due), is_assumed)
+        if goods == "seasonal" and self._is_one_total(found, item.on_hand):
+            found = replace(found, window=self.timeline.usual)
+        remarks = self._remarks(found, item.on_hand, names_no_store and self.has_stores)
+        return replace(found, remarks=tuple(remarks))
+
+    def _is_one_total(self, supply: Supply, on_hand: float) -> bool:
+        """Whether all stock is there at the start of the season, and only leaves by selling."""
+        schedule, timing = supply.schedule, supply.schedule.timing
+        is_on_time = schedule.arrives == self.timeline.start or schedule.is_too_late
+        is_whole = is_on_time and self.timeline.position(self.timeline.start) % 1 == 0
+        sells_before = bool(on_hand and timing.lead_time)
+        comes_between = any(timing.lead_time != step < timing.end for step, _ in supply.due)
+        expires = timing.selling < timing.review_period
+        return is_whole and not (sells_before or comes_between or expires or supply.holding_cost)
+
+    def _remarks(self, supply: Supply, on_hand: float, is_shared: bool) -> Iterator[Remark]:
+        schedule, timing = supply.schedule, supply.schedule.timing
+        if supply.is_assumed and supply.goods == "lasting":
+            yield (
+                "holding_cost_assumed",
+                f"It is taken to keep, at {USUAL_HOLDING_RATE:.0%} of its cost a year. If it "
+                "spoils or dates, give shelf_life; if not, holding_cost or holding_rate.",
+            )
+        if is_shared:
+            yield (
+                "on_order_in_every_store",
+                "Its open order names no store, so every store is taken to get it.",
+            )
+        if schedule.rounding:
+            yield "time_rounded", " ".join(schedule.rounding)
+        if supply.goods == "fresh":
+            yield from self._of_fresh_goods(supply, on_hand)
+        elif timing.selling < timing.review_period:
+            yield (
+                "expires_before_next_order",
+                "Its shelf life is shorter than periods, so the shelf empties between deliveries.",
+            )
+        if supply.goods == "seasonal" and schedule.arrives > self.timeline.start:
+            outcome = "is too late for them" if schedule.is_too_late else "serves only the rest"
+            yield (
+                "arrives_after_start",
+                f"The periods start on {self.timeline.start}, and an order arrives on "
+                f"{schedule.arrives}, so it {outcome}. If the season begins later, set start.",
+            )
+
+    def _of_fresh_goods(self, supply: Supply, on_hand: float) -> Iterator[Remark]:
+        schedule, calendar = supply.schedule, self.timeline.calendar
+        if (schedule.life or 1) > 1:
+            yield (
+                "shelf_life_ignored",
+                f"Fresh goods are left over after one {calendar.name}. If it can be sold for "
+                "longer, set its goods to lasting.",
+            )
+        elif calendar.cycle == 1 and not schedule.life:
+            yield (
+                "time_rounded",
+                f"The export is by {calendar.name}, so a delivery is taken to keep that long. For "
+                "an order each day, export the sales by day.",
+            )
+        arrival = schedule.timing.lead_time
+        if arrival and (on_hand or any(step < arrival for step, _ in supply.due)):
+            yield (
+                "stock_gone_by_then",
+                f"Fresh stock from before {schedule.arrives} is sold or thrown away by then, so "
+                "it does not lower the order.",
+            )

@@ -1,0 +1,132 @@
+"""What a priced order says beyond a plain one."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from newsvendor.drivers import PRICE, PROMOTION
+from newsvendor.planning.prices.decide import Priced
+from newsvendor.planning.prices.ladders import curve_through
+from newsvendor.planning.prices.repricing import Repricing
+from newsvendor.planning.report.requests import order_terms
+from newsvendor.planning.report.response import Report
+from newsvendor.planning.report.results import results_of
+from newsvendor.solving import outputs
+from newsvendor.solving.entry import Json
+from newsvendor.solving.forecasts import demand_of
+from newsvendor_schemas.prices import PricesOptions
+
+_NO_PRICE = dict.fromkeys(("price", "current_price", "elasticity", "elasticity_standard_error"))
+
+
+def report_prices(report: Report, priced: Sequence[Priced], options: PricesOptions) -> Json:
+    results = [result for one in priced for result in _results(one, options)]
+    found = report.of_results(results)
+
+    def total(name: str) -> float:
+        return math.fsum(one.get(name) or 0 for one in found["results"])
+
+    found["warnings"] += _warnings(report, options, any(one.get("gain") for one in results))
+    totals = {name: total(name) for name in ("gain", "gain_low")}
+    return found | {"profit_at_current_prices": total("profit_at_current_price"), **totals}
+
+
+def _warnings(report: Report, options: PricesOptions, has_changes: bool) -> list[Json]:
+    drivers = report.shop.drivers.of_stores
+    is_plain = all(one.supply.window.form == "total" and not one.supply.due for one in report.items)
+    return outputs.warnings_if(
+        {
+            "no_price_history": (
+                PRICE not in drivers,
+                "The export gives no shelf prices, so every price is kept. Add a column price.",
+            ),
+            "promotions_unmarked": (
+                has_changes and PROMOTION not in drivers and not options.drivers,
+                "No column marks promotions, so a display or an advert is credited to the price "
+                "cut that came with it. That makes prices too low.",
+            ),
+            "sister_items_not_counted": (
+                has_changes,
+                "Sales that a price takes from sister items, or sends to them, are not counted.",
+            ),
+            "markdown_gain_optimistic": (
+                has_changes and options.markdowns is not None,
+                "The gain assumes that nobody waits for a markdown, and that each markdown draws "
+                "all the shoppers that its price would have drawn over the whole season.",
+            ),
+            "reorders_ignored": (
+                options.markdowns is not None and not is_plain,
+                "With markdowns every item is bought once. Lead times, holding costs and shelf "
+                "lives do not count, and open orders count as stock on hand.",
+            ),
+        }
+    )
+
+
+def _known(value: float) -> float | None:
+    return None if math.isnan(value) else float(value)
+
+
+def _request(repricing: Repricing, at: int, result: Json) -> Json:
+    """The order is fixed in it where something that the model does not know has set it."""
+    options, prediction = repricing.offers.options, repricing.section.prediction
+    own = repricing.section.items[at]
+    economics, is_one_total = own.as_one_season, own.supply.window.form == "total"
+    item, noise, size = economics.figures, demand_of(prediction, at), prediction.mean[at] or 1.0
+    order = order_terms(item, bool(prediction.is_whole[at]))
+    is_set_otherwise = options.service_level or options.budget is not None or item.shortage_penalty
+    if is_set_otherwise and is_one_total:
+        order["quantity"] = result["quantity"]
+    found = {
+        "id": result["item"],
+        "cost": economics.cost,
+        "demand_curve": curve_through(result["price"], size, max(result["elasticity"] or 0, 0)),
+        "noise": noise | {"values": (np.array(noise["values"]) / size).tolist()},
+        "order": order,
+    }
+    if options.markdowns is None:
+        return found | {
+            "price": result["price"],
+            "clearance": {"type": "fixed", "value": item.salvage},
+        }
+    scheme = {
+        "scheme": "prices",
+        "prices": result["prices"],
+        "cost_each": options.markdowns.cost_each,
+    }
+    return found | {"salvage": item.salvage, "markdowns": scheme}
+
+
+def _results(priced: Priced, options: PricesOptions) -> Iterator[Json]:
+    for orders in priced.orders:
+        for item, result in zip(orders.items, results_of(orders, options, {}), strict=True):
+            at = priced.repricing.places[item.series.key]
+            yield result | _NO_PRICE if result["error"] else _with_price(result, priced, at)
+
+
+def _with_price(result: Json, priced: Priced, at: int) -> Json:
+    repricing, offers = priced.repricing, priced.repricing.offers
+    ladder = list(dict.fromkeys(repricing.prices[:, at].tolist()))
+    result |= {
+        "price": _known(ladder[0]),
+        "current_price": _known(offers.current[at]),
+        "elasticity": _known(offers.elasticity[at]),
+        "elasticity_standard_error": _known(offers.error[at]),
+        **_gains(
+            result["expected_profit"], float(priced.profit_before[at]), repricing.downside[at]
+        ),
+    }
+    if offers.options.markdowns is not None:
+        result["prices"] = ladder if result["price"] else None
+    if "request" in offers.options.include and offers.has_money[at] and result["price"]:
+        result["request"] = _request(repricing, at, result)
+        result["request_model"] = "markdowns" if offers.options.markdowns else "pricing"
+    return result
+
+
+def _gains(profit: float | None, before: float, downside: float) -> Json:
+    if profit is None:
+        return dict.fromkeys(("profit_at_current_price", "gain", "gain_low"))
+    gain = profit - before
+    return {"profit_at_current_price": before, "gain": gain, "gain_low": gain - float(downside)}

@@ -1,0 +1,215 @@
+"""Each item in each store, with its money and supply, and the sales of those that have any."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from newsvendor.exports.ids import folded
+from newsvendor.exports.item_list import ItemList, ListedItem
+from newsvendor.exports.records import Sales
+from newsvendor.numeric import Index
+from newsvendor.planning.parts import Parts
+from newsvendor.planning.shop.economics import Economics, economics_of, recent_prices
+from newsvendor.planning.shop.stores import Stores
+from newsvendor.planning.shop.supply import Remark, Supplies, Supply
+from newsvendor.planning.shop.timeline import Window
+from newsvendor_schemas import limits
+
+# An item and a store.
+Key = tuple[str, str]
+# What a new item borrows from: ("like", a folded id) or ("category", a category).
+Lender = tuple[str, str]
+
+
+@dataclass(frozen=True)
+class Series:
+    """One item in one store. `item` is its id in the item list, and `shown` that in the export."""
+
+    item: str
+    shown: str
+    store: str
+    name: str | None = None
+    category: str | None = None
+
+    @property
+    def key(self) -> Key:
+        return self.item, self.store
+
+    @property
+    def lends_as(self) -> set[Lender]:
+        found = {("like", folded(self.item)), ("like", folded(self.shown))}
+        return found | {("category", self.category)} if self.category else found
+
+
+@dataclass(frozen=True)
+class Item:
+    """All that is known of a series but its sales. One that has none names its `lender`.
+
+    Unless it `is_informed`, its own sales say nothing of its demand.
+    """
+
+    series: Series
+    economics: Economics
+    supply: Supply
+    lender: Lender | None = None
+    is_stock_shared: bool = False
+    is_informed: bool = True
+
+    @classmethod
+    def of(
+        cls, series: Series, row: ListedItem | str, sold_for: float, supplies: Supplies
+    ) -> "Item":
+        economics = economics_of(row, sold_for, supplies.options)
+        if supplies.lead_time(economics.figures).periods > limits.HORIZON_PERIODS:
+            message = f"lead_time: Must be at most {limits.HORIZON_PERIODS} periods."
+            economics = Economics.failed(message)
+        figures = economics.figures
+        supply = supplies.of(figures, series.store, economics.cost)
+        is_shared = supplies.has_stores and figures.store is None and figures.on_hand > 0
+        return cls(series, economics, supply, is_stock_shared=is_shared)
+
+    @property
+    def error(self) -> str | None:
+        return self.economics.error
+
+    def failing(self, error: str) -> "Item":
+        return replace(self, economics=replace(self.economics, error=self.error or error))
+
+    @property
+    def remarks(self) -> Iterator[Remark]:
+        if self.economics.listed.has_negative_stock:
+            yield (
+                "negative_stock",
+                "The item list has less than nothing on hand, which counts as an empty shelf.",
+            )
+        if self.is_stock_shared:
+            yield (
+                "on_hand_in_every_store",
+                "The item list names no store, so every store is taken to have its on_hand.",
+            )
+        yield from self.supply.remarks
+
+    @property
+    def to_order(self) -> Economics:
+        """With the stock that one total of demand will meet, and no order that comes too late."""
+        found, supply = self.economics, self.supply
+        if supply.window.form == "total" and supply.due:
+            found = found.changed(on_hand=found.figures.on_hand + supply.due_by_arrival)
+        if supply.schedule.is_too_late:
+            found = found.changed(min_quantity=0.0, max_quantity=0.0)
+        return found
+
+    @property
+    def as_one_season(self) -> Economics:
+        """Any other kind of order as a usual cycle: no stock to start, and no lot."""
+        own = self.to_order
+        if self.supply.window.form == "total":
+            return own
+        return own.changed(
+            salvage=self.supply.leftover_value(own.cost, own.figures.salvage),
+            **dict.fromkeys(("on_hand", "min_quantity", "fixed_cost"), 0.0),
+            **dict.fromkeys(("pack_size", "max_quantity")),
+        )
+
+    def bought_once(self, usual: Window) -> "Item":
+        """For the usual window, on its stock on hand alone."""
+        schedule = replace(self.supply.schedule, goods="seasonal", is_too_late=False)
+        return replace(self, supply=Supply(schedule, usual))
+
+
+@dataclass(frozen=True)
+class Sold:
+    """Some series, and their records in the same order. `counts` has each one's number of them.
+
+    One order of the series, however the files were cut up, keeps every sum the same.
+    """
+
+    items: list[Item]
+    sales: Sales
+    counts: Index
+
+    @classmethod
+    def of(cls, sales: Sales, listed: ItemList, stores: Stores, supplies: Supplies) -> "Sold":
+        """`sales` must hold every record of its items."""
+        sales = sales.select(~np.isin(sales.date, supplies.timeline.calendar.strays))
+        codes, owner = np.unique(sales.series, return_inverse=True)
+        has_sold = np.bincount(owner, sales.units > 0, len(codes)) > 0
+        prices, found = recent_prices(sales, owner, len(codes)).tolist(), {}
+        for place, (item, store) in enumerate(map(sales.key, codes.tolist())):
+            row = listed.find(item, store)
+            known = row if isinstance(row, ListedItem) else None
+            if known and known.figures.like and not has_sold[place]:
+                continue
+            name = (known and known.figures.name) or sales.names.get(item)
+            shown = sales.shown.get(item, item), stores.names[stores.place_of(store)]
+            series = Series(item, *shown, name, known.category if known else None)
+            found[place] = Item.of(series, row, prices[place], supplies)
+        order = sorted(found, key=lambda place: found[place].series.key)
+        ranks = np.full(len(codes), len(order))
+        ranks[order] = np.arange(len(order))
+        counts = np.bincount(ranks[owner], minlength=len(order))[: len(order)]
+        rows = np.argsort(ranks[owner], kind="stable")[: counts.sum()]
+        return cls([found[place] for place in order], sales.select(rows), counts)
+
+    @cached_property
+    def _starts(self) -> Index:
+        return np.asarray(np.cumsum(self.counts) - self.counts)
+
+    def of_some(self, places: Sequence[int]) -> "Sold":
+        counts = self.counts[places]
+        shifts = self._starts[places] - (np.cumsum(counts) - counts)
+        rows = np.arange(counts.sum()) + np.repeat(shifts, counts)
+        return Sold([self.items[place] for place in places], self.sales.select(rows), counts)
+
+
+@dataclass(frozen=True)
+class Items:
+    """The first part of `sold` is the sample, from which all learn. `every` has `unsold` too."""
+
+    sold: Parts[Sold]
+    unsold: list[Item]
+    every: list[Item]
+
+
+def why_unsold(like: str | None) -> str:
+    hint = f"Nor has {like}." if like else "Name an item that it is like."
+    return f"It is in the item list, but has no sales to learn from. {hint}"
+
+
+def _lender_of(row: ListedItem, listed: ItemList) -> Lender:
+    if like := row.figures.like:
+        return "like", folded(listed.listing.items.find_by_alias(like) or like)
+    # Stock that stands on the shelf unsold is not new.
+    return "category", "" if row.figures.on_hand else row.category or ""
+
+
+def unsold_items(listed: ItemList, sold: Sequence[Item], supplies: Supplies) -> Iterator[Item]:
+    """A row with no sales is a new item in each store that has something to borrow from."""
+
+    def new(series: Series, row: ListedItem | str, lender: Lender | None = None) -> Item:
+        return replace(Item.of(series, row, np.nan, supplies), lender=lender, is_informed=False)
+
+    known = {key for one in sold for key in (one.series.key, (one.series.item, ""))}
+    rows = {key: row for key, row in listed.rows.items() if key not in known}
+    stores: dict[Lender, set[str]] = defaultdict(set)
+    for one in sold if rows else ():
+        for lender in one.series.lends_as:
+            stores[lender].add(one.series.store)
+    for (item, own_store), row in rows.items():
+        if isinstance(row, str):
+            yield new(Series(item, item, own_store), row)
+            continue
+        lender = _lender_of(row, listed)
+        series = Series(item, item, own_store, row.figures.name, row.category)
+        served = [
+            store
+            for store in sorted(stores[lender])
+            if store == own_store or not (own_store or (item, store) in listed.rows)
+        ]
+        for store in served:
+            yield new(replace(series, store=store), row.in_store(store), lender)
+        if not served:
+            yield new(series, why_unsold(row.figures.like))

@@ -1,0 +1,59 @@
+"""What every series needs to know of the whole shop, and how many series fit into one panel."""
+
+import zlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from newsvendor.calendar import Calendar
+from newsvendor.forecasting.panel import rows_needed
+from newsvendor.planning.shop.stores import Drivers, Stores
+from newsvendor.planning.shop.timeline import Timeline, Window
+
+# Bounds the memory of one panel, and so the sample from which the chain's effects are learnt.
+CELLS_A_PANEL = 200_000
+# What a series costs apart from its periods, counted as periods.
+_OVERHEAD = 60
+
+
+@dataclass(frozen=True)
+class Shop:
+    """`sampled` has the folded items that all learn from, with their number of stores."""
+
+    timeline: Timeline
+    stores: Stores
+    drivers: Drivers
+    categories: list[str]
+    sampled: dict[str, int]
+
+    @property
+    def calendar(self) -> Calendar:
+        return self.timeline.calendar
+
+    def rows(self, window: Window) -> int:
+        """Of a panel that is forecast over a window: its past and its coming periods."""
+        return rows_needed(self.calendar.length, max(window.end, self.timeline.usual.end))
+
+    def sample(self, window: Window) -> dict[str, int]:
+        """As much of the sample as one panel holds over a window."""
+        return _first(self.sampled, series_a_panel(self.rows(window)))
+
+
+def series_a_panel(rows: int) -> int:
+    return CELLS_A_PANEL // (rows + _OVERHEAD)
+
+
+def sample_of(stores_by_item: Mapping[str, set[str]], timeline: Timeline) -> dict[str, int]:
+    """The choice depends on the sales alone, and not on how they are cut up."""
+    shuffled = sorted(stores_by_item, key=lambda item: (zlib.crc32(item.encode()), item))
+    room = series_a_panel(rows_needed(timeline.calendar.length, timeline.usual.end))
+    return _first({item: len(stores_by_item[item]) for item in shuffled}, room)
+
+
+def _first(series_by_item: dict[str, int], room: int) -> dict[str, int]:
+    chosen: dict[str, int] = {}
+    for item, count in series_by_item.items():
+        room -= count
+        if room < 0 and chosen:
+            break
+        chosen[item] = count
+    return chosen

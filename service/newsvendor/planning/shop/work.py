@@ -1,0 +1,43 @@
+"""A rough estimate of a plan's work, by which the service refuses what would take too long."""
+
+from collections import Counter
+
+from newsvendor.planning.shop.items import Items
+from newsvendor.planning.shop.shop import Shop
+from newsvendor.planning.shop.timeline import Window
+from newsvendor_schemas.files import PlanOptions
+
+SECONDS_A_CELL = 1e-5
+_SECONDS_A_PLAN, _SECONDS_A_WINDOW, _SECONDS_AN_ORDER, _SECONDS_A_STEP = 0.05, 0.02, 1e-4, 1.5e-4
+# What a shelf costs apart from its steps, counted as steps.
+_STEPS_A_SHELF = 4
+# As shares of one forecast: each driver, each further fresh period, and each replayed order.
+_A_DRIVER, _A_FRESH_PERIOD, _A_REPLAY = 1 / 4, 1 / 4, 1 / 40
+_SECONDS_A_REFIT, _MOST_REFITS = 0.05, 30
+
+
+def _forecasting(shop: Shop, window: Window, series: int, backtest: int) -> float:
+    repeats = 1 + _A_FRESH_PERIOD * (window.count - 1) * (window.form == "each")
+    passes = (1 + _A_DRIVER * len(shop.drivers.of_stores)) * (1 + (backtest > 0))
+    cells = series * shop.rows(window) * (passes + _A_REPLAY * backtest)
+    refits = _SECONDS_A_REFIT * min(backtest, _MOST_REFITS)
+    return repeats * (_SECONDS_A_WINDOW + SECONDS_A_CELL * cells + refits)
+
+
+def seconds_of(shop: Shop, items: Items, options: PlanOptions) -> float:
+    """Each window is forecast for its own series, and for the sample that they learn from."""
+    ordered = [one.supply for one in items.every if not one.error]
+    forecasts = 0.0
+    for window, count in Counter(one.window for one in ordered).items():
+        series = min(count + sum(shop.sample(window).values()), len(items.every))
+        forecasts += _forecasting(shop, window, series, options.backtest)
+    orders = sum(one.window.count if one.window.form == "each" else 1 for one in ordered)
+    steps = sum(
+        _STEPS_A_SHELF + one.schedule.timing.end for one in ordered if one.window.form == "runs"
+    )
+    passes = (1 + options.backtest) * (1 + (options.budget is not None))
+    return (
+        _SECONDS_A_PLAN
+        + forecasts
+        + passes * (orders * _SECONDS_AN_ORDER + steps * _SECONDS_A_STEP)
+    )
