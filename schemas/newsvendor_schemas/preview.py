@@ -1,7 +1,7 @@
 """What a plan would make of a shop's files, before any forecast."""
 
 from newsvendor_schemas.answers import FieldError, Notice
-from newsvendor_schemas.base import Output
+from newsvendor_schemas.base import Date, Output
 from newsvendor_schemas.files import Understood
 
 
@@ -27,6 +27,8 @@ class PlanPreview(Output):
     """Why a plan would be refused. With any, the fields below are empty."""
     understood: Understood | None
     """What was read from each file."""
+    today: Date | None = None
+    """The day on which a plan would take its orders to be placed."""
     series: int
     """How many pairs of an item and a store have sales."""
     missing: list[str]

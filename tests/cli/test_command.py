@@ -1,3 +1,4 @@
+import datetime
 import json
 import re
 import subprocess
@@ -80,3 +81,17 @@ def test_help_loads_no_numerical_library(flag):
     loaded = subprocess.run(line, capture_output=True, text=True, check=True).stderr
     assert "argparse" in loaded
     assert not re.search("scipy|numpy", loaded)
+
+
+@pytest.mark.parametrize(("age", "is_told"), [(0, False), (2, False), (9, True)])
+def test_an_old_export_is_pointed_out_unless_today_is_given(tmp_path, capfd, age, is_told):
+    today = datetime.date.today()
+    rows = (f"{today - datetime.timedelta(age + back)},bun,9\n" for back in range(1, 30))
+    (tmp_path / "sales.csv").write_text("date,item,units\n" + "".join(rows))
+    command = ["plan", str(tmp_path / "sales.csv"), "--margin", "0.5", "--goods", "fresh"]
+    assert main(command) == 0
+    assert (
+        f"9 days ago. Download a new one, or add --today {today}" in capfd.readouterr().err
+    ) == is_told
+    assert main([*command, "--today", str(today)]) == 0
+    assert "is old" not in capfd.readouterr().err

@@ -150,6 +150,23 @@ def test_items_beyond_the_sample_get_the_same_orders_however_the_work_is_cut(
     assert (tmp_path / "sales.json").read_text() == (tmp_path / "all.csv.json").read_text()
 
 
+def test_goods_today_changes_and_one_item_work_on_folders_too(cluster, tmp_path):
+    write_example(tmp_path, items=6, stores=2, days=50)
+    files = tmp_path / "sales.csv", tmp_path / "items.csv"
+    assert run("plan", *files, "-o", tmp_path / "plain.json") == 0
+    plain = json.loads((tmp_path / "plain.json").read_text())
+    change = {name: plain["results"][3][name] for name in ("item", "store")} | {"quantity": 77}
+    options = ["--goods", "fresh", "--periods", 3, "--changes", json.dumps([change])]
+    options += ["--today", np.datetime64(plain["today"]) + 5 * DAY, "--only-item", change["item"]]
+    assert run("plan", *files, *options, "-o", tmp_path / "whole.csv") == 0
+    remote = "--scheduler", cluster.scheduler.address
+    assert run("plan", *files, *options, *remote, "-o", tmp_path / "parts") == 0
+    parts = [csv_rows(path.read_text()) for path in sorted((tmp_path / "parts").glob("part-*"))]
+    rows = csv_rows((tmp_path / "whole.csv").read_text())
+    assert [row for part in parts for row in part] == rows
+    assert [float(row["quantity"]) == 77 for row in rows] == [False, True]
+
+
 def test_files_that_spell_things_differently_are_read_as_one(tmp_path):
     (tmp_path / "sales").mkdir()
     spellings = [

@@ -92,3 +92,13 @@ def messages(found, code):
 def of_the_files(found):
     """The codes of its warnings, but for the one that a plan gets when not told its goods."""
     return codes(found) - {"goods_assumed"}
+
+
+def listed(**fields):
+    row = {"item": "A", "price": 10, "cost": 5} | fields
+    return table([list(row), list(row.values())])
+
+
+def only(*files, **options):
+    (result,) = plan(*files, **options)["results"]
+    return result

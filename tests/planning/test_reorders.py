@@ -12,21 +12,11 @@ from forecasting.chain import days, export, sell
 from helpers import codes, solve
 from newsvendor.calendar import DAY
 from newsvendor.planning.report.files import write_plan
-from planning.shop import messages, orders, plan, refusal, table
+from planning.shop import listed, messages, only, orders, plan, refusal, table
 
 DATES = days(56)
 NOW = DATES[-1] + DAY
 STEADY = export(DATES, {"A": np.full(56, 20)})
-
-
-def listed(**fields):
-    row = {"item": "A", "price": 10, "cost": 5} | fields
-    return table([list(row), list(row.values())])
-
-
-def only(*files, **options):
-    (result,) = plan(*files, **options)["results"]
-    return result
 
 
 @pytest.mark.parametrize(
@@ -66,12 +56,12 @@ def test_a_header_may_count_days_when_the_export_counts_weeks():
     weeks = days(30, step=7)
     sales = export(weeks, {"A": np.full(30, 20)})
     for header, value, wait in (
-        ("Lead time (days)", 10, 2),
-        ("Lieferzeit Wochen", 3, 3),
-        ("Lead time", 4, 4),
+        ("Lead time (days)", 10, 10),
+        ("Lieferzeit Wochen", 3, 21),
+        ("Lead time", 4, 28),
     ):
         found = only(sales, listed(**{header: value}))
-        assert found["arrives"] == str(weeks[-1] + 7 * (1 + wait) * DAY)
+        assert found["arrives"] == str(weeks[-1] + (7 + wait) * DAY)
         assert "holding_cost_assumed" in codes(found)
     assert "lead_time: Must be at most" in only(sales, listed(lead_time=400))["error"]
 

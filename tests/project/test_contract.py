@@ -1,6 +1,7 @@
-"""A program written against the first release keeps working.
+"""A program written against any release keeps working.
 
-first_release.txt has what `surface` gave at that release: a line for each part, with its names.
+Each file in releases/ has what `surface` gave at that commit: a line for each part that was new or
+had changed, with its names.
 """
 
 import importlib
@@ -8,6 +9,8 @@ import json
 import pkgutil
 from inspect import Parameter, isclass, isfunction, signature
 from pathlib import Path
+
+import pytest
 
 import newsvendor
 import newsvendor_client
@@ -85,9 +88,10 @@ def surface(document):
     return parts | {"settings": list(Settings.model_fields)}
 
 
-def test_nothing_released_has_gone_or_become_stricter():
+@pytest.mark.parametrize("release", ["f04d322", "4034c36"])
+def test_nothing_released_has_gone_or_become_stricter(release):
     today = surface(json.loads((ROOT / "schemas/openapi.json").read_text()))
-    for line in Path(__file__).with_name("first_release.txt").read_text().splitlines():
+    for line in (Path(__file__).parent / f"releases/{release}.txt").read_text().splitlines():
         part, _, names = line.partition(" = ")
         then, now = set(names.split()) - {"-"}, set(today[part])
         assert now <= then if part.startswith(MAY_NOT_GROW) else then <= now, part

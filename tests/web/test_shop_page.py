@@ -214,3 +214,51 @@ def test_a_named_driver_is_planned_and_a_weekly_export_gets_no_daily_choices(pag
     choose_file(page, "Sales export", "\n".join([header, *days[::7]]))
     expect(page.get_by_label("One order covers, in weeks")).to_have_value("1")
     expect(page.get_by_label("Your usual margin")).to_have_value("50")
+
+
+@pytest.mark.parametrize("width", [PHONE, DESKTOP])
+def test_the_goods_are_asked_first_remembered_and_ordered_by_day(page, width):
+    page.set_viewport_size({"width": width, "height": 900})
+    planned(page, SALES)
+    expect(page.locator(".warning", has_text="Nothing says what kind")).to_be_visible()
+    page.reload()
+    page.get_by_label("Fresh every day").check()
+    assert_accessible(page)
+    choose_file(page, "Sales export", SALES)
+    page.get_by_label("One order covers").fill("3")
+    press(page, "Plan the orders")
+    cells(page, 0).first.click()
+    expect(page.locator("dialog tbody tr")).to_contain_text(["30 Mar", "31 Mar", "1 Apr"])
+    assert_accessible(page)
+    page.reload()
+    expect(page.get_by_label("Fresh every day")).to_be_checked()
+    choose_file(page, "Sales export", SALES)
+    expect(page.get_by_text("Fresh goods are totals")).to_be_visible()
+    expect(page.locator(".warning", has_text="Nothing says what kind")).to_have_count(0)
+
+
+def test_an_old_export_is_pointed_out_and_today_is_not_remembered(page):
+    page.clock.set_fixed_time("2026-04-09T12:00:00")
+    planned(page, SALES)
+    expect(page.get_by_text("as if placed on 30 Mar 2026, 10 days ago")).to_be_visible()
+    press(page, "Plan for today")
+    expect(headline(page)).to_have_text("Place 2 orders for 9 Apr 2026")
+    expect(page.get_by_text("This export is old")).to_have_count(0)
+    page.clock.set_fixed_time("2026-03-31T12:00:00")
+    page.reload()
+    choose_file(page, "Sales export", SALES)
+    expect(headline(page)).to_have_text("Place 2 orders for 30 Mar 2026")
+    expect(page.get_by_text("This export is old")).to_have_count(0)
+
+
+def test_choices_that_the_second_release_stored_still_open_whole(page):
+    options = {"margin": 0.6, "periods": 2, "country": "DE"}
+    sales = {"columns": {"units": "units"}, "options": options, "files": ["sales"], "period": "day"}
+    stored = {"any []": {"margin": 0.6, "country": "DE"}, 'sales ["date","item","units"]': sales}
+    page.goto("/")
+    page.evaluate("kept => localStorage['newsvendor-choices-1'] = JSON.stringify(kept)", stored)
+    page.reload()
+    with page.expect_response("**/v1/plan"):
+        choose_file(page, "Sales export", SALES)
+    expect(headline(page)).to_have_text("Place 2 orders for 30 Mar 2026 to 31 Mar 2026")
+    assert page.evaluate("JSON.parse(localStorage['newsvendor-choices-1'])") == stored

@@ -66,12 +66,18 @@ def _point_out_an_old_export(found: Json, clock: date) -> None:
         )
 
 
+def _first_day(result: Json) -> str | None:
+    return result["deliveries"][0]["date"] if "deliveries" in result else result.get("arrives")
+
+
 def _summarise(found: Json) -> None:
     for line in understood_lines(found):
         say(line)
     covers = " to ".join(dict.fromkeys([found["for_dates"][0], found["for_dates"][-1]]))
     profit = f"; expected profit {found['expected_profit']:,.2f}" * bool(found["expected_profit"])
-    when = "to place now" if any("arrives" in one for one in found["results"]) else f"for {covers}"
+    first_days = {_first_day(one) for one in found["results"]} - {None, found["for_dates"][0]}
+    is_reorder = any(one.get("goods") == "lasting" for one in found["results"])
+    when = f"to place on {found['today']}" if first_days or is_reorder else f"for {covers}"
     say(f"{found['solved']:,} orders {when}, {found['failed']:,} failed{profit}")
     errors = Counter(result["error"] for result in found["results"] if result["error"])
     for error, count in errors.most_common(_MOST_ERRORS_SHOWN):

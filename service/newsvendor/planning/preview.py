@@ -82,6 +82,7 @@ def make_preview(files: Files, options: PlanOptions, workers: Workers) -> Json:
             shop, known, read = interpret(exports, items, files, options)
             found = {
                 "understood": understood(shop, read),
+                "today": str(shop.timeline.today),
                 "series": read.series_count,
                 "missing": _missing(shop, items, sales_read),
                 "warnings": warnings.of_files(shop, known.every, read),

@@ -14,6 +14,7 @@ EXAMPLE: Json = {
         for day, units in enumerate(sales.split(), 2)
     ),
     "items": "item,price,cost,pack_size\nloaf,3.80,1.40,4\nbun,1.20,0.35,6\n",
+    "goods": "fresh",
     "backtest": 7,
 }
 RANGE_EXAMPLE: Json = {

@@ -165,4 +165,4 @@ def example_shop() -> Json:
                 )
     files["sales"][1:] = sorted(files["sales"][1:])
     texts = {name: "\n".join([*lines, ""]) for name, lines in files.items()}
-    return texts | {"country": "GB-ENG", "periods": 7, "holding_rate": 0.3}
+    return texts | {"goods": "lasting", "country": "GB-ENG", "periods": 7, "holding_rate": 0.3}

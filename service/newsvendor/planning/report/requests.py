@@ -78,7 +78,7 @@ def _of_reorder(item: Item, drawn: Drawn, at: int, service_level: float | None) 
     life = timing.shelf_life
     if item.supply.goods == "seasonal":
         demands.append(_period_demand(0, 0, is_whole))
-        life = item.supply.schedule.life
+        life = item.supply.schedule.life or timing.end
     request = _common(item, item.to_order, is_whole, service_level) | {
         "holding_cost": _short(drawn.holding_cost[at]),
         "lead_time": timing.lead_time,

@@ -48,7 +48,13 @@ function badRows(rows) {
     card("Rows that could not be used", table(["File", "Row", "Cause"], shown), more);
 }
 
-export const notes = (plan) => [fileWarnings(plan.warnings), badRows(plan.bad_rows)];
+// It changes every order, so it stands above them.
+const isOfGoods = ({ code }) => code === "goods_assumed";
+
+export const notes = (plan) => [
+  fileWarnings(plan.warnings.filter((one) => !isOfGoods(one))),
+  badRows(plan.bad_rows),
+];
 
 export const notesColumn = textColumn(
   "Notes",
@@ -134,7 +140,8 @@ export class Decisions {
       include: this.hasDetails && !this.#sent?.backtest ? DETAILS : undefined,
     });
     const explain = (error) => this.#explain(error);
-    const show = (plan) => plan && fill(this.#results, this.draw(plan));
+    const show = (plan) =>
+      plan && fill(this.#results, fileWarnings(plan.warnings.filter(isOfGoods)), this.draw(plan));
     this.#task.run(this.title, this.path, body, { explain }).then(show);
     return this;
   }

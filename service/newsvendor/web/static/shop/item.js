@@ -1,12 +1,20 @@
 // One item, opened: its reasons, its sales and forecast, and its stock.
 
 import { salesAndForecast, stock } from "../charts.js";
-import { button, element, fill, hint, warnings } from "../dom.js";
+import { button, day, element, fill, hint, table, warnings } from "../dom.js";
 import { linkTo } from "../links.js";
 import { Task } from "../task.js";
 import { why } from "./reasons.js";
 
 const titled = (title, picture) => [element("h3", {}, title), picture];
+
+function deliveriesTable(deliveries) {
+  const parts = { weekday: "short", day: "numeric", month: "short" };
+  return table(
+    ["For", "Order"],
+    deliveries.map(({ date, quantity }) => [day(date, parts), quantity]),
+  );
+}
 
 // `describe` takes the order and a way to draw it again. `fetch` gets the order's details, if it
 // has none yet.
@@ -26,7 +34,7 @@ export async function openItem(order, period, describe, fetch) {
   const dialog = element("dialog", { class: "opened", "aria-labelledby": title.id, onclose }, bar);
   let hasDetails = !fetch || Boolean(order.history);
   function draw() {
-    const { history, projection, request, request_model: model } = order;
+    const { deliveries, history, projection, request, request_model: model } = order;
     const flagged = (order.concerns ?? []).filter(({ isOwn }) => isOwn).map(({ text }) => ({
       message: `${text[0].toUpperCase()}${text.slice(1)}.`,
     }));
@@ -44,6 +52,7 @@ export async function openItem(order, period, describe, fetch) {
     );
     fill(
       below,
+      deliveries?.length > 1 && titled("Deliveries", deliveriesTable(deliveries)),
       history && titled("Sales and forecast", salesAndForecast(history)),
       projection && titled("Stock to expect", stock(projection, order.arrives)),
       request && element(

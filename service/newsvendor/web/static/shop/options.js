@@ -6,6 +6,7 @@ import { asNumber, input } from "../inputs.js";
 export const READING_OPTIONS = ["decimal", "date_order", "encoding", "sheet", "drivers"];
 const ASKED = ["margin", "periods", "lead_time", "country"];
 const SET_BY_THE_PAGE = [
+  "goods",
   "sales",
   "items",
   "future",
@@ -83,7 +84,7 @@ export function optionsForm(forms, schema, { missing, understood }, options) {
     lead_time: whole(
       "lead_time",
       `Delivery takes, in ${unit}`,
-      "Leave it empty for fresh goods that come at once and do not keep.",
+      "Leave it empty if they come on the day that you order.",
       options.lead_time,
     ),
     country: countryInput(options.country),
@@ -95,7 +96,9 @@ export function optionsForm(forms, schema, { missing, understood }, options) {
   );
   const more = forms.object(
     schema,
-    Object.fromEntries(Object.entries(options).filter(([name]) => !ASKED.includes(name))),
+    Object.fromEntries(
+      Object.entries(options).filter(([name]) => ![...ASKED, "goods"].includes(name)),
+    ),
     [...SET_BY_THE_PAGE, ...ASKED],
   );
   // While a file is refused, nothing is asked, and earlier answers must not be lost.

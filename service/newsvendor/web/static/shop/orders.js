@@ -35,7 +35,9 @@ const byNeed = (one, other) =>
 
 function headline(plan) {
   const orders = plan.results;
-  const when = orders.some(({ arrives }) => arrives) ? "now" : `for ${span(plan.for_dates)}`;
+  const comesLater = ({ arrives, deliveries }) =>
+    arrives || deliveries?.[0].date > plan.for_dates[0];
+  const when = orders.some(comesLater) ? "now" : `for ${span(plan.for_dates)}`;
   const [cost, placed] = [sum(orders, spent), orders.filter(({ quantity }) => quantity > 0).length];
   if (!placed) return plan.solved ? `Order nothing ${when}` : "No order could be decided";
   return `Place ${counted(placed, "order")} ${when}${cost ? `, for ${money(cost)}` : ""}`;
@@ -49,7 +51,10 @@ function standing({ results: orders, failed, period, for_dates: dates }) {
   const changed = orders.filter(isChanged);
   const loss = sum(changed, (order) => order.profit_given_up);
   return [
-    orders.some(({ arrives }) => arrives) && `Each lasts ${covered} from its delivery.`,
+    orders.some(({ goods }) => goods === "lasting") &&
+    `A reorder lasts ${covered} from its delivery.`,
+    orders.some(({ deliveries }) => deliveries?.length > 1) &&
+    "Fresh goods are totals; open one for each day's order.",
     concerned
       ? `${number(concerned)} ${concerned === 1 ? "needs" : "need"} a look, and ${
         concerned === 1 ? "comes" : "come"
@@ -86,7 +91,7 @@ const COLUMNS = [
   }),
   numberColumn("On hand", (order) => order.on_hand, WIDE),
   numberColumn("Cost", spent, { format: money, ...WIDE }),
-  textColumn("Arrives", (order) => order.arrives, {
+  textColumn("Arrives", (order) => order.arrives ?? order.deliveries?.[0].date, {
     valueFormatter: ({ value }) => value && day(value, { day: "numeric", month: "short" }),
     minWidth: 80,
     ...WIDE,
@@ -134,13 +139,16 @@ function quantityForm(order, change) {
   );
 }
 
+function sellingOut({ arrives, deliveries }) {
+  if (deliveries?.length > 1) return " between two deliveries";
+  return arrives ? " after that" : "";
+}
+
 function orderSentence(order) {
   const when = order.arrives ? `, to arrive on ${day(order.arrives)}` : "";
   const risk = isAbsent(order.in_stock_probability)
     ? ""
-    : `; ${chance(1 - order.in_stock_probability)} chance of selling out${
-      order.arrives ? " after that" : ""
-    }`;
+    : `; ${chance(1 - order.in_stock_probability)} chance of selling out${sellingOut(order)}`;
   return `Order ${order.quantity ? exact(order.quantity) + when : "nothing"}${risk}`;
 }
 

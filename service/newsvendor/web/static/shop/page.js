@@ -32,6 +32,7 @@ export function shopPage(forms, schemaOf) {
     }
     fill(
       holder,
+      given.notice,
       element("div", { class: "tabs", role: "group", "aria-label": "What to decide" }, tabs),
     );
     open("Orders");

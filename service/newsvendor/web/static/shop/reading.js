@@ -86,7 +86,7 @@ export const forThePage = (message) =>
   message.replace(/ The file's headers are: .*?\.(?= To name|$)/s, "").replace(
     /set (item_)?columns( to \{.*?\})?/gs,
     "use the drop-down above it",
-  );
+  ).replace(/Set goods to .*/, "Open your choices above, and say which kind they are.");
 
 // The drop-downs already show which columns are not used.
 export const fileWarnings = (list) =>

@@ -4,6 +4,8 @@ import { actions, button, card, day, element, fill, hint } from "../dom.js";
 import { dropZone } from "../drop.js";
 import { clearErrors, showErrors } from "../form.js";
 import { Task } from "../task.js";
+import { oldExport } from "./age.js";
+import { GoodsQuestion } from "./goods.js";
 import { forget, recall, remember } from "./memory.js";
 import { optionsForm, READING_OPTIONS } from "./options.js";
 import { fileWarnings, forThePage, readingCard, withChoice } from "./reading.js";
@@ -34,7 +36,8 @@ function formOf(fields) {
   return form;
 }
 
-// `onplan` gets the shop: its `preview`, its `options`, and `form` for the body of a request.
+// `onplan` gets the shop: its `preview`, its `options`, `form` for the body of a request, and any
+// `notice` of an old export.
 // `onchange` is told that this no longer holds, and `onstart` that the export is another one.
 export class Setup {
   #files = {};
@@ -44,12 +47,14 @@ export class Setup {
   #task = new Task();
   #reading = element("div", { class: "results" });
   #summary = element("summary", { hidden: true });
+  #goods = new GoodsQuestion(() => this.onchange());
   #zones;
   #preview;
   #form;
 
   constructor(forms, schema, { onplan, onchange, onstart }) {
     Object.assign(this, { forms, schema, onplan, onchange, onstart });
+    this.#goods.suggest(recall("any")?.goods);
     const zoneOf = (name) =>
       dropZone(`file-${name}`, ...ZONES[name], (file) => this.#take(name, file));
     this.#zones = mapped(Object.keys(ZONES), zoneOf);
@@ -68,6 +73,7 @@ export class Setup {
       "details",
       { class: "setup", open: true },
       this.#summary,
+      this.#goods.node,
       zones,
       example,
       this.#task.node,
@@ -83,6 +89,8 @@ export class Setup {
 
   #start(files, options, isExample) {
     if (files.sales !== this.#files.sales) this.onstart();
+    if (isExample) this.#goods.reset(options.goods);
+    else this.#goods.suggest(options.goods);
     [this.#files, this.#options, this.#isExample] = [files, options, isExample];
     this.#stated = { columns: {}, item_columns: {} };
     for (const [name, zone] of Object.entries(this.#zones)) zone.show(files[name]);
@@ -139,6 +147,7 @@ export class Setup {
 
   #isAsLastTime() {
     if (this.#isExample || this.#lastTime?.period !== this.#period) return false;
+    if (this.#lastTime?.options.goods !== this.#goods.value) return false;
     const knowsItems = !this.#files.items || recall("items", this.#preview.item_columns);
     return knowsItems &&
       String(this.#lastTime?.files) === String(this.#fileNames);
@@ -149,14 +158,17 @@ export class Setup {
     const choices = this.#preview[part].length && recall(file, this.#preview[part]);
     if (!choices) return;
     this.#stated[option] = choices.columns;
-    if (file === "sales") this.#options = choices.options;
+    if (file !== "sales") return;
+    this.#options = choices.options;
+    this.#goods.suggest(choices.options.goods);
   }
 
   #remember() {
-    // These two are for one day's order.
-    const options = { ...this.#options, start: undefined, budget: undefined };
+    // These are for one day's order.
+    const options = { ...this.#options, today: undefined, start: undefined, budget: undefined };
     const before = recall("any");
     remember("any", {
+      goods: options.goods ?? before?.goods,
       margin: options.margin ?? before?.margin,
       country: options.country ?? before?.country,
     });
@@ -236,6 +248,7 @@ export class Setup {
     };
     const startAgain = () => {
       forget();
+      this.#goods.reset();
       this.#start(this.#files, {}, this.#isExample);
       this.#read();
     };
@@ -268,7 +281,7 @@ export class Setup {
     clearErrors(this.#reading);
     const faults = this.#form.faults(Boolean(this.#files.items));
     if (faults.length) return this.place(faults);
-    this.#options = this.#form.read();
+    this.#options = { ...this.#form.read(), goods: this.#goods.value };
     if (!this.#isExample) this.#remember();
     const fields = { ...this.#files, ...this.#stated, ...this.#options };
     this.node.open = false;
@@ -276,6 +289,14 @@ export class Setup {
       preview: this.#preview,
       options: this.#options,
       form: (more) => formOf({ ...fields, ...more }),
+      notice: !this.#isExample && !this.#options.today &&
+        oldExport(this.#preview.today, (today) => this.#planFor(today)),
     });
+  }
+
+  #planFor(today) {
+    this.#options = { ...this.#options, today };
+    this.#show();
+    this.#plan();
   }
 }
