@@ -220,10 +220,43 @@ def test_two_days_do_not_become_a_month_and_thirty_stay_one():
     assert short["quantity"] == pytest.approx(130, abs=15)
 
 
-def test_an_open_order_inside_a_week_serves_only_the_rest_of_it():
-    coming = f"item,quantity,date\nA,500,{MONDAY + 5 * DAY}"
-    found = only(WEEKLY, listed(holding_cost=2), open_orders=coming)
-    assert found["quantity"] == about(100)
+@pytest.mark.parametrize(
+    ("fields", "goods", "day", "quantity", "at_arrival", "leftover"),
+    [
+        ({"holding_cost": 2}, None, 5, 100, 0, 260),
+        ({"holding_cost": 2, "on_hand": 60}, None, 2, 0, 60, 220),
+        ({"shelf_life": 1, "lead_time": 1}, None, 1, 120, 180, 160),
+        ({}, "seasonal", 4, 80, 0, 240),
+        ({}, "fresh", 6, 140, None, 0),
+    ],
+)
+def test_an_open_order_inside_a_week_serves_only_its_own_days(
+    fields, goods, day, quantity, at_arrival, leftover
+):
+    coming = f"item,quantity,date\nA,300,{MONDAY + day * DAY}"
+    found = only(WEEKLY, listed(**fields), open_orders=coming, goods=goods)
+    figures = found["quantity"], found.get("stock_at_arrival"), found["expected_leftover"]
+    assert figures == pytest.approx((quantity, at_arrival, leftover), abs=4)
+    assert ("An open order" in messages(found, "time_rounded")) == (goods == "fresh")
+
+
+def test_fresh_deliveries_skip_a_closed_day_and_keep_to_the_days_that_were_asked_for():
+    options = {"goods": "fresh", "lead_time": 1, "today": str(NOW + 5 * DAY)}
+    (monday,) = only(BAKERY, listed(), **options)["deliveries"]
+    assert (monday["date"], monday["quantity"]) == (str(NOW + 7 * DAY), 20)
+    options = {"goods": "fresh", "periods": 3, "start": str(NOW + DAY)}
+    late, too_late = (only(BAKERY, listed(lead_time=wait), **options) for wait in (2, 5))
+    assert (quantities(late), too_late["quantity"]) == (pytest.approx([30, 20], abs=1), 0)
+    assert codes(late) == codes(too_late) == {"arrives_after_start"}
+
+
+@pytest.mark.parametrize("goods", ["lasting", "fresh", "seasonal"])
+def test_stock_sells_before_a_ladder_of_markdowns_starts(goods):
+    options = {"periods": 14, "start": str(NOW + 7 * DAY), "goods": goods, "path": "plan/prices"}
+    found = plan(STEADY, listed(on_hand=200), markdowns={"scheme": "linear", "count": 1}, **options)
+    (result,) = found["results"]
+    assert (result["quantity"], result["on_hand"], result["goods"]) == (about(220), 200, "seasonal")
+    assert ("reorders_ignored" in codes(found)) == (goods != "seasonal")
 
 
 @pytest.mark.parametrize(

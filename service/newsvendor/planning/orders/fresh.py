@@ -19,8 +19,8 @@ def _stock_by_period(items: Sequence[Item], count: int) -> Array:
     """What is there without an order. Stock and open orders serve only their own period."""
     found = np.zeros((count, len(items)))
     for at, item in enumerate(items):
-        for step, quantity in ((0.0, item.economics.figures.on_hand), *item.supply.due):
-            period = int(step) - item.supply.schedule.timing.lead_time
+        for step, quantity in ((0, item.economics.figures.on_hand), *item.supply.due):
+            period = step - item.supply.schedule.timing.lead_time
             if 0 <= period < count:
                 found[period, at] += quantity
     return found

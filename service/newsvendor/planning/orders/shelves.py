@@ -38,7 +38,7 @@ def _of_group(forecast: Forecast, buyer: Buyer, schedule: Schedule, asked: Asked
     )
     steps_a_period = timeline.calendar.period_days if schedule.by_day else 1
     group = Restocking(timing, buyer, np.array(holding_cost) / steps_a_period)
-    due = _due(items, runs.expected(timing.followed + 1))
+    due = _due(items, timing.followed + 1)
     deliveries = due.copy()
     deliveries[0] += buyer.terms.on_hand
     if schedule.goods == "seasonal":
@@ -75,15 +75,12 @@ def _runs(forecast: Forecast, schedule: Schedule, timeline: Timeline) -> Runs:
     return runs.by_day(np.array(list(map(timeline.days_in, periods))), gone)
 
 
-def _due(items: Sequence[Item], expected: Array) -> Array:
-    """Open orders by step. One that comes inside a step can serve only the rest of that step."""
-    found = np.zeros((len(expected) + 1, len(items)))
+def _due(items: Sequence[Item], steps: int) -> Array:
+    """Open orders by step. The last step has all later ones too."""
+    found = np.zeros((steps, len(items)))
     for at, item in enumerate(items):
-        for position, quantity in item.supply.due:
-            step = min(int(position), len(expected) - 1)
-            rest = expected[step, at] * (1 - position % 1)
-            in_time = min(quantity, round(rest)) if position % 1 else quantity
-            found[step : step + 2, at] += in_time, quantity - in_time
+        for step, quantity in item.supply.due:
+            found[min(step, steps - 1), at] += quantity
     return found
 
 

@@ -15,21 +15,24 @@ from newsvendor.solving.inputs import column
 
 
 def for_one_season(section: Section) -> Section:
-    """A ladder clears all that there is, so nothing is reordered and open orders are in stock."""
+    """A ladder meets one total of demand, with the stock left at its start and all open orders."""
     sold_before, items = np.zeros(len(section.items)), []
     for places, own in section.own:
         if (runs := own.outlook.runs) is not None:
             sold_before[places] = runs.mean[: runs.lead_in].sum(axis=0)
     for item, gone in zip(section.items, sold_before.tolist(), strict=True):
-        stock = max(item.economics.figures.on_hand - round(gone), 0) + item.supply.on_order
-        economics = item.economics.changed(on_hand=stock, shortage_penalty=0.0)
-        items.append(replace(item, economics=economics).bought_once(section.usual.window))
+        supply, sold = item.supply, min(item.economics.figures.on_hand, round(gone))
+        due = ((supply.schedule.timing.lead_time, supply.on_order),) * bool(supply.due)
+        supply = replace(supply, window=section.usual.window, due=due, sold_before=sold)
+        items.append(
+            replace(item, economics=item.economics.changed(shortage_penalty=0.0), supply=supply)
+        )
     return section.with_items(items)
 
 
 def _requests(offers: Offers, leaders: list[int]) -> list[Json]:
     """Each group as one store of its mean size, since every store stocks for itself."""
-    economics, scheme = [one.economics for one in offers.section.items], offers.options.markdowns
+    economics, scheme = [one.to_order for one in offers.section.items], offers.options.markdowns
     assert scheme is not None
     stores, (low, high) = offers.total(np.ones(len(economics))), offers.bounds
     on_hand = column([one.figures for one in economics], "on_hand")

@@ -34,7 +34,15 @@ def report_prices(report: Report, priced: Sequence[Priced], options: PricesOptio
 
 def _warnings(report: Report, options: PricesOptions, has_changes: bool) -> list[Json]:
     drivers = report.shop.drivers.of_stores
-    is_plain = all(one.supply.window.form == "total" and not one.supply.due for one in report.items)
+    listed = [one.economics.figures for one in report.items]
+    times = "lead_time", "lead_time_days", "shelf_life", "shelf_life_days", "holding_cost"
+    is_plain = not (
+        options.lead_time
+        or options.holding_rate
+        or any(one.supply.due for one in report.items)
+        or any(getattr(one, name) for one in listed for name in times)
+        or any((one.goods or options.goods) in ("lasting", "fresh") for one in listed)
+    )
     return outputs.warnings_if(
         {
             "no_price_history": (
@@ -57,8 +65,8 @@ def _warnings(report: Report, options: PricesOptions, has_changes: bool) -> list
             ),
             "reorders_ignored": (
                 options.markdowns is not None and not is_plain,
-                "With markdowns every item is bought once. Lead times, holding costs and shelf "
-                "lives do not count, and open orders count as stock on hand.",
+                "With markdowns every item is seasonal, whatever its goods. Lead times, holding "
+                "costs and shelf lives do not count, and open orders count as stock on hand.",
             ),
         }
     )

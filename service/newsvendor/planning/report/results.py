@@ -31,8 +31,9 @@ def by_name(result: Json) -> tuple[str, str]:
 
 
 def has_stock_figures(item: Item) -> bool:
-    form = item.supply.window.form
-    return form == "runs" or (form == "total" and bool(item.supply.due))
+    supply, form = item.supply, item.supply.window.form
+    is_plain = form == "each" or (form == "total" and not (supply.due or supply.sold_before))
+    return not (is_plain or supply.schedule.is_too_late)
 
 
 def _labels(series: Series) -> Json:

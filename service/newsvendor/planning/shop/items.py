@@ -15,7 +15,6 @@ from newsvendor.planning.parts import Parts
 from newsvendor.planning.shop.economics import Economics, economics_of, recent_prices
 from newsvendor.planning.shop.stores import Stores
 from newsvendor.planning.shop.supply import Remark, Supplies, Supply
-from newsvendor.planning.shop.timeline import Window
 from newsvendor_schemas import limits
 
 # An item and a store.
@@ -96,8 +95,9 @@ class Item:
     def to_order(self) -> Economics:
         """With the stock that one total of demand will meet, and no order that comes too late."""
         found, supply = self.economics, self.supply
-        if supply.window.form == "total" and supply.due:
-            found = found.changed(on_hand=found.figures.on_hand + supply.due_by_arrival)
+        if supply.window.form == "total" and (supply.due or supply.sold_before):
+            left = found.figures.on_hand - supply.sold_before
+            found = found.changed(on_hand=left + supply.due_by_arrival)
         if supply.schedule.is_too_late:
             found = found.changed(min_quantity=0.0, max_quantity=0.0)
         return found
@@ -113,11 +113,6 @@ class Item:
             **dict.fromkeys(("on_hand", "min_quantity", "fixed_cost"), 0.0),
             **dict.fromkeys(("pack_size", "max_quantity")),
         )
-
-    def bought_once(self, usual: Window) -> "Item":
-        """For the usual window, on its stock on hand alone."""
-        schedule = replace(self.supply.schedule, goods="seasonal", is_too_late=False)
-        return replace(self, supply=Supply(schedule, usual))
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,7 @@ from newsvendor.planning.shop.items import Items, Sold, unsold_items
 from newsvendor.planning.shop.shop import Shop, sample_of
 from newsvendor.planning.shop.stores import Drivers, Stores
 from newsvendor.planning.shop.supply import Supplies
-from newsvendor.planning.shop.timeline import Timeline, until_today
+from newsvendor.planning.shop.timeline import CLOSURES_KNOWN, Timeline, until_today
 from newsvendor.planning.shop.work import SECONDS_A_CELL
 from newsvendor.solving import solver
 from newsvendor_schemas import limits
@@ -177,8 +177,8 @@ def _shop(
     _check_size(overview, calendar, work_limit)
     drivers = Drivers.of(totals, calendar, future, options.country)
     stores = Stores.of(totals, calendar, drivers)
-    next_open = stores.next_open(calendar.ahead(today), calendar, future)
-    timeline = Timeline.of(calendar, today, next_open, options.start, options.periods)
+    is_closed = stores.all_closed(calendar.ahead(today) + CLOSURES_KNOWN, calendar, future)
+    timeline = Timeline.of(calendar, today, options.start, options.periods, is_closed)
     categories = sorted({row.category for row in listed.listed if row.category})
     return Shop(timeline, stores, drivers, categories, sample_of(overview.stores_by_item, timeline))
 

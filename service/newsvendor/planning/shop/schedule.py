@@ -1,6 +1,7 @@
 """When an order arrives, how long it serves, and in which steps its shelf is followed."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from newsvendor.calendar import DAY
@@ -32,6 +33,21 @@ class Time:
 
 
 @dataclass(frozen=True)
+class Times:
+    """What an item's schedule depends on.
+
+    Unless it `is_counted_today`, its stock is that at the start. It `has_delivery_between` if an
+    open order comes inside a period.
+    """
+
+    goods: Goods
+    lead: Time
+    life: Time
+    is_counted_today: bool
+    has_delivery_between: bool = False
+
+
+@dataclass(frozen=True)
 class Schedule:
     """The stock is counted on the day `counted`, which is step 0 of `timing`.
 
@@ -51,13 +67,16 @@ class Schedule:
     covered: tuple[float, float]
     window: Window
     rounding: tuple[str, ...]
+    misses_start: bool
     is_too_late: bool = False
 
-    def step_of(self, day: Day, timeline: Timeline) -> float:
-        """With a fraction for a day inside a step."""
+    def step_of(self, day: Day, timeline: Timeline) -> int:
+        """The first in which a delivery of that day can be sold."""
         if self.by_day:
-            return days_between(self.counted, day)
-        return timeline.position(day) - timeline.calendar.ahead(self.counted)
+            return max(days_between(self.counted, day), 0)
+        return max(
+            math.ceil(timeline.position(day)) - timeline.calendar.ahead(self.counted), 0
+        ) * bool(day > self.counted)
 
     def dates(self, timeline: Timeline) -> list[Day]:
         """Of each step until the order's last."""
@@ -92,51 +111,37 @@ def _whole_life(steps: float) -> int | None:
     return life if steps and life <= limits.SHELF_LIFE else None
 
 
-def schedule_of(
-    goods: Goods, lead: Time, life: Time, is_counted_today: bool, timeline: Timeline
-) -> Schedule:
-    """Unless it `is_counted_today`, the stock on hand is that at the start."""
-    calendar, start = timeline.calendar, timeline.start
-    counted = timeline.today if is_counted_today else start
-    due = _delivery_day(timeline, lead)
-    arrives = max(due, start)
-    ends = timeline.later(start if goods == "seasonal" else arrives, timeline.periods)
+def schedule_of(times: Times, timeline: Timeline) -> Schedule:
+    goods, life, start = times.goods, times.life, timeline.start
+    counted = timeline.today if times.is_counted_today else start
+    arrives = max(_delivery_day(timeline, times.lead), start)
+    has_own_dates = goods == "seasonal" or (goods == "fresh" and timeline.is_start_given)
+    if goods == "fresh" and not has_own_dates:
+        arrives = timeline.next_open(arrives)
+    ends = timeline.later(start if has_own_dates else arrives, timeline.periods)
     if arrives >= ends:
-        on_time = schedule_of(goods, Time(0, 0), life, is_counted_today, timeline)
-        return replace(on_time, arrives=arrives, is_too_late=True)
-    is_between = any(timeline.position(day) % 1 for day in (counted, arrives))
-    whole_life = _whole_life(life.periods)
-    expires_between = whole_life is not None and not _is_near(whole_life, life.periods)
-    longest = max(days_between(counted, arrives), days_between(arrives, ends))
-    can_go_by_day = calendar.cycle == 1 and goods != "fresh" and longest <= limits.HORIZON_PERIODS
-    by_day = can_go_by_day and (is_between or expires_between)
+        on_time = schedule_of(replace(times, lead=Time(0, 0)), timeline)
+        return replace(on_time, arrives=arrives, misses_start=True, is_too_late=True)
 
-    rounding = []
+    by_day = _goes_by_day(times, counted, arrives, ends, timeline)
+    rounding = list(_rounding(times, counted, arrives, by_day, timeline))
     if by_day:
         wait, covered = days_between(counted, arrives), days_between(arrives, ends)
-        steps_of_life, unit = life.days, "day"
     else:
         first = math.ceil(timeline.position(arrives))
-        last = first + timeline.periods
-        if goods == "seasonal":
-            last = max(math.ceil(timeline.position(ends)), first + 1)
-        if timeline.position(arrives) < first:
-            rounding.append(f"The delivery of {arrives} counts from {calendar.coming(first)}.")
-        if timeline.position(counted) % 1:
-            began = calendar.coming(timeline.calendar.ahead(counted))
-            rounding.append(f"The stock of {counted} counts as that of {began}.")
-        arrives, ends = calendar.coming(first), calendar.coming(last)
-        wait, covered = first - timeline.calendar.ahead(counted), last - first
-        steps_of_life, unit = life.periods, calendar.name
-    kept_for = _whole_life(steps_of_life)
-    if due > start and lead.days < (1 - _NEAR) * math.ceil(lead.days - SLACK) and lead.periods % 1:
-        rounding.append(f"A lead time of {lead.days:.3g} days is rounded up to whole days.")
-    if kept_for and not _is_near(kept_for, steps_of_life):
-        rounding.append(f"A shelf life of {life.days:.3g} days counts as {kept_for} × {unit}.")
-
-    periods_of_wait = math.ceil(timeline.position(arrives) - timeline.position(timeline.today))
-    periods_covered = max(round(timeline.position(ends) - timeline.position(arrives)), 1)
+        covered = timeline.periods
+        if has_own_dates:
+            covered = max(math.ceil(timeline.position(ends)) - first, 1)
+        wait = first - timeline.calendar.ahead(counted)
+        arrives, ends = timeline.calendar.coming(first), timeline.calendar.coming(first + covered)
+    kept_for = _whole_life(life.days if by_day else life.periods)
     lasts = {"lasting": kept_for, "fresh": 1, "seasonal": min(kept_for or covered, covered)}
+    since, until = timeline.position(arrives), timeline.position(ends)
+    in_periods = Timing(
+        math.ceil(since - timeline.position(timeline.today) - SLACK),
+        max(round(until - since), 1),
+        _whole_life(life.periods),
+    )
     return Schedule(
         goods=goods,
         counted=counted,
@@ -145,11 +150,44 @@ def schedule_of(
         by_day=by_day,
         timing=Timing(wait, covered, lasts[goods]),
         life=kept_for,
-        in_periods=Timing(periods_of_wait, periods_covered, whole_life),
-        covered=(timeline.position(arrives), timeline.position(ends)),
+        in_periods=in_periods,
+        covered=(since, until),
         window=_window(goods, counted, arrives, ends, timeline),
         rounding=tuple(rounding),
+        misses_start=has_own_dates and bool(arrives > start),
     )
+
+
+def _goes_by_day(times: Times, counted: Day, arrives: Day, ends: Day, timeline: Timeline) -> bool:
+    whole_life = _whole_life(times.life.periods)
+    is_needed = (
+        any(timeline.position(day) % 1 for day in (counted, arrives))
+        or times.has_delivery_between
+        or (whole_life is not None and not _is_near(whole_life, times.life.periods))
+    )
+    longest = max(days_between(counted, arrives), days_between(arrives, ends))
+    is_possible = timeline.calendar.cycle == 1 and longest <= limits.HORIZON_PERIODS
+    return is_needed and is_possible and times.goods != "fresh"
+
+
+def _rounding(
+    times: Times, counted: Day, arrives: Day, by_day: bool, timeline: Timeline
+) -> Iterator[str]:
+    calendar, lead, life = timeline.calendar, times.lead, times.life
+    if not by_day and timeline.position(arrives) % 1:
+        following = calendar.coming(calendar.ahead(arrives) + 1)
+        yield f"The delivery of {arrives} counts from {following}."
+    if not by_day and timeline.position(counted) % 1:
+        began = calendar.coming(calendar.ahead(counted))
+        yield f"The stock of {counted} counts as that of {began}."
+    if not by_day and times.has_delivery_between:
+        yield f"An open order that comes inside a {calendar.name} counts from the next one."
+    has_part_of_a_day = lead.periods % 1 and not _is_near(math.ceil(lead.days - SLACK), lead.days)
+    if has_part_of_a_day and arrives > timeline.start:
+        yield f"A lead time of {lead.days:.3g} days is rounded up to whole days."
+    steps, unit = (life.days, "day") if by_day else (life.periods, calendar.name)
+    if (kept_for := _whole_life(steps)) and not _is_near(kept_for, steps):
+        yield f"A shelf life of {life.days:.3g} days counts as {kept_for} × {unit}."
 
 
 def _window(goods: Goods, counted: Day, arrives: Day, ends: Day, timeline: Timeline) -> Window:

@@ -18,9 +18,6 @@ from newsvendor.forecasting.panel import rows_needed
 from newsvendor.forecasting.silence import STORE_BREAK_DAYS, Silence, mean_break
 from newsvendor.numeric import Array, Index, Mask, divide
 
-# How many periods ahead to look for one on which a store is open.
-_LONGEST_WAIT = 28
-
 
 def grid(
     period: Index, series: Index, values: Array | Mask | float, shape: tuple[int, int]
@@ -124,14 +121,13 @@ class Stores:
         """Another file may spell a store with other capitals."""
         return self._places[store if store in self._places else folded(store)]
 
-    def next_open(self, now: int, calendar: Calendar, future: Future) -> int:
-        """The first period from `now` on in which any store is open, counted after the history."""
-        ahead = np.arange(now, now + _LONGEST_WAIT)
-        stores = [((), store) for store in self.names]
-        planned = future.planned(CLOSED, stores, calendar, now + _LONGEST_WAIT)[ahead]
-        usually = closed_weekdays(self.is_open, calendar.cycle)[ahead % calendar.cycle]
-        is_closed = np.where(np.isnan(planned), usually | self.has_shut, planned == 1)
-        return now + int(is_closed.all(axis=1).argmin())
+    def all_closed(self, count: int, calendar: Calendar, future: Future) -> Mask:
+        """For the periods after the history, whether no store is open."""
+        planned = future.planned(CLOSED, [((), store) for store in self.names], calendar, count)
+        usually = closed_weekdays(self.is_open, calendar.cycle)[np.arange(count) % calendar.cycle]
+        return np.asarray(
+            np.where(np.isnan(planned), usually | self.has_shut, planned == 1).all(axis=1)
+        )
 
 
 def _opening(totals: StoreDays, calendar: Calendar) -> tuple[Array, Mask, Mask]:

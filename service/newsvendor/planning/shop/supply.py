@@ -7,9 +7,10 @@ import numpy as np
 
 from newsvendor.exports.open_orders import OpenOrders
 from newsvendor.numeric import Array
-from newsvendor.planning.shop.schedule import Schedule, Time, schedule_of
+from newsvendor.planning.shop.schedule import Schedule, Time, Times, schedule_of
 from newsvendor.planning.shop.timeline import Timeline, Window
 from newsvendor_schemas.files import Goods, PlanItem, PlanOptions
+from newsvendor_schemas.prices import PricesOptions
 
 # The yearly cost of holding, as a share of cost, where none is given.
 USUAL_HOLDING_RATE = 0.25
@@ -23,15 +24,17 @@ Remark = tuple[str, str]
 class Supply:
     """`due` has the step and the quantity of each open order. `holding_cost` is for a period.
 
-    The `window` is the plan's usual one where a single total of demand settles the order.
+    The `window` is the plan's usual one where a single total of demand settles the order. Of the
+    stock on hand, `sold_before` is then gone by the start.
     """
 
     schedule: Schedule
     window: Window
     holding_cost: float = 0.0
-    due: tuple[tuple[float, float], ...] = ()
+    due: tuple[tuple[int, float], ...] = ()
     is_assumed: bool = False
     remarks: tuple[Remark, ...] = ()
+    sold_before: float = 0.0
 
     @property
     def goods(self) -> Goods:
@@ -72,35 +75,50 @@ class Supplies:
     open_orders: OpenOrders
     options: PlanOptions
     has_stores: bool
-    _schedules: dict[tuple[Goods, Time, Time, bool], Schedule] = field(default_factory=dict)
+    _schedules: dict[Times, Schedule] = field(default_factory=dict)
 
     def lead_time(self, item: PlanItem) -> Time:
         periods = self.options.lead_time if item.lead_time is None else item.lead_time
         return Time.of(periods, item.lead_time_days, self.timeline.calendar.period_days)
 
-    def _schedule(self, goods: Goods, lead: Time, life: Time, is_counted_today: bool) -> Schedule:
-        key = goods, lead, life, is_counted_today
-        if key not in self._schedules:
-            self._schedules[key] = schedule_of(*key, self.timeline)
-        return self._schedules[key]
+    def _schedule(self, times: Times) -> Schedule:
+        if times not in self._schedules:
+            self._schedules[times] = schedule_of(times, self.timeline)
+        return self._schedules[times]
 
-    def of(self, item: PlanItem, store: str, cost: float) -> Supply:
-        options, calendar = self.options, self.timeline.calendar
-        lead = self.lead_time(item)
-        life = Time.of(item.shelf_life, item.shelf_life_days, calendar.period_days)
+    def _times(self, item: PlanItem) -> tuple[Times, bool]:
+        """Also whether the kind of goods is assumed."""
+        options, lead = self.options, self.lead_time(item)
+        life = Time.of(item.shelf_life, item.shelf_life_days, self.timeline.calendar.period_days)
         told = item.goods or options.goods
         shows_it_keeps = bool(life.days or item.holding_cost or options.holding_rate)
         goods = told or ("lasting" if shows_it_keeps or lead.days else "seasonal")
-        is_counted_today = bool(told or options.today) or goods == "lasting"
-        schedule = self._schedule(goods, lead, life, is_counted_today)
+        is_counted_today = bool(told or options.today)
+        if self._has_markdowns:
+            return Times("seasonal", Time(0, 0), Time(0, 0), is_counted_today), False
+        times = Times(goods, lead, life, is_counted_today or goods == "lasting")
+        return times, not (told or shows_it_keeps)
 
-        rate = options.holding_rate or USUAL_HOLDING_RATE * (goods == "lasting")
-        holding_cost = item.holding_cost or rate * cost * calendar.period_days / _DAYS_A_YEAR
+    @property
+    def _has_markdowns(self) -> bool:
+        """A ladder of prices clears all that there is, so every item is bought once."""
+        return isinstance(self.options, PricesOptions) and self.options.markdowns is not None
+
+    def of(self, item: PlanItem, store: str, cost: float) -> Supply:
+        timeline, (times, is_assumed) = self.timeline, self._times(item)
+        goods, schedule = times.goods, self._schedule(times)
         dated, names_no_store = self.open_orders.of(item.item, store)
-        due = [(max(schedule.step_of(day, self.timeline), 0), units) for day, units in dated]
+        in_time = (day for day, units in dated if units and schedule.counted < day < schedule.ends)
+        if any(timeline.position(day) % 1 for day in in_time):
+            schedule = self._schedule(replace(times, has_delivery_between=True))
+        due = [(schedule.step_of(day, timeline), units) for day, units in dated]
         if not dated and item.on_order:
             due, names_no_store = [(schedule.timing.lead_time, item.on_order)], item.store is None
-        is_assumed = not (told or shows_it_keeps)
+        rate = self.options.holding_rate or USUAL_HOLDING_RATE * (goods == "lasting")
+        holding_cost = (
+            item.holding_cost or rate * cost * timeline.calendar.period_days / _DAYS_A_YEAR
+        )
+        holding_cost *= not self._has_markdowns
         found = Supply(schedule, schedule.window, holding_cost, tuple(due), is_assumed)
         if goods == "seasonal" and self._is_one_total(found, item.on_hand):
             found = replace(found, window=self.timeline.usual)
@@ -139,12 +157,12 @@ class Supplies:
                 "expires_before_next_order",
                 "Its shelf life is shorter than periods, so the shelf empties between deliveries.",
             )
-        if supply.goods == "seasonal" and schedule.arrives > self.timeline.start:
+        if schedule.misses_start:
             outcome = "is too late for them" if schedule.is_too_late else "serves only the rest"
             yield (
                 "arrives_after_start",
                 f"The periods start on {self.timeline.start}, and an order arrives on "
-                f"{schedule.arrives}, so it {outcome}. If the season begins later, set start.",
+                f"{schedule.arrives}, so it {outcome}. To begin them later, set start.",
             )
 
     def _of_fresh_goods(self, supply: Supply, on_hand: float) -> Iterator[Remark]:
@@ -162,7 +180,11 @@ class Supplies:
                 "an order each day, export the sales by day.",
             )
         arrival = schedule.timing.lead_time
-        if arrival and (on_hand or any(step < arrival for step, _ in supply.due)):
+        if (
+            arrival
+            and not schedule.is_too_late
+            and (on_hand or any(step < arrival for step, _ in supply.due))
+        ):
             yield (
                 "stock_gone_by_then",
                 f"Fresh stock from before {schedule.arrives} is sold or thrown away by then, so "

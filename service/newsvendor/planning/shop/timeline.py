@@ -1,7 +1,7 @@
 """The end of the history, the day of the order, and the periods that it is for."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 from typing import Literal
@@ -10,13 +10,15 @@ import numpy as np
 
 from newsvendor.calendar import DAY, Calendar, Dates
 from newsvendor.errors import InvalidRequestError
-from newsvendor.numeric import Index
+from newsvendor.numeric import Index, Mask
 from newsvendor.solving.forecasts import offsets_of
 from newsvendor_schemas import limits
 
 Day = np.datetime64
 # A time may pass a whole number of steps by this much, and still count as that number.
 SLACK = 0.02
+# How many periods ahead to look for one on which a store is open, and for how many after today.
+LONGEST_CLOSURE, CLOSURES_KNOWN = 28, 56
 
 
 @dataclass(frozen=True, order=True)
@@ -51,26 +53,38 @@ NO_WINDOW = Window(0, 0)
 
 @dataclass(frozen=True)
 class Timeline:
-    """The order is placed `today`, for as many `periods` from `start`."""
+    """The order is placed `today`, for as many `periods` from `start`.
+
+    `is_closed` marks the first periods after the history in which no store is open.
+    """
 
     calendar: Calendar
     today: Day
     start: Day
+    is_start_given: bool
     periods: int
+    is_closed: Mask
 
     @classmethod
     def of(
-        cls, calendar: Calendar, today: Day, next_open: int, start: date | None, periods: int
+        cls, calendar: Calendar, today: Day, start: date | None, periods: int, is_closed: Mask
     ) -> "Timeline":
-        """With no `start`, it is the period `next_open`, or today if that has begun."""
-        first = next_open
-        if start is not None:
-            if np.datetime64(start, "D") == today:
-                return cls(calendar, today, today, periods)
-            first = int(offsets_of(calendar, np.array([start], "datetime64[D]"), "start")[0])
-            if np.datetime64(start, "D") < today:
+        found = cls(calendar, today, today, start is not None, periods, is_closed)
+        if start is None:
+            return replace(found, start=found.next_open(today))
+        day = np.datetime64(start, "D")
+        if day != today:
+            first = offsets_of(calendar, np.array([day]), "start")[0]
+            if day < today:
                 raise InvalidRequestError.at("start", f"Must not be before today, {today}.")
-        return cls(calendar, today, max(calendar.coming(first), today), periods)
+            found = replace(found, start=max(calendar.coming(first), today))
+        return found
+
+    def next_open(self, day: Day) -> Day:
+        """That day, or else the first of the next period in which a store is open."""
+        period = self.calendar.ahead(day)
+        closed = self.is_closed[period : period + LONGEST_CLOSURE]
+        return max(self.calendar.coming(period + int(closed.argmin())), day) if len(closed) else day
 
     def days_in(self, period: int) -> int:
         return days_between(self.calendar.coming(period), self.calendar.coming(period + 1))
