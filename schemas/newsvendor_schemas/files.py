@@ -79,6 +79,7 @@ ItemField = Literal[
     "on_order",
     "listing_cost",
     "goods",
+    "max_cover",
 ]
 
 
@@ -140,6 +141,8 @@ class PlanOptions(FileOptions):
     """For items with no cost, the share of the price that is profit, from 0 to 1."""
     service_level: InnerShare | None = None
     """The least chance of not selling out, from 0 to 1. With no cost, it alone sets the order."""
+    max_cover: Annotated[float, Field(gt=0, le=limits.SHELF_LIFE), NotBoolean] | None = None
+    """The most stock to have when an order arrives, with that order, in periods of demand."""
     lead_time: Periods | None = None
     """For items that give none, the wait for a delivery, in periods."""
     holding_rate: Annotated[float, Field(gt=0, le=100), NotBoolean] | None = None
@@ -226,6 +229,8 @@ class PlanItem(Input):
     on_order: NonNegative = 0.0
     listing_cost: NonNegative = 0.0
     goods: Goods | None = None
+    max_cover: NonNegative | None = None
+    max_cover_days: NonNegative | None = None
 
 
 class Delivery(Output):
@@ -235,6 +240,39 @@ class Delivery(Output):
     """The period in which it is sold."""
     quantity: float
     """How many to order, in units."""
+
+
+class Reasons(Output):
+    """Signed lines that add up to a reorder's quantity."""
+
+    demand: float
+    """What is expected to sell from its arrival until the next delivery, in units."""
+    safety_stock: float
+    """What is kept beyond that, since demand is unsure, in units."""
+    stock_at_arrival: float
+    """The stock that will still be there, in units."""
+    open_orders: float
+    """Open orders that come after it, but before the next delivery, in units."""
+    surplus: float
+    """By how much those two are more than is needed, since no order is negative, in units."""
+    not_worth_it: float
+    """What is needed, but would not pay, in units."""
+    minimum: float
+    """What the minimum order adds, or puts off, in units."""
+    lots: float
+    """What ordering in lots, for a fixed cost or a discount, adds or puts off, in units."""
+    packs: float
+    """What whole packs add or take, in units."""
+    service_level: float
+    """What the service level adds, in units."""
+    max_quantity: float
+    """What the largest allowed order takes, in units."""
+    max_cover: float
+    """What max_cover takes, in units."""
+    budget: float
+    """What the budget takes, in units."""
+    change: float
+    """What your own quantity adds or takes, in units."""
 
 
 class PlannedOrder(Output):
@@ -292,6 +330,22 @@ class PlannedOrder(Output):
     """For a reorder: how much of it is expected to expire unsold, in units."""
     sell_out_before_arrival: float | None = None
     """For a reorder: the chance of losing a sale before it arrives, from 0 to 1."""
+    order_gain: float | None = None
+    """What this order earns over not ordering now, in money. Stock already owned adds nothing."""
+    reasons: Reasons | None = None
+    """For a reorder: what makes up its quantity."""
+    cover: float | None = None
+    """For a reorder: how long it and the stock last from then, in periods; null if for ever."""
+    runs_out: Date | None = None
+    """For a reorder: when the shelf would likely be empty with no order, if within a year."""
+    expected_unsold: float | None = None
+    """For a reorder: how much of it is expected never to sell, in units."""
+    excess_units: float | None = None
+    """For a reorder: the stock that will not sell within half a year or its life, in units."""
+    excess_value: float | None = None
+    """For a reorder: what that stock cost, in money."""
+    last_sold: Date | None = None
+    """For a reorder: the date of the item's last sale; null if it has none."""
     demand: Distribution | None = None
     """If included: the forecast, ready to paste into any model."""
     history: ForecastHistory | None = None
@@ -397,6 +451,10 @@ class PlanResponse(Output):
     """How many have an error."""
     expected_profit: float
     """The orders' total expected profit, in money."""
+    order_gain: float | None = None
+    """What the orders earn over not ordering now, in money."""
+    excess_value: float | None = None
+    """What the stock of reorders that is not expected to sell in time cost, in money."""
     purchase_cost: float | None = None
     """What the goods of all the orders cost, as far as costs are known, in money."""
     bad_rows: list[BadRow]

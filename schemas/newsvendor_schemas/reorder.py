@@ -42,6 +42,15 @@ class ExpiringStock(Input):
     """How long it can still be sold, in periods. 1 is this period only."""
 
 
+class ShortDelivery(Input):
+    """A supplier who sometimes brings less than was ordered. Only what comes is paid for."""
+
+    chance: Share
+    """How often a delivery is short, from 0 to 1."""
+    share: Share
+    """How much of the order it then brings, from 0 to 1. 0 is a failed delivery."""
+
+
 class ReorderBreakdown(Breakdown):
     """Signed money lines that sum to expected_profit."""
 
@@ -60,6 +69,8 @@ class ReorderUnits(Units):
 
     at_arrival: float
     """On the shelf when the order arrives, without the order itself, in units."""
+    delivered: float | None = None
+    """What comes of this order, in units."""
     expired: float
     """Removed unsold, in units."""
     carried_over: float
@@ -92,6 +103,8 @@ class ReorderResponse(ItemResponse):
     """Where the profit comes from."""
     units: ReorderUnits
     """Where the stock goes."""
+    order_gain: float | None = None
+    """What this order earns over not ordering now, until its last unit is gone, in money."""
     projection: list[ProjectedPeriod]
     """Each period from now until the next order arrives."""
     sell_out_before_arrival: float
@@ -119,6 +132,10 @@ class ReorderRequest(ItemRequest[ReorderResponse]):
     """What an expired unit brings, in money per unit. Negative if you pay to dispose of it."""
     lead_time: Wait = 0
     """How long until this order can be sold, in periods."""
+    lead_time_sd: Annotated[float, Field(ge=0, le=limits.HORIZON_PERIODS), NotBoolean] = 0.0
+    """How much the lead time of each new order varies: its standard deviation, in periods."""
+    short_delivery: ShortDelivery | None = None
+    """How often, and by how much, a new order comes short."""
     review_period: Annotated[int, Field(ge=1, le=limits.HORIZON_PERIODS), NotBoolean] = 1
     """How long until you can order again, in periods."""
     shelf_life: Life | None = None
@@ -136,6 +153,8 @@ class ReorderRequest(ItemRequest[ReorderResponse]):
     def _check_stock(self) -> Self:
         if (self.demand is None) == (self.demands is None):
             refuse("demand", "Give either demand or demands.")
+        if self.lead_time_sd and not self.lead_time:
+            refuse("lead_time_sd", "A lead time of 0 cannot vary. Give its mean in lead_time.")
         older, on_hand = self.expiring or (), self.order.on_hand if self.order else 0
         if sum(part.quantity for part in older) > on_hand * (1 + _ROUNDING):
             refuse("expiring", f"It is a part of order.on_hand, which is only {on_hand:g}.")

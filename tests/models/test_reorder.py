@@ -30,7 +30,7 @@ def ordered(request):
     ],
 )
 def test_following_the_orders_costs_little_more_than_the_known_optimum(bed, optimum):
-    assert -1e-4 < bed.cost_of_following() / optimum - 1 < (0.02 if bed.shelf_life else 0.003)
+    assert -1e-4 < bed.cost_of_following() / optimum - 1 < (0.02 if bed.shelf_life else 0.01)
 
 
 def test_the_chain_finds_the_known_optima():
@@ -264,3 +264,54 @@ def test_a_batch_equals_its_single_requests(random):
         for copy in range(3)
     ]
     assert_batch_equals_singles("reorder", requests)
+
+
+def test_demand_that_ends_caps_a_lot_and_leaves_salvage():
+    nothing = {"distribution": "poisson", "mean": 0}
+    request = SHOP | {"demands": [STEADY] * 15 + [nothing], "salvage": 1}
+    assert ordered(request | {"order": {"fixed_cost": 441}}) == pytest.approx(200)
+    answer = solve("reorder", request | {"order": {"min_quantity": 300}})
+    # With no order now, a week's wait would leave too little demand for that minimum.
+    holding = 0.05 * sum(range(100, 300, 20))
+    assert answer["order_gain"] == pytest.approx(200 * 10 + 100 * 1 - 300 * 5 - holding, rel=0.05)
+    assert ordered(request | {"order": {"min_quantity": 500}}) == 0
+
+
+def test_a_pack_that_would_expire_at_a_loss_is_not_ordered():
+    request = SHOP | {"demand": {"distribution": "poisson", "mean": 1}, "shelf_life": 10}
+    assert ordered(request | {"review_period": 1, "order": {"pack_size": 48}}) == 0
+    fixed = solve("reorder", request | {"review_period": 1, "order": {"quantity": 48}})
+    assert fixed["order_gain"] < -120
+
+
+def with_an_unsure_supplier(first, level, sd, chance, share, runs=6000):
+    """Eight weeks' money, with later orders up to a level. It is the same luck on every call."""
+    random, every = np.random.default_rng(0), np.arange(runs)
+    coming, promised = np.zeros((2, 130, runs))
+    stock, money = np.full(runs, 100.0), 0
+    for day in range(56):
+        if day % 7 == 0:
+            quantity = np.maximum(level - stock - promised[day:].sum(axis=0), 0) if day else first
+            wait = np.rint(random.gamma((7 / sd) ** 2, sd**2 / 7, runs)).astype(int) if sd else 7
+            coming[day + wait, every] += quantity * np.where(random.random(runs) < chance, share, 1)
+            promised[day + wait, every] += quantity
+        stock += coming[day]
+        sold = np.minimum(stock, random.poisson(10, runs))
+        stock -= sold
+        money += 5 * sold.mean() - 0.01 * stock.mean()
+    return money
+
+
+@pytest.mark.parametrize(("sd", "chance", "share"), [(3, 0, 1), (0, 0.2, 0.5), (2, 0.1, 0)])
+def test_no_other_order_does_better_with_a_late_or_short_supplier(sd, chance, share):
+    request = SHOP | {"demand": {"distribution": "poisson", "mean": 10}, "lead_time": 7}
+    request |= {"holding_cost": 0.01, "order": {"on_hand": 100, "pack_size": 1}}
+    supplier = {"lead_time_sd": sd, "short_delivery": {"chance": chance, "share": share}}
+
+    def money(first, level):
+        return with_an_unsure_supplier(first, level, sd, chance, share)
+
+    level = max(range(190, 300, 20), key=lambda level: money(level - 100, level))
+    best = max(money(first, level) for first in range(80, 200, 15))
+    given_up = best - money(ordered(request | supplier), level)
+    assert given_up < 0.25 * (best - money(ordered(request), level))

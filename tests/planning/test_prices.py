@@ -152,10 +152,11 @@ def test_stores_share_a_price_only_if_they_share_a_row(random):
     assert first == second > 10 > overstocked
 
 
-def test_demand_follows_a_listed_price_that_is_newer_than_the_export(random):
-    sales = one_item(random)
-    (found,) = prices(sales, listed(price=12), max_price_change=0)["results"]
-    assert found["expected_demand"] == pytest.approx(2000 / 1.2**2, rel=0.04)
+def test_a_listed_price_that_differs_from_the_export_s_is_taken_to_differ_by_tax(random):
+    sales, items = one_item(random), listed(price=12)
+    (found,) = prices(sales, items, max_price_change=0)["results"]
+    assert found["expected_demand"] == pytest.approx(2000, rel=0.04)
+    assert "price_differs" in codes(found)
 
 
 def test_takings_give_the_prices_where_no_column_does(random):

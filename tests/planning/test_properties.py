@@ -71,6 +71,9 @@ def test_more_stock_or_more_on_order_never_raises_an_order(goods, draw, random):
         if kind == "dated" and found["period"] == "week":
             # An order that comes inside a week has the shelf followed by day, on other runs.
             quantities[0] += (terms["pack_size"] or 1) + 0.01 * quantities[0]
+        if terms["fixed_cost"] or terms["min_quantity"]:
+            # A larger lot may spare the next order, so only the choice to order is monotone.
+            quantities = [quantity > 0 for quantity in quantities]
         assert quantities == sorted(quantities, reverse=True), (kind, terms, options)
 
 

@@ -129,7 +129,7 @@ def test_order_terms_reorders_and_new_items_are_respected():
         ["A", "B", "C", "D", "New", "Bad", "Ended"],
         on_hand=[30, 5, 0, 0, 0, 0, 0],
         listing_cost=[0, 500, 0, 0, 0, 0, 0],
-        max_quantity=["", "", 40, "", "", "", ""],
+        max_quantity=["", "", 100, "", "", "", ""],
         lead_time=["", 2, "", 2, "", "", ""],
         like=["", "", "", "", "A", "", ""],
         cost=[6, 6, 6, 6, 6, "x", 6],
@@ -143,8 +143,8 @@ def test_order_terms_reorders_and_new_items_are_respected():
         "Ended": False,
         "Bad": None,
     }
-    assert [results[name]["quantity"] for name in "ABCD"] == pytest.approx([80, 0, 40, 113], abs=4)
-    assert ("arrives" in results["D"], "arrives" in results["B"]) == (True, False)
+    assert [results[name]["quantity"] for name in "ABCD"] == pytest.approx([80, 0, 100, 110], abs=4)
+    assert [results[name]["goods"] for name in "ABD"] == ["seasonal", "lasting", "lasting"]
     assert "unlisted_with_stock" in codes(results["B"])
     assert "quantity_at_bound" in codes(results["C"])
 

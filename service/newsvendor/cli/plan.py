@@ -74,11 +74,13 @@ def _summarise(found: Json) -> None:
     for line in understood_lines(found):
         say(line)
     covers = " to ".join(dict.fromkeys([found["for_dates"][0], found["for_dates"][-1]]))
-    profit = f"; expected profit {found['expected_profit']:,.2f}" * bool(found["expected_profit"])
+    gain = f"; they earn about {found['order_gain']:,.2f}" * bool(found["order_gain"])
     first_days = {_first_day(one) for one in found["results"]} - {None, found["for_dates"][0]}
     is_reorder = any(one.get("goods") == "lasting" for one in found["results"])
     when = f"to place on {found['today']}" if first_days or is_reorder else f"for {covers}"
-    say(f"{found['solved']:,} orders {when}, {found['failed']:,} failed{profit}")
+    say(f"{found['solved']:,} orders {when}, {found['failed']:,} failed{gain}")
+    if found["excess_value"] >= 1:
+        say(f"Stock that cost {found['excess_value']:,.2f} is not expected to sell in time")
     errors = Counter(result["error"] for result in found["results"] if result["error"])
     for error, count in errors.most_common(_MOST_ERRORS_SHOWN):
         say(f"  {count:,} failed: {error}")

@@ -187,7 +187,7 @@ class _Reader:
 
     def _count_in_days(self, values: dict[str, list[Any]]) -> None:
         """Where a header names a unit of time, which need not be the export's period."""
-        for name in values.keys() & {"lead_time", "shelf_life"}:
+        for name in values.keys() & {"lead_time", "shelf_life", "max_cover"}:
             if days := supply.days_a_unit(self.named[name].header):
                 given = values.pop(name)
                 values[f"{name}_days"] = [

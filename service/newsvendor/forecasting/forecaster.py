@@ -235,12 +235,21 @@ class Forecaster:
             mean, widened, scores, np.where(is_whole, np.floor(most), most) * (mean > 0), is_whole
         )
 
+    def _weights(self, rows: Index) -> Array:
+        own_year = np.exp(self.patterns.season.own_year[rows])
+        return np.asarray(self.factors[rows] * own_year * self.history.trades[rows])
+
     def shares(self, origin: int) -> Array:
         """Each period's share of the total."""
-        rows = origin + self.offsets
-        own_year = np.exp(self.patterns.season.own_year[rows])
-        weights = self.factors[rows] * own_year * self.history.trades[rows]
+        weights = self._weights(origin + self.offsets)
         return divide(weights, total(weights))
+
+    def later(self, mean: Array, origin: int, count: int) -> Array:
+        """The means of `count` periods after the total's, at the level behind its `mean`."""
+        rows = origin + self.offsets
+        is_on_sale = ~self.history.has_ended(origin, self.offsets)
+        level = divide(mean, total(self._weights(rows)), self._levels.base[origin] * is_on_sale)
+        return level * self._weights(rows[-1] + 1 + np.arange(count))
 
     def path(self, mean: Array, variance: Array, origin: int) -> Path:
         """The coming total's mean and variance, shared out over its periods."""

@@ -30,11 +30,12 @@ _PATTERNS = {
     f"delaidelivraison|plazodeentrega|tempodiconsegna){_UNIT}",
     "shelf_life": f"(shelflife|haltbarkeit|houdbaarheid|dureedevie|vidautil){_UNIT}",
     "holding_cost": "(unit)?(holding|carrying)costs?(perunit)?|lagerkosten",
+    "max_cover": f"max(imum)?cover{_UNIT}",
     "listing_cost": "(listing|slotting)(costs?|fees?)|listungskosten",
     "on_order": "(qty|quantity|units|stock)?(onorder|incoming|intransit)(qty|quantity|units)?|"
     "imzulauf|encommande",
 }
-FIGURES = ("lead_time", "shelf_life", "holding_cost", "on_order", "listing_cost")
+FIGURES = ("lead_time", "shelf_life", "holding_cost", "on_order", "listing_cost", "max_cover")
 _ARRIVAL = re.compile("due|deliver|arriv|expected|^eta|liefer|livraison|entrega|consegna|lever")
 _OUTSTANDING = re.compile("outstanding|remaining|open|due|onorder|incoming|offen")
 

@@ -1,67 +1,84 @@
-"""Orders that last for several cycles, because of a fixed cost, a pack, a minimum or a discount."""
+"""The size of later orders: the one that would cost least for each unit sold."""
 
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import special
 
-from newsvendor.numeric import Array, Mask, divide, pick, stack
-from newsvendor.ordering.terms import Terms
+from newsvendor.models.reorder.situation import FAR, Situation
+from newsvendor.numeric import Array, Index, divide, pick, stack
 
-# An order that lasts this many cycles is a lot: the next chance to order will be let pass.
-_CYCLES_IN_A_LOT = 1.5
+# For how many of the times between two orders a lot may last.
+_CYCLES = np.array(
+    [1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 17, 20, 24, 30, 40, 55, 80, 120, 200, 400, 730]
+)
+# Of lots that cost the same, the smaller is taken.
+_PREFER_SMALL = 1e-9
 
 
 @dataclass(frozen=True)
 class Lots:
-    """The cheapest way to keep buying `demand` a cycle, were that demand certain.
+    """A row for each order. It is of at least `least`, and `extra` beyond what its cycle needs.
 
-    `unit_cost` is that of the last unit of such an order. `burden` is what ordering in lots of that
-    `size` costs a cycle beyond it, and `holding` the cost of keeping one unit for a cycle. `grain`
-    is the least that is ever bought: one cycle's demand, or one whole unit.
+    `per_sale` is its whole cost, with holding and waste, for each unit that it sells. `periods`
+    is how long it lasts.
     """
 
-    demand: Array
-    holding: Array
-    grain: Array
     size: Array
+    least: Array
+    extra: Array
     unit_cost: Array
-    burden: Array
+    base_cost: Array
+    per_sale: Array
+    periods: Array
 
     @classmethod
-    def of(cls, terms: Terms, demand: Array, holding: Array, cycles_of_life: float) -> "Lots":
-        grain = (
-            demand
-            if terms.pack_size is None
-            else np.maximum(demand, np.minimum(terms.pack_size, 1))
+    def of(cls, situation: Situation, due: Index) -> "Lots":
+        """`due` has the periods of the deliveries, and of one more."""
+        expected, money, terms = situation.expected, situation.economics, situation.terms
+        first, life = due[:-1], min(situation.timing.shelf_life or FAR, FAR)
+        lasts = np.minimum(_CYCLES[:, None] * np.diff(due), life)
+        wanted, waits = (
+            expected.demand(first, first + lasts),
+            expected.wait(first + 0 * lasts, first + lasts),
         )
-        most = np.fmax(demand * cycles_of_life, grain)
-        sizes: list[Array] = []
-        unit_costs = []
-        for tier in terms.tiers(terms.on_hand + np.minimum(grain, terms.max_quantity)):
-            cycles = np.sqrt(divide(2 * np.maximum(tier.base_cost, 0), holding * demand, np.inf))
-            wanted = np.minimum(
-                np.fmax(np.stack([np.floor(cycles), np.ceil(cycles)]) * demand, grain), most
+        in_life = expected.demand(first, first + life), expected.sd(first, first + life)
+        options = []
+        for tier in terms.tiers():
+            size = tier.neighbours(wanted)
+            stretch = divide(size, np.resize(wanted, size.shape), np.inf)
+            periods = np.minimum(
+                stretch * np.resize(lasts[..., None] + 0 * wanted, size.shape), life
             )
-            found = tier.neighbours(terms.on_hand + wanted)
-            # A discount for more than can be sold in time is none.
-            is_usable = tier.is_open & ((found <= most) | (not sizes))
-            sizes.append(np.where(is_usable, found, np.nan))
-            unit_costs.append(tier.unit_cost + 0 * found)
-        size, unit_cost = stack(*sizes), stack(*unit_costs)
-        kept = holding * np.maximum(size - grain, 0) / 2
-        a_cycle = divide(terms.cost(np.nan_to_num(size)), size, np.inf) * demand + kept
-        best = np.where(np.isnan(a_cycle), np.inf, a_cycle).argmin(axis=0)
-        size, unit_cost, a_cycle = (pick(one, best) for one in (size, unit_cost, a_cycle))
-        is_lot = (size >= _CYCLES_IN_A_LOT * grain) & (demand > 0)
-        burden = np.where(is_lot, a_cycle - unit_cost * demand, 0.0)
-        return cls(demand, holding, grain, np.where(is_lot, size, 0.0), unit_cost, burden)
+            kept_for = np.clip(stretch * (np.resize(waits, size.shape) + 0.5) - 0.5, 0, life)
+            sold = _sold(size, *in_life)
+            cost = (
+                tier.cost(size)
+                + money.holding_cost * size * kept_for
+                - money.salvage * (size - sold)
+            )
+            per_sale = np.where(tier.is_open & (size > 0), divide(cost, sold, np.inf), np.inf)
+            figures = size, tier.least, tier.unit_cost, tier.base_cost, per_sale, periods
+            options.append(np.broadcast_arrays(*figures))
+        size, least, unit_cost, base_cost, per_sale, periods = (
+            stack(*one) for one in zip(*options, strict=True)
+        )
+        best = (per_sale + _PREFER_SMALL * money.cost * periods).argmin(axis=0)
+        size, least = pick(size, best), pick(least, best)
+        anyway = np.maximum(wanted[0], 0 if terms.pack_size is None else terms.pack_size)
+        extra = np.maximum(size - anyway, 0) * (size > least)
+        return cls(
+            size,
+            least,
+            extra,
+            *(pick(one, best) for one in (unit_cost, base_cost, per_sale, periods)),
+        )
 
-    @property
-    def is_lot(self) -> Mask:
-        return self.size > 0
 
-    def worth(self, surplus: Array) -> Array:
-        """Of units beyond this cycle's need: they put off the next lot, and must be kept."""
-        cycles = divide(surplus, self.demand + 0 * surplus)
-        kept = np.maximum(surplus - self.grain, 0) / 2
-        return np.asarray(cycles * (self.burden - self.holding * kept))
+def _sold(quantity: Array, mean: Array, sd: Array) -> Array:
+    """Of a lot that meets a normal demand."""
+    gap = quantity - mean
+    score = np.clip(divide(gap, sd + 0 * gap, np.sign(gap) * np.inf), -40, 40)
+    score = np.nan_to_num(score)
+    left = gap * special.ndtr(score) + sd * np.exp(-score * score / 2) / np.sqrt(2 * np.pi)
+    return np.asarray(np.clip(quantity - left, 0, mean))

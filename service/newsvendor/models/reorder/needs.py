@@ -1,73 +1,110 @@
-"""How much of a new order each path would use. The order's worth follows from that alone.
+"""How much of a new order would be sold before the next delivery, on each run.
 
-The new order is sold last. By any period it has sold the lesser of its size and the demand that
-would have been lost without it, so one run of the shelf with no order values every order.
+That is what would be lost without it, so one run of the shelf with no order serves every order.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from newsvendor.models.reorder.paths import PATHS, mean_of
-from newsvendor.models.reorder.shelf import Shelf
-from newsvendor.numeric import Array, Mask, divide, pick
-
-# Holding within a cycle is a small cost, so fewer paths serve for it.
-_HOLDING_PATHS = 128
+from newsvendor.models.reorder.paths import mean_of
+from newsvendor.models.reorder.shelf import Step
+from newsvendor.models.reorder.situation import Situation
+from newsvendor.models.reorder.timing import Steps
+from newsvendor.numeric import Array, divide, gather, rank
 
 
 @dataclass(frozen=True)
 class Needs:
-    """Rising lists with an entry for each path, of what would be lost from the delivery on.
+    """For each item and run: what is lost while the order could serve, and the `share` that comes.
 
-    `by_period` runs to the end of each period before the last in which the order serves this cycle,
-    `in_cycle` to the end of that one, and `in_life` until the order expires. Where nothing would be
-    lost, `in_cycle` is less than zero by the stock to spare. `beyond_help` is, for each entry of
-    `in_cycle`, what is lost between the order's expiry and the next delivery.
+    `beyond_help` is lost in the order's periods too, but before it comes or after it expires.
     """
 
-    by_period: list[Array]
-    in_cycle: Array
-    in_life: Array | None
+    lost: Array
+    share: Array
     beyond_help: Array
 
     @classmethod
-    def of(cls, shelf: Shelf, later_demand: Array) -> "Needs":
-        """`later_demand` is the mean of a period beyond those that the shelf follows."""
-        timing, nothing = shelf.timing, np.zeros(later_demand.shape)
-        lost, by_period = np.zeros((PATHS, len(nothing))), []
-        for age, period in enumerate(shelf.after_arrival(nothing, timing.followed), 1):
-            lost = lost + period.lost
-            if age < timing.selling:
-                by_period.append(np.sort(lost[:_HOLDING_PATHS], axis=0))
-            elif age == timing.selling:
-                in_cycle = np.where(lost > 0, lost, -period.kept)
-        if timing.spare_life or timing.shelf_life is None:
-            unfollowed = later_demand * (timing.end + timing.spare_life - timing.followed)
-            in_life = lost + np.maximum(unfollowed - period.kept, 0)
-            sorted_life = np.sort(in_life, axis=0) if timing.spare_life else None
-            return cls(by_period, np.sort(in_cycle, axis=0), sorted_life, 0 * lost[:1])
-        order, beyond_help = in_cycle.argsort(axis=0), lost - np.maximum(in_cycle, 0)
-        in_cycle, beyond_help = (
-            np.take_along_axis(one, order, 0) for one in (in_cycle, beyond_help)
+    def of(cls, situation: Situation, steps: Steps, without: Sequence[Step]) -> "Needs":
+        """`without` has every period until the next delivery, with no order."""
+        timing, arrives = situation.timing, steps.arrivals[0]
+        expires = arrives + (timing.shelf_life or timing.end)
+        lost, beyond_help = np.zeros((2, *without[-1].left.shape))
+        for period in range(min(arrives.min(), timing.lead_time), timing.end):
+            helps, own = (arrives <= period) & (period < expires), without[period].lost
+            if helps.all():
+                lost += own
+            else:
+                lost += own * helps
+                beyond_help += own * (~helps & (period >= timing.lead_time))
+        return cls(lost, situation.shares(0, steps.runs), beyond_help)
+
+    def sold_on_runs(self, quantity: Array) -> Array:
+        """The same as `sold`, and quicker for a few quantities on a few runs."""
+        return mean_of(np.minimum(quantity[..., None] * self.share, self.lost))
+
+    @cached_property
+    def _orders(self) -> Array:
+        """On each run, the order that loses nothing that it can help; 0 where nothing comes."""
+        return (
+            self.lost
+            if self.share.shape[-1] == 1
+            else divide(self.lost, self.share + 0 * self.lost)
         )
-        return cls(by_period, in_cycle, in_cycle, beyond_help)
+
+    @cached_property
+    def _table(self) -> tuple[Array, Array, Array]:
+        """Rising orders; the sales of the runs before each; and the share that the others get."""
+        count = self.lost.shape[-1]
+        if self.share.shape[-1] == 1:
+            orders = np.sort(self._orders)
+            sales, shares = (
+                orders,
+                np.broadcast_to(np.arange(count, -1.0, -1), (len(orders), count + 1)),
+            )
+        else:
+            places = self._orders.argsort(kind="stable")
+            orders, own = (
+                np.take_along_axis(one, places, -1) for one in (self._orders, self.share)
+            )
+            sales, before = orders * own, np.cumsum(own, axis=-1)
+            shares = before[:, -1:] - np.hstack([0 * before[:, :1], before])
+        sums = np.zeros((len(orders), count + 1))
+        np.cumsum(sales, axis=-1, out=sums[:, 1:])
+        return orders.T, sums.T, shares.T
+
+    def sold(self, quantity: Array) -> Array:
+        orders, sums, shares = self._table
+        served = rank(orders, quantity)
+        return (gather(sums, served) + gather(shares, served) * quantity) / len(orders)
+
+    def quantile(self, level: Array) -> Array:
+        orders = self._table[0]
+        place = np.ceil(np.nan_to_num(level) * len(orders)).astype(np.intp) - 1
+        return gather(orders, np.clip(place, 0, len(orders) - 1))
+
+    def selling_its_last_unit(self, chance: Array) -> Array:
+        """The least order of which one more unit would be sold with no more than this chance."""
+        orders, _, shares = self._table
+        if self.share.shape[-1] == 1:
+            return self.quantile(1 - chance)
+        place = rank(-shares[1:], -chance * len(orders) * (1 + 1e-12))
+        return gather(orders, np.clip(place, 0, len(orders) - 1))
 
     def for_in_stock(self, probability: Array) -> Array:
-        """The least order that covers this share of the paths; infinite where none does."""
-        covered = np.cumsum(np.broadcast_to(self.beyond_help <= 0, self.in_cycle.shape), axis=0)
-        order = _at_first(covered >= probability * PATHS, self.in_cycle)
-        return np.where(probability > 0, np.maximum(order, 0), 0.0)
+        """The least order that loses nothing on this share of runs; infinite where none does."""
+        is_hopeless = (self.beyond_help > 0) | ((self.share == 0) & (self.lost > 0))
+        orders = np.sort(np.where(is_hopeless, np.inf, self._orders)).T
+        place = np.maximum(np.ceil(probability * len(orders)).astype(np.intp) - 1, 0)
+        return np.where(probability > 0, gather(orders, place), 0.0)
 
     def for_lost_sales(self, allowed: Array) -> Array:
         """The least order that loses no more than this on average; infinite where none does."""
-        unavoidable = mean_of(np.broadcast_to(self.beyond_help, self.in_cycle.shape))
-        # With an order of q, the paths from any k on lose at least their needs less q each.
-        from_each_on = np.cumsum(self.in_cycle[::-1], axis=0)
-        counts = np.arange(1.0, PATHS + 1)[:, None]
-        order = divide(from_each_on - (allowed - unavoidable) * PATHS, counts).max(axis=0)
-        return np.where(allowed >= unavoidable, np.maximum(order, 0), np.inf)
-
-
-def _at_first(is_reached: Mask, values: Array) -> Array:
-    return np.where(is_reached[-1], pick(values, is_reached.argmax(axis=0)), np.inf)
+        orders, sums, shares = self._table
+        to_sell = (mean_of(self.lost + self.beyond_help) - allowed) * len(orders)
+        # Sales are the least of these straight lines, so an order must reach the target on each.
+        order = divide(to_sell - sums[:-1], shares[:-1]).max(axis=0)
+        return np.where(to_sell <= sums[-1] * (1 + 1e-12), np.maximum(order, 0), np.inf)

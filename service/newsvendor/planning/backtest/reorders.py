@@ -6,15 +6,21 @@ import numpy as np
 
 from newsvendor.forecasting.history import SHORT_HISTORY, History
 from newsvendor.forecasting.pooling import Pool
+from newsvendor.models.reorder.cover import demand_over
+from newsvendor.models.reorder.shelf import Shelf
+from newsvendor.models.reorder.timing import Timing
+from newsvendor.models.reorder.worth import Worth
 from newsvendor.models.shared.season import Lines
 from newsvendor.numeric import Array, Index, divide, take, total
 from newsvendor.ordering.best import nearest_order
 from newsvendor.planning.backtest.seasons import forecasters
 from newsvendor.planning.orders.buyer import Buyer
-from newsvendor.planning.orders.restocking import Restocking, groups_of
+from newsvendor.planning.orders.choosing import choose
+from newsvendor.planning.orders.shelves import cycle_of, groups_of, limits_of
 from newsvendor.planning.outlook.runs import Runs
 from newsvendor.planning.shop.items import Item
 from newsvendor.planning.shop.timeline import Window
+from newsvendor_schemas.files import PlanOptions
 
 STOCK_RULES = ("min_max", "weeks_of_cover")
 # The rules go by this many last weeks, or longer periods, and keep one more of them to be safe.
@@ -24,16 +30,25 @@ _RECENT_CYCLES = 4
 class _Ledger:
     """One group's shelves under the plan and under each rule. All start with the same stock."""
 
-    def __init__(self, series: Index, group: Restocking, history: History, first: int) -> None:
-        self.series, self.group, self.timing = series, group, group.timing
-        self.cycle, self.terms = history.panel.calendar.cycle, group.buyer.terms
+    def __init__(
+        self,
+        series: Index,
+        buyer: Buyer,
+        timing: Timing,
+        holding_cost: Array,
+        history: History,
+        first: int,
+    ) -> None:
+        self.series, self.buyer, self.timing = series, buyer.of_some(series), timing
+        self.holding_cost, self.cycle = holding_cost[series], history.panel.calendar.cycle
         self.is_open = history.is_open[:, series]
         self.sales = history.panel.sales[:, series] * self.is_open
-        shape = 1 + len(STOCK_RULES), len(series)
-        self.deliveries = np.zeros((len(self.sales), *shape))
-        self.deliveries[first] = np.round(self._rate(first) * self.timing.lead_time)
-        self.stock, self.profit, self.now = np.zeros(shape), np.zeros(shape), first
+        self.profit, self.now = np.zeros((1 + len(STOCK_RULES), len(series))), first
         self.orders = np.zeros(len(series))
+        nothing = np.zeros(self.profit.shape)
+        self.shelf = Shelf(nothing, nothing, timing.shelf_life is not None, nothing + np.inf)
+        to_start = np.round(self._rate(first) * timing.lead_time)
+        self.shelf.receive(nothing + to_start, first, timing.shelf_life)
 
     def _rate(self, origin: int) -> Array:
         recent = self.sales[max(origin - _RECENT_CYCLES * self.cycle, 0) : origin]
@@ -41,32 +56,26 @@ class _Ledger:
 
     def run_until(self, end: int) -> None:
         """Units are charged their cost as they are sold or expire, so the last stock is at cost."""
-        money, life = self.group.economics, self.timing.shelf_life
+        money, cost = self.buyer.season, self.buyer.terms.unit_costs[0]
         for period in range(self.now, end):
-            opening = self.stock + self.deliveries[period]
-            sold = np.minimum(opening, self.sales[period])
-            self.stock = opening - sold
-            if life is not None:
-                good = self.deliveries[max(period - life + 2, 0) : period + 1].sum(axis=0)
-                self.stock = np.minimum(self.stock, good)
+            step = self.shelf.trade(period, period + 1, self.sales[period])
             self.profit += (
-                (money.price - money.cost) * sold
-                + (money.salvage - money.cost) * (opening - sold - self.stock)
-                - money.holding_cost * self.stock
-                - money.shortage_penalty * (self.sales[period] - sold)
+                (money.price - cost) * step.sold
+                + (money.salvage - cost) * step.waste
+                - self.holding_cost * step.kept
+                - money.shortage_penalty * step.lost
             )
         self.now = end
 
     def _by_the_rules(self) -> list[Array]:
         """Weeks of cover tops up each time. Min-max waits for its minimum, and then adds a lot."""
-        group, timing, rate = self.group, self.timing, self._rate(self.now)
-        terms = self.terms
-        _, *positions = self.stock + self.deliveries[self.now :].sum(axis=0)
+        terms, timing, rate = self.buyer.terms, self.timing, self._rate(self.now)
+        _, *positions = sum(self.shelf.arriving.values(), self.shelf.stock)
         position = dict(zip(STOCK_RULES, positions, strict=True))
         spare_life = timing.spare_life if timing.shelf_life else len(self.sales)
         safety = min(spare_life / 2, self.cycle)
         cover, least = timing.end + safety, rate * (timing.end + safety / 2)
-        economic_lot = np.sqrt(divide(2 * terms.fixed_cost * rate, group.economics.holding_cost))
+        economic_lot = np.sqrt(divide(2 * terms.fixed_cost * rate, self.holding_cost))
         lot = np.maximum(economic_lot, rate * timing.review_period)
         most = least + np.minimum(lot, rate * spare_life / 2)
         wanted = {
@@ -75,46 +84,48 @@ class _Ledger:
         }
         return [nearest_order(wanted[rule], terms) for rule in STOCK_RULES]
 
+    def _by_the_plan(self, runs: Runs) -> Array:
+        shelf = self.shelf.changed(lambda units: units[0], lambda period: period - self.now)
+        cycle = cycle_of(self.buyer, self.timing, take(runs, self.series), shelf, self.holding_cost)
+        covered = demand_over(cycle.situation, self.timing.lead_time, self.buyer.max_cover)
+        limits = limits_of(cycle, self.buyer, covered, np.full(len(self.series), np.inf))
+        return choose(Worth.of(cycle), cycle.terms, limits)["change"]
+
     def order(self, runs: Runs, origin: int) -> None:
         self.run_until(origin)
-        choice = self.group.for_the_long_run(
-            take(runs, self.series), self.deliveries[:, 0], origin, self.stock[0]
-        )
         is_known = self.is_open[:origin].sum(axis=0) >= SHORT_HISTORY
-        orders = np.array([choice.quantity, *self._by_the_rules()]) * is_known
-        self.deliveries[origin + self.timing.lead_time] += orders
-        self.profit -= self.terms.ordering_cost(orders)
+        orders = np.array([self._by_the_plan(runs), *self._by_the_rules()]) * is_known
+        self.shelf.receive(orders, origin + self.timing.lead_time, self.timing.shelf_life)
+        self.profit -= self.buyer.terms.ordering_cost(orders)
         self.orders += is_known
 
 
-def groups(buyer: Buyer, items: Sequence[Item], places: Index) -> list[tuple[Index, Restocking]]:
-    """Past sales are known only by period, so every time is rounded to whole ones."""
-    timings = [items[place].supply.schedule.in_periods for place in places]
-    holding_cost = np.array([item.supply.holding_cost for item in items])
-    return [
-        (
-            places[own],
-            Restocking(timings[own[0]], buyer.of_some(places[own]), holding_cost[places[own]]),
-        )
-        for own in groups_of(timings, lambda timing: timing)
-    ]
-
-
 def replay(
-    groups: Sequence[tuple[Index, Restocking]],
+    buyer: Buyer,
+    items: Sequence[Item],
+    places: Index,
     history: History,
     window: Window,
-    periods: int,
-    rounds: int,
+    options: PlanOptions,
     pool: Pool,
 ) -> Lines:
-    """For each series of the panel, how many orders were replayed and each rule's profit."""
+    """For the series at `places`, how many orders were replayed and each rule's profit.
+
+    Past sales are known only by period, so every time is rounded to whole ones.
+    """
     panel, names = history.panel, ("plan", *STOCK_RULES)
-    origins = range(panel.length - window.end, SHORT_HISTORY - 1, -periods)[:rounds][::-1]
+    origins = range(panel.length - window.end, SHORT_HISTORY - 1, -options.periods)
+    origins = origins[: options.backtest][::-1]
     found = {name: np.zeros(panel.shape[1]) for name in ("orders", *names)}
-    ledgers = [_Ledger(*group, history, origins[0]) for group in groups if origins]
+    timings = [items[place].supply.schedule.in_periods for place in places]
+    holding_cost = np.array([item.supply.holding_cost for item in items])
+    ledgers = [
+        _Ledger(places[own], buyer, timings[own[0]], holding_cost, history, origins[0])
+        for own in groups_of(timings, lambda timing: timing)
+        if origins
+    ]
     for origin, forecaster in forecasters(panel, origins, window.offsets, pool):
-        runs = Runs.of(forecaster, origin)
+        runs = Runs.of(forecaster, origin, 0, window.tail)
         for ledger in ledgers:
             ledger.order(runs, origin)
     for ledger in ledgers:

@@ -48,7 +48,7 @@ def _profits(buyer: Buyer, history: History, origin: int, forecaster: Forecaster
     actual = replace(buyer.season, demand=Demand.known(sold))
     simple = _simple_stocks(buyer, history, origin, forecaster.offsets)
     orders = [
-        buyer.decide(forecaster.predict(origin))["quantity"],
+        buyer.decide(forecaster.predict(origin), len(rows))["quantity"],
         *(nearest_order(stock, buyer.terms) for stock in simple),
         actual.best_quantity(buyer.terms),
     ]

@@ -1,16 +1,18 @@
 """Fresh goods: a newsvendor for each period, whose leftovers do not serve the next."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
+from newsvendor.forecasting.shape import Prediction
 from newsvendor.models.shared.season import Lines
 from newsvendor.numeric import Array, divide, total
 from newsvendor.ordering.terms import round_down
-from newsvendor.planning.orders import budget
+from newsvendor.planning.orders.budget import Allotted, Worths
 from newsvendor.planning.orders.buyer import Buyer
-from newsvendor.planning.orders.orders import Asked, Deliveries, Orders, Projection
+from newsvendor.planning.orders.orders import Decision, Deliveries, Orders, Projection, shares_of
 from newsvendor.planning.outlook.coming import Forecast
 from newsvendor.planning.shop.items import Item
 
@@ -26,41 +28,54 @@ def _stock_by_period(items: Sequence[Item], count: int) -> Array:
     return found
 
 
-def decide(forecast: Forecast, buyer: Buyer, asked: Asked) -> list[Orders]:
-    items, demands = forecast.items, forecast.outlook.each
-    stock, unchanged = _stock_by_period(items, len(demands)), np.nan * buyer.changes
-    buyers = [
-        replace(buyer.holding(own), changes=unchanged).ordering(asked.shares_of(items, period))
-        for period, own in enumerate(stock)
-    ]
+@dataclass(frozen=True)
+class Fresh(Decision):
+    @cached_property
+    def _stock(self) -> Array:
+        return _stock_by_period(self.forecast.items, self.forecast.window.count)
 
-    def by_period() -> Lines:
-        found = [one.decide(demand) for one, demand in zip(buyers, demands, strict=True)]
-        return {name: np.array([one[name] for one in found]) for name in found[0]}
+    def _buyers(self, changes: Array | None = None) -> Iterator[tuple[int, Buyer, Prediction]]:
+        for period, demand in enumerate(self.forecast.outlook.each):
+            own = np.nan * self.buyer.changes if changes is None else changes[period]
+            yield period, replace(self.buyer.holding(self._stock[period]), changes=own), demand
 
-    each = by_period()
-    if buyer.is_changed.any():
-        spread = _spread(buyer, each)
-        buyers = [replace(one, changes=own) for one, own in zip(buyers, spread, strict=True)]
-        each = by_period()
-    quantities, claims = each["quantity"], []
-    for period, one in enumerate(buyers if asked.is_claiming else ()):
-        needs = one.needs(demands[period])
-        claims += budget.claims_of(items, one, needs, quantities[period], delivery=period)
-    dates, projection = asked.timeline.dates_of(forecast.window), None
-    if "history" in asked.include:
-        projection = Projection(dates, stock + quantities, each["expected_leftover"])
-    return [
-        Orders(
+    def worths(self) -> list[Worths]:
+        items = self.forecast.items
+        return [
+            worths
+            for period, buyer, demand in self._buyers()
+            for worths in buyer.worths(items, demand, 1, period)
+        ]
+
+    def _by_period(self, allotted: Allotted | None) -> Lines:
+        def decided(changes: Array | None) -> Lines:
+            found = [
+                buyer.decide(demand, 1, shares_of(allotted, self.forecast.items, period))
+                for period, buyer, demand in self._buyers(changes)
+            ]
+            return {name: np.array([one[name] for one in found]) for name in found[0]}
+
+        each = decided(None)
+        return decided(_spread(self.buyer, each)) if self.buyer.is_changed.any() else each
+
+    def earned(self, allotted: Allotted | None) -> Lines:
+        each = self._by_period(allotted)
+        return {name: total(each[name]) for name in ("earned", "quantity")}
+
+    def orders(self, allotted: Allotted | None) -> Orders:
+        each, forecast = self._by_period(allotted), self.forecast
+        dates, projection = self.asked.timeline.dates_of(forecast.window), None
+        if "history" in self.asked.include:
+            opening = self._stock + each["quantity"]
+            projection = Projection(dates, opening, each["expected_leftover"])
+        return Orders(
             forecast,
             _totals(forecast, each),
-            buyer.is_changed,
-            buyers[0].notices(each, items),
-            claims,
-            Deliveries(dates, quantities, stock),
+            self.buyer.is_changed,
+            self.buyer.notices(each, forecast.items),
+            Deliveries(dates, each["quantity"], self._stock),
             projection,
         )
-    ]
 
 
 def _totals(forecast: Forecast, each: Lines) -> Lines:

@@ -1,108 +1,267 @@
 """Orders that need the shelf followed: lasting goods, and seasons whose stock comes and goes."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self, TypeVar
 
 import numpy as np
 
 from newsvendor.forecasting.shape import LEVELS
-from newsvendor.models.shared.season import Notice
-from newsvendor.numeric import Array, total
-from newsvendor.planning.orders import budget
+from newsvendor.models.reorder import cover
+from newsvendor.models.reorder.later import Later, laters_of
+from newsvendor.models.reorder.paths import mean_of
+from newsvendor.models.reorder.season import Cycle
+from newsvendor.models.reorder.shelf import Shelf
+from newsvendor.models.reorder.situation import Economics, Situation
+from newsvendor.models.reorder.timing import Timing
+from newsvendor.models.reorder.worth import Rest, Worth
+from newsvendor.models.shared.season import Answer, Lines, Notice
+from newsvendor.numeric import Array, Index, divide, total
+from newsvendor.planning.orders import choosing, reasons
+from newsvendor.planning.orders.budget import Allotted, Worths
 from newsvendor.planning.orders.buyer import Buyer
-from newsvendor.planning.orders.orders import Asked, Drawn, Orders, Projection
-from newsvendor.planning.orders.restocking import Choice, Restocking, groups_of
-from newsvendor.planning.outlook.coming import Forecast
+from newsvendor.planning.orders.choosing import Limits
+from newsvendor.planning.orders.orders import Decision, Drawn, Orders, Projection, shares_of
 from newsvendor.planning.outlook.runs import Runs
-from newsvendor.planning.shop.items import Item
 from newsvendor.planning.shop.schedule import Schedule
-from newsvendor.planning.shop.timeline import Timeline, days_between
+from newsvendor.planning.shop.timeline import days_between
+from newsvendor.solving.inputs import column
+
+Kind = TypeVar("Kind", bound=Hashable)
 
 # With more distinct totals than this, their quantiles are kept instead.
 _MOST_VALUES = 64
 
 
-def decide(forecast: Forecast, buyer: Buyer, asked: Asked) -> list[Orders]:
-    buyer = buyer.ordering(asked.shares_of(forecast.items))
-    schedules = [item.supply.schedule for item in forecast.items]
-    return [
-        _of_group(forecast.of_some(places), buyer.of_some(places), schedules[places[0]], asked)
-        for places in groups_of(schedules, lambda one: one.timing)
-    ]
+def groups_of(kinds: Sequence[Kind], timing_of: Callable[[Kind], Timing]) -> Iterator[Index]:
+    """The places of equal kinds, in chunks that bound the memory of their runs."""
+    found = defaultdict(list)
+    for place, kind in enumerate(kinds):
+        found[kind].append(place)
+    for kind, places in found.items():
+        size = timing_of(kind).items_a_chunk
+        for start in range(0, len(places), size):
+            yield np.array(places[start : start + size])
 
 
-def _of_group(forecast: Forecast, buyer: Buyer, schedule: Schedule, asked: Asked) -> Orders:
-    items, timing, timeline = forecast.items, schedule.timing, asked.timeline
-    runs, holding_cost = (
-        _runs(forecast, schedule, timeline),
-        [one.supply.holding_cost for one in items],
+def cycle_of(buyer: Buyer, timing: Timing, runs: Runs, shelf: Shelf, holding_cost: Array) -> Cycle:
+    """A price of the buyer's that differs from the list's lasts as long as the runs' total does."""
+    money, usual_price = buyer.season, column(buyer.economics, "price")
+    nothing, penalty = 0 * usual_price, np.asarray(money.shortage_penalty)
+    situation = Situation(
+        timing=timing,
+        demand=runs,
+        economics=Economics(
+            usual_price, buyer.terms.unit_costs[0], holding_cost, penalty, money.salvage
+        ),
+        terms=replace(buyer.terms, on_hand=nothing),
+        shelf=shelf,
+        short_chance=nothing,
+        short_share=nothing,
+        price_change=money.price - usual_price,
+        price_lasts=runs.steps_of_the_total,
     )
-    steps_a_period = timeline.calendar.period_days if schedule.by_day else 1
-    group = Restocking(timing, buyer, np.array(holding_cost) / steps_a_period)
-    due = _due(items, timing.followed + 1)
-    deliveries = due.copy()
-    deliveries[0] += buyer.terms.on_hand
-    if schedule.goods == "seasonal":
-        choice = group.for_one_season(runs, deliveries, schedule.life)
-    else:
-        choice = group.for_the_long_run(runs, deliveries, 0, 0 * buyer.terms.on_hand)
-    figures, claims = choice.figures(), []
-    if asked.is_claiming:
-        needs = choice.policy.needs.in_cycle
-        claims = budget.claims_of(items, buyer, needs, choice.quantity, timing.keeps)
-    lasts = Notice(
-        "ordered_for_several_cycles",
-        "Its pack, minimum or fixed cost makes this order last beyond the next one.",
-        choice.policy.lots.is_lot & (choice.quantity > 0),
-    )
-    return Orders(
-        forecast,
-        figures,
-        buyer.is_changed,
-        [*buyer.notices(figures, items), lasts],
-        claims,
-        projection=_projection(choice, schedule, timeline) if "history" in asked.include else None,
-        drawn=_drawn(choice, due) if {"demand", "request"} & set(asked.include) else None,
-    )
+    return Cycle(situation)
 
 
-def _runs(forecast: Forecast, schedule: Schedule, timeline: Timeline) -> Runs:
-    """From the day on which the stock is counted, in the schedule's steps."""
-    runs, periods = forecast.outlook.runs, forecast.window.with_lead_in.tolist()
-    assert runs is not None
-    if not schedule.by_day:
-        return runs
-    gone = days_between(timeline.calendar.coming(periods[0]), schedule.counted)
-    return runs.by_day(np.array(list(map(timeline.days_in, periods))), gone)
+def limits_of(cycle: Cycle, buyer: Buyer, covered: Array, budget: Array) -> Limits:
+    """Where no order can meet the service level, it is met for as long as the order lasts."""
+    level = buyer.service_level + 0 * cycle.at_arrival
+    floor = cycle.needs.for_in_stock(level) if buyer.service_level else level
+    if np.isinf(floor).any():
+        floor = np.where(np.isinf(floor), cycle.needs.quantile(level), floor)
+    most = choosing.within_cover(covered, cycle.at_arrival, mean_of(cycle.demand), cycle.terms)
+    return Limits(floor, most, budget, buyer.changes)
 
 
-def _due(items: Sequence[Item], steps: int) -> Array:
-    """Open orders by step. The last step has all later ones too."""
-    found = np.zeros((steps, len(items)))
-    for at, item in enumerate(items):
-        for step, quantity in item.supply.due:
-            found[min(step, steps - 1), at] += quantity
-    return found
+@dataclass(frozen=True)
+class Shelves(Decision):
+    """Some items with one schedule.
 
+    `known` spares running their shelves forward again. `laters` are those of the current prices,
+    so that every price is followed in the same steps, with the same rule.
+    """
 
-def _projection(choice: Choice, schedule: Schedule, timeline: Timeline) -> Projection:
-    steps = choice.policy.cycle.projection(choice.quantity)
-    opening = np.array([one["stock"] for one in steps])
-    closing = np.maximum(opening - [one["sales"] + one["waste"] for one in steps], 0)
-    return Projection(schedule.dates(timeline), opening, closing)
+    known: tuple[Rest, list[Worths]] | None = None
+    laters: list[Later] | None = None
 
+    @property
+    def _schedule(self) -> Schedule:
+        return self.forecast.items[0].supply.schedule
 
-def _drawn(choice: Choice, due: Array) -> Drawn:
-    shelf = choice.policy.cycle.shelf
-    runs = shelf.demand
-    return Drawn(
-        means=runs.mean(axis=1),
-        variances=runs.var(axis=1),
-        variance_until_the_end=total(runs[: shelf.timing.end]).var(axis=0),
-        is_whole=(runs % 1 == 0).all(axis=(0, 1)),
-        totals=list(map(_summed_up, choice.demand.T)),
-        due=due,
-        holding_cost=choice.policy.cycle.economics.holding_cost,
-    )
+    @property
+    def _steps_a_period(self) -> float:
+        return self.asked.timeline.calendar.period_days if self._schedule.by_day else 1
+
+    def _runs(self) -> Runs:
+        """From the day on which the stock is counted, in the schedule's steps."""
+        runs, timeline, window = (
+            self.forecast.outlook.runs,
+            self.asked.timeline,
+            self.forecast.window,
+        )
+        assert runs is not None
+        if not self._schedule.by_day:
+            return runs
+        first = window.first - window.lead_in
+        days = [timeline.days_in(first + period) for period in range(len(runs.mean))]
+        gone = days_between(timeline.calendar.coming(first), self._schedule.counted)
+        return replace(runs, days=days, gone=gone)
+
+    def _due(self) -> dict[int, Array]:
+        items = self.forecast.items
+        found: dict[int, Array] = defaultdict(lambda: np.zeros(len(items)))
+        for at, item in enumerate(items):
+            for step, quantity in item.supply.due:
+                found[step][at] += quantity
+        return dict(sorted(found.items()))
+
+    def _shelf(self) -> Shelf:
+        schedule, on_hand = self._schedule, self.buyer.terms.on_hand
+        shelf = Shelf.empty(len(on_hand), perishes=schedule.timing.shelf_life is not None)
+        for step, quantity in ((0, on_hand), *self._due().items()):
+            shelf.receive(quantity, step, schedule.life)
+        if schedule.goods == "seasonal":
+            shelf.ends = 0 * on_hand + schedule.timing.end
+        return shelf
+
+    @cached_property
+    def _cycle(self) -> Cycle:
+        holding_cost = column(self.forecast.items, "supply.holding_cost") / self._steps_a_period
+        return cycle_of(
+            self.buyer, self._schedule.timing, self._runs(), self._shelf(), holding_cost
+        )
+
+    @cached_property
+    def _worth(self) -> Worth:
+        if self.known is not None:
+            return Worth(self._cycle, self.known[0])
+        return Worth.of(
+            self._cycle, self.laters and [one.on(self._cycle.situation) for one in self.laters]
+        )
+
+    @cached_property
+    def _covered(self) -> Array:
+        """The demand of `max_cover` periods from the arrival on."""
+        situation, steps = self._cycle.situation, self.buyer.max_cover * self._steps_a_period
+        return cover.demand_over(situation, situation.timing.lead_time, steps)
+
+    def _limits(self, allotted: Allotted | None) -> Limits:
+        budget = shares_of(allotted, self.forecast.items)
+        return limits_of(self._cycle, self.buyer, self._covered, budget)
+
+    def _stages(self, allotted: Allotted | None) -> Lines:
+        return choosing.choose(self._worth, self._cycle.terms, self._limits(allotted))
+
+    def worths(self) -> list[Worths]:
+        if self.known is not None:
+            return self.known[1]
+        floor, wanted = self._limits(None).floor, self._stages(None)["budget"]
+        return [Worths.of(self.forecast.items, 0, self._worth, self._cycle.terms, floor, wanted)]
+
+    def kept(self) -> Self:
+        return replace(self, known=(self._worth.rest, self.worths()))
+
+    def for_prices(self) -> Self:
+        return replace(self, laters=list(laters_of(self._cycle.situation)))
+
+    def _in_all(self, allotted: Allotted | None) -> Lines:
+        """Over all the time that the shelf is followed."""
+        stages, terms = self._stages(allotted), self._cycle.terms
+        earned = self._worth.value(terms.on_hand) + self._worth.gain(stages["change"])
+        earned = choosing.unless_starved(earned, stages, terms, self._limits(allotted))
+        return {"earned": earned, "quantity": stages["change"]}
+
+    def earned(self, allotted: Allotted | None) -> Lines:
+        found, situation = self._in_all(allotted), self._cycle.situation
+        if self._schedule.goods == "lasting":
+            found["earned"] *= situation.timing.review_period / situation.price_lasts
+        return found
+
+    def in_a_usual_cycle(self) -> Array:
+        if self._schedule.goods != "lasting":
+            return super().in_a_usual_cycle()
+        items = [replace(one, supply=replace(one.supply, due=())) for one in self.forecast.items]
+        buyer, timing = self.buyer.holding(np.zeros(len(items))), self._schedule.timing
+        empty = Shelves(replace(self.forecast, items=items), buyer, self.asked)
+        cycles = (empty._worth.rest.periods - timing.lead_time) / timing.review_period
+        return np.asarray(empty._in_all(None)["earned"] / cycles)
+
+    def orders(self, allotted: Allotted | None) -> Orders:
+        figures, include = self._figures(self._stages(allotted)), self.asked.include
+        items, quantity = self.forecast.items, figures["quantity"]
+        lasts = Notice(
+            "ordered_for_several_cycles",
+            "Its pack, minimum or fixed cost makes this order last beyond the next one.",
+            self._worth.rest.is_lot & (quantity > 1),
+        )
+        notices, why = [*self.buyer.notices(figures, items), lasts], None
+        if self._schedule.goods == "lasting":
+            why = reasons.cover_of(
+                self._worth, figures, self._schedule, self.asked.timeline, self.buyer.terms.on_hand
+            )
+            notices += reasons.large_orders(items, quantity, why.reasons)
+        return Orders(
+            self.forecast,
+            figures,
+            self.buyer.is_changed,
+            notices,
+            projection=self._projection(quantity) if "history" in include else None,
+            drawn=self._drawn() if {"demand", "request"} & set(include) else None,
+            cover=why,
+        )
+
+    def _figures(self, stages: Lines) -> Lines:
+        cycle, quantity = self._cycle, stages["change"]
+        answer, gain = Answer(cycle, cycle.terms, quantity, False, list), self._worth.gain(quantity)
+        unsold = cover.unsold(cycle, quantity)
+        suggested = self._worth.gain(stages["budget"]) if self.buyer.is_changed.any() else gain
+        return {
+            **stages,
+            "quantity": quantity,
+            "suggested_quantity": stages["budget"],
+            "profit_given_up": suggested - gain,
+            "order_gain": gain,
+            "expected_profit": answer.expected_profit,
+            "expected_demand": mean_of(cycle.demand),
+            "demand_sd": cycle.demand.std(axis=-1),
+            "expected_sales": answer.units["sold"],
+            "expected_leftover": answer.units["leftover"],
+            "expected_unsold": unsold,
+            "expected_waste": unsold * (cycle.situation.timing.shelf_life is not None),
+            "stock_at_arrival": cycle.at_arrival,
+            "stock_to_come": cycle.stock_to_come,
+            "sell_out_before_arrival": cycle.sell_out_before_arrival(),
+            "covered": self._covered,
+            **cycle.service(answer.stock, answer.units),
+        }
+
+    def _projection(self, quantity: Array) -> Projection:
+        steps = self._cycle.projection(quantity)
+        opening = np.array([one["stock"] for one in steps])
+        closing = np.maximum(opening - [one["sales"] + one["waste"] for one in steps], 0)
+        return Projection(self._schedule.dates(self.asked.timeline), opening, closing)
+
+    def _drawn(self) -> Drawn:
+        """The model's periods are independent, so each is widened until their total is as unsure
+        as it is here. One more period stands for all that follow.
+        """
+        situation, runs = self._cycle.situation, self._cycle.sample
+        variances = runs.var(axis=-1)
+        widening = divide(runs.sum(axis=0).var(axis=-1), total(variances))
+        later = situation.expected.last_rate * (self._schedule.goods == "lasting")
+        means = np.vstack([mean_of(runs), later])
+        dispersion = divide(total(variances), total(means[:-1]), 1.0)
+        return Drawn(
+            means=means,
+            variances=np.vstack([variances, later * dispersion]) * widening,
+            is_whole=self.forecast.outlook.total.is_whole,
+            totals=list(map(_summed_up, self._cycle.demand)),
+            due=self._due(),
+            holding_cost=situation.economics.holding_cost,
+        )
 
 
 def _summed_up(totals: Array) -> tuple[Array, Array | None]:

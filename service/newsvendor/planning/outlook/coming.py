@@ -28,16 +28,6 @@ class Outlook:
     explanation: Explanation | None = None
     recent: Array | None = None
 
-    def scaled(self, factor: Array, doubt: Array, cause: str) -> "Outlook":
-        """See `Prediction.scaled`. `cause` names the new effect in explanations."""
-        return replace(
-            self,
-            total=self.total.scaled(factor, doubt),
-            each=tuple(one.scaled(factor, doubt) for one in self.each),
-            runs=self.runs and self.runs.scaled(factor, doubt),
-            explanation=self.explanation and self.explanation.scaled(factor, cause),
-        )
-
 
 @dataclass(frozen=True)
 class Forecast:
@@ -52,6 +42,18 @@ class Forecast:
     def of_nothing(cls, items: list[Item], window: Window) -> "Forecast":
         nothing = np.zeros(len(items))
         return cls(items, window, Outlook(Prediction.plain(nothing, nothing, nothing == 0)))
+
+    def scaled(self, factor: Array, doubt: Array, cause: str, is_for_good: bool) -> "Forecast":
+        """See `Runs.scaled`. `cause` names the new effect in explanations."""
+        own = self.outlook
+        outlook = replace(
+            own,
+            total=own.total.scaled(factor, doubt),
+            each=tuple(one.scaled(factor, doubt) for one in own.each),
+            runs=own.runs and own.runs.scaled(factor, doubt, is_for_good),
+            explanation=own.explanation and own.explanation.scaled(factor, cause),
+        )
+        return replace(self, outlook=outlook)
 
     def of_some(self, places: Index) -> "Forecast":
         """`places` are rising."""

@@ -118,7 +118,7 @@ def _of_block(block: Block, shop: Shop, pool: Pool, wanted: Wanted) -> Forecast:
     if window.form == "each":
         each = [one.predict(panel.length) for one in forecaster.each_period()]
     if window.form == "runs":
-        runs = Runs.of(forecaster, panel.length, window.lead_in)
+        runs = Runs.of(forecaster, panel.length, window.lead_in, window.tail)
     outlook = Outlook(
         total=prediction,
         each=tuple(each),

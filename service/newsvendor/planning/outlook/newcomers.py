@@ -62,6 +62,12 @@ class _Blend:
         variances = noise + means.var(axis=0) + (_DOUBT * mean) ** 2
         return cls(mean, noise, variances, all(one.is_whole for one in examples))
 
+    @classmethod
+    def of_nothing(cls, window: Window) -> "_Blend":
+        periods = (window.lead_in + window.count + window.tail) * (window.form != "total")
+        nothing = np.zeros(1 + periods)
+        return cls(nothing, nothing, nothing, True)
+
 
 def _blends(examples: Sequence[Example]) -> dict[tuple[Window, Lender | None, str], _Blend]:
     """By window, lender and store. A category leaves out its items that are not on sale."""
@@ -81,18 +87,20 @@ def forecast(
         new, borrowed = [], []
         for item in items:
             blend = blends.get((window, item.lender, item.series.store))
+            if item.is_idle:
+                blend = _Blend.of_nothing(window)
             if blend is None or window == NO_WINDOW:
                 failed.append(item.failing(why_unsold(item.economics.figures.like)))
             else:
                 new.append(item)
                 borrowed.append(blend)
         if new:
-            yield Forecast(new, window, _outlook(new, borrowed, window, timeline.calendar.cycle))
+            yield Forecast(new, window, _outlook(new, borrowed, window))
     if failed:
         yield Forecast.of_nothing(failed, timeline.usual)
 
 
-def _outlook(items: list[Item], blends: list[_Blend], window: Window, cycle: int) -> Outlook:
+def _outlook(items: list[Item], blends: list[_Blend], window: Window) -> Outlook:
     means, noise, variances = (
         np.column_stack([getattr(one, name) for one in blends])
         for name in ("means", "noise", "variances")
@@ -104,11 +112,15 @@ def _outlook(items: list[Item], blends: list[_Blend], window: Window, cycle: int
         Notice("new_item", _BORROWS.format(lender), kinds == kind)
         for kind, lender in _LENDERS.items()
     )
+    idle = np.array([item.is_idle for item in items])
+    notices += (
+        Notice("no_sales", "It has stock, but no sales, so demand is taken as zero.", idle),
+    )
     if window.form != "runs":
         periods = zip(means[1:], variances[1:], strict=True)
         each = tuple(Prediction.plain(mean, variance, is_whole) for mean, variance in periods)
         return Outlook(whole, each, notices=notices)
-    of_the_level = np.maximum(variances[0] - total(noise[1 + window.lead_in :]), 0)
+    of_the_level = np.maximum(variances[0] - total(noise[1 + window.lead_in :][: window.count]), 0)
     shared = divide(of_the_level, means[0] ** 2)
-    runs = Runs(whole, means[1:], noise[1:], shared, cycle, window.lead_in)
+    runs = Runs(whole, means[1:], noise[1:], shared, window.lead_in, window.tail)
     return Outlook(whole, runs=runs, notices=notices)

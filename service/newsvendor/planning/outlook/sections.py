@@ -3,19 +3,18 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from newsvendor.forecasting.forecaster import Forecaster
 from newsvendor.forecasting.shape import Prediction
-from newsvendor.models.shared.season import Notice
-from newsvendor.numeric import Array, Index, take
-from newsvendor.planning.outlook.coming import Forecast, Outlook
+from newsvendor.numeric import Array, Index, Mask
+from newsvendor.planning.outlook.coming import Forecast
 from newsvendor.planning.outlook.forecast import Wanted, forecast
 from newsvendor.planning.outlook.panels import NotOwn
-from newsvendor.planning.shop.items import Item, Items
+from newsvendor.planning.shop.items import Item, Items, Key
 from newsvendor.planning.shop.shop import Shop
 from newsvendor.planning.shop.timeline import Window
 
@@ -41,33 +40,31 @@ class Section:
     def with_items(self, items: Sequence[Item]) -> "Section":
         return replace(self, usual=replace(self.usual, items=list(items)))
 
-    def _changed(self, change: Callable[[Outlook, Index], Outlook]) -> "Section":
-        def changed(places: Index, one: Forecast) -> Forecast:
-            return replace(one, outlook=change(one.outlook, places))
+    @cached_property
+    def _places(self) -> dict[Key, int]:
+        return {item.series.key: place for place, item in enumerate(self.items)}
 
-        own = [(places, changed(places, one)) for places, one in self.own]
-        return Section(changed(np.arange(len(self.items)), self.usual), own)
+    def places_of(self, items: Sequence[Item]) -> Index:
+        return np.array([self._places[item.series.key] for item in items])
 
-    def scaled(self, factor: Array, doubt: Array, cause: str) -> "Section":
-        return self._changed(lambda one, places: one.scaled(factor[places], doubt[places], cause))
+    def scaled(self, factor: Array, cause: str) -> "Section":
+        """For good."""
+        own = [(at, one.scaled(factor[at], 0 * factor[at], cause, True)) for at, one in self.own]
+        return Section(self.usual.scaled(factor, 0 * factor, cause, True), own)
 
-    def warned(self, notices: Sequence[Notice]) -> "Section":
-        def told(outlook: Outlook, places: Index) -> Outlook:
-            return replace(outlook, notices=(*take(tuple(notices), places), *outlook.notices))
-
-        return self._changed(told)
-
-    def forecasts(self) -> Iterator[tuple[Index, Forecast]]:
+    def forecasts(self, only: Mask | None = None) -> Iterator[Forecast]:
         """Each item once, over the window that its supply now asks for."""
-        is_usual = np.ones(len(self.items), dtype=bool)
+        is_left = np.ones(len(self.items), dtype=bool) if only is None else only.copy()
         for places, one in self.own:
             items = [self.items[place] for place in places.tolist()]
-            kept = np.flatnonzero([item.supply.window == one.window for item in items])
-            is_usual[places[kept]] = False
+            kept = np.flatnonzero(
+                is_left[places] & [item.supply.window == one.window for item in items]
+            )
+            is_left[places[kept]] = False
             if len(kept):
-                yield places[kept], replace(one, items=items).of_some(kept)
-        if is_usual.any():
-            yield np.flatnonzero(is_usual), self.usual.of_some(np.flatnonzero(is_usual))
+                yield replace(one, items=items).of_some(kept)
+        if is_left.any():
+            yield self.usual.of_some(np.flatnonzero(is_left))
 
 
 def _always(window: Window, _: Item) -> Window:
@@ -82,7 +79,7 @@ def forecast_sections(
     shop: Shop,
     items: Items,
     is_explained: bool,
-    study: Callable[[Forecaster], Any],
+    study: Callable[[Forecaster], Any] | None,
     not_own: NotOwn,
 ) -> list[Section]:
     """Those that have sold come first, each with what `study` made of it."""

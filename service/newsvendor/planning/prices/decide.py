@@ -1,13 +1,15 @@
 """`plan/prices`: forecast, pool the elasticities over the chain, then price a panel at a time."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from newsvendor.drivers import PRICE
 from newsvendor.exports.ids import folded
 from newsvendor.numeric import Array
-from newsvendor.planning.orders.decide import claims_in, within_budget
+from newsvendor.planning.orders.budget import Allotted
+from newsvendor.planning.orders.decide import PlainPlan
 from newsvendor.planning.orders.orders import Asked, Orders
 from newsvendor.planning.outlook.sections import Section, forecast_sections
 from newsvendor.planning.prices import elasticities
@@ -15,6 +17,7 @@ from newsvendor.planning.prices.ladders import for_one_season
 from newsvendor.planning.prices.offers import Offers
 from newsvendor.planning.prices.repricing import Repricing
 from newsvendor.planning.prices.response import PriceResponse
+from newsvendor.planning.prices.search import Search
 from newsvendor.planning.shop.items import Items
 from newsvendor.planning.shop.shop import Shop
 from newsvendor.planning.shop.work import seconds_of
@@ -23,16 +26,15 @@ from newsvendor_schemas.prices import PricesOptions
 
 # An elasticity whose sd is above this is what was assumed before any sales were seen.
 _UNINFORMED_SD = 1.4
-_WORK_OF_PLANS, _SECONDS_A_STEP = 2.5, 0.004
+_FORECASTS, _DECISIONS, _SECONDS_A_STEP = 3, 8, 0.004
 
 
 @dataclass(frozen=True)
-class Priced:
-    """One section's prices, the orders at them, and each series' profit at its current price."""
+class Prices:
+    """Where a price is kept, the order is one of the `plain` plan's."""
 
-    repricing: Repricing
-    orders: list[Orders]
-    profit_before: Array
+    repricings: list[Repricing]
+    plain: list[Orders]
 
 
 def _pooled(sections: Sequence[Section], responses: Sequence[PriceResponse]) -> list[Array]:
@@ -60,31 +62,47 @@ def _seconds(shop: Shop, items: Items, options: PricesOptions) -> float:
     scheme, offers = options.markdowns, len({one.series.item for one in items.every})
     counted = getattr(scheme, "count", 0) or len(getattr(scheme, "discounts", ()))
     steps = counted + (getattr(scheme, "max_count", 0) or 0) ** 2
-    return _WORK_OF_PLANS * seconds_of(shop, items, options) + _SECONDS_A_STEP * steps * offers
+    return (
+        seconds_of(shop, items, options, _FORECASTS, _DECISIONS) + _SECONDS_A_STEP * steps * offers
+    )
 
 
-def decide_prices(shop: Shop, items: Items, options: PricesOptions) -> list[Priced]:
+def _at_regular_prices(shop: Shop) -> Shop:
+    """A new price overrules one that is planned."""
+    future = shop.drivers.future
+    others = {name: values for name, values in future.values.items() if name != PRICE}
+    return replace(shop, drivers=replace(shop.drivers, future=replace(future, values=others)))
+
+
+def _affordable(plain: PlainPlan, before: Section, offers: Offers) -> Allotted | None:
+    """Each order keeps the money that the plain plan gives it, so that like meets like."""
+    if plain.allotted is None:
+        return None
+    found = {}
+    for item, repriced in zip(before.items, offers.section.items, strict=True):
+        growth = plain.stretch * item.economics.cost / (repriced.economics.cost or 1)
+        for key in item.deliveries:
+            found[key] = growth * plain.allotted.get(key, 0.0)
+    return found
+
+
+def decide_prices(shop: Shop, items: Items, options: PricesOptions) -> Prices:
     solver.check_work(_seconds(shop, items, options), items.sold.workers.work_limit)
-    sections = forecast_sections(shop, items, "history" in options.include, PriceResponse.of, {})
-    responses = [one.usual.studied or PriceResponse.unknown(len(one.items)) for one in sections]
-    asked, repricings = Asked.of(options, shop.timeline), []
+
+    def forecast(own: Shop) -> list[Section]:
+        found = forecast_sections(own, items, "history" in options.include, PriceResponse.of, {})
+        return found if options.markdowns is None else list(map(for_one_season, found))
+
+    asked, planned = Asked.of(options, shop.timeline), forecast(shop)
+    plain = PlainPlan.of(planned, asked, options.budget)
+    regular = forecast(_at_regular_prices(shop)) if PRICE in shop.drivers.future.values else planned
+    responses = [one.usual.studied or PriceResponse.unknown(len(one.items)) for one in regular]
+    repricings = []
     for section, response, pooled in zip(
-        sections, responses, _pooled(sections, responses), strict=True
+        regular, responses, _pooled(regular, responses), strict=True
     ):
-        if options.markdowns is not None:
-            section = for_one_season(section)
-        offers = Offers.of(section, response, pooled, options).at_current_price()
-        repricings.append(Repricing.best(offers, asked))
-    before = within_budget(
-        asked,
-        options.budget,
-        lambda free: claims_in(own for one in repricings for own in one.orders_before(free)),
-    )
-    after = within_budget(
-        asked,
-        options.budget,
-        lambda free: claims_in(own for one in repricings for own in one.orders(free)),
-    )
-    return [
-        Priced(one, one.orders(after), one.profits(one.orders_before(before))) for one in repricings
-    ]
+        offers = Offers.of(section, response, pooled, options)
+        repricings.append(
+            Repricing.best(Search(offers, asked, _affordable(plain, section, offers)))
+        )
+    return Prices(repricings, plain.orders)

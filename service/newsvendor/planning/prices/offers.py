@@ -17,20 +17,20 @@ from newsvendor_schemas.prices import PricesOptions
 
 # A new price lies at most this share beyond those that were seen.
 _BEYOND_THE_SEEN = 0.05
-# A current price further beyond them than this is of something else, such as one without tax.
-_UNLIKE_THE_SEEN = 0.15
+# A list's price that is more than this many times the export's, or less, is of something else.
+_MOST_TAX = 1.3
 # An elasticity is acted on if its standard error is below this, and it is that many above zero.
 _WEAK_ERROR, _CLEAR_OF_ZERO = 1.0, 1.645
 KEPT = "price_kept"
 
 
 def _sharing(items: list[Item], prices: Array) -> Grouping:
-    """With no item list, the stores that now charge the same for an item go on doing so."""
+    """With no listed price, the stores that now charge the same for an item go on doing so."""
     numbers: dict[object, int] = {}
     member = []
     for one, price in zip(items, prices.tolist(), strict=True):
         row = one.economics.listed.row
-        key = one.series.item, f"{price:.6g}" if row is None else row
+        key = one.series.item, (row, None if one.economics.figures.price else f"{price:.6g}")
         member.append(numbers.setdefault(key, len(numbers)))
     return Grouping("offer", np.array(member), len(numbers), False)
 
@@ -40,15 +40,6 @@ def _over(groups: Grouping, reduce: np.ufunc, values: Array) -> Array:
     found = np.full(groups.count, np.nan)
     reduce.at(found, groups.member, values)
     return found[groups.member]
-
-
-def _middle(groups: Grouping, values: Array) -> Array:
-    """For each series, the lower median in its group of the values that are known."""
-    ranked = np.lexsort((values, groups.member))
-    start = np.searchsorted(groups.member[ranked], np.arange(groups.count))
-    known = np.bincount(groups.member[~np.isnan(values)], minlength=groups.count)
-    middle = ranked[start + np.maximum(known - 1, 0) // 2]
-    return np.asarray(values[middle[groups.member]])
 
 
 @dataclass(frozen=True)
@@ -72,9 +63,8 @@ class Offers:
     ) -> "Offers":
         """`pooled` has the elasticities, and their errors."""
         economics = (one.economics for one in section.items)
-        own = np.array(list(map(_current_price, economics, response.regular)))
-        groups = _sharing(section.items, own)
-        current = _middle(groups, own)
+        current = np.array(list(map(_current_price, economics, response.regular)))
+        groups = _sharing(section.items, current)
         items = [
             one
             if one.error or np.isnan(price)
@@ -93,10 +83,15 @@ class Offers:
         return np.array([one.economics.has_money and not one.error for one in self.section.items])
 
     @cached_property
+    def listed_over_charged(self) -> Array:
+        """The current price over the export's regular one, which may be with tax."""
+        return np.where(self.response.regular > 0, self.current / self.response.regular, 1.0)
+
+    @cached_property
     def seen(self) -> tuple[Array, Array]:
-        """The lowest and the highest past price, or the current one if the export has none."""
-        lowest = _over(self.groups, np.fmin, self.response.lowest)
-        highest = _over(self.groups, np.fmax, self.response.highest)
+        """The lowest and the highest past price, in the list's terms; or else the current one."""
+        lowest = _over(self.groups, np.fmin, self.response.lowest * self.listed_over_charged)
+        highest = _over(self.groups, np.fmax, self.response.highest * self.listed_over_charged)
         has_none = np.isnan(lowest)
         return np.where(has_none, self.current, lowest), np.where(has_none, self.current, highest)
 
@@ -119,8 +114,7 @@ class Offers:
     @cached_property
     def obstacles(self) -> list[Notice]:
         """Why no other price can be judged, the first reason first."""
-        lowest, highest = self.seen
-        beyond = np.maximum(lowest / self.current, self.current / highest) - 1
+        apart = _over(self.groups, np.fmax, np.abs(np.log(self.listed_over_charged)))
         reasons = {
             "It needs a price and a cost, or margin.": ~(self.has_money & (self.current > 0)),
             "The export shows no change of price apart from promotions.": np.isnan(self.elasticity),
@@ -128,8 +122,8 @@ class Offers:
             > _WEAK_ERROR,
             "Its sales did not clearly fall as its price rose.": self.elasticity
             < _CLEAR_OF_ZERO * self.error,
-            "Its price is far from all in the export. Check both for tax and units.": beyond
-            > _UNLIKE_THE_SEEN,
+            "Its price is far from all in the export. Check both for tax and units.": apart
+            > np.log(_MOST_TAX),
             "It is not expected to sell.": self.total(self.section.prediction.mean) == 0,
         }
         return [Notice(KEPT, reason, applies) for reason, applies in reasons.items()]
@@ -138,14 +132,14 @@ class Offers:
     def can_move(self) -> Mask:
         return np.asarray(~np.any([one.applies for one in self.obstacles], axis=0))
 
-    def growth(self, start: Array, end: Array) -> Array:
-        """The factor on demand between two prices."""
-        return np.where(self.can_move & (start > 0), (end / start) ** -self.elasticity, 1.0)
+    def effect_of(self, prices: Array, off: float = 0.0) -> tuple[Array, Array]:
+        """The factor on demand at a ladder's opening price, and the doubt in that factor.
 
-    def at_current_price(self) -> "Offers":
-        """The forecast is for the export's last regular price, which the list's need not be."""
-        factor = self.growth(self.response.assumed, self.current)
-        return replace(self, section=self.section.scaled(factor, 0 * factor, "current_price"))
+        With the elasticity taken to be `off` by so many errors, there is no doubt left.
+        """
+        ratios = prices / self.current
+        doubt = self.error * np.abs(np.log(ratios)).mean(axis=0) * (off == 0)
+        return ratios[0] ** -(self.elasticity + off * self.error), doubt
 
 
 def _current_price(economics: Economics, regular: float) -> float:

@@ -1,122 +1,116 @@
-"""New prices for one panel, kept only where they clearly gain, and the orders at them."""
+"""New prices for one section, kept only where they clearly gain, and the orders at them."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from newsvendor.forecasting.shape import Prediction
 from newsvendor.models.shared.season import Notice
-from newsvendor.numeric import Array, Mask
-from newsvendor.planning.orders.decide import buyer_of, orders_of
-from newsvendor.planning.orders.orders import Asked, Orders
-from newsvendor.planning.outlook.sections import Section
+from newsvendor.numeric import Array, Mask, divide
+from newsvendor.planning.orders.decide import orders_of
+from newsvendor.planning.orders.orders import Orders
 from newsvendor.planning.prices.ladders import best_ladders
 from newsvendor.planning.prices.offers import KEPT, Offers
 from newsvendor.planning.prices.search import Search
-from newsvendor.planning.prices.seller import effect_of, selling_at
-from newsvendor.planning.shop.items import Key
+from newsvendor.solving.inputs import column
 
-# A smaller gain, as a share of the profit, is within the rounding of the forecast.
+# A smaller gain, as a share of the margin on the demand, is within the rounding of the forecast.
 _SMALLEST_GAIN = 0.005
 # An item leans on others if its own sales leave this many times the error that all together do.
 _BORROWED = 2
+# A list's price within this share of the export's is the same one.
+_SAME_PRICE = 0.01
 
 
 @dataclass(frozen=True)
 class Repricing:
-    """`prices` is a ladder for each series, and `downside` is that of `Search`."""
+    """`prices` is a ladder for each series. `orders` hold for those whose price `is_new`."""
 
     offers: Offers
     prices: Array
-    downside: Array
-    reasons: list[Notice]
+    is_new: Mask
+    gain: Array
+    gain_low: Array
+    notices: list[Notice]
+    orders: list[Orders]
+
+    @cached_property
+    def prediction(self) -> Prediction:
+        """Of the usual window, at the opening prices."""
+        factor, doubt = self.offers.effect_of(self.prices)
+        return self.offers.section.prediction.scaled(
+            np.where(self.is_new, factor, 1), np.where(self.is_new, doubt, 0)
+        )
 
     @classmethod
-    def best(cls, offers: Offers, asked: Asked) -> "Repricing":
-        search, reasons = Search(offers), list(offers.obstacles)
-        if offers.options.markdowns is None:
-            prices, (low, high) = search.best_price()[None], offers.bounds
-            message = "No price with that ending lies within max_price_change and those seen."
-            reasons.append(Notice(KEPT, message, low > high))
-        else:
-            prices, refusals = best_ladders(offers)
-            for message in sorted(set(refusals.values())):
-                groups = [group for group, own in refusals.items() if own == message]
-                reasons.append(Notice(KEPT, message, np.isin(offers.groups.member, groups)))
-        hoped = cls(offers, prices, search.downside(prices), reasons)
-        return hoped._where_it_gains(asked)
-
-    def _where_it_gains(self, asked: Asked) -> "Repricing":
-        offers = self.offers
-        before, after = (
-            offers.total(self.profits(orders))
-            for orders in (self.orders_before(asked), self.orders(asked))
-        )
-        is_small = after - before <= _SMALLEST_GAIN * np.abs(before)
-        is_unsure = after - before <= offers.total(self.downside)
-        reasons = [
-            *self.reasons,
-            Notice(KEPT, "No allowed price earns noticeably more.", is_small),
+    def best(cls, search: Search) -> "Repricing":
+        offers = search.offers
+        hoped, reasons = _best_prices(search)
+        gain, gain_low = search.gains(hoped)
+        margin = np.abs(offers.current - column(offers.section.items, "economics.cost"))
+        smallest = _SMALLEST_GAIN * offers.total(margin * offers.section.prediction.mean)
+        reasons += [
             Notice(
-                KEPT, "Another price may earn more, but the elasticity is too unsure.", is_unsure
+                KEPT, "No allowed price earns noticeably more.", ~(offers.total(gain) > smallest)
+            ),
+            Notice(
+                KEPT,
+                "Another price may earn more, but the elasticity is too unsure.",
+                offers.total(gain_low) <= 0,
             ),
         ]
-        is_kept = np.any([one.applies for one in reasons], axis=0)
-        prices = np.where(is_kept, offers.current, self.prices)
-        return Repricing(offers, prices, np.where(is_kept, 0, self.downside), reasons)
+        is_new = ~np.any([one.applies for one in reasons], axis=0)
+        prices = np.where(is_new, hoped, offers.current)
+        gains = (np.where(is_new, _shared(offers, one), 0) for one in (gain, gain_low))
+        orders = orders_of(search.decisions(prices), search.allotted) if is_new.any() else []
+        notices = [*reasons, *_notices(offers, prices, is_new)]
+        return cls(offers, prices, is_new, next(gains), next(gains), notices, orders)
 
-    @property
-    def _is_new(self) -> Mask:
-        return np.asarray(self.offers.can_move & (self.prices != self.offers.current).any(axis=0))
 
-    def _notices(self) -> list[Notice]:
-        offers, prices, (low, high) = self.offers, self.prices, self.offers.bounds
-        own_error = np.sqrt(offers.response.covariance[0, 0])
-        return [
-            *self.reasons,
-            Notice(
-                "elasticity_borrowed",
-                "Its own price seldom moved, so its elasticity comes mostly from other items.",
-                own_error > _BORROWED * offers.error,
-            ),
-            Notice(
-                "price_at_bound",
-                "max_price_change, or the range of past prices, holds the price back.",
-                self._is_new & (low < high) & ((prices[0] <= low) | (prices[0] >= high)),
-            ),
-            Notice(
-                "markdown_below_prices_seen",
-                "A markdown is below every price in the export, where demand is only a guess.",
-                (prices[-1] < prices[0]) & (prices[-1] < offers.seen[0]),
-            ),
-        ]
+def _best_prices(search: Search) -> tuple[Array, list[Notice]]:
+    """Also why some series have none."""
+    offers = search.offers
+    if offers.options.markdowns is None:
+        message = "No price with that ending lies within max_price_change and those seen."
+        has_none = Notice(KEPT, message, offers.bounds[0] > offers.bounds[1])
+        return search.best_price()[None], [*offers.obstacles, has_none]
+    prices, refusals = best_ladders(offers)
+    reasons = list(offers.obstacles)
+    for message in sorted(set(refusals.values())):
+        groups = [group for group, own in refusals.items() if own == message]
+        reasons.append(Notice(KEPT, message, np.isin(offers.groups.member, groups)))
+    return prices, reasons
 
-    @cached_property
-    def section(self) -> Section:
-        """At the opening prices."""
-        found = self.offers.section.scaled(*effect_of(self.offers, self.prices), "new_price")
-        return found.warned(self._notices())
 
-    @cached_property
-    def places(self) -> dict[Key, int]:
-        return {item.series.key: place for place, item in enumerate(self.offers.section.items)}
+def _shared(offers: Offers, gain: Array) -> Array:
+    """Stores share a price, so what one of them loses by it comes off what the others gain."""
+    won = np.maximum(gain, 0)
+    return won * divide(offers.total(gain), offers.total(won))
 
-    def orders(self, asked: Asked) -> list[Orders]:
-        found = []
-        for places, forecast in self.section.forecasts():
-            buyer = buyer_of(forecast, asked)
-            buyer = selling_at(buyer, self.offers, self.prices, self.offers.elasticity, places)
-            found += orders_of(forecast, buyer, asked)
-        return found
 
-    def orders_before(self, asked: Asked) -> list[Orders]:
-        """At the current prices."""
-        forecasts = (forecast for _, forecast in self.offers.section.forecasts())
-        return [own for one in forecasts for own in orders_of(one, buyer_of(one, asked), asked)]
-
-    def profits(self, orders: list[Orders]) -> Array:
-        found = np.zeros(len(self.places))
-        for one in orders:
-            places = [self.places[item.series.key] for item in one.items]
-            found[places] = one.figures["expected_profit"]
-        return found
+def _notices(offers: Offers, prices: Array, is_new: Mask) -> list[Notice]:
+    (low, high), own_error = offers.bounds, np.sqrt(offers.response.covariance[0, 0])
+    return [
+        Notice(
+            "elasticity_borrowed",
+            "Its own price seldom moved, so its elasticity comes mostly from other items.",
+            own_error > _BORROWED * offers.error,
+        ),
+        Notice(
+            "price_at_bound",
+            "max_price_change, or the range of past prices, holds the price back.",
+            is_new & (low < high) & ((prices[0] <= low) | (prices[0] >= high)),
+        ),
+        Notice(
+            "markdown_below_prices_seen",
+            "A markdown is below every price in the export, where demand is only a guess.",
+            (prices[-1] < prices[0]) & (prices[-1] < offers.seen[0]),
+        ),
+        Notice(
+            "price_differs",
+            "The item list's price differs from the export's, as it does with tax. They are taken "
+            "to be one price, and to move by the same share. Give a new price in future.",
+            np.abs(offers.listed_over_charged - 1) > _SAME_PRICE,
+        ),
+    ]

@@ -30,6 +30,8 @@ _WIDEST_PRICE = 4
 _ROOM_FOR_ERRORS = 8
 _MOST_LEVERAGE = 0.8
 _DECIMALS = 4
+# Over less than this share of a year, a yearly wave can take any shape, and so that of the prices.
+_SHORTEST_WAVE = 0.4
 _LEAST_VARIANCE = 1e-6
 
 
@@ -39,20 +41,19 @@ class PriceResponse:
 
     `estimate` has its item's elasticity, and the log effect of a promotion apart from its price.
     What the sales cannot tell has a vast variance in `covariance`. The prices are NaN where the
-    export gives none. `assumed` is the one that the forecast is for.
+    export gives none.
     """
 
     estimate: Array
     covariance: Array
     regular: Array
-    assumed: Array
     lowest: Array
     highest: Array
 
     @classmethod
     def unknown(cls, count: int) -> "PriceResponse":
         vague = np.eye(2)[..., None] * np.full(count, _VAGUE_SD**2)
-        return cls(np.zeros((2, count)), vague, *np.full((4, count), np.nan))
+        return cls(np.zeros((2, count)), vague, *np.full((3, count), np.nan))
 
     @classmethod
     def of(cls, forecaster: Forecaster) -> "PriceResponse":
@@ -64,7 +65,6 @@ class PriceResponse:
         cut = np.log(median_where(past, history.is_open & (past > 0)) / past)
         is_seen = history.is_open & (np.abs(cut) < np.log(_WIDEST_PRICE))
         estimate, covariance = _Regression(forecaster, np.where(is_seen, cut, 0), is_seen).solved()
-        coming = np.log(design.prices[panel.length + forecaster.offsets])
         seen = np.where(is_seen, past, np.nan)
         # A median can lie between two prices, where nothing was ever charged.
         from_regular = np.where(is_seen, np.abs(past - design.regular_price), np.inf)
@@ -72,7 +72,6 @@ class PriceResponse:
             estimate=estimate[panel.item].T,
             covariance=covariance[panel.item].T,
             regular=np.round(pick(seen, from_regular.argmin(axis=0)), _DECIMALS),
-            assumed=np.exp(total(coming) / len(coming)),
             lowest=np.fmin.reduce(seen),
             highest=np.fmax.reduce(seen),
         )
@@ -111,7 +110,10 @@ class _Regression:
         self.calendar, drivers = _calendar_and_drivers(forecaster)
         # The forecast has no season until it has seen a year, and then only a cautious one.
         angle = 2 * np.pi * np.arange(panel.length)[:, None] / panel.calendar.year
-        seasons = self.calendar, np.sin(angle), np.cos(angle)
+        waves = (np.sin(angle), np.cos(angle)) * (
+            panel.length >= _SHORTEST_WAVE * panel.calendar.year
+        )
+        seasons = self.calendar, *waves
         self.causes = np.stack(np.broadcast_arrays(cut, *drivers, *seasons))
         self.vague = np.eye(len(self.causes)) / _VAGUE_SD**2
 

@@ -1,16 +1,23 @@
-"""The best price or ladder for each group of series, and what it gains."""
+"""What other prices earn, by the plan's own orders, and the best price for each group of series."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
 from scipy import special
 
+from newsvendor.demand.curves import IsoelasticCurve
+from newsvendor.demand.cut import Demand
+from newsvendor.models.classic.season import Classic
+from newsvendor.models.markdowns.ladder import Ladder
 from newsvendor.models.shared.season import Lines
-from newsvendor.numeric import Array, pick, spread, stack
+from newsvendor.numeric import Array, Index, pick, spread, stack
+from newsvendor.planning.orders.budget import Allotted
 from newsvendor.planning.orders.buyer import Buyer
+from newsvendor.planning.orders.decide import decisions_of
+from newsvendor.planning.orders.orders import Asked, Decision
 from newsvendor.planning.prices.offers import Offers
-from newsvendor.planning.prices.seller import effect_of, selling_at
 from newsvendor.search.maximise import top_of_parabola
 
 _TRIALS = 5
@@ -19,22 +26,71 @@ _UNLUCKY = float(special.ndtri(0.9))
 
 
 @dataclass(frozen=True)
+class _LadderBuyer(Buyer):
+    """The forecast is of the demand at the opening price."""
+
+    prices: Array
+    elasticity: Array
+    cost_each: float
+
+    def _season(self, series: Index, demand: Demand) -> tuple[Classic | Ladder, Demand]:
+        prices, elasticity = self.prices[:, series], self.elasticity[series]
+        curve = IsoelasticCurve(demand.base, prices[0] ** elasticity, elasticity)
+        season = Ladder(curve, prices, self.season.salvage[series], self.cost_each + 0 * elasticity)
+        return season, curve.at(prices[-1])
+
+
+@dataclass(frozen=True)
 class Search:
+    """Over the series whose price can move. A list of prices is a ladder, the opening one first.
+
+    `allotted` is the most that each may order, at any price.
+    """
+
     offers: Offers
+    asked: Asked
+    allotted: Allotted | None
 
     @cached_property
-    def _buyer(self) -> Buyer:
-        section, level = self.offers.section, self.offers.options.service_level
-        economics = [one.as_one_season for one in section.items]
-        return Buyer.of(economics, section.prediction.is_whole, level)
+    def _at_current_prices(self) -> list[Decision]:
+        forecasts = self.offers.section.forecasts(only=self.offers.can_move)
+        return [own.for_prices() for one in forecasts for own in decisions_of(one, self.asked)]
 
-    def _figures(self, prices: Array) -> Lines:
-        offers = self.offers
-        prediction = offers.section.prediction.scaled(*effect_of(offers, prices))
-        return selling_at(self._buyer, offers, prices, offers.elasticity).decide(prediction)
+    def _places(self, decision: Decision) -> Index:
+        return self.offers.section.places_of(decision.forecast.items)
+
+    def decisions(
+        self, prices: Array, off: float = 0.0, orders: Array | None = None
+    ) -> Iterator[Decision]:
+        """See `Offers.effect_of`. The `orders` may be fixed."""
+        offers, markdowns = self.offers, self.offers.options.markdowns
+        elasticity = offers.elasticity + off * offers.error
+        factor, doubt = offers.effect_of(prices, off)
+        for decision in self._at_current_prices:
+            places, buyer = self._places(decision), decision.buyer
+            buyer = replace(buyer, season=replace(buyer.season, price=prices[0, places]))
+            if orders is not None:
+                buyer = replace(buyer, changes=orders[places])
+            if markdowns is not None and len(prices) > 1:
+                buyer = _LadderBuyer(
+                    **{field.name: getattr(buyer, field.name) for field in fields(Buyer)},
+                    prices=prices[:, places],
+                    elasticity=elasticity[places],
+                    cost_each=markdowns.cost_each,
+                )
+            forecast = decision.forecast.scaled(factor[places], doubt[places], "new_price", False)
+            yield replace(decision, forecast=forecast, buyer=buyer)
+
+    def earned(self, prices: Array, off: float = 0.0, orders: Array | None = None) -> Lines:
+        """As `Decision.earned` gives it, and 0 for the other series."""
+        found = {name: np.zeros(len(self.offers.current)) for name in ("earned", "quantity")}
+        for decision in self.decisions(prices, off, orders):
+            for name, values in decision.earned(self.allotted).items():
+                found[name][self._places(decision)] = values
+        return found
 
     def _total(self, price: Array) -> Array:
-        return self.offers.total(self._figures(price[None])["expected_profit"])
+        return self.offers.total(self.earned(price[None])["earned"])
 
     def best_price(self) -> Array:
         """The best of a few prices, and of those beside the top of a parabola through the best."""
@@ -51,18 +107,12 @@ class Search:
         profits = stack(profits, np.array(list(map(self._total, closer))))
         return pick(stack(trials, closer), profits.argmax(axis=0))
 
-    def downside(self, prices: Array) -> Array:
-        """What each profit loses if the elasticity is unluckily off, with the same order."""
-        offers, planned = self.offers, self._figures(prices)
-        profits = []
-        for off in (-_UNLUCKY, _UNLUCKY):
-            elasticity = offers.elasticity + off * offers.error
-            factor = np.where(offers.can_move, (prices[0] / offers.current) ** -elasticity, 1)
-            buyer = selling_at(self._buyer, offers, prices, elasticity).ordering(
-                planned["quantity"]
-            )
-            profits.append(
-                buyer.decide(offers.section.prediction.scaled(factor))["expected_profit"]
-            )
-        worse = np.where(offers.total(profits[0]) < offers.total(profits[1]), *profits)
-        return np.maximum(planned["expected_profit"] - worse, 0)
+    def gains(self, prices: Array) -> tuple[Array, Array]:
+        """Over the current prices; and with the same orders, if the elasticity is unluckily off."""
+        total, planned = self.offers.total, self.earned(prices)
+        before = self.earned(self.offers.current[None])["earned"]
+        lower, higher = (
+            self.earned(prices, off, planned["quantity"])["earned"] for off in (-_UNLUCKY, _UNLUCKY)
+        )
+        worse = np.minimum(np.where(total(lower) < total(higher), lower, higher), planned["earned"])
+        return planned["earned"] - before, worse - before

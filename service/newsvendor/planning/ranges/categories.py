@@ -3,13 +3,14 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from newsvendor.numeric import Array, gathered
 from newsvendor.planning.outlook.sections import Section
 from newsvendor.planning.ranges import switching
 from newsvendor.planning.ranges.past import Past, correlation
 from newsvendor.planning.shop.economics import Economics
-from newsvendor.planning.shop.items import Series
+from newsvendor.planning.shop.items import Item, Series
 from newsvendor_schemas.ranges import RangeOptions
 
 # Of shoppers who met an empty shelf, 45% bought another product there (Gruen et al., 2002).
@@ -22,8 +23,15 @@ class Candidate:
 
     panel: int
     place: int
-    series: Series
-    economics: Economics
+    item: Item
+
+    @property
+    def series(self) -> Series:
+        return self.item.series
+
+    @cached_property
+    def economics(self) -> Economics:
+        return self.item.as_one_season
 
     @property
     def address(self) -> tuple[int, int]:
@@ -95,9 +103,9 @@ def categories_of(panels: Sequence[Section]) -> list[Category]:
     found: dict[str, dict[str, list[Candidate]]] = defaultdict(lambda: defaultdict(list))
     for number, panel in enumerate(panels):
         for place, item in enumerate(panel.items):
-            series, money = item.series, item.as_one_season
+            series, money = item.series, item.economics
             if money.has_money and not money.error and panel.prediction.moments[0, place] > 0:
-                one = Candidate(number, place, series, money)
+                one = Candidate(number, place, item)
                 found[series.category or ""][series.store].append(one)
     return [
         Category(

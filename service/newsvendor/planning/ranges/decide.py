@@ -4,35 +4,48 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from newsvendor.catalog import substitution
 from newsvendor.forecasting.shape import Prediction
-from newsvendor.numeric import gathered
-from newsvendor.planning.orders.budget import Claim
-from newsvendor.planning.orders.decide import claims_in, within_budget
-from newsvendor.planning.orders.orders import Asked
+from newsvendor.numeric import Array, gathered
+from newsvendor.planning.orders.decide import PlainPlan
+from newsvendor.planning.orders.orders import Asked, Orders
 from newsvendor.planning.outlook.panels import NotOwn
 from newsvendor.planning.outlook.sections import Section, forecast_sections
 from newsvendor.planning.ranges.categories import Candidate, Category, Shoppers, categories_of
 from newsvendor.planning.ranges.display import Display
-from newsvendor.planning.ranges.orders import Decided, Ranged, ranged
+from newsvendor.planning.ranges.listing import Listing, earnings_of
+from newsvendor.planning.ranges.orders import Choice, Outcome
 from newsvendor.planning.ranges.past import Past
 from newsvendor.planning.shop.items import Items
 from newsvendor.planning.shop.shop import Shop
 from newsvendor.planning.shop.work import seconds_of
 from newsvendor.solving import solver
+from newsvendor.solving.inputs import column
 from newsvendor_schemas.ranges import RangeOptions
 
 # Beyond this width, a search of parts is several times faster and earns as much.
 _WIDEST, _PART = 40, 25
-_SECONDS_A_CATEGORY = 1
+_SECONDS_A_CATEGORY, _FORECASTS, _DECISIONS = 1, 2, 8
+
+
+@dataclass(frozen=True)
+class Decided:
+    """One part of a category's range in one store. Its `orders` may be those of other parts too."""
+
+    choice: Choice
+    orders: list[Orders]
+    profit: float
+    profit_listing_everything: float
 
 
 @dataclass(frozen=True)
 class Ranges:
-    """`by_store` has a category's range in one store, in the parts in which it was searched."""
+    """A series that is in no range has one of the `plain` plan's orders."""
 
-    sections: list[Ranged]
     by_store: list[tuple[Category, list[Decided]]]
+    plain: list[Orders]
 
 
 def _part_count(width: int) -> int:
@@ -58,7 +71,15 @@ def _displays(
         own = ranked[part::count]
         room = None if most is None else len(range(part, most, count))
         prediction = gathered(predictions, (one.address for one in own))
-        yield Display(own, prediction, shoppers, room, options.service_level)
+        yield Display(
+            own,
+            prediction,
+            shoppers,
+            room,
+            options.service_level,
+            options.max_cover,
+            options.periods,
+        )
 
 
 def _seconds(plan: float, categories: Sequence[Category], pasts: Sequence[Past]) -> float:
@@ -76,7 +97,7 @@ def decide_ranges(shop: Shop, items: Items, options: RangeOptions) -> Ranges:
         found = forecast_sections(shop, items, "history" in options.include, Past.of, switchers)
         return found, [one.usual.studied for one in found if one.usual.studied]
 
-    workers, seconds = items.sold.workers, seconds_of(shop, items, options)
+    workers, seconds = items.sold.workers, seconds_of(shop, items, options, _FORECASTS, _DECISIONS)
     solver.check_work(seconds, workers.work_limit)
     sections, pasts = forecast({})
     categories = categories_of(sections)
@@ -91,20 +112,57 @@ def decide_ranges(shop: Shop, items: Items, options: RangeOptions) -> Ranges:
         categories = [
             replace(one, estimate=estimates.get(one.name)) for one in categories_of(sections)
         ]
-    predictions, places, by_store = [one.prediction for one in sections], [], []
+    predictions, places = [one.prediction for one in sections], []
     for category in categories:
         shoppers = category.shoppers(pasts, options)
-        places += [(category, store, shoppers) for store in category.stores]
-    for category, store, shoppers in workers.progress(places, len(places)):
-        displays = _displays(store, shoppers, predictions, options)
-        by_store.append((category, [Decided(one, *one.decide()) for one in displays]))
+        places += [
+            (category, list(_displays(store, shoppers, predictions, options)))
+            for store in category.stores
+        ]
+    asked, displays = (
+        Asked.of(options, shop.timeline),
+        [one for _, parts in places for one in parts],
+    )
+    earnings = _earnings(sections, displays, asked)
+    choices = [_choices(one, earnings) for one in workers.progress(displays, len(displays))]
+    plain = PlainPlan.of(sections, asked, options.budget)
+    best, everything = (
+        Outcome.of([one[side] for one in choices], sections, asked, plain) for side in (0, 1)
+    )
+    decided = (_better(best, everything, number) for number in range(len(displays)))
+    return Ranges(
+        [(category, [next(decided) for _ in parts]) for category, parts in places], plain.orders
+    )
 
-    def orders(asked: Asked) -> list[Ranged]:
-        return ranged(sections, [one for _, parts in by_store for one in parts], asked)
 
-    def claimed(asked: Asked) -> list[Claim]:
-        return claims_in(own for one in orders(asked) for own in one.orders)
+def _earnings(
+    sections: Sequence[Section], displays: Sequence[Display], asked: Asked
+) -> list[Array]:
+    is_candidate = [np.zeros(len(one.items), dtype=bool) for one in sections]
+    for one in (one for display in displays for one in display.candidates):
+        is_candidate[one.panel][one.place] = True
+    return [earnings_of(one, own, asked) for one, own in zip(sections, is_candidate, strict=True)]
 
-    asked = within_budget(Asked.of(options, shop.timeline), options.budget, claimed)
-    by_store = [(own, [one.within(asked, sections) for one in parts]) for own, parts in by_store]
-    return Ranges(orders(asked), by_store)
+
+def _choices(display: Display, earnings: Sequence[Array]) -> tuple[Choice, Choice]:
+    """The best range, and that of everything."""
+    listing = Listing(
+        earnings=np.column_stack([earnings[one.panel][:, one.place] for one in display.candidates]),
+        listing_cost=column(display.candidates, "economics.figures.listing_cost"),
+        demand=display.prediction.moments[0],
+        lost_if_unlisted=display.shoppers.lost_if_unlisted,
+        max_products=display.max_products,
+    )
+    listed = listing.best()
+    if not display.counts_sell_outs:
+        return Choice(display, listing, listed), Choice(display, listing, np.ones_like(listed))
+    best, everything = (Choice(display, listing, one.listed, one) for one in display.decide(listed))
+    return best, everything
+
+
+def _better(best: Outcome, everything: Outcome, number: int) -> Decided:
+    """A budget, or demand beyond the search's grid, can turn its lead into a loss."""
+    profit = everything.profits[number]
+    is_better = best.profits[number] > profit or not best.choices[number].listing.allows_everything
+    chosen = best if is_better else everything
+    return Decided(chosen.choices[number], chosen.orders, chosen.profits[number], profit)

@@ -1,28 +1,33 @@
-"""One range, by the substitution model: which items to list, and what each order then does."""
+"""One range, by the substitution model: for seasons whose shoppers switch at a sell-out."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from operator import attrgetter
 
 import numpy as np
 
 from newsvendor.catalog.substitution import market_of
 from newsvendor.forecasting.shape import Prediction
-from newsvendor.models.shared.season import Lines, add_up
+from newsvendor.models.shared.season import Lines
 from newsvendor.models.substitution.market import Market
 from newsvendor.models.substitution.search import Planner
 from newsvendor.numeric import Array, Mask, divide
 from newsvendor.ordering.best import nearest_order
-from newsvendor.planning.orders.buyer import Buyer, without_bounds
+from newsvendor.planning.orders.buyer import Buyer
+from newsvendor.planning.orders.choosing import STAGES
 from newsvendor.planning.ranges.categories import Candidate, Shoppers
 from newsvendor.solving import assortment
 from newsvendor.solving.entry import Json
 from newsvendor.solving.forecasts import demand_of
+from newsvendor.solving.inputs import column
 from newsvendor.solving.parsing import validate
 from newsvendor_schemas.substitution import SubstitutionRequest
 
 # The model has no max_quantity, so a leftover must lose at least this share of the price.
 _SMALLEST_LOSS = 1e-3
+# Switchers raise what a service level takes. Each round adds this share of an sd, or a pack.
+_MOST_ROUNDS, _SDS_A_ROUND = 12, 0.12
 
 
 def _product(one: Candidate, prediction: Prediction, at: int) -> Json:
@@ -43,7 +48,7 @@ def _product(one: Candidate, prediction: Prediction, at: int) -> Json:
 
 @dataclass(frozen=True)
 class Stocked:
-    """A range and its orders. `profit` counts stock on hand at its cost."""
+    """A range and its orders. The figures are before listing costs, and `profit` after them."""
 
     listed: Mask
     figures: Lines
@@ -59,6 +64,8 @@ class Display:
     shoppers: Shoppers
     max_products: int | None
     service_level: float | None
+    max_cover: float | None
+    periods: int
 
     @cached_property
     def request(self) -> Json:
@@ -71,62 +78,92 @@ class Display:
     def valid_request(self) -> SubstitutionRequest:
         return validate(SubstitutionRequest, self.request)
 
+    @property
+    def counts_sell_outs(self) -> bool:
+        """Other goods are seldom let run out, or have no one total for the model to work on."""
+        is_one_total = all(one.item.supply.window.form == "total" for one in self.candidates)
+        return is_one_total and self.shoppers.lost_if_sold_out < 1 < len(self.candidates)
+
     @cached_property
     def _buyer(self) -> Buyer:
-        economics = [one.economics for one in self.candidates]
-        return Buyer.of(economics, self.prediction.is_whole, self.service_level)
+        economics = [one.economics.changed(shortage_penalty=0.0) for one in self.candidates]
+        return Buyer.of(economics, self.prediction.is_whole, self.service_level, self.max_cover)
 
-    def decide(self) -> tuple[Stocked, Stocked]:
-        """The best range, and that of everything."""
-        market = market_of(self.valid_request)
+    def decide(self, by_own_orders: Mask) -> tuple[Stocked, Stocked]:
+        """The best range, and that of everything.
+
+        The model does not know the order terms or the service level. So its ranges are only
+        tried, beside the one that was chosen `by_own_orders`.
+        """
+        market, everything = market_of(self.valid_request), np.ones(len(self.candidates), bool)
         planner = Planner(market, assortment.rules_of(self.valid_request))
         listed, stock, _ = planner.decide("joint")
-        best = self._ordered(market, listed, stock)
-        if listed.all():
-            return best, best
-        everything = self._ordered(market, *planner.decide("none")[:2])
-        has_room = self.max_products is None or self.max_products >= len(listed)
-        # The order terms, which the search does not know, can turn its lead into a loss.
-        return everything if has_room and everything.profit > best.profit else best, everything
+        trials: list[tuple[Mask, Array | None]] = [(listed, stock), (everything, None)]
+        if not by_own_orders.all():
+            trials.append((by_own_orders, None))
+        if not listed.all():
+            trials.append(planner.decide("none")[:2])
+        tried = [self._ordered(market, *one) for one in trials]
+        most = len(everything) if self.max_products is None else self.max_products
+        allowed = (one for one in tried if one.listed.sum() <= most)
+        whole = (one for one in tried if one.listed.all())
+        return max(allowed, key=attrgetter("profit")), max(whole, key=attrgetter("profit"))
 
-    def _ordered(self, market: Market, listed: Mask, stock: Array) -> Stocked:
-        """With the orders that come nearest to the model's stock, and meet the service level."""
-        buyer, terms, floor = self._buyer, self._buyer.terms, np.empty(len(listed))
-        for series, demand in self.prediction.scaled(market.growth(listed)).demands():
-            floor[series] = buyer.least_stock(demand)
-        (reaching,) = terms.tiers(floor)
-        least = reaching.least * (floor > terms.on_hand)
-        wanted = np.maximum(stock, floor)
-        orders = (
-            np.maximum(nearest_order(wanted, one), least) * listed
-            for one in (terms, without_bounds(terms) or terms)
-        )
-        return self._scored(market, listed, *orders)
+    def _ordered(self, market: Market, listed: Mask, stock: Array | None) -> Stocked:
+        """With the orders nearest to the model's `stock`, or else each item's own best."""
+        buyer, terms = self._buyer, self._buyer.terms
+        reaching = self.prediction.scaled(market.growth(listed))
+        own, most, floor = buyer.decide(reaching, self.periods), *np.empty((2, len(listed)))
+        for one in buyer.totals(reaching, self.periods):
+            most[one.series] = np.minimum(one.terms.max_quantity, one.limits.cover)
+            floor[one.series] = one.limits.floor
+        free, bounded = (replace(terms, max_quantity=one) for one in (np.inf + most, most))
+        wanted = own["service_level"] if stock is None else nearest_order(stock, free)
+        assert terms.pack_size is not None
+        step = np.maximum(_SDS_A_ROUND * reaching.moments[1], terms.pack_size)
+        for _ in range(_MOST_ROUNDS):
+            (tier,) = free.tiers(floor)
+            wanted = np.maximum(wanted, tier.least * (floor > terms.on_hand)) * listed
+            quantity = nearest_order(terms.on_hand + wanted, bounded)
+            found = self._scored(market, listed, quantity, wanted, quantity)
+            is_short = listed & (found.figures["in_stock_probability"] < buyer.service_level)
+            if not (is_short & (quantity >= wanted)).any():
+                break
+            floor = np.where(is_short, terms.on_hand + wanted + step, floor)
+        return found
 
     def with_orders(self, stocked: Stocked, quantity: Array) -> Stocked:
-        if np.array_equal(quantity, stocked.figures["quantity"]):
-            return stocked
-        unbounded = stocked.figures["unbounded_quantity"]
-        return self._scored(market_of(self.valid_request), stocked.listed, quantity, unbounded)
+        """That a budget allows."""
+        wanted, bounded = stocked.figures["free"], stocked.figures["max_cover"]
+        return self._scored(
+            market_of(self.valid_request), stocked.listed, quantity, wanted, bounded
+        )
 
-    def _scored(self, market: Market, listed: Mask, quantity: Array, unbounded: Array) -> Stocked:
+    def _scored(
+        self, market: Market, listed: Mask, quantity: Array, wanted: Array, bounded: Array
+    ) -> Stocked:
         season, terms = self._buyer.season, self._buyer.terms
-        chosen = market.report(listed, (terms.on_hand + quantity) * listed, True).chosen
-        products = replace(chosen.products, salvage=season.salvage)
-        unpaid = terms.fixed_cost * (listed & (quantity == 0))
-        profits = add_up(replace(chosen, products=products).money) + unpaid
+        stock = terms.on_hand + quantity
+        chosen = market.report(listed, stock * listed, True).chosen
+        # As in every plan, stock on hand is already paid for.
+        profits = (
+            season.price * chosen.sold
+            + season.salvage * (stock - chosen.sold)
+            - terms.cost(quantity)
+        )
+        within_terms = np.maximum(np.where(wanted > terms.max_quantity, bounded, wanted), bounded)
+        stages = wanted, wanted, within_terms, bounded, quantity, quantity
         mean, sd = self.prediction.moments
         figures = {
+            **dict(zip(STAGES, stages, strict=True)),
             "quantity": quantity,
-            "unbounded_quantity": unbounded,
-            # As in every plan, stock on hand is already paid for.
-            "expected_profit": profits
-            + terms.on_hand * np.where(listed, products.cost, season.salvage),
+            "expected_profit": profits,
             "expected_demand": chosen.demand,
             "demand_sd": sd * chosen.demand / mean,
             "expected_sales": chosen.sold,
-            "expected_leftover": terms.on_hand + quantity - chosen.sold,
+            "expected_leftover": stock - chosen.sold,
             "in_stock_probability": chosen.in_stock * listed,
             "fill_rate": np.minimum(divide(chosen.sold, chosen.demand), 1),
         }
-        return Stocked(listed, figures, float(profits.sum()))
+        listing_cost = column(self.candidates, "economics.figures.listing_cost") @ listed
+        return Stocked(listed, figures, float(profits.sum() - listing_cost))

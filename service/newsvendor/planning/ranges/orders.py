@@ -1,109 +1,189 @@
-"""From the ranges back to an order for each series."""
+"""From a choice for each range to an order for each series, and what each range then earns."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import compress
 
 import numpy as np
 
-from newsvendor.models.shared.season import Notice
-from newsvendor.numeric import divide, take
-from newsvendor.planning.orders import seasons
-from newsvendor.planning.orders.decide import buyer_of, orders_of
-from newsvendor.planning.orders.orders import Asked, Orders
+from newsvendor.errors import InfeasibleError
+from newsvendor.models.shared.season import Lines
+from newsvendor.numeric import Array, Mask
+from newsvendor.planning.orders.budget import Allotted, Worths, share_out
+from newsvendor.planning.orders.decide import PlainPlan, decisions_of, worths_of
+from newsvendor.planning.orders.orders import Asked, Decision, Orders
+from newsvendor.planning.orders.seasons import Seasons
 from newsvendor.planning.outlook.sections import Section
 from newsvendor.planning.ranges.display import Display, Stocked
-from newsvendor.planning.shop.items import Key
-from newsvendor.planning.shop.supply import Supply
+from newsvendor.planning.ranges.listing import Listing
+from newsvendor.planning.shop.items import Item, Key
+from newsvendor.solving.inputs import column
 
 
 @dataclass(frozen=True)
-class Decided:
+class Choice:
+    """The `listed` items of one range. It is `stocked` where orders count on sell-outs too."""
+
     display: Display
-    best: Stocked
-    everything: Stocked
+    listing: Listing
+    listed: Mask
+    stocked: Stocked | None = None
 
-    def within(self, asked: Asked, sections: Sequence[Section]) -> "Decided":
-        """With the orders that a budget allots. A reorder's share is not for the model's season."""
-        items = [sections[one.panel].items[one.place] for one in self.display.candidates]
-        if (shares := asked.shares_of(items)) is None:
-            return self
-        is_one_total = [item.supply.window.form == "total" for item in items]
-        quantity = np.where(is_one_total, shares, self.best.figures["quantity"])
-        return replace(self, best=self.display.with_orders(self.best, quantity))
+    @property
+    def items(self) -> list[Item]:
+        return [one.item for one in self.display.candidates]
+
+    def growths(self) -> Array:
+        """Lasting stock is sold off, and its shoppers move only as it runs out."""
+        if self.stocked:
+            return self.stocked.figures["expected_demand"] / self.listing.demand
+        served = np.array(list(map(_served_from_stock, self.items, self.listing.demand)))
+        return np.where(self.listed, self.listing.growth(self.listed, 1 - served), served)
+
+
+def _served_from_stock(item: Item, demand: float) -> float:
+    """The share of the demand from an order's arrival until the next."""
+    if item.supply.goods != "lasting":
+        return 0.0
+    timing, stock = (
+        item.supply.schedule.timing,
+        item.economics.figures.on_hand + item.supply.on_order,
+    )
+    return float(np.clip(stock / demand - timing.lead_time / timing.review_period, 0, 1))
 
 
 @dataclass(frozen=True)
-class Ranged:
-    """One section's orders, and the ranges that its series are in."""
+class Outcome:
+    """The orders of every series, and the profit of each range; minus infinity if it cannot be."""
 
+    choices: Sequence[Choice]
     orders: list[Orders]
-    listed: set[Key]
-    own_demand: dict[Key, float]
-    displays: dict[Key, Display]
+    profits: list[float]
+
+    @classmethod
+    def of(
+        cls, choices: Sequence[Choice], sections: Sequence[Section], asked: Asked, plain: PlainPlan
+    ) -> "Outcome":
+        """Each range keeps the money that the plain plan gives its items."""
+        decisions = [
+            own
+            for section in _changed(sections, choices)
+            for one in section.forecasts()
+            for own in decisions_of(one, asked)
+        ]
+        allotted, unaffordable = plain.allotted, set()
+        if plain.allotted is not None:
+            decisions = [replace(one).kept() for one in decisions]
+            worths, allotted = Worths.join(worths_of(decisions)), dict(plain.allotted)
+            choices = list(choices)
+            for number, choice in enumerate(choices):
+                try:
+                    choices[number] = _within(choice, worths, allotted, plain.stretch)
+                except InfeasibleError:
+                    unaffordable.add(number)
+        stocked = {
+            item.series.key: (one.stocked, at)
+            for one in choices
+            if one.stocked
+            for at, item in enumerate(one.items)
+        }
+        listing_costs = {
+            item.series.key: cost
+            for one in choices
+            for item, cost in zip(one.items, one.listing.listing_cost * one.listed, strict=True)
+            if item.supply.goods != "lasting"
+        }
+        orders = [_orders(replace(one), allotted, stocked, listing_costs) for one in decisions]
+        earned = {
+            item.series.key: profit
+            for one in orders
+            for item, profit in zip(one.items, one.figures["expected_profit"], strict=True)
+        }
+        profits = [
+            -math.inf if at in unaffordable else _profit(one, earned)
+            for at, one in enumerate(choices)
+        ]
+        return cls(choices, orders, profits)
 
 
-def ranged(sections: Sequence[Section], decided: Sequence[Decided], asked: Asked) -> list[Ranged]:
-    members: list[dict[int, tuple[Decided, int]]] = [{} for _ in sections]
-    for one in decided:
-        for at, candidate in enumerate(one.display.candidates):
-            members[candidate.panel][candidate.place] = one, at
-    return [_of_section(one, own, asked) for one, own in zip(sections, members, strict=True)]
+def _changed(sections: Sequence[Section], choices: Sequence[Choice]) -> list[Section]:
+    """With the demand that reaches each series, and no order for one that is unlisted."""
+    growths, items = (
+        [np.ones(len(one.items)) for one in sections],
+        [list(one.items) for one in sections],
+    )
+    for choice in choices:
+        for one, growth, is_listed in zip(
+            choice.display.candidates, choice.growths(), choice.listed, strict=True
+        ):
+            growths[one.panel][one.place] = growth
+            items[one.panel][one.place] = replace(one.item, is_listed=bool(is_listed))
+    return [
+        section.with_items(own).scaled(growth, "range")
+        for section, own, growth in zip(sections, items, growths, strict=True)
+    ]
 
 
-def _of_section(section: Section, members: dict[int, tuple[Decided, int]], asked: Asked) -> Ranged:
-    """A series that is in no range is ordered as in a plain plan."""
-    items, mean = section.items, section.prediction.moments[0]
-    buyer = buyer_of(section.usual, asked).ordering(asked.shares_of(items))
-    figures, listed = buyer.decide(section.prediction), mean > 0
-    for place, (one, at) in members.items():
-        listed[place] = one.best.listed[at]
-        for name, values in one.best.figures.items():
+def _within(choice: Choice, worths: Worths, allotted: Allotted, stretch: float) -> Choice:
+    """Share out the money of a range's items among those that are listed, in `allotted`."""
+    if choice.listed.all() and not choice.stocked:
+        return choice
+    items = choice.items
+    deliveries = [(item, key) for item in items for key in item.deliveries]
+    money = stretch * math.fsum(
+        allotted.get(key, 0) * item.economics.cost for item, key in deliveries
+    )
+    keys, costs = [key for _, key in deliveries], column(items, "economics.cost")
+    if choice.stocked and choice.stocked.figures["quantity"] @ costs <= money:
+        return choice
+    try:
+        allotted |= dict.fromkeys(keys, 0.0) | share_out([worths.of_keys(keys)], money)
+    except InfeasibleError:
+        # Switchers raise what the service level takes. The plain plan's orders are still possible.
+        if not choice.listed.all():
+            raise
+    if not choice.stocked:
+        return choice
+    quantity = np.array([allotted.get(key, 0.0) for key in keys])
+    return replace(choice, stocked=choice.display.with_orders(choice.stocked, quantity))
+
+
+def _orders(
+    decision: Decision,
+    allotted: Allotted | None,
+    stocked: dict[Key, tuple[Stocked, int]],
+    listing_costs: dict[Key, float],
+) -> Orders:
+    keys = [item.series.key for item in decision.forecast.items]
+    members = {place: stocked[key] for place, key in enumerate(keys) if key in stocked}
+    if members and isinstance(decision, Seasons):
+        found = decision.with_figures(_as_stocked(decision, allotted, members))
+    else:
+        found = decision.orders(allotted)
+    profit = found.figures["expected_profit"] - [listing_costs.get(key, 0.0) for key in keys]
+    return replace(found, figures=found.figures | {"expected_profit": profit})
+
+
+def _as_stocked(
+    decision: Seasons, allotted: Allotted | None, members: dict[int, tuple[Stocked, int]]
+) -> Lines:
+    """With the quantities and the figures that the substitution model gave."""
+    changes = decision.buyer.changes.copy()
+    for place, (own, at) in members.items():
+        changes[place] = own.figures["quantity"][at]
+    figures = replace(decision, buyer=replace(decision.buyer, changes=changes)).figures(allotted)
+    for place, (own, at) in members.items():
+        for name, values in own.figures.items():
             figures[name][place] = values[at]
-    is_member = np.isin(np.arange(len(mean)), list(members))
-    is_dropped = is_member & ~listed
-    # A reorder's range was chosen as if its shelf were empty.
-    figures["expected_leftover"] = np.where(
-        is_dropped, buyer.terms.on_hand, figures["expected_leftover"]
-    )
-    notices = [
-        Notice(
-            "range_not_decided",
-            "It needs a price and a cost, so it stays listed.",
-            listed & ~is_member,
-        ),
-        Notice(
-            "unlisted_with_stock",
-            "It is not worth buying again. Its stock counts as left over, though some may sell.",
-            is_dropped & (buyer.terms.on_hand > 0),
-        ),
-        Notice(
-            "shortage_penalty_ignored",
-            "A range counts the shoppers who leave or switch instead.",
-            is_member & (np.asarray(buyer.season.shortage_penalty) > 0),
-        ),
-    ]
-    growth, usual = (
-        np.where(is_member, divide(figures["expected_demand"], mean), 1.0),
-        section.usual.window,
-    )
-    kept = [
-        replace(item, supply=Supply(item.supply.schedule, usual)) if drops else item
-        for item, drops in zip(items, is_dropped, strict=True)
-    ]
-    orders = []
-    for places, forecast in (
-        section.scaled(growth, 0 * growth, "range").warned(notices).with_items(kept).forecasts()
-    ):
-        if forecast.window == usual:
-            own = take(figures, places)
-            orders.append(seasons.with_figures(forecast, buyer.of_some(places), own, asked))
-        else:
-            orders += orders_of(forecast, buyer_of(forecast, asked), asked)
-    keys = [item.series.key for item in items]
-    return Ranged(
-        orders,
-        listed=set(compress(keys, listed)),
-        own_demand=dict(zip(keys, mean.tolist(), strict=True)),
-        displays={keys[place]: one.display for place, (one, _) in members.items()},
-    )
+    return figures
+
+
+def _profit(choice: Choice, earned: dict[Key, float]) -> float:
+    """With stock on hand at its cost, listed or not. Lasting goods count a usual cycle instead."""
+    usual, found = choice.listing.profits(choice.listed), []
+    for item, in_a_cycle in zip(choice.items, usual.tolist(), strict=True):
+        owned = item.to_order.figures.on_hand * item.economics.cost
+        found.append(
+            in_a_cycle if item.supply.goods == "lasting" else earned[item.series.key] - owned
+        )
+    return math.fsum(found)

@@ -10,6 +10,7 @@ from newsvendor.planning.backtest.seasons import RULES
 from newsvendor.planning.report import purchase_orders
 from newsvendor.planning.report.results import (
     CHANGE_FIGURES,
+    COVER_FIGURES,
     FIGURES,
     STOCK_FIGURES,
     has_stock_figures,
@@ -19,7 +20,7 @@ from newsvendor.solving.entry import Json
 from newsvendor.solving.table import describe
 from newsvendor.tables import writing
 from newsvendor.tables.writing import Table
-from newsvendor_schemas.files import PlanOptions
+from newsvendor_schemas.files import PlanOptions, Reasons
 
 _LONGEST_HEADERS = 80
 # The columns of prices and of ranges, and whether each holds numbers.
@@ -42,9 +43,8 @@ _DECIDED = {
 class Layout:
     """Which columns a table of orders has.
 
-    For programs that read columns by position, the name comes last unless `leads_with_name`, and
-    those of reorders, the supplier, changes and goods come after it. Prices and ranges lead with
-    what is `decided`.
+    For programs that read columns by position, the name follows `error` unless `leads_with_name`,
+    and newer columns follow that. Prices and ranges lead with what is `decided`.
     """
 
     has_backtest: bool
@@ -54,6 +54,7 @@ class Layout:
     decided: tuple[str, ...] = ()
     has_changes: bool = False
     has_deliveries: bool = False
+    has_cover: bool = False
 
     @classmethod
     def of(cls, plan: Json, kind: str) -> "Layout":
@@ -67,6 +68,7 @@ class Layout:
             decided=tuple(name for name in decided if name != "category" or "listed" in decided),
             has_changes=any("suggested_quantity" in one for one in results),
             has_deliveries=any("deliveries" in one for one in results),
+            has_cover=any("reasons" in one for one in results),
         )
 
     @classmethod
@@ -78,6 +80,7 @@ class Layout:
             has_suppliers=any(one.economics.figures.supplier for one in items),
             has_changes=bool(options.changes),
             has_deliveries=any(one.supply.goods == "fresh" for one in items),
+            has_cover=any(one.supply.goods == "lasting" for one in items),
         )
 
 
@@ -94,14 +97,20 @@ def orders_table(results: Sequence[Json], faults: Sequence[Json], layout: Layout
     names += ["supplier"] * layout.has_suppliers
     if layout.has_changes:
         names, figures = [*names, *CHANGE_FIGURES], [*figures, *CHANGE_FIGURES]
-    names += ["goods", *["deliveries"] * layout.has_deliveries]
+    names += ["goods", *["deliveries"] * layout.has_deliveries, "order_gain"]
+    figures.append("order_gain")
+    if layout.has_cover:
+        lines = [f"reasons.{name}" for name in Reasons.model_fields]
+        more = ["on_hand", "on_order", "recent_sales", "unit_cost", *COVER_FIGURES]
+        names, figures = [*names, *more, "runs_out", "last_sold", *lines], [*figures, *more, *lines]
 
     def cells(result: Json) -> Json:
         tested = {f"backtest.{rule}": profit for rule, profit in result.get("backtest", {}).items()}
         ladder = "; ".join(f"{price:.10g}" for price in result.get("prices") or ()) or None
         days = "; ".join(map("{date}: {quantity:.10g}".format_map, result.get("deliveries", ())))
         texts = {"warnings": describe(result["warnings"]), "prices": ladder}
-        return result | tested | texts | {"deliveries": days or None}
+        why = {f"reasons.{name}": units for name, units in result.get("reasons", {}).items()}
+        return result | tested | why | texts | {"deliveries": days or None}
 
     errors = [{"error": "Row {row} of {file}: {message}".format(**fault)} for fault in faults]
     rows = [list(map(row.get, names)) for row in (*map(cells, results), *errors)]

@@ -1,17 +1,18 @@
 """What a priced order says beyond a plain one."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
 from newsvendor.drivers import PRICE, PROMOTION
-from newsvendor.planning.prices.decide import Priced
+from newsvendor.planning.prices.decide import Prices
 from newsvendor.planning.prices.ladders import curve_through
 from newsvendor.planning.prices.repricing import Repricing
 from newsvendor.planning.report.requests import order_terms
 from newsvendor.planning.report.response import Report
-from newsvendor.planning.report.results import results_of
+from newsvendor.planning.report.results import by_key
+from newsvendor.planning.shop.items import Key
 from newsvendor.solving import outputs
 from newsvendor.solving.entry import Json
 from newsvendor.solving.forecasts import demand_of
@@ -20,8 +21,9 @@ from newsvendor_schemas.prices import PricesOptions
 _NO_PRICE = dict.fromkeys(("price", "current_price", "elasticity", "elasticity_standard_error"))
 
 
-def report_prices(report: Report, priced: Sequence[Priced], options: PricesOptions) -> Json:
-    results = [result for one in priced for result in _results(one, options)]
+def report_prices(report: Report, prices: Prices, options: PricesOptions) -> Json:
+    plain = by_key(prices.plain, options)
+    results = [result for one in prices.repricings for result in _results(one, plain, options)]
     found = report.of_results(results)
 
     def total(name: str) -> float:
@@ -78,12 +80,18 @@ def _known(value: float) -> float | None:
 
 def _request(repricing: Repricing, at: int, result: Json) -> Json:
     """The order is fixed in it where something that the model does not know has set it."""
-    options, prediction = repricing.offers.options, repricing.section.prediction
-    own = repricing.section.items[at]
+    options, prediction = repricing.offers.options, repricing.prediction
+    own = repricing.offers.section.items[at]
     economics, is_one_total = own.as_one_season, own.supply.window.form == "total"
     item, noise, size = economics.figures, demand_of(prediction, at), prediction.mean[at] or 1.0
     order = order_terms(item, bool(prediction.is_whole[at]))
-    is_set_otherwise = options.service_level or options.budget is not None or item.shortage_penalty
+    is_set_otherwise = (
+        options.service_level
+        or options.budget is not None
+        or item.shortage_penalty
+        or options.max_cover
+        or item.max_cover
+    )
     if is_set_otherwise and is_one_total:
         order["quantity"] = result["quantity"]
     found = {
@@ -106,24 +114,31 @@ def _request(repricing: Repricing, at: int, result: Json) -> Json:
     return found | {"salvage": item.salvage, "markdowns": scheme}
 
 
-def _results(priced: Priced, options: PricesOptions) -> Iterator[Json]:
-    for orders in priced.orders:
-        for item, result in zip(orders.items, results_of(orders, options, {}), strict=True):
-            at = priced.repricing.places[item.series.key]
-            yield result | _NO_PRICE if result["error"] else _with_price(result, priced, at)
+def _results(
+    repricing: Repricing, plain: dict[Key, Json], options: PricesOptions
+) -> Iterator[Json]:
+    items, new = repricing.offers.section.items, by_key(repricing.orders, options)
+    for at, (item, more) in enumerate(
+        zip(items, outputs.warnings(repricing.notices, len(items)), strict=True)
+    ):
+        result = (new if repricing.is_new[at] else plain)[item.series.key]
+        if result["error"]:
+            yield result | _NO_PRICE
+        else:
+            yield _with_price(result | {"warnings": more + result["warnings"]}, repricing, at)
 
 
-def _with_price(result: Json, priced: Priced, at: int) -> Json:
-    repricing, offers = priced.repricing, priced.repricing.offers
-    ladder = list(dict.fromkeys(repricing.prices[:, at].tolist()))
+def _with_price(result: Json, repricing: Repricing, at: int) -> Json:
+    offers, profit = repricing.offers, result["expected_profit"]
+    ladder, gain = list(dict.fromkeys(repricing.prices[:, at].tolist())), float(repricing.gain[at])
     result |= {
         "price": _known(ladder[0]),
         "current_price": _known(offers.current[at]),
         "elasticity": _known(offers.elasticity[at]),
         "elasticity_standard_error": _known(offers.error[at]),
-        **_gains(
-            result["expected_profit"], float(priced.profit_before[at]), repricing.downside[at]
-        ),
+        "profit_at_current_price": None if profit is None else profit - gain,
+        "gain": None if profit is None else gain,
+        "gain_low": None if profit is None else min(float(repricing.gain_low[at]), gain),
     }
     if offers.options.markdowns is not None:
         result["prices"] = ladder if result["price"] else None
@@ -131,10 +146,3 @@ def _with_price(result: Json, priced: Priced, at: int) -> Json:
         result["request"] = _request(repricing, at, result)
         result["request_model"] = "markdowns" if offers.options.markdowns else "pricing"
     return result
-
-
-def _gains(profit: float | None, before: float, downside: float) -> Json:
-    if profit is None:
-        return dict.fromkeys(("profit_at_current_price", "gain", "gain_low"))
-    gain = profit - before
-    return {"profit_at_current_price": before, "gain": gain, "gain_low": gain - float(downside)}

@@ -67,27 +67,19 @@ def _period_demand(mean: float, variance: float, is_whole: bool) -> Json:
 
 
 def _of_reorder(item: Item, drawn: Drawn, at: int, service_level: float | None) -> Json:
-    """The model's periods are independent, so each is widened until their total is as unsure as
-    the plan's. Its order is then near the plan's, but need not equal it.
-    """
+    """Its order is near the plan's, but need not equal it."""
     timing, is_whole = item.supply.schedule.timing, bool(drawn.is_whole[at])
-    means, variances, due = drawn.means[:, at], drawn.variances[:, at], drawn.due[:, at]
-    widening = drawn.variance_until_the_end[at] / (variances[: timing.end].sum() or 1)
-    pairs = zip(means.tolist(), (variances * widening).tolist(), strict=True)
-    demands = [_period_demand(mean, variance, is_whole) for mean, variance in pairs]
-    life = timing.shelf_life
-    if item.supply.goods == "seasonal":
-        demands.append(_period_demand(0, 0, is_whole))
-        life = item.supply.schedule.life or timing.end
+    pairs = zip(drawn.means[:, at].tolist(), drawn.variances[:, at].tolist(), strict=True)
     request = _common(item, item.to_order, is_whole, service_level) | {
         "holding_cost": _short(drawn.holding_cost[at]),
         "lead_time": timing.lead_time,
         "review_period": timing.review_period,
-        "shelf_life": life,
-        "demands": demands,
+        "shelf_life": item.supply.schedule.life,
+        "demands": [_period_demand(mean, variance, is_whole) for mean, variance in pairs],
         "on_order": [
-            {"quantity": float(due[step]), "arrives_in": step}
-            for step in np.flatnonzero(due[: limits.HORIZON_PERIODS + 1]).tolist()
+            {"quantity": float(units[at]), "arrives_in": step}
+            for step, units in drawn.due.items()
+            if units[at] and step <= limits.HORIZON_PERIODS
         ],
     }
     return {name: one for name, one in request.items() if one not in (None, [])}

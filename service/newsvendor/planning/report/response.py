@@ -54,6 +54,7 @@ class Report:
         shop, reading = self.shop, self.reading
         found = summary(shop, reading, tally, self.options.backtest > 0)
         told = warnings.of_files(shop, self.items, reading) + warnings.of_goods(shop, self.items)
+        told += warnings.of_budget(self.options.budget, tally)
         if self.options.backtest:
             told += warnings.of_backtest(self.items, reading, tally)
         return found | {"warnings": told}

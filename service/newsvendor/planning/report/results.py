@@ -1,13 +1,15 @@
 """Orders as JSON."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from newsvendor.planning.backtest.replay import Replayed
-from newsvendor.planning.orders.orders import Orders
+from newsvendor.planning.orders.orders import Cover, Orders
 from newsvendor.planning.report import requests
-from newsvendor.planning.shop.items import Item, Series
+from newsvendor.planning.shop.items import Item, Key, Series
+from newsvendor.planning.shop.supply import USUAL_HOLDING_RATE
 from newsvendor.solving import forecasts, outputs
 from newsvendor.solving.entry import Json
 from newsvendor_schemas.files import PlanOptions
@@ -23,7 +25,12 @@ FIGURES = (
     "fill_rate",
 )
 STOCK_FIGURES = ("stock_at_arrival", "expected_waste", "sell_out_before_arrival")
+COVER_FIGURES = ("cover", "expected_unsold", "excess_units", "excess_value")
 CHANGE_FIGURES = ("suggested_quantity", "profit_given_up")
+_TAKEN_TO_KEEP = (
+    f"It is taken to keep, at {USUAL_HOLDING_RATE:.0%} of its cost a year. If it spoils or dates, "
+    "give shelf_life; if not, holding_cost or holding_rate."
+)
 
 
 def by_name(result: Json) -> tuple[str, str]:
@@ -45,11 +52,21 @@ def _failed(series: Series, error: str) -> Json:
     return {**_labels(series), **dict.fromkeys(FIGURES), "warnings": [], "error": error}
 
 
+def by_key(orders: Iterable[Orders], options: PlanOptions) -> dict[Key, Json]:
+    return {
+        item.series.key: result
+        for one in orders
+        for item, result in zip(one.items, results_of(one, options, {}), strict=True)
+    }
+
+
 def results_of(orders: Orders, options: PlanOptions, replayed: Replayed) -> Iterator[Json]:
     """In the order of the items."""
     items, outlook, count = orders.items, orders.forecast.outlook, len(orders.items)
     is_finite = np.ones(count, dtype=bool)
-    rows = outputs.rows({name: orders.figures[name] for name in FIGURES}, is_finite)
+    rows = outputs.rows(
+        {name: orders.figures[name] for name in (*FIGURES, "order_gain")}, is_finite
+    )
     warnings = outputs.warnings([*orders.notices, *outlook.notices], count)
     histories = outlook.explanation and forecasts.histories(outlook.explanation)
     for at, (item, row) in enumerate(zip(items, rows, strict=True)):
@@ -57,15 +74,21 @@ def results_of(orders: Orders, options: PlanOptions, replayed: Replayed) -> Iter
             yield _failed(item.series, item.error or outputs.OVERFLOW.message)
             continue
         own = [outputs.warning(*remark) for remark in item.remarks]
+        if item.supply.is_assumed and item.supply.goods == "lasting" and row["quantity"]:
+            own.append(outputs.warning("holding_cost_assumed", _TAKEN_TO_KEEP))
         result = _labels(item.series) | row | _of_the_item(item) | _of_the_order(orders, at)
         result |= {"warnings": own + warnings[at], "error": None}
+        if orders.cover:
+            result |= _of_the_cover(orders.cover, at, item, result["unit_cost"])
         if histories:
             result["history"] = histories[at]
         if item.series.key in replayed:
             result["backtest"] = replayed[item.series.key]
         result |= _included(orders, at, options)
         if not item.economics.has_money:
-            result |= dict.fromkeys(result.keys() & {"expected_profit", "profit_given_up"})
+            result |= dict.fromkeys(
+                result.keys() & {"expected_profit", "profit_given_up", "order_gain"}
+            )
         yield result
 
 
@@ -97,6 +120,24 @@ def _of_the_order(orders: Orders, at: int) -> Json:
         dated = zip(orders.deliveries.dates, orders.deliveries.quantities[:, at], strict=True)
         found["deliveries"] = [{"date": str(day), "quantity": float(own)} for day, own in dated]
     return found | {name: float(orders.figures[name][at]) for name in names}
+
+
+def _of_the_cover(cover: Cover, at: int, item: Item, unit_cost: float | None) -> Json:
+    periods, excess, runs_out = (
+        float(cover.periods[at]),
+        float(cover.excess[at]),
+        cover.runs_out[at],
+    )
+    return {
+        # Adding zero turns -0.0 into 0.0.
+        "reasons": {name: float(units[at]) + 0.0 for name, units in cover.reasons.items()},
+        "cover": periods if math.isfinite(periods) else None,
+        "runs_out": None if runs_out is None else str(runs_out),
+        "expected_unsold": float(cover.unsold[at]),
+        "excess_units": excess,
+        "excess_value": None if unit_cost is None else excess * unit_cost,
+        "last_sold": None if item.last_sold is None else str(item.last_sold),
+    }
 
 
 def _included(orders: Orders, at: int, options: PlanOptions) -> Json:

@@ -26,6 +26,8 @@ class Tally:
     failed: int
     profit: float
     spent: float
+    gain: float
+    excess: float
     replayed: dict[str, float]
 
     @classmethod
@@ -43,6 +45,8 @@ class Tally:
             len(results) - len(solved),
             math.fsum(result["expected_profit"] or 0 for result in solved),
             math.fsum(result["quantity"] * (result["unit_cost"] or 0) for result in solved),
+            math.fsum(result["order_gain"] or 0 for result in solved),
+            math.fsum(result.get("excess_value") or 0 for result in solved),
             replayed,
         )
 
@@ -56,6 +60,8 @@ class Tally:
             self.failed + other.failed,
             self.profit + other.profit,
             self.spent + other.spent,
+            self.gain + other.gain,
+            self.excess + other.excess,
             replayed,
         )
 
@@ -105,6 +111,8 @@ def summary(shop: Shop, reading: Reading, tally: Tally, has_backtest: bool) -> J
         "for_dates": shop.timeline.dates.astype(str).tolist(),
         "solved": tally.solved,
         "failed": tally.failed,
+        "order_gain": tally.gain,
+        "excess_value": tally.excess,
         "expected_profit": tally.profit,
         "purchase_cost": tally.spent,
         "understood": understood(shop, reading),

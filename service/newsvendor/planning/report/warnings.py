@@ -16,6 +16,8 @@ from newsvendor.solving.forecasts import calendar_warnings
 from newsvendor.tables.sheet import list_headers
 from newsvendor_schemas.files import Goods
 
+_ROUNDING = 1e-9
+
 
 def of_files(shop: Shop, items: Sequence[Item], reading: Reading) -> list[Json]:
     files = {name: read for name, read in reading.files.items() if read}
@@ -101,6 +103,12 @@ def of_goods(shop: Shop, items: Sequence[Item]) -> list[Json]:
         "Set goods to lasting, fresh or seasonal."
     )
     return outputs.warnings_if({"goods_assumed": (bool(taken), message)})
+
+
+def of_budget(budget: float | None, tally: Tally) -> list[Json]:
+    over = 0 if budget is None else tally.spent - budget
+    message = f"With your changes, the orders cost {over:,.2f} more than the budget."
+    return outputs.warnings_if({"over_budget": (over > _ROUNDING * tally.spent, message)})
 
 
 def of_backtest(items: Sequence[Item], reading: Reading, tally: Tally) -> list[Json]:

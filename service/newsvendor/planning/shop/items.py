@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from newsvendor.calendar import DAY, Calendar
 from newsvendor.exports.ids import folded
 from newsvendor.exports.item_list import ItemList, ListedItem
 from newsvendor.exports.records import Sales
@@ -15,7 +16,10 @@ from newsvendor.planning.parts import Parts
 from newsvendor.planning.shop.economics import Economics, economics_of, recent_prices
 from newsvendor.planning.shop.stores import Stores
 from newsvendor.planning.shop.supply import Remark, Supplies, Supply
+from newsvendor.planning.shop.timeline import Day, days_between
 from newsvendor_schemas import limits
+
+_LATELY_DAYS = 182
 
 # An item and a store.
 Key = tuple[str, str]
@@ -47,7 +51,8 @@ class Series:
 class Item:
     """All that is known of a series but its sales. One that has none names its `lender`.
 
-    Unless it `is_informed`, its own sales say nothing of its demand.
+    Unless it `is_informed`, its own sales say nothing of its demand. `sold_a_day` is the mean of
+    the last half year.
     """
 
     series: Series
@@ -56,6 +61,9 @@ class Item:
     lender: Lender | None = None
     is_stock_shared: bool = False
     is_informed: bool = True
+    is_listed: bool = True
+    last_sold: Day | None = None
+    sold_a_day: float = 0.0
 
     @classmethod
     def of(
@@ -65,6 +73,8 @@ class Item:
         if supplies.lead_time(economics.figures).periods > limits.HORIZON_PERIODS:
             message = f"lead_time: Must be at most {limits.HORIZON_PERIODS} periods."
             economics = Economics.failed(message)
+        if days := economics.figures.max_cover_days:
+            economics = economics.changed(max_cover=days / supplies.timeline.calendar.period_days)
         figures = economics.figures
         supply = supplies.of(figures, series.store, economics.cost)
         is_shared = supplies.has_stores and figures.store is None and figures.on_hand > 0
@@ -93,18 +103,27 @@ class Item:
 
     @property
     def to_order(self) -> Economics:
-        """With the stock that one total of demand will meet, and no order that comes too late."""
+        """With the stock that one total of demand will meet, and no order where none can be."""
         found, supply = self.economics, self.supply
         if supply.window.form == "total" and (supply.due or supply.sold_before):
             left = found.figures.on_hand - supply.sold_before
             found = found.changed(on_hand=left + supply.due_by_arrival)
-        if supply.schedule.is_too_late:
+        if not self.can_be_ordered:
             found = found.changed(min_quantity=0.0, max_quantity=0.0)
         return found
 
     @property
+    def deliveries(self) -> list[tuple[str, str, int]]:
+        """Its key with the number of each."""
+        return [(*self.series.key, number) for number in range(self.supply.deliveries)]
+
+    @property
+    def can_be_ordered(self) -> bool:
+        return self.is_listed and not self.supply.schedule.is_too_late
+
+    @property
     def as_one_season(self) -> Economics:
-        """Any other kind of order as a usual cycle: no stock to start, and no lot."""
+        """For the request of a model that knows no other kind of order: a usual cycle."""
         own = self.to_order
         if self.supply.window.form == "total":
             return own
@@ -113,6 +132,12 @@ class Item:
             **dict.fromkeys(("on_hand", "min_quantity", "fixed_cost"), 0.0),
             **dict.fromkeys(("pack_size", "max_quantity")),
         )
+
+    @property
+    def is_idle(self) -> bool:
+        """Whether it has lasting stock that has never sold. That is excess, and no new item."""
+        is_unsold = not (self.is_informed or self.lender or self.error)
+        return is_unsold and self.supply.goods == "lasting" and self.economics.figures.on_hand > 0
 
 
 @dataclass(frozen=True)
@@ -131,17 +156,18 @@ class Sold:
         """`sales` must hold every record of its items."""
         sales = sales.select(~np.isin(sales.date, supplies.timeline.calendar.strays))
         codes, owner = np.unique(sales.series, return_inverse=True)
-        has_sold = np.bincount(owner, sales.units > 0, len(codes)) > 0
+        last_sold, sold_a_day = _lately(sales, owner, len(codes), supplies.timeline.calendar)
         prices, found = recent_prices(sales, owner, len(codes)).tolist(), {}
         for place, (item, store) in enumerate(map(sales.key, codes.tolist())):
             row = listed.find(item, store)
             known = row if isinstance(row, ListedItem) else None
-            if known and known.figures.like and not has_sold[place]:
+            if known and known.figures.like and last_sold[place] is None:
                 continue
             name = (known and known.figures.name) or sales.names.get(item)
             shown = sales.shown.get(item, item), stores.names[stores.place_of(store)]
             series = Series(item, *shown, name, known.category if known else None)
-            found[place] = Item.of(series, row, prices[place], supplies)
+            own = Item.of(series, row, prices[place], supplies)
+            found[place] = replace(own, last_sold=last_sold[place], sold_a_day=sold_a_day[place])
         order = sorted(found, key=lambda place: found[place].series.key)
         ranks = np.full(len(codes), len(order))
         ranks[order] = np.arange(len(order))
@@ -158,6 +184,21 @@ class Sold:
         shifts = self._starts[places] - (np.cumsum(counts) - counts)
         rows = np.arange(counts.sum()) + np.repeat(shifts, counts)
         return Sold([self.items[place] for place in places], self.sales.select(rows), counts)
+
+
+def _lately(
+    sales: Sales, owner: Index, count: int, calendar: Calendar
+) -> tuple[list[Day | None], list[float]]:
+    """Each series' last sale, and its mean sales a day."""
+    end, is_sale = calendar.coming(0), sales.units > 0
+    days_ago = (end - sales.date[is_sale]) // DAY
+    latest = np.full(count, np.inf)
+    np.minimum.at(latest, owner[is_sale], days_ago.astype(float))
+    days = min(_LATELY_DAYS, days_between(calendar.date(np.array([0]))[0], end))
+    units = np.bincount(owner[is_sale], sales.units[is_sale] * (days_ago <= days), count)
+    return [None if np.isinf(ago) else end - int(ago) * DAY for ago in latest], (
+        units / days
+    ).tolist()
 
 
 @dataclass(frozen=True)
@@ -207,4 +248,9 @@ def unsold_items(listed: ItemList, sold: Sequence[Item], supplies: Supplies) -> 
         for store in served:
             yield new(replace(series, store=store), row.in_store(store), lender)
         if not served:
-            yield new(series, why_unsold(row.figures.like))
+            idle = new(series, row)
+            yield (
+                idle
+                if idle.is_idle and not row.figures.like
+                else new(series, why_unsold(row.figures.like))
+            )

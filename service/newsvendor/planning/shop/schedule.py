@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from newsvendor.calendar import DAY
-from newsvendor.models.reorder.shelf import Timing
+from newsvendor.models.reorder.timing import Timing
 from newsvendor.numeric import power_of_two
 from newsvendor.planning.shop.timeline import SLACK, Day, Timeline, Window, days_between
 from newsvendor_schemas import limits
@@ -16,6 +16,8 @@ _NEAR = 0.02
 # Each horizon is a forecast of its own, so waits beyond this are rounded up to share one.
 _LONGEST_EXACT_WAIT = 14
 _WAIT_STEP, _STEPS_A_DOUBLING = 7, 8
+# Beyond the next delivery, seasons and planned drivers count for this long.
+_TAIL_DAYS, _SHORTEST_TAIL = 91, 12
 
 
 @dataclass(frozen=True)
@@ -78,20 +80,23 @@ class Schedule:
             math.ceil(timeline.position(day)) - timeline.calendar.ahead(self.counted), 0
         ) * bool(day > self.counted)
 
+    def date(self, step: int, timeline: Timeline) -> Day:
+        if self.by_day:
+            return self.counted + step * DAY
+        return timeline.calendar.coming(timeline.calendar.ahead(self.counted) + step)
+
     def dates(self, timeline: Timeline) -> list[Day]:
         """Of each step until the order's last."""
-        if self.by_day:
-            return [self.counted + step * DAY for step in range(self.timing.end)]
-        first = timeline.calendar.ahead(self.counted)
-        return [timeline.calendar.coming(first + step) for step in range(self.timing.end)]
+        return [self.date(step, timeline) for step in range(self.timing.end)]
 
 
-def horizon(wait: int, covered: int) -> int:
-    """How far ahead to forecast. It depends on no other item, so neither does the order."""
+def for_reorders(first: int, wait: int, timeline: Timeline) -> Window:
+    """It depends on no other item, so neither does the order."""
     if wait > _LONGEST_EXACT_WAIT:
         step = _WAIT_STEP * power_of_two(math.ceil(wait / _WAIT_STEP / _STEPS_A_DOUBLING))
         wait = step * math.ceil(wait / step)
-    return wait + covered
+    tail = max(round(_TAIL_DAYS / timeline.calendar.period_days), _SHORTEST_TAIL)
+    return Window(first, wait + timeline.periods, "runs", tail=tail)
 
 
 def _is_near(taken: float, given: float) -> bool:
@@ -197,6 +202,4 @@ def _window(goods: Goods, counted: Day, arrives: Day, ends: Day, timeline: Timel
         season = timeline.window(timeline.start, ends)
         return replace(season, form="runs", lead_in=season.first - timeline.calendar.ahead(counted))
     followed = timeline.window(counted, ends)
-    return Window(
-        followed.first, horizon(followed.count - timeline.periods, timeline.periods), "runs"
-    )
+    return for_reorders(followed.first, followed.count - timeline.periods, timeline)

@@ -31,7 +31,9 @@ class Shop:
 
     def rows(self, window: Window) -> int:
         """Of a panel that is forecast over a window: its past and its coming periods."""
-        return rows_needed(self.calendar.length, max(window.end, self.timeline.usual.end))
+        return rows_needed(
+            self.calendar.length, max(window.end + window.tail, self.timeline.usual.end)
+        )
 
     def sample(self, window: Window) -> dict[str, int]:
         """As much of the sample as one panel holds over a window."""

@@ -49,6 +49,18 @@ class Supply:
         arrival = self.schedule.timing.lead_time
         return sum((quantity for step, quantity in self.due if step <= arrival), 0.0)
 
+    @property
+    def deliveries(self) -> int:
+        return self.window.count if self.window.form == "each" else 1
+
+    def leftover_value(self, cost: float, salvage: float) -> float:
+        """Of a unit at the next delivery: less than its cost, and less still as it ages."""
+        if self.goods != "lasting":
+            return salvage
+        timing, periods = self.schedule.timing, self.schedule.in_periods.review_period
+        life_left = timing.spare_life / timing.shelf_life if timing.shelf_life else 1
+        return salvage + life_left * (cost - self.holding_cost * periods - salvage)
+
     def like_covered(self, usual: Array) -> float:
         """From a figure for each weekday, or for any period, to one for what the order covers."""
         first, end = self.schedule.covered
@@ -58,13 +70,17 @@ class Supply:
             return float(usual[0] * (end - first))
         return float(usual[np.arange(int(first), int(end)) % len(usual)].sum())
 
-    def leftover_value(self, cost: float, salvage: float) -> float:
-        """Of a unit at the next delivery: less than its cost, and less still as it ages."""
-        if self.goods != "lasting":
-            return salvage
-        timing, periods = self.schedule.timing, self.schedule.in_periods.review_period
-        life_left = timing.spare_life / timing.shelf_life if timing.shelf_life else 1
-        return salvage + life_left * (cost - self.holding_cost * periods - salvage)
+
+def _undated(quantity: float, schedule: Schedule) -> list[tuple[int, float]]:
+    """Earlier reorders come a review period apart before the new one, or else on its way."""
+    wait, cycle = schedule.timing.lead_time, schedule.timing.review_period
+    if schedule.goods != "lasting":
+        return [(wait, quantity)]
+    steps = range(wait - cycle, -1, -cycle) or [wait // 2]
+    sums = [round(quantity * place / len(steps)) for place in range(len(steps))]
+    return list(
+        zip(steps, np.diff([*(min(one, quantity) for one in sums), quantity]).tolist(), strict=True)
+    )
 
 
 @dataclass(frozen=True)
@@ -113,7 +129,7 @@ class Supplies:
             schedule = self._schedule(replace(times, has_delivery_between=True))
         due = [(schedule.step_of(day, timeline), units) for day, units in dated]
         if not dated and item.on_order:
-            due, names_no_store = [(schedule.timing.lead_time, item.on_order)], item.store is None
+            due, names_no_store = _undated(item.on_order, schedule), item.store is None
         rate = self.options.holding_rate or USUAL_HOLDING_RATE * (goods == "lasting")
         holding_cost = (
             item.holding_cost or rate * cost * timeline.calendar.period_days / _DAYS_A_YEAR
@@ -137,12 +153,6 @@ class Supplies:
 
     def _remarks(self, supply: Supply, on_hand: float, is_shared: bool) -> Iterator[Remark]:
         schedule, timing = supply.schedule, supply.schedule.timing
-        if supply.is_assumed and supply.goods == "lasting":
-            yield (
-                "holding_cost_assumed",
-                f"It is taken to keep, at {USUAL_HOLDING_RATE:.0%} of its cost a year. If it "
-                "spoils or dates, give shelf_life; if not, holding_cost or holding_rate.",
-            )
         if is_shared:
             yield (
                 "on_order_in_every_store",

@@ -26,13 +26,14 @@ class Window:
     """The `count` periods from `first` on, where period 0 follows the history.
 
     Their demand is forecast as one total, for each by itself, or as runs from period to period.
-    Runs may begin a `lead_in` of periods earlier.
+    Runs may begin a `lead_in` of periods earlier, and go on for a `tail` of them.
     """
 
     first: int
     count: int
     form: Literal["total", "each", "runs"] = "total"
     lead_in: int = 0
+    tail: int = 0
 
     @property
     def end(self) -> int:

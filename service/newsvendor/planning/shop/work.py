@@ -10,7 +10,7 @@ from newsvendor_schemas.files import PlanOptions
 SECONDS_A_CELL = 1e-5
 _SECONDS_A_PLAN, _SECONDS_A_WINDOW, _SECONDS_AN_ORDER, _SECONDS_A_STEP = 0.05, 0.02, 1e-4, 1.5e-4
 # What a shelf costs apart from its steps, counted as steps.
-_STEPS_A_SHELF = 4
+_STEPS_A_SHELF = 16
 # As shares of one forecast: each driver, each further fresh period, and each replayed order.
 _A_DRIVER, _A_FRESH_PERIOD, _A_REPLAY = 1 / 4, 1 / 4, 1 / 40
 _SECONDS_A_REFIT, _MOST_REFITS = 0.05, 30
@@ -24,20 +24,22 @@ def _forecasting(shop: Shop, window: Window, series: int, backtest: int) -> floa
     return repeats * (_SECONDS_A_WINDOW + SECONDS_A_CELL * cells + refits)
 
 
-def seconds_of(shop: Shop, items: Items, options: PlanOptions) -> float:
+def seconds_of(
+    shop: Shop, items: Items, options: PlanOptions, forecasts: int = 1, decisions: int = 1
+) -> float:
     """Each window is forecast for its own series, and for the sample that they learn from."""
     ordered = [one.supply for one in items.every if not one.error]
-    forecasts = 0.0
+    forecasting = 0.0
     for window, count in Counter(one.window for one in ordered).items():
         series = min(count + sum(shop.sample(window).values()), len(items.every))
-        forecasts += _forecasting(shop, window, series, options.backtest)
-    orders = sum(one.window.count if one.window.form == "each" else 1 for one in ordered)
+        forecasting += _forecasting(shop, window, series, options.backtest)
+    orders = sum(one.deliveries for one in ordered)
     steps = sum(
         _STEPS_A_SHELF + one.schedule.timing.end for one in ordered if one.window.form == "runs"
     )
-    passes = (1 + options.backtest) * (1 + (options.budget is not None))
+    passes = decisions + options.backtest
     return (
         _SECONDS_A_PLAN
-        + forecasts
+        + forecasts * forecasting
         + passes * (orders * _SECONDS_AN_ORDER + steps * _SECONDS_A_STEP)
     )

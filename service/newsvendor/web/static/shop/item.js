@@ -4,7 +4,7 @@ import { salesAndForecast, stock } from "../charts.js";
 import { button, day, element, fill, hint, table, warnings } from "../dom.js";
 import { linkTo } from "../links.js";
 import { Task } from "../task.js";
-import { why } from "./reasons.js";
+import { linesOf, why } from "./reasons.js";
 
 const titled = (title, picture) => [element("h3", {}, title), picture];
 
@@ -52,6 +52,7 @@ export async function openItem(order, period, describe, fetch) {
     );
     fill(
       below,
+      order.reasons && titled("How it adds up", table(["Reason", "Units"], linesOf(order))),
       deliveries?.length > 1 && titled("Deliveries", deliveriesTable(deliveries)),
       history && titled("Sales and forecast", salesAndForecast(history)),
       projection && titled("Stock to expect", stock(projection, order.arrives)),

@@ -25,7 +25,13 @@ import { Decisions, notes, REMARKS, WIDE } from "./decisions.js";
 import { concerns, givenUp, sharedWarnings } from "./reasons.js";
 
 const LAST_RANK = 99;
-const UNSCORED = { in_stock_probability: undefined, fill_rate: undefined, projection: undefined };
+const HALF_A_CENT = 0.005;
+const UNSCORED = {
+  in_stock_probability: undefined,
+  fill_rate: undefined,
+  projection: undefined,
+  reasons: undefined,
+};
 
 const isChanged = (order) => !isAbsent(order.suggested_quantity);
 const spent = (order) => (isAbsent(order.unit_cost) ? null : order.quantity * order.unit_cost);
@@ -50,7 +56,11 @@ function standing({ results: orders, failed, period, for_dates: dates }) {
   const concerned = orders.filter((order) => order.concerns.length).length;
   const changed = orders.filter(isChanged);
   const loss = sum(changed, (order) => order.profit_given_up);
+  const gain = sum(orders, (order) => order.order_gain);
+  const excess = sum(orders, (order) => order.excess_value);
   return [
+    gain >= HALF_A_CENT && `That earns about ${money(gain)} more than not ordering now.`,
+    excess >= HALF_A_CENT && `You hold excess stock that cost ${money(excess)}.`,
     orders.some(({ goods }) => goods === "lasting") &&
     `A reorder lasts ${covered} from its delivery.`,
     orders.some(({ deliveries }) => deliveries?.length > 1) &&
@@ -63,7 +73,7 @@ function standing({ results: orders, failed, period, for_dates: dates }) {
     failed > 0 && `${number(failed)} could not be decided.`,
     changed.length > 0 &&
     `You changed ${number(changed.length)}${
-      loss >= 0.005 ? `, which gives up about ${money(loss)}` : ""
+      loss >= HALF_A_CENT ? `, which gives up about ${money(loss)}` : ""
     }.`,
   ].filter(Boolean).join(" ");
 }
@@ -91,6 +101,7 @@ const COLUMNS = [
   }),
   numberColumn("On hand", (order) => order.on_hand, WIDE),
   numberColumn("Cost", spent, { format: money, ...WIDE }),
+  numberColumn("Excess", (order) => order.excess_value || null, { format: money, ...WIDE }),
   textColumn("Arrives", (order) => order.arrives ?? order.deliveries?.[0].date, {
     valueFormatter: ({ value }) => value && day(value, { day: "numeric", month: "short" }),
     minWidth: 80,

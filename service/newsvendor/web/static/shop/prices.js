@@ -21,6 +21,8 @@ const COLUMNS = [
   notesColumn,
 ];
 
+const isNew = (one) => one.price !== one.current_price || one.prices?.length > 1;
+
 function sentence({ price, prices = [], current_price: current, quantity, gain }) {
   if (!price) return `No file gives its price; order ${exact(quantity)}`;
   const charge = price === current
@@ -49,7 +51,9 @@ function largestGains(gaining) {
 function draw(view, plan) {
   const gaining = plan.results.filter(({ gain }) => gain);
   const headline = gaining.length
-    ? `Gain about ${money(plan.gain)} with ${counted(gaining.length, "new price")}`
+    ? `Gain about ${money(plan.gain)} with ${
+      counted(plan.results.filter(isNew).length, "new price")
+    }`
     : "Keep your prices";
   const doubt = gaining.length
     ? `That is for ${

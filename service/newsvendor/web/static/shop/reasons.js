@@ -19,6 +19,30 @@ const NO_STOCK = {
     "No file gives your stock, so these orders fill empty shelves. Add an item list with it.",
 };
 const EFFECTS = { price: "price effect", range: "range effect" };
+const LINES = {
+  demand: "Demand until the next delivery",
+  safety_stock: "Safety stock",
+  stock_at_arrival: "Stock that will still be there",
+  open_orders: "Open orders that come later",
+  surplus: "Stock beyond what is needed",
+  not_worth_it: "Needed, but would not pay",
+  minimum: "Minimum order",
+  lots: "Ordering in lots",
+  packs: "Whole packs",
+  service_level: "Service level",
+  max_quantity: "Largest order",
+  max_cover: "Most cover",
+  budget: "Budget",
+  change: "Your change",
+};
+
+// The rows of a table, with the order as their sum.
+export function linesOf({ reasons, quantity }) {
+  const rows = Object.entries(LINES).map((
+    [name, text],
+  ) => [text, Number(reasons[name].toFixed(1))]);
+  return [...rows.filter(([, units]) => units), ["Order", quantity]];
+}
 
 export function why(order, period) {
   const stock = [

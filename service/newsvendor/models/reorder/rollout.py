@@ -1,0 +1,240 @@
+"""The shelf run forward, with a simple rule that places the later orders."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from newsvendor.models.reorder.lots import Lots
+from newsvendor.models.reorder.needs import Needs
+from newsvendor.models.reorder.paths import mean_of
+from newsvendor.models.reorder.rule import Rule, best_rule
+from newsvendor.models.reorder.shelf import Shelf, Step
+from newsvendor.models.reorder.situation import FAR, Situation
+from newsvendor.models.reorder.timing import Steps
+from newsvendor.numeric import Array, divide
+
+# Less than this share of a cycle's demand is no shortage.
+_TRACE = 1e-9
+
+
+@dataclass(frozen=True)
+class Rollout:
+    """The profit is the mean of that at so many `ends`: see `_run`."""
+
+    situation: Situation
+    steps: Steps
+    lots: Lots
+    ends: int
+
+    @cached_property
+    def _demand(self) -> dict[int, Array]:
+        """Of each step, by its first period."""
+        sample = self.situation.demand.sample(self.steps.bounds, self.steps.runs)
+        return dict(zip(self.steps.bounds, sample, strict=False))
+
+    @cached_property
+    def _sampled_means(self) -> dict[int, Array]:
+        return {first: mean_of(demand) for first, demand in self._demand.items()}
+
+    @cached_property
+    def _means(self) -> dict[int, Array]:
+        bounds = np.array(self.steps.bounds)
+        means = self.situation.expected.demand(bounds[:-1], bounds[1:])
+        return dict(zip(self.steps.bounds, means[..., None], strict=False))
+
+    @cached_property
+    def _levels(self) -> Array | None:
+        reviews, sold = self.steps.reviews, [0 * self._demand[0]]
+        for review, following in pairwise(reviews):
+            sold.append(
+                sum(
+                    (self._demand[first] for first, _ in self.steps.between(review, following)),
+                    sold[-1],
+                )
+            )
+        return self.situation.demand.levels(np.array(sold), reviews)
+
+    @cached_property
+    def _weights(self) -> Array:
+        """Of each end, highest in the middle."""
+        weights = np.minimum(np.arange(1, self.ends + 1), np.arange(self.ends, 0, -1))
+        return np.asarray(weights / weights.sum())
+
+    @property
+    def periods(self) -> float:
+        """For how long the shelf is followed."""
+        return float(self._weights @ self.steps.due[-self.ends :])
+
+    @cached_property
+    def sds(self) -> Array:
+        """For each order, how unsure it is what will be left when the next one comes."""
+        situation, due, timing = self.situation, self.steps.due, self.situation.timing
+        cycle = situation.expected.demand(due[:-1], due[1:])
+        late = cycle / np.diff(due)[:, None] * timing.lead_time_sd
+        short = cycle * (1 - situation.short_share) * np.sqrt(situation.short_chance)
+        of_demand = situation.expected.sd(due[:-1] - timing.lead_time, due[1:])
+        return np.asarray(np.sqrt(of_demand**2 + late**2 + short**2))
+
+    def tuned_rule(self) -> Rule:
+        """The best, when tried from an empty shelf. So it does not depend on the stock."""
+
+        if self.steps.orders == 1:
+            nothing = 0 * self.sds[0]
+            return Rule(nothing, nothing)
+
+        def profit_of(rule: Rule) -> Array:
+            shelf = self.situation.shelf_on(self.steps)
+            empty = Shelf(0 * shelf.stock, 0 * shelf.good, shelf.perishes, shelf.ends)
+            return self._run(empty, None, rule)
+
+        return best_rule(profit_of, len(self.sds[0]), bool(self.situation.pays_by_order.any()))
+
+    @cached_property
+    def needs(self) -> Needs:
+        shelf, periods = self.situation.shelf_on(self.steps), range(self.situation.timing.end)
+        without = [shelf.trade(period, period + 1, self._demand[period]) for period in periods]
+        return Needs.of(self.situation, self.steps, without)
+
+    def profit(self, quantity: Array, rule: Rule) -> Array:
+        """Of all steps, with each of some first orders, but before that order's own cost."""
+        return self._run(self.situation.shelf_on(self.steps), quantity, rule)
+
+    def _run(self, shelf: Shelf, quantity: Array | None, rule: Rule) -> Array:
+        """With no `quantity`, the rule places the first order too.
+
+        Orders may come in a rhythm, whose phase at any one end would be luck. So this is the mean
+        over several ends, each just before a delivery.
+        """
+        steps, due = self.steps, self.steps.due.tolist()
+        numbers = {period: number for number, period in enumerate(steps.reviews[:-1])}
+        promises = _Promises(self.situation, steps, shelf)
+        earned = np.zeros(np.shape(rule.safety if quantity is None else quantity))
+        bills, at_ends, stops = [], [], due[-self.ends :]
+        for first, end in steps.between(0, steps.end):
+            if (number := numbers.get(first)) is not None:
+                if quantity is None or number:
+                    order = self._order(promises.as_expected(shelf, first), number, rule)
+                else:
+                    order = quantity[..., None]
+                received = self.situation.deliver(shelf, order, number, steps)
+                promises.add(order, number)
+                bills.append(self._bill(order, received, number))
+            earned = earned + self._earnings(
+                shelf.trade(first, end, self._demand[first]), first, end
+            )
+            if end in stops:
+                delivered = due.index(end)
+                paid = sum(bills[quantity is not None : delivered])
+                stock = shelf.stock + promises.late(delivered, end)
+                at_ends.append(earned - paid + self._last_stock(stock, delivered, rule))
+        return np.asarray(sum(map(np.multiply, self._weights, at_ends)))
+
+    def _bill(self, order: Array, received: Array, number: int) -> Array:
+        found = self.lots.unit_cost[number] * mean_of(received)
+        if self.situation.pays_by_order.any():
+            found += self.lots.base_cost[number] * mean_of(order > 0)
+        return np.asarray(found)
+
+    def _earnings(self, step: Step, first: int, end: int) -> Array:
+        situation, money = self.situation, self.situation.economics
+        means = step.means
+        price = money.price + situation.price_change * min(
+            max((situation.price_lasts - first) / (end - first), 0), 1
+        )
+        held = means["kept"] + (end - first - 1) * (means["opening"] + means["left"]) / 2
+        lost = self._sampled_means[first] - means["sold"]
+        return np.asarray(
+            price * means["sold"]
+            - money.shortage_penalty * lost
+            + money.salvage * means["waste"]
+            - money.holding_cost * held
+        )
+
+    def _order(self, shelf: Shelf, number: int, rule: Rule) -> Array:
+        """The rule's order, on each run. `shelf` is run on to the delivery after it."""
+        situation, lots, terms = self.situation, self.lots, self.situation.terms
+        due, level = int(self.steps.due[number]), self._level(number)
+        end = min(
+            int(self.steps.due[number + 1]), due + (situation.timing.shelf_life or FAR * 1000)
+        )
+        supply = demand = np.zeros(())
+        for first, last in self.steps.between(self.steps.reviews[number], end):
+            step = shelf.trade(first, last, self._means[first] * level)
+            if first >= due:
+                demand = demand + step.demand
+                supply = supply + (step.opening if last == end else step.sold)
+        is_on = (lots.per_sale[number] < situation.economics.per_sale) & np.isfinite(rule.safety)
+        safety = np.where(is_on, rule.safety * self.sds[number], -np.inf)[..., None]
+        short = (demand + safety * level) - supply
+        extra = rule.stretch * np.maximum(
+            lots.extra[number], self.sds[number] * situation.pays_by_order / 2
+        )
+        quantity = short + extra[..., None] * level
+        if situation.short_chance.any():
+            quantity /= situation.mean_share[:, None].clip(0.1)
+        most = terms.max_quantity
+        if terms.pack_size is not None:
+            quantity = (
+                np.ceil(quantity / terms.pack_size[:, None] - _TRACE) * terms.pack_size[:, None]
+            )
+            most = np.floor(most / terms.pack_size) * terms.pack_size
+        np.clip(quantity, lots.least[number, :, None], most[:, None], out=quantity)
+        return np.asarray(quantity * (short > _TRACE * demand))
+
+    def _level(self, number: int) -> Array | float:
+        return 1.0 if self._levels is None else self._levels[number]
+
+    def _last_stock(self, stock: Array, number: int, rule: Rule) -> Array:
+        """Just before a delivery. It spares later lots as far as it will sell, and must be kept."""
+        situation, money = self.situation, self.situation.economics
+        end, level, last = int(self.steps.due[number]), self._level(number), number - 1
+        life = situation.timing.shelf_life
+        time_left = max(min(life - (end - int(self.steps.due[last])), FAR), 1) if life else FAR
+        periods = np.clip(situation.shelf.ends - end, 1, time_left)[:, None]
+        to_come = situation.expected.demand(end, end + time_left)[:, None] * level
+        sellable = np.minimum(stock, to_come)
+        spare = np.minimum(
+            sellable, (np.maximum(rule.safety, 0) * self.sds[last])[..., None] * level
+        )
+        to_sell = sellable - spare
+        held = to_sell * (divide(to_sell * periods, to_come + 0 * to_sell) - 1) / 2
+        held += (stock - sellable) * periods
+        per_sale = np.minimum(self.lots.per_sale[last], money.per_sale)
+        return np.asarray(
+            np.minimum(self.lots.unit_cost[last], per_sale) * mean_of(spare)
+            + per_sale * mean_of(to_sell)
+            + money.salvage * mean_of(stock - sellable)
+            - money.holding_cost * mean_of(held)
+        )
+
+
+class _Promises:
+    """What the rule expects of orders that have not come. Only on arrival does it learn more."""
+
+    def __init__(self, situation: Situation, steps: Steps, shelf: Shelf) -> None:
+        self._situation, self._steps, self._known = situation, steps, dict(shelf.arriving)
+        self._orders: list[tuple[int, Array]] = []
+
+    def add(self, quantity: Array, number: int) -> None:
+        self._orders.append((number, quantity))
+
+    def late(self, delivered: int, now: int) -> Array:
+        """What is still to come of the first so many orders, less what has come of the others."""
+        situation, found = self._situation, np.zeros(())
+        for number, quantity in self._orders if situation.timing.lead_time_sd else ():
+            is_behind = 1.0 * (number < delivered) - (self._steps.arrivals[number] < now)
+            found = found + quantity * situation.shares(number, self._steps.runs) * is_behind
+        return found
+
+    def as_expected(self, shelf: Shelf, now: int) -> Shelf:
+        situation, found = self._situation, shelf.copy()
+        if not (situation.timing.lead_time_sd or situation.short_chance.any()):
+            return found
+        found.arriving = {period: units for period, units in self._known.items() if period >= now}
+        for number, quantity in self._orders:
+            if (is_coming := self._steps.arrivals[number] >= now).any():
+                due = max(self._steps.reviews[number] + situation.timing.lead_time, now)
+                found.receive(quantity * situation.mean_share[:, None] * is_coming, due, None)
+        return found
