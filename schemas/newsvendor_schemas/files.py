@@ -253,8 +253,10 @@ class Reasons(Output):
     """The stock that will still be there, in units."""
     open_orders: float
     """Open orders that come after it, but before the next delivery, in units."""
+    expiring: float
+    """What of that stock will expire unsold before the next delivery, in units."""
     surplus: float
-    """By how much those two are more than is needed, since no order is negative, in units."""
+    """By how much the rest of it is more than is needed, since no order is negative, in units."""
     not_worth_it: float
     """What is needed, but would not pay, in units."""
     minimum: float

@@ -277,6 +277,15 @@ def test_demand_that_ends_caps_a_lot_and_leaves_salvage():
     assert ordered(request | {"order": {"min_quantity": 500}}) == 0
 
 
+def test_later_orders_do_not_overbuy_for_demand_that_ends():
+    """A dynamic programme over every stock gives 101.6 for the best order, of 224."""
+    demands = [{"distribution": "poisson", "mean": mean} for mean in [8] * 30 + [0]]
+    request = {"price": 10, "cost": 8, "holding_cost": 0.005, "review_period": 7}
+    terms = {"pack_size": 1, "fixed_cost": 30}
+    answer = solve("reorder", request | {"demands": demands, "order": terms})
+    assert answer["order_gain"] == pytest.approx(101.6, rel=0.05)
+
+
 def test_a_pack_that_would_expire_at_a_loss_is_not_ordered():
     request = SHOP | {"demand": {"distribution": "poisson", "mean": 1}, "shelf_life": 10}
     assert ordered(request | {"review_period": 1, "order": {"pack_size": 48}}) == 0

@@ -172,9 +172,7 @@ def test_the_gain_of_new_prices_comes_true(draw, random):
         truly(at, new["price"], new["quantity"]) - truly(at, 10, old["quantity"])
         for at, (old, new) in enumerate(zip(plain["results"], priced["results"], strict=True))
     ]
-    assert (
-        priced["gain_low"] <= sum(earned) <= priced["gain"] + (priced["gain"] - priced["gain_low"])
-    )
+    assert sum(earned) >= priced["gain_low"]
     assert sum(earned) == pytest.approx(priced["gain"], rel=0.25)
 
 

@@ -92,3 +92,42 @@ def test_a_budget_places_no_order_that_cannot_pay_its_fixed_cost(goods):
     assert orders(found) == {"A@S": 0, "B@S": 0}
     found = plan(sales, table(rows), goods=goods, periods=7, budget=750)
     assert (orders(found)["A@S"] >= 139, orders(found)["B@S"]) == (True, 0)
+
+
+def test_an_order_that_only_the_service_level_wants_is_said_to_lose():
+    assert "order_loses_money" in codes(reorder({"price": 4}, service_level=0.9))
+    assert "order_loses_money" not in codes(reorder({}, service_level=0.9))
+
+
+def test_stock_that_will_expire_is_a_reason_of_its_own():
+    found = reorder({"on_hand": 300, "shelf_life": 9})
+    assert found["reasons"]["expiring"] == pytest.approx(300 - 9 * 20, abs=3)
+    assert found["quantity"] == pytest.approx(3 * 20, abs=3)
+
+
+def test_a_lot_and_the_excess_stop_at_the_end_of_the_season(random):
+    dates = np.arange("2023-01-01", "2025-12-11", dtype="datetime64[D]")
+    in_season = dates.astype("datetime64[M]").astype(int) % 12 >= 10
+    sales = export(dates, {item: random.poisson(20 * in_season) for item in ("Lot", "Much")})
+    items = "item,price,cost,on_hand,fixed_cost,shelf_life\nLot,10,6,60,100,150\nMuch,10,6,900,0,"
+    lot, much = plan(sales, items, goods="lasting", periods=7, lead_time=3)["results"]
+    assert 250 < lot["quantity"] < 500
+    assert (much["quantity"], much["excess_units"] > 200) == (0, True)
+
+
+@pytest.mark.parametrize("goods", ["lasting", "fresh", "seasonal"])
+@pytest.mark.parametrize(("listed_price", "takings"), [(10, 8), (8, 8), (9, 7.2)])
+def test_a_planned_price_counts_in_the_takings(goods, listed_price, takings):
+    sales = export(DATES, {"A": np.full(56, 20)}, price=np.full(56, 10))
+    future = table([["date", "price"], *([NOW + day * DAY, 8] for day in range(7))])
+    found = only(sales, listed(price=listed_price), future, goods=goods, periods=7)
+    assert found["order_gain"] == pytest.approx((takings - 5) * found["expected_sales"], rel=0.06)
+    losing = only(sales, listed(price=listed_price, cost=8.5), future, goods=goods, periods=7)
+    assert losing["quantity"] == 0
+
+
+def test_a_shop_in_which_most_items_never_sold_gets_its_order(random):
+    for _ in range(4):
+        units = {"A": random.poisson(20, 56), "B": np.zeros(56), "C": np.zeros(56)}
+        found = plan(export(DATES, units), margin=0.5, goods="seasonal")
+        assert list(orders(found).values()) == pytest.approx([20, 0, 0], abs=4)

@@ -159,6 +159,14 @@ def test_a_listed_price_that_differs_from_the_export_s_is_taken_to_differ_by_tax
     assert "price_differs" in codes(found)
 
 
+def test_a_recent_cut_that_the_list_confirms_is_the_current_price(random):
+    price = np.append(np.round(random.uniform(7, 13.5, len(WEEKS) - 6), 2), [12] * 4 + [10] * 2)
+    sales = export(WEEKS, {"A": random.poisson(2000 * (price / 10) ** -2)}, price=price)
+    (found,) = prices(sales, listed(), max_price_change=0)["results"]
+    assert found["expected_demand"] == pytest.approx(2000, rel=0.06)
+    assert "price_differs" not in codes(found)
+
+
 def test_takings_give_the_prices_where_no_column_does(random):
     price, units = wandering(random)
     sales = export(WEEKS, {"A": units}, **{"Net sales": np.round(price * units, 2)})

@@ -133,14 +133,15 @@ class Design:
 
     @cached_property
     def regular_price(self) -> Array:
-        """The last price outside a promotion, unless that is a cut below the recent ones."""
+        """The last price outside a promotion, unless it is a cut that no item list confirms."""
         length, recent = self.panel.length, _RECENT_PRICES[self.panel.calendar.cycle]
         prices = np.ascontiguousarray(nearest_filled(self.panel.drivers[PRICE][:length]))
         on_promotion = self.history.is_promoted[:length]
         is_regular = ~on_promotion | on_promotion.all(axis=0)
         age = np.cumsum(is_regular[::-1], axis=0)[::-1]
         last = pick(prices, (is_regular & (age == 1)).argmax(axis=0))
-        return np.fmax(last, median_where(prices, is_regular & (age <= recent)))
+        lately = median_where(prices, is_regular & (age <= recent))
+        return np.where(np.isclose(last, self.panel.listed_price), last, np.fmax(last, lately))
 
     @cached_property
     def prices(self) -> Array:

@@ -42,6 +42,8 @@ class Panel:
     # How many periods a passing break in sales lasts.
     mean_break: float
     infers_breaks: bool = True
+    # What an item list says that each series costs now, or NaN.
+    listed_price: Array | float = np.nan
 
     @property
     def length(self) -> int:

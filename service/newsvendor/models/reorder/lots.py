@@ -51,7 +51,7 @@ class Lots:
                 stretch * np.resize(lasts[..., None] + 0 * wanted, size.shape), life
             )
             kept_for = np.clip(stretch * (np.resize(waits, size.shape) + 0.5) - 0.5, 0, life)
-            sold = _sold(size, *in_life)
+            sold = sold_of(size, *in_life)
             cost = (
                 tier.cost(size)
                 + money.holding_cost * size * kept_for
@@ -75,10 +75,10 @@ class Lots:
         )
 
 
-def _sold(quantity: Array, mean: Array, sd: Array) -> Array:
+def sold_of(quantity: Array, mean: Array, sd: Array) -> Array:
     """Of a lot that meets a normal demand."""
     gap = quantity - mean
     score = np.clip(divide(gap, sd + 0 * gap, np.sign(gap) * np.inf), -40, 40)
     score = np.nan_to_num(score)
     left = gap * special.ndtr(score) + sd * np.exp(-score * score / 2) / np.sqrt(2 * np.pi)
-    return np.asarray(np.clip(quantity - left, 0, mean))
+    return np.asarray(np.clip(quantity - left, 0, np.maximum(mean, 0)))

@@ -5,8 +5,9 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
+from scipy import special
 
-from newsvendor.models.reorder.lots import Lots
+from newsvendor.models.reorder.lots import Lots, sold_of
 from newsvendor.models.reorder.needs import Needs
 from newsvendor.models.reorder.paths import mean_of
 from newsvendor.models.reorder.rule import Rule, best_rule
@@ -17,6 +18,9 @@ from newsvendor.numeric import Array, divide
 
 # Less than this share of a cycle's demand is no shortage.
 _TRACE = 1e-9
+# An order may be the last if all the demand to come is less than this many lots.
+_LAST_LOTS = 4
+_SUREST = 0.9999
 
 
 @dataclass(frozen=True)
@@ -154,7 +158,7 @@ class Rollout:
 
     def _order(self, shelf: Shelf, number: int, rule: Rule) -> Array:
         """The rule's order, on each run. `shelf` is run on to the delivery after it."""
-        situation, lots, terms = self.situation, self.lots, self.situation.terms
+        situation, lots = self.situation, self.lots
         due, level = int(self.steps.due[number]), self._level(number)
         end = min(
             int(self.steps.due[number + 1]), due + (situation.timing.shelf_life or FAR * 1000)
@@ -172,16 +176,39 @@ class Rollout:
             lots.extra[number], self.sds[number] * situation.pays_by_order / 2
         )
         quantity = short + extra[..., None] * level
+        is_wanted = short > _TRACE * demand
+        to_come = situation.expected.demand(due, due + FAR)
+        is_ending = (to_come < _LAST_LOTS * lots.size[number])[:, None]
+        if not is_ending.any():
+            return np.asarray(self._allowed(quantity, number) * is_wanted)
+        unserved = to_come[:, None] * level - supply - sum(shelf.arriving.values())
+        final = self._last_order(quantity, np.maximum(unserved, demand - supply), number)
+        return np.asarray(np.where(is_ending, final, self._allowed(quantity, number)) * is_wanted)
+
+    def _last_order(self, quantity: Array, unserved: Array, number: int) -> Array:
+        """No more than a newsvendor's for the demand that is left, and nothing if that loses."""
+        situation, due = self.situation, int(self.steps.due[number])
+        money, unit_cost = situation.economics, self.lots.unit_cost[number]
+        sd = situation.expected.sd(self.steps.reviews[number], due + FAR)[:, None]
+        at_stake, at_risk = money.per_sale - money.salvage, unit_cost - money.salvage
+        score = special.ndtri(np.clip(1 - divide(at_risk, at_stake, 1.0), 1 - _SUREST, _SUREST))
+        found = self._allowed(np.minimum(quantity, unserved + score[:, None] * sd), number)
+        coming = found * situation.mean_share[:, None]
+        gain = at_stake[:, None] * sold_of(coming, unserved, sd) - at_risk[:, None] * coming
+        return np.asarray(found * (gain > self.lots.base_cost[number, :, None]))
+
+    def _allowed(self, quantity: Array, number: int) -> Array:
+        """The order within the terms that is expected to bring this quantity."""
+        situation, terms = self.situation, self.situation.terms
         if situation.short_chance.any():
-            quantity /= situation.mean_share[:, None].clip(0.1)
+            quantity = quantity / situation.mean_share[:, None].clip(0.1)
         most = terms.max_quantity
         if terms.pack_size is not None:
             quantity = (
                 np.ceil(quantity / terms.pack_size[:, None] - _TRACE) * terms.pack_size[:, None]
             )
             most = np.floor(most / terms.pack_size) * terms.pack_size
-        np.clip(quantity, lots.least[number, :, None], most[:, None], out=quantity)
-        return np.asarray(quantity * (short > _TRACE * demand))
+        return np.asarray(np.clip(quantity, self.lots.least[number, :, None], most[:, None]))
 
     def _level(self, number: int) -> Array | float:
         return 1.0 if self._levels is None else self._levels[number]
@@ -201,7 +228,7 @@ class Rollout:
         to_sell = sellable - spare
         held = to_sell * (divide(to_sell * periods, to_come + 0 * to_sell) - 1) / 2
         held += (stock - sellable) * periods
-        per_sale = np.minimum(self.lots.per_sale[last], money.per_sale)
+        per_sale = np.minimum(self.lots.per_sale.min(axis=0), money.per_sale)
         return np.asarray(
             np.minimum(self.lots.unit_cost[last], per_sale) * mean_of(spare)
             + per_sale * mean_of(to_sell)

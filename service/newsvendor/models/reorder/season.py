@@ -86,6 +86,12 @@ class Cycle(Season):
         periods = range(timing.lead_time + 1, timing.end)
         return sum((arriving[one] for one in periods if one in arriving), 0 * self.at_arrival)
 
+    @cached_property
+    def expiring(self) -> Array:
+        """How much of those two would expire unsold before the last period."""
+        steps = self.without[self.situation.timing.lead_time : -1]
+        return sum((step.means["waste"] for step in steps), 0 * self.at_arrival)
+
     @property
     def stock_to_come(self) -> Array:
         return self.at_arrival + self.still_due

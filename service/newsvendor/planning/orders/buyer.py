@@ -98,6 +98,9 @@ class Buyer:
     def holding(self, on_hand: Array) -> Self:
         return replace(self, terms=replace(self.terms, on_hand=on_hand))
 
+    def selling_at(self, price: Array) -> Self:
+        return replace(self, season=replace(self.season, price=price))
+
     @property
     def is_changed(self) -> Mask:
         return ~np.isnan(self.changes)

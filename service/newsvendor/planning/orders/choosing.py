@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from newsvendor.models.shared.season import Lines, Notice, terms_not_met
-from newsvendor.numeric import Array, Mask, any_of
+from newsvendor.numeric import Array, Mask, any_of, total
 from newsvendor.ordering.best import Objective, best_or_nearest, best_order
 from newsvendor.ordering.terms import Terms
 from newsvendor.planning.shop.items import Item
@@ -84,6 +84,7 @@ def notices_of(
         return any_of(np.atleast_2d(holds))
 
     can_order = np.array([item.can_be_ordered for item in items])
+    has_money = np.array([item.economics.has_money for item in items])
     is_own, quantity = can_order & ~is_changed, figures["quantity"]
 
     def cut_by(stage: str) -> Mask:
@@ -116,8 +117,13 @@ def notices_of(
         Notice(
             "service_level_not_met",
             "The order does not reach the service level. A limit or a change holds it back, or "
-            "the goods expire before the next delivery.",
-            is_short & can_order,
+            "the goods come too late or expire too soon.",
+            is_short & np.array([item.is_listed for item in items]),
+        ),
+        Notice(
+            "order_loses_money",
+            "It is placed for the service level alone. Ordering nothing would earn more.",
+            (total(np.atleast_2d(figures["order_gain"])) < 0) & is_own & has_money,
         ),
         Notice(
             "not_worth_ordering",

@@ -55,7 +55,7 @@ def _buyer_of(forecast: Forecast, asked: Asked) -> Buyer:
     buyer = Buyer.of(
         economics, forecast.outlook.total.is_whole, asked.service_level, asked.max_cover
     )
-    return replace(buyer, changes=asked.changes_of(forecast.items))
+    return replace(buyer.selling_at(forecast.prices[0]), changes=asked.changes_of(forecast.items))
 
 
 def decisions_of(forecast: Forecast, asked: Asked) -> Iterator[Decision]:

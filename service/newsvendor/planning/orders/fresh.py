@@ -35,9 +35,11 @@ class Fresh(Decision):
         return _stock_by_period(self.forecast.items, self.forecast.window.count)
 
     def _buyers(self, changes: Array | None = None) -> Iterator[tuple[int, Buyer, Prediction]]:
+        planned = self.forecast.prices - self.forecast.prices[0]
         for period, demand in enumerate(self.forecast.outlook.each):
             own = np.nan * self.buyer.changes if changes is None else changes[period]
-            yield period, replace(self.buyer.holding(self._stock[period]), changes=own), demand
+            buyer = self.buyer.selling_at(self.buyer.season.price + planned[period])
+            yield period, replace(buyer.holding(self._stock[period]), changes=own), demand
 
     def worths(self) -> list[Worths]:
         items = self.forecast.items

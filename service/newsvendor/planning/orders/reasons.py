@@ -34,7 +34,7 @@ _CAUSES = {
 
 def _reasons(worth: Worth, figures: Lines) -> Lines:
     cycle, free = worth.cycle, figures["free"]
-    terms, needed = cycle.terms, figures["expected_demand"] - cycle.stock_to_come
+    terms, needed = cycle.terms, figures["expected_demand"] - cycle.stock_to_come + cycle.expiring
     unrounded = best_order(worth, Terms.plain(terms.unit_costs[0]))
     is_for_one_cycle = (unrounded > 0) & ~worth.rest.is_lot & (terms.fixed_cost == 0)
     is_of_no_use = (unrounded == 0) & (needed > 0) & (free == 0)
@@ -55,6 +55,7 @@ def _reasons(worth: Worth, figures: Lines) -> Lines:
         "safety_stock": safety_stock,
         "stock_at_arrival": -cycle.at_arrival,
         "open_orders": -cycle.still_due,
+        "expiring": cycle.expiring,
         "surplus": wanted - needed - safety_stock,
         "not_worth_it": by_terms * (cause == "not_worth_it"),
         "minimum": minimum + by_terms * (cause == "minimum"),

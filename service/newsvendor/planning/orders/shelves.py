@@ -195,7 +195,7 @@ class Shelves(Decision):
         lasts = Notice(
             "ordered_for_several_cycles",
             "Its pack, minimum or fixed cost makes this order last beyond the next one.",
-            self._worth.rest.is_lot & (quantity > 1),
+            self._worth.rest.is_lot & (quantity > 1) & (quantity >= figures["free"]),
         )
         notices, why = [*self.buyer.notices(figures, items), lasts], None
         if self._schedule.goods == "lasting":

@@ -1,6 +1,7 @@
 """What the forecast hands on: the coming demand of some items over one window."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,11 @@ from newsvendor.forecasting.explanation import Explanation
 from newsvendor.forecasting.shape import Prediction
 from newsvendor.models.shared.season import Notice
 from newsvendor.numeric import Array, Index, take
+from newsvendor.planning.outlook.planned_prices import PlannedPrices
 from newsvendor.planning.outlook.runs import Runs
 from newsvendor.planning.shop.items import Item
 from newsvendor.planning.shop.timeline import Window
+from newsvendor.solving.inputs import column
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,7 @@ class Outlook:
     notices: tuple[Notice, ...] = ()
     explanation: Explanation | None = None
     recent: Array | None = None
+    prices: PlannedPrices | None = None
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,13 @@ class Forecast:
     def of_nothing(cls, items: list[Item], window: Window) -> "Forecast":
         nothing = np.zeros(len(items))
         return cls(items, window, Outlook(Prediction.plain(nothing, nothing, nothing == 0)))
+
+    @cached_property
+    def prices(self) -> Array:
+        """What a unit sells for in each period of fresh goods, or else in one row for them all."""
+        usual, planned = column(self.items, "economics.price"), self.outlook.prices
+        count = self.window.count if self.window.form == "each" else 1
+        return np.tile(usual, (count, 1)) if planned is None else planned.beside(usual, count)
 
     def scaled(self, factor: Array, doubt: Array, cause: str, is_for_good: bool) -> "Forecast":
         """See `Runs.scaled`. `cause` names the new effect in explanations."""

@@ -19,11 +19,13 @@ from newsvendor.planning.outlook import newcomers
 from newsvendor.planning.outlook.coming import Forecast, Outlook
 from newsvendor.planning.outlook.notices import notices_of, why_uninformed
 from newsvendor.planning.outlook.panels import Block, NotOwn, blocks_of, less, sample_first
+from newsvendor.planning.outlook.planned_prices import PlannedPrices
 from newsvendor.planning.outlook.runs import Runs
 from newsvendor.planning.parts import Parts
 from newsvendor.planning.shop.items import Item, Items, Lender, Sold
 from newsvendor.planning.shop.shop import Shop
 from newsvendor.planning.shop.timeline import NO_WINDOW, Window
+from newsvendor.solving.inputs import column
 from newsvendor.solving.solver import Progress
 from newsvendor_schemas.files import PlanOptions
 
@@ -112,6 +114,7 @@ def _of_part(
 def _of_block(block: Block, shop: Shop, pool: Pool, wanted: Wanted) -> Forecast:
     panel, has_returns = block.panel(shop)
     panel, window = less(panel, block.items, wanted.not_own), block.window
+    panel = replace(panel, listed_price=column(block.items, "economics.figures.price", np.nan))
     history = History(panel, panel.length)
     forecaster = Forecaster(history, window.offsets, pool)
     prediction, each, runs = forecaster.predict(panel.length), [], None
@@ -125,6 +128,7 @@ def _of_block(block: Block, shop: Shop, pool: Pool, wanted: Wanted) -> Forecast:
         runs=runs,
         notices=notices_of(forecaster, has_returns, shop.stores.has_shut[panel.store]),
         recent=_recent(history),
+        prices=PlannedPrices.of(forecaster, shop.timeline.periods),
     )
     if wanted.is_explained:
         outlook = replace(outlook, explanation=_explanation(forecaster, outlook))

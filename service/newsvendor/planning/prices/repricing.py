@@ -10,6 +10,7 @@ from newsvendor.models.shared.season import Notice
 from newsvendor.numeric import Array, Mask, divide
 from newsvendor.planning.orders.decide import orders_of
 from newsvendor.planning.orders.orders import Orders
+from newsvendor.planning.outlook.planned_prices import SAME_PRICE
 from newsvendor.planning.prices.ladders import best_ladders
 from newsvendor.planning.prices.offers import KEPT, Offers
 from newsvendor.planning.prices.search import Search
@@ -19,8 +20,6 @@ from newsvendor.solving.inputs import column
 _SMALLEST_GAIN = 0.005
 # An item leans on others if its own sales leave this many times the error that all together do.
 _BORROWED = 2
-# A list's price within this share of the export's is the same one.
-_SAME_PRICE = 0.01
 
 
 @dataclass(frozen=True)
@@ -111,6 +110,6 @@ def _notices(offers: Offers, prices: Array, is_new: Mask) -> list[Notice]:
             "price_differs",
             "The item list's price differs from the export's, as it does with tax. They are taken "
             "to be one price, and to move by the same share. Give a new price in future.",
-            np.abs(offers.listed_over_charged - 1) > _SAME_PRICE,
+            np.abs(offers.listed_over_charged - 1) > SAME_PRICE,
         ),
     ]

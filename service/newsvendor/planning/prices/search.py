@@ -19,6 +19,7 @@ from newsvendor.planning.orders.decide import decisions_of
 from newsvendor.planning.orders.orders import Asked, Decision
 from newsvendor.planning.prices.offers import Offers
 from newsvendor.search.maximise import top_of_parabola
+from newsvendor.solving.inputs import column
 
 _TRIALS = 5
 # How many standard errors an elasticity is off, in the harmful direction, one time in ten.
@@ -68,7 +69,9 @@ class Search:
         factor, doubt = offers.effect_of(prices, off)
         for decision in self._at_current_prices:
             places, buyer = self._places(decision), decision.buyer
-            buyer = replace(buyer, season=replace(buyer.season, price=prices[0, places]))
+            buyer = buyer.selling_at(prices[0, places])
+            # A lower price must not gain by making room under max_cover.
+            buyer = replace(buyer, max_cover=buyer.max_cover / np.maximum(factor[places], 1))
             if orders is not None:
                 buyer = replace(buyer, changes=orders[places])
             if markdowns is not None and len(prices) > 1:
@@ -110,9 +113,14 @@ class Search:
     def gains(self, prices: Array) -> tuple[Array, Array]:
         """Over the current prices; and with the same orders, if the elasticity is unluckily off."""
         total, planned = self.offers.total, self.earned(prices)
-        before = self.earned(self.offers.current[None])["earned"]
+        current = self.earned(self.offers.current[None])
+        before = current["earned"]
         lower, higher = (
             self.earned(prices, off, planned["quantity"])["earned"] for off in (-_UNLUCKY, _UNLUCKY)
         )
         worse = np.minimum(np.where(total(lower) < total(higher), lower, higher), planned["earned"])
-        return planned["earned"] - before, worse - before
+        items = self.offers.section.items
+        owned = column(items, "economics.figures.on_hand") + column(items, "supply.on_order")
+        # With nothing to sell, any difference is that of later orders, which no limit holds.
+        has_stock = owned + planned["quantity"] + current["quantity"] > 0
+        return (planned["earned"] - before) * has_stock, (worse - before) * has_stock

@@ -104,9 +104,8 @@ def decide_ranges(shop: Shop, items: Items, options: RangeOptions) -> Ranges:
     solver.check_work(_seconds(seconds, categories, pasts), workers.work_limit)
     categories = [one.with_estimate(pasts, shop.calendar.cycle) for one in categories]
     # A sell-out's demand is filled in, so those who switched would otherwise count twice.
-    if switchers := {
-        key: units for one in categories for key, units in one.switchers(pasts).items()
-    }:
+    switchers = {key: units for one in categories for key, units in one.switchers(pasts).items()}
+    if switchers and options.lost_if_sold_out != 1:
         sections, pasts = forecast(switchers)
         estimates = {one.name: one.estimate for one in categories}
         categories = [

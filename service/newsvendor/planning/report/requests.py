@@ -1,5 +1,7 @@
 """One order of a plan, as a request for the model that decides it."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from newsvendor.planning.orders.buyer import usual_pack
@@ -26,11 +28,12 @@ def request_of(orders: Orders, at: int, service_level: float | None) -> Json:
     if orders.drawn:
         request = _of_reorder(item, orders.drawn, at, service_level)
         return {"request": request, "request_model": "reorder"}
-    economics, prediction = item.to_order, outlook.total
+    economics, prediction, first = item.to_order, outlook.total, 0
     if orders.deliveries:
         first = int(np.argmax([one.mean[at] > 0 for one in outlook.each]))
         economics = economics.changed(on_hand=float(orders.deliveries.stock[first, at]))
         prediction = outlook.each[first]
+    economics = replace(economics, price=float(orders.forecast.prices[first, at]))
     request = _common(item, economics, bool(prediction.is_whole[at]), service_level)
     return {
         "request": request | {"demand": demand_of(prediction, at)},

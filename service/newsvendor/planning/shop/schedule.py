@@ -16,8 +16,8 @@ _NEAR = 0.02
 # Each horizon is a forecast of its own, so waits beyond this are rounded up to share one.
 _LONGEST_EXACT_WAIT = 14
 _WAIT_STEP, _STEPS_A_DOUBLING = 7, 8
-# Beyond the next delivery, seasons and planned drivers count for this long.
-_TAIL_DAYS, _SHORTEST_TAIL = 91, 12
+# Beyond the next delivery, seasons and planned drivers count for a year.
+_TAIL_DAYS = 364
 
 
 @dataclass(frozen=True)
@@ -95,7 +95,7 @@ def for_reorders(first: int, wait: int, timeline: Timeline) -> Window:
     if wait > _LONGEST_EXACT_WAIT:
         step = _WAIT_STEP * power_of_two(math.ceil(wait / _WAIT_STEP / _STEPS_A_DOUBLING))
         wait = step * math.ceil(wait / step)
-    tail = max(round(_TAIL_DAYS / timeline.calendar.period_days), _SHORTEST_TAIL)
+    tail = max(round(_TAIL_DAYS / timeline.calendar.period_days), 1)
     return Window(first, wait + timeline.periods, "runs", tail=tail)
 
 

@@ -24,6 +24,7 @@ const LINES = {
   safety_stock: "Safety stock",
   stock_at_arrival: "Stock that will still be there",
   open_orders: "Open orders that come later",
+  expiring: "Stock that will expire unsold",
   surplus: "Stock beyond what is needed",
   not_worth_it: "Needed, but would not pay",
   minimum: "Minimum order",
