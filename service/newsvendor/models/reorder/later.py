@@ -54,7 +54,7 @@ class Later:
 
     @property
     def safety_stock(self) -> Array:
-        return np.asarray(np.maximum(self.rule.safety, 0) * self.rollout.sds[0])
+        return np.asarray(np.maximum(self.rule.safety, 0) * self.rollout.restocker.sds[0])
 
 
 def laters_of(situation: Situation) -> Iterator[Later]:

@@ -5,22 +5,16 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
-from scipy import special
 
-from newsvendor.models.reorder.lots import Lots, sold_of
+from newsvendor.models.reorder.lots import Lots
 from newsvendor.models.reorder.needs import Needs
 from newsvendor.models.reorder.paths import mean_of
+from newsvendor.models.reorder.restocker import Restocker
 from newsvendor.models.reorder.rule import Rule, best_rule
 from newsvendor.models.reorder.shelf import Shelf, Step
 from newsvendor.models.reorder.situation import FAR, Situation
 from newsvendor.models.reorder.timing import Steps
 from newsvendor.numeric import Array, divide
-
-# Less than this share of a cycle's demand is no shortage.
-_TRACE = 1e-9
-# An order may be the last if all the demand to come is less than this many lots.
-_LAST_LOTS = 4
-_SUREST = 0.9999
 
 
 @dataclass(frozen=True)
@@ -41,12 +35,6 @@ class Rollout:
     @cached_property
     def _sampled_means(self) -> dict[int, Array]:
         return {first: mean_of(demand) for first, demand in self._demand.items()}
-
-    @cached_property
-    def _means(self) -> dict[int, Array]:
-        bounds = np.array(self.steps.bounds)
-        means = self.situation.expected.demand(bounds[:-1], bounds[1:])
-        return dict(zip(self.steps.bounds, means[..., None], strict=False))
 
     @cached_property
     def _levels(self) -> Array | None:
@@ -72,20 +60,13 @@ class Rollout:
         return float(self._weights @ self.steps.due[-self.ends :])
 
     @cached_property
-    def sds(self) -> Array:
-        """For each order, how unsure it is what will be left when the next one comes."""
-        situation, due, timing = self.situation, self.steps.due, self.situation.timing
-        cycle = situation.expected.demand(due[:-1], due[1:])
-        late = cycle / np.diff(due)[:, None] * timing.lead_time_sd
-        short = cycle * (1 - situation.short_share) * np.sqrt(situation.short_chance)
-        of_demand = situation.expected.sd(due[:-1] - timing.lead_time, due[1:])
-        return np.asarray(np.sqrt(of_demand**2 + late**2 + short**2))
+    def restocker(self) -> Restocker:
+        return Restocker(self.situation, self.steps, self.lots)
 
     def tuned_rule(self) -> Rule:
         """The best, when tried from an empty shelf. So it does not depend on the stock."""
-
         if self.steps.orders == 1:
-            nothing = 0 * self.sds[0]
+            nothing = 0 * self.restocker.sds[0]
             return Rule(nothing, nothing)
 
         def profit_of(rule: Rule) -> Array:
@@ -93,7 +74,9 @@ class Rollout:
             empty = Shelf(0 * shelf.stock, 0 * shelf.good, shelf.perishes, shelf.ends)
             return self._run(empty, None, rule)
 
-        return best_rule(profit_of, len(self.sds[0]), bool(self.situation.pays_by_order.any()))
+        return best_rule(
+            profit_of, len(self.restocker.sds[0]), bool(self.situation.pays_by_order.any())
+        )
 
     @cached_property
     def needs(self) -> Needs:
@@ -119,7 +102,8 @@ class Rollout:
         for first, end in steps.between(0, steps.end):
             if (number := numbers.get(first)) is not None:
                 if quantity is None or number:
-                    order = self._order(promises.as_expected(shelf, first), number, rule)
+                    expected = promises.as_expected(shelf, first)
+                    order = self.restocker.order(expected, number, rule, self._level(number))
                 else:
                     order = quantity[..., None]
                 received = self.situation.deliver(shelf, order, number, steps)
@@ -156,60 +140,6 @@ class Rollout:
             - money.holding_cost * held
         )
 
-    def _order(self, shelf: Shelf, number: int, rule: Rule) -> Array:
-        """The rule's order, on each run. `shelf` is run on to the delivery after it."""
-        situation, lots = self.situation, self.lots
-        due, level = int(self.steps.due[number]), self._level(number)
-        end = min(
-            int(self.steps.due[number + 1]), due + (situation.timing.shelf_life or FAR * 1000)
-        )
-        supply = demand = np.zeros(())
-        for first, last in self.steps.between(self.steps.reviews[number], end):
-            step = shelf.trade(first, last, self._means[first] * level)
-            if first >= due:
-                demand = demand + step.demand
-                supply = supply + (step.opening if last == end else step.sold)
-        is_on = (lots.per_sale[number] < situation.economics.per_sale) & np.isfinite(rule.safety)
-        safety = np.where(is_on, rule.safety * self.sds[number], -np.inf)[..., None]
-        short = (demand + safety * level) - supply
-        extra = rule.stretch * np.maximum(
-            lots.extra[number], self.sds[number] * situation.pays_by_order / 2
-        )
-        quantity = short + extra[..., None] * level
-        is_wanted = short > _TRACE * demand
-        to_come = situation.expected.demand(due, due + FAR)
-        is_ending = (to_come < _LAST_LOTS * lots.size[number])[:, None]
-        if not is_ending.any():
-            return np.asarray(self._allowed(quantity, number) * is_wanted)
-        unserved = to_come[:, None] * level - supply - sum(shelf.arriving.values())
-        final = self._last_order(quantity, np.maximum(unserved, demand - supply), number)
-        return np.asarray(np.where(is_ending, final, self._allowed(quantity, number)) * is_wanted)
-
-    def _last_order(self, quantity: Array, unserved: Array, number: int) -> Array:
-        """No more than a newsvendor's for the demand that is left, and nothing if that loses."""
-        situation, due = self.situation, int(self.steps.due[number])
-        money, unit_cost = situation.economics, self.lots.unit_cost[number]
-        sd = situation.expected.sd(self.steps.reviews[number], due + FAR)[:, None]
-        at_stake, at_risk = money.per_sale - money.salvage, unit_cost - money.salvage
-        score = special.ndtri(np.clip(1 - divide(at_risk, at_stake, 1.0), 1 - _SUREST, _SUREST))
-        found = self._allowed(np.minimum(quantity, unserved + score[:, None] * sd), number)
-        coming = found * situation.mean_share[:, None]
-        gain = at_stake[:, None] * sold_of(coming, unserved, sd) - at_risk[:, None] * coming
-        return np.asarray(found * (gain > self.lots.base_cost[number, :, None]))
-
-    def _allowed(self, quantity: Array, number: int) -> Array:
-        """The order within the terms that is expected to bring this quantity."""
-        situation, terms = self.situation, self.situation.terms
-        if situation.short_chance.any():
-            quantity = quantity / situation.mean_share[:, None].clip(0.1)
-        most = terms.max_quantity
-        if terms.pack_size is not None:
-            quantity = (
-                np.ceil(quantity / terms.pack_size[:, None] - _TRACE) * terms.pack_size[:, None]
-            )
-            most = np.floor(most / terms.pack_size) * terms.pack_size
-        return np.asarray(np.clip(quantity, self.lots.least[number, :, None], most[:, None]))
-
     def _level(self, number: int) -> Array | float:
         return 1.0 if self._levels is None else self._levels[number]
 
@@ -223,7 +153,7 @@ class Rollout:
         to_come = situation.expected.demand(end, end + time_left)[:, None] * level
         sellable = np.minimum(stock, to_come)
         spare = np.minimum(
-            sellable, (np.maximum(rule.safety, 0) * self.sds[last])[..., None] * level
+            sellable, (np.maximum(rule.safety, 0) * self.restocker.sds[last])[..., None] * level
         )
         to_sell = sellable - spare
         held = to_sell * (divide(to_sell * periods, to_come + 0 * to_sell) - 1) / 2

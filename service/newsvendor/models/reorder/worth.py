@@ -1,7 +1,7 @@
 """What an order is worth: the profit of the shelf with it, until its last unit is sold or gone.
 
 1. The shelf is run forward on a few runs of demand, for a dozen first orders, with a simple rule
-   for the later ones: `later.py` and `rollout.py`.
+   for the later ones: `later.py`, `rollout.py` and `restocker.py`.
 2. What an order sells before the next delivery turns on rare runs. So that part is taken out, and
    put back as `needs.py` gives it on many runs.
 3. The rest changes slowly with the order, and is read off straight lines.
