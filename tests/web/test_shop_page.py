@@ -36,6 +36,9 @@ def test_the_example_shop_is_ordered_changed_and_downloaded(page, width):
     page.goto("/")
     press(page, "Try a made-up farm shop")
     expect(cells(page, 2).first).to_contain_text("chance of running out")
+    expect(
+        page.get_by_text(re.compile(r"earns about [\d,.]+ more than not ordering"))
+    ).to_be_visible()
     assert_accessible(page)
     page.get_by_label("Supplier", exact=True).select_option("Orchard Press")
     page.get_by_label("Store", exact=True).select_option("Harbour")
@@ -51,6 +54,7 @@ def test_the_example_shop_is_ordered_changed_and_downloaded(page, width):
     page.get_by_label("Your quantity").fill("24")
     press(page, "Change")
     expect(opened).to_contain_text(re.compile(r"Yours gives up about \d+\.\d\d"))
+    expect(opened.get_by_role("row")).to_contain_text(["Safety stock", "Your change", "Order24"])
     assert_accessible(page)
     press(page, "Close")
     expect(page.get_by_text("You changed 1, which gives up")).to_be_visible()
