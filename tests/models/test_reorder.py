@@ -286,6 +286,13 @@ def test_later_orders_do_not_overbuy_for_demand_that_ends():
     assert answer["order_gain"] == pytest.approx(101.6, rel=0.05)
 
 
+@pytest.mark.parametrize("wait", [19, 40])
+def test_a_minimum_is_not_bought_long_before_the_season(wait):
+    demands = [{"distribution": "poisson", "mean": mean} for mean in [0] * wait + [5] * 60 + [0]]
+    request = {"price": 10, "cost": 6, "holding_cost": 0.005, "lead_time": 3, "review_period": 7}
+    assert ordered(request | {"demands": demands, "order": {"min_quantity": 200}}) == 0
+
+
 def test_a_pack_that_would_expire_at_a_loss_is_not_ordered():
     request = SHOP | {"demand": {"distribution": "poisson", "mean": 1}, "shelf_life": 10}
     assert ordered(request | {"review_period": 1, "order": {"pack_size": 48}}) == 0

@@ -126,8 +126,20 @@ def test_a_planned_price_counts_in_the_takings(goods, listed_price, takings):
     assert losing["quantity"] == 0
 
 
-def test_a_shop_in_which_most_items_never_sold_gets_its_order(random):
-    for _ in range(4):
-        units = {"A": random.poisson(20, 56), "B": np.zeros(56), "C": np.zeros(56)}
-        found = plan(export(DATES, units), margin=0.5, goods="seasonal")
-        assert list(orders(found).values()) == pytest.approx([20, 0, 0], abs=4)
+def test_a_lot_is_not_bought_for_a_planned_price_that_loses():
+    sales = export(DATES, {"A": np.full(56, 20)}, price=np.full(56, 10))
+    future = table([["date", "price"], *([NOW + day * DAY, 3] for day in range(7, 300))])
+    found = only(sales, listed(fixed_cost=150), future, goods="lasting", periods=7)
+    assert found["quantity"] == pytest.approx(140, rel=0.1)
+    assert found["order_gain"] == pytest.approx(140 * 5 - 150, rel=0.1)
+
+
+@pytest.mark.parametrize("unsold", [2, 12, 40])
+def test_items_that_never_sold_leave_the_order_of_the_others_alone(unsold, random):
+    dates, units = days(120), random.poisson(5, 120)
+    others = {f"Z{at}": 0 * units for at in range(unsold)}
+    alone, among = (
+        plan(export(dates, {"A": units} | more), margin=0.7, periods=7)["results"][0]
+        for more in ({}, others)
+    )
+    assert among["quantity"] == pytest.approx(alone["quantity"], abs=3)

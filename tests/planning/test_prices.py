@@ -167,6 +167,20 @@ def test_a_recent_cut_that_the_list_confirms_is_the_current_price(random):
     assert "price_differs" not in codes(found)
 
 
+def test_a_new_price_must_beat_one_that_is_planned(random):
+    sales, week = one_item(random), WEEKS[-1] + np.timedelta64(7, "D")
+
+    def planned(price):
+        (found,) = prices(sales, listed(), table([["date", "price"], [week, price]]))["results"]
+        return found
+
+    # At an elasticity of 2 and a cost of 6, the best price is 12, and new ones stop at 11.50.
+    best, poor = planned(12), planned(7)
+    assert ("planned_price_stands" in codes(best), best["gain"]) == (True, 0)
+    margins = [2000 * (price / 10) ** -2 * (price - 6) for price in (11.5, 7)]
+    assert poor["gain"] == pytest.approx(margins[0] - margins[1], rel=0.15)
+
+
 def test_takings_give_the_prices_where_no_column_does(random):
     price, units = wandering(random)
     sales = export(WEEKS, {"A": units}, **{"Net sales": np.round(price * units, 2)})

@@ -149,6 +149,15 @@ def test_order_terms_reorders_and_new_items_are_respected():
     assert "quantity_at_bound" in codes(results["C"])
 
 
+def test_stock_of_one_item_serves_the_shoppers_of_another():
+    items = item_list("AB", on_hand=[0, 500], salvage=0)
+    found = ranges(steady(A=100, B=100), items, lost_if_unlisted=1, lost_if_sold_out=0.3)
+    # A unit of A earns 4, but takes 7 from the stock of B, which would be left over.
+    assert (orders(found), found["order_gain"]) == ({"A@S": 0, "B@S": 0}, 0)
+    found = ranges(steady(A=100, B=100), items, lost_if_unlisted=1, lost_if_sold_out=0.8)
+    assert found["order_gain"] == pytest.approx(100 * (4 - 2), rel=0.06)
+
+
 def test_a_budget_and_a_service_level_hold(random):
     files = (
         export(DATES, {name: random.poisson(30, 56) for name in "ABC"}),

@@ -148,9 +148,7 @@ class Forecaster:
             widening = np.sqrt(len(self.offsets) / self._days[cells])
             own, lump = dispersion[cells[1]] * widening, levels.lump[cells]
             # A series' own dispersion is partly luck, so its weight leans on the others'.
-            # Those with nothing to learn from have none, and may be the most.
-            usual = np.median(dispersion[np.unique(cells[1])]) if len(own) else 1.0
-            weights = weights / np.sqrt(own * usual * widening)
+            weights = weights / np.sqrt(own * np.median(dispersion) * widening)
 
             def tolerance(mean: Array) -> Array:
                 return _TOLERATED_SDS * np.sqrt(own * mean**POWER) + _TOLERATED_SALE * lump

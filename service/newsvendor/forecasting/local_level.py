@@ -59,7 +59,8 @@ class LocalLevel:
         # Starting from one period of Poisson noise, a few equal sales do not look certain.
         prior = np.where(self.is_whole, overall, 0) + (_SMALLEST_SPREAD * overall) ** 2
         sizes = total(mean * np.sqrt(mean) * self.is_open) + overall**POWER
-        return mean, divide(squares + prior, sizes, 1.0)
+        # A series that never sold would look certain, and outweigh all the others.
+        return mean, divide(squares + prior, sizes * (overall > 0), 1.0)
 
     def fill(self, factors: Array) -> tuple[Array, Array]:
         """Sell-outs are filled in from both sides, or an early guess would confirm itself."""

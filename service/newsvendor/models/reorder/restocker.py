@@ -52,11 +52,15 @@ class Restocker:
         """All the demand from each order's delivery on."""
         return self.situation.expected.demand(self.steps.due[:-1], self.steps.due[:-1] + FAR)
 
+    def _per_sale(self, number: int) -> Array:
+        change = self.situation.price_change(*self.steps.due[number : number + 2].tolist())
+        return self.situation.economics.per_sale + change
+
     def order(self, shelf: Shelf, number: int, rule: Rule, level: Array | float) -> Array:
         """The `shelf` is used up."""
         situation, lots, sd = self.situation, self.lots, self.sds[number]
         demand, supply = self._cycle_at_mean_demand(shelf, number, level)
-        is_on = (lots.per_sale[number] < situation.economics.per_sale) & np.isfinite(rule.safety)
+        is_on = (lots.per_sale[number] < self._per_sale(number)) & np.isfinite(rule.safety)
         safety = np.where(is_on, rule.safety * sd, -np.inf)[..., None]
         extra = rule.stretch * np.maximum(lots.extra[number], sd * situation.pays_by_order / 2)
         is_short = supply < demand * (1 - _TRACE) + safety * level
@@ -84,13 +88,22 @@ class Restocker:
         return demand, supply
 
     def _last_order(self, wanted: Array, unserved: Array, number: int) -> Array:
-        """No more than a newsvendor's for the demand that is left, and nothing if that loses."""
+        """At most a newsvendor's for the demand that is left, and nothing if that loses.
+
+        It takes in a remainder that would be too small for an order of its own.
+        """
         situation, due = self.situation, int(self.steps.due[number])
         money, unit_cost = situation.economics, self.lots.unit_cost[number]
         sd = situation.expected.sd(self.steps.reviews[number], due + FAR)[:, None]
-        at_stake, at_risk = money.per_sale - money.salvage, unit_cost - money.salvage
+        at_stake, at_risk = self._per_sale(number) - money.salvage, unit_cost - money.salvage
         score = special.ndtri(np.clip(1 - divide(at_risk, at_stake, 1.0), 1 - _SUREST, _SUREST))
-        found = self._allowed(np.minimum(wanted, unserved + score[:, None] * sd), number)
+        for_the_rest, lots = unserved + score[:, None] * sd, self.lots
+        found = self._allowed(np.minimum(wanted, for_the_rest), number)
+        in_life = situation.expected.demand(due, due + (situation.timing.shelf_life or FAR))
+        smallest = np.maximum(lots.least[number], lots.extra[number] / 2)
+        is_last = unserved - found < smallest[:, None]
+        is_last &= (in_life >= self._to_come[number])[:, None]
+        found = np.where(is_last, self._allowed(for_the_rest, number), found)
         coming = found * situation.mean_share[:, None]
         gain = at_stake[:, None] * sold_of(coming, unserved, sd) - at_risk[:, None] * coming
         return np.asarray(found * (gain > self.lots.base_cost[number, :, None]))

@@ -128,9 +128,7 @@ class Rollout:
     def _earnings(self, step: Step, first: int, end: int) -> Array:
         situation, money = self.situation, self.situation.economics
         means = step.means
-        price = money.price + situation.price_change * min(
-            max((situation.price_lasts - first) / (end - first), 0), 1
-        )
+        price = money.price + situation.price_change(first, end)
         held = means["kept"] + (end - first - 1) * (means["opening"] + means["left"]) / 2
         lost = self._sampled_means[first] - means["sold"]
         return np.asarray(
@@ -158,7 +156,8 @@ class Rollout:
         to_sell = sellable - spare
         held = to_sell * (divide(to_sell * periods, to_come + 0 * to_sell) - 1) / 2
         held += (stock - sellable) * periods
-        per_sale = np.minimum(self.lots.per_sale.min(axis=0), money.per_sale)
+        change = situation.price_change(end, end + situation.timing.review_period)
+        per_sale = np.minimum(self.lots.per_sale.min(axis=0), money.per_sale + change)
         return np.asarray(
             np.minimum(self.lots.unit_cost[last], per_sale) * mean_of(spare)
             + per_sale * mean_of(to_sell)

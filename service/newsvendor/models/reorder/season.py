@@ -152,7 +152,7 @@ class Cycle(Season):
     def money(self, stock: Array, units: Lines) -> Lines:
         economics = self.situation.economics
         return {
-            "sales_revenue": (economics.price + self.situation.price_change) * units["sold"],
+            "sales_revenue": (economics.price + self.situation.change_in_the_cycle) * units["sold"],
             "salvage_revenue": economics.salvage * units["expired"],
             "carried_over_value": economics.cost * units["carried_over"],
             "holding_cost": -economics.holding_cost * units["held"],

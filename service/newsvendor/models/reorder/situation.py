@@ -8,7 +8,7 @@ import numpy as np
 from newsvendor.models.reorder import paths
 from newsvendor.models.reorder.shelf import Shelf
 from newsvendor.models.reorder.timing import Steps, Timing
-from newsvendor.numeric import Array, Index, Mask
+from newsvendor.numeric import Array, Index, Mask, divide, total
 from newsvendor.ordering.terms import Terms
 
 # What would not sell within this many periods after the next delivery is taken never to sell.
@@ -37,8 +37,8 @@ class Economics:
 class Situation:
     """The `terms` count no stock, which is on the `shelf`.
 
-    With `short_chance`, a delivery brings only `short_share` of its units. `price_change` is added
-    to the price for the first `price_lasts` periods.
+    With `short_chance`, a delivery brings only `short_share` of its units. `price_changes` has
+    what is added to the price in each of the first periods.
     """
 
     timing: Timing
@@ -48,8 +48,23 @@ class Situation:
     shelf: Shelf
     short_chance: Array
     short_share: Array
-    price_change: Array | float = 0.0
-    price_lasts: int = 0
+    price_changes: Array | None = None
+
+    def price_change(self, first: int, end: int) -> Array | float:
+        """Its mean over some periods."""
+        if self.price_changes is None or first >= len(self.price_changes):
+            return 0.0
+        return total(self.price_changes[first:end]) / (end - first)
+
+    @cached_property
+    def change_in_the_cycle(self) -> Array | float:
+        """The mean change by demand, from this order's delivery to the next."""
+        if self.price_changes is None:
+            return 0.0
+        periods = slice(self.timing.lead_time, min(self.timing.end, len(self.price_changes)))
+        demand = np.diff(self.expected.units[: self.timing.end + 1], axis=0)
+        changed = total(self.price_changes[periods] * demand[periods])
+        return divide(changed, total(demand[self.timing.lead_time :]))
 
     @cached_property
     def mean_share(self) -> Array:

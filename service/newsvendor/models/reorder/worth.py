@@ -112,7 +112,7 @@ def _first_trials(cycle: Cycle, laters: list[Later]) -> Rest:
     timing, money = situation.timing, situation.economics
     is_carried_over = timing.keeps & (situation.shelf.ends > timing.end)
     unsold = np.where(is_carried_over, money.cost, money.salvage)
-    per_sale = np.maximum(money.per_sale + situation.price_change - unsold, 0)
+    per_sale = np.maximum(money.per_sale + situation.change_in_the_cycle - unsold, 0)
     safety_stock, lasts, periods = np.empty((3, len(per_sale)))
     for later in laters:
         safety_stock[later.places] = later.safety_stock

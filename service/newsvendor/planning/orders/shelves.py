@@ -46,8 +46,14 @@ def groups_of(kinds: Sequence[Kind], timing_of: Callable[[Kind], Timing]) -> Ite
             yield np.array(places[start : start + size])
 
 
-def cycle_of(buyer: Buyer, timing: Timing, runs: Runs, shelf: Shelf, holding_cost: Array) -> Cycle:
-    """A price of the buyer's that differs from the list's lasts as long as the runs' total does."""
+def cycle_of(
+    buyer: Buyer,
+    timing: Timing,
+    runs: Runs,
+    shelf: Shelf,
+    holding_cost: Array,
+    price_changes: Array | None = None,
+) -> Cycle:
     money, usual_price = buyer.season, column(buyer.economics, "price")
     nothing, penalty = 0 * usual_price, np.asarray(money.shortage_penalty)
     situation = Situation(
@@ -60,8 +66,7 @@ def cycle_of(buyer: Buyer, timing: Timing, runs: Runs, shelf: Shelf, holding_cos
         shelf=shelf,
         short_chance=nothing,
         short_share=nothing,
-        price_change=money.price - usual_price,
-        price_lasts=runs.steps_of_the_total,
+        price_changes=price_changes,
     )
     return Cycle(situation)
 
@@ -130,9 +135,18 @@ class Shelves(Decision):
     @cached_property
     def _cycle(self) -> Cycle:
         holding_cost = column(self.forecast.items, "supply.holding_cost") / self._steps_a_period
-        return cycle_of(
-            self.buyer, self._schedule.timing, self._runs(), self._shelf(), holding_cost
-        )
+        runs, timing = self._runs(), self._schedule.timing
+        changes = self._price_changes(runs)
+        return cycle_of(self.buyer, timing, runs, self._shelf(), holding_cost, changes)
+
+    def _price_changes(self, runs: Runs) -> Array | None:
+        """By step. A new price lasts as long as the runs' total does."""
+        usual, planned = column(self.buyer.economics, "price"), self.forecast.outlook.prices
+        if (new := self.buyer.season.price - usual).any():
+            return np.tile(new, (runs.steps_of_the_total, 1))
+        if planned is None:
+            return None
+        return np.repeat(planned.changes(usual), runs.days or 1, axis=0)[runs.gone :]
 
     @cached_property
     def _worth(self) -> Worth:
@@ -177,7 +191,7 @@ class Shelves(Decision):
     def earned(self, allotted: Allotted | None) -> Lines:
         found, situation = self._in_all(allotted), self._cycle.situation
         if self._schedule.goods == "lasting":
-            found["earned"] *= situation.timing.review_period / situation.price_lasts
+            found["earned"] *= situation.timing.review_period / self._runs().steps_of_the_total
         return found
 
     def in_a_usual_cycle(self) -> Array:

@@ -49,10 +49,14 @@ class Forecast:
 
     @cached_property
     def prices(self) -> Array:
-        """What a unit sells for in each period of fresh goods, or else in one row for them all."""
+        """A row for each period of fresh goods, or one for a total. Runs follow their own."""
         usual, planned = column(self.items, "economics.price"), self.outlook.prices
-        count = self.window.count if self.window.form == "each" else 1
-        return np.tile(usual, (count, 1)) if planned is None else planned.beside(usual, count)
+        if planned is None or self.window.form == "runs":
+            return np.tile(usual, (len(self.outlook.each) or 1, 1))
+        is_by_period = self.window.form == "each"
+        return usual + (
+            planned.changes(usual) if is_by_period else planned.mean_change(usual)[None]
+        )
 
     def scaled(self, factor: Array, doubt: Array, cause: str, is_for_good: bool) -> "Forecast":
         """See `Runs.scaled`. `cause` names the new effect in explanations."""

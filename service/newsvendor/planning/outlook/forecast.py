@@ -128,7 +128,7 @@ def _of_block(block: Block, shop: Shop, pool: Pool, wanted: Wanted) -> Forecast:
         runs=runs,
         notices=notices_of(forecaster, has_returns, shop.stores.has_shut[panel.store]),
         recent=_recent(history),
-        prices=PlannedPrices.of(forecaster, shop.timeline.periods),
+        prices=PlannedPrices.of(forecaster, window),
     )
     if wanted.is_explained:
         outlook = replace(outlook, explanation=_explanation(forecaster, outlook))

@@ -8,6 +8,7 @@ from newsvendor.drivers import PRICE
 from newsvendor.forecasting.design import Design
 from newsvendor.forecasting.forecaster import Forecaster
 from newsvendor.numeric import Array, divide, total
+from newsvendor.planning.shop.timeline import Window
 
 # Prices within this share of each other are the same one.
 SAME_PRICE = 0.01
@@ -15,28 +16,29 @@ SAME_PRICE = 0.01
 
 @dataclass(frozen=True)
 class PlannedPrices:
-    """For each period that an order covers: the price or NaN, and its share of the demand."""
+    """For each period that is forecast: the price, or NaN. `shares` of the demand weigh them."""
 
     planned: Array
     shares: Array
     regular: Array
 
     @classmethod
-    def of(cls, forecaster: Forecaster, periods: int) -> "PlannedPrices | None":
+    def of(cls, forecaster: Forecaster, window: Window) -> "PlannedPrices | None":
         panel = forecaster.history.panel
         if PRICE not in panel.drivers:
             return None
-        planned = panel.drivers[PRICE][panel.length + forecaster.offsets[-periods:]]
+        first, end = window.first - window.lead_in, window.end + window.tail
+        planned = panel.drivers[PRICE][panel.length + first : panel.length + end]
         if np.isnan(planned).all():
             return None
-        regular = Design(forecaster.history, forecaster.pool).regular_price
-        return cls(planned, forecaster.shares(panel.length)[-periods:], regular)
+        shares = np.pad(forecaster.shares(panel.length), ((window.lead_in, window.tail), (0, 0)))
+        return cls(planned, shares, Design(forecaster.history, forecaster.pool).regular_price)
 
-    def beside(self, listed: Array, count: int) -> Array:
-        """In the list's terms, which may be without tax. A `count` of 1 gives their mean."""
+    def changes(self, listed: Array) -> Array:
+        """From the list's price, and in its terms, which may be without tax."""
         in_its_terms = self.planned * np.fmin(listed / self.regular, 1)
         is_other = np.abs(self.planned - listed) > SAME_PRICE * listed
-        changes = np.where(is_other, in_its_terms - listed, 0)
-        if count == 1:
-            changes = divide(total(changes * self.shares), total(self.shares))[None]
-        return np.asarray(listed + changes)
+        return np.where(is_other, in_its_terms - listed, 0)
+
+    def mean_change(self, listed: Array) -> Array:
+        return divide(total(self.changes(listed) * self.shares), total(self.shares))

@@ -22,6 +22,7 @@ from newsvendor.planning.shop.items import Items
 from newsvendor.planning.shop.shop import Shop
 from newsvendor.planning.shop.work import seconds_of
 from newsvendor.solving import solver
+from newsvendor.solving.inputs import column
 from newsvendor_schemas.prices import PricesOptions
 
 # An elasticity whose sd is above this is what was assumed before any sales were seen.
@@ -86,6 +87,17 @@ def _affordable(plain: PlainPlan, before: Section, offers: Offers) -> Allotted |
     return found
 
 
+def _planned_profits(plain: PlainPlan, section: Section) -> Array:
+    """The plain plan's, or NaN for a series whose order meets no planned price."""
+    found = {}
+    for one in plain.orders:
+        if (planned := one.forecast.outlook.prices) is not None:
+            is_planned = planned.mean_change(column(one.items, "economics.price")) != 0
+            profits = np.where(is_planned, one.figures["expected_profit"], np.nan)
+            found |= dict(zip((item.series.key for item in one.items), profits, strict=True))
+    return np.array([found.get(item.series.key, np.nan) for item in section.items])
+
+
 def decide_prices(shop: Shop, items: Items, options: PricesOptions) -> Prices:
     solver.check_work(_seconds(shop, items, options), items.sold.workers.work_limit)
 
@@ -102,7 +114,6 @@ def decide_prices(shop: Shop, items: Items, options: PricesOptions) -> Prices:
         regular, responses, _pooled(regular, responses), strict=True
     ):
         offers = Offers.of(section, response, pooled, options)
-        repricings.append(
-            Repricing.best(Search(offers, asked, _affordable(plain, section, offers)))
-        )
+        search = Search(offers, asked, _affordable(plain, section, offers))
+        repricings.append(Repricing.best(search, _planned_profits(plain, section)))
     return Prices(repricings, plain.orders)

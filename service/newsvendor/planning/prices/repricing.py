@@ -43,10 +43,15 @@ class Repricing:
         )
 
     @classmethod
-    def best(cls, search: Search) -> "Repricing":
+    def best(cls, search: Search, planned: Array) -> "Repricing":
+        """`planned` has the profit with a price that is planned, which a new one must beat."""
         offers = search.offers
         hoped, reasons = _best_prices(search)
         gain, gain_low = search.gains(hoped)
+        if (is_planned := ~np.isnan(planned)).any():
+            lead = np.where(is_planned, planned - search.profits_at_current_prices(), 0)
+            has_moved = (hoped != offers.current).any(axis=0)
+            gain, gain_low = ((one - lead) * has_moved for one in (gain, gain_low))
         margin = np.abs(offers.current - column(offers.section.items, "economics.cost"))
         smallest = _SMALLEST_GAIN * offers.total(margin * offers.section.prediction.mean)
         reasons += [
@@ -63,7 +68,12 @@ class Repricing:
         prices = np.where(is_new, hoped, offers.current)
         gains = (np.where(is_new, _shared(offers, one), 0) for one in (gain, gain_low))
         orders = orders_of(search.decisions(prices), search.allotted) if is_new.any() else []
-        notices = [*reasons, *_notices(offers, prices, is_new)]
+        stands = Notice(
+            "planned_price_stands",
+            "The order and its figures are for the price that is planned in future.",
+            is_planned & ~is_new,
+        )
+        notices = [*reasons, stands, *_notices(offers, prices, is_new)]
         return cls(offers, prices, is_new, next(gains), next(gains), notices, orders)
 
 

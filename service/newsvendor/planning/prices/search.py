@@ -15,7 +15,7 @@ from newsvendor.models.shared.season import Lines
 from newsvendor.numeric import Array, Index, pick, spread, stack
 from newsvendor.planning.orders.budget import Allotted
 from newsvendor.planning.orders.buyer import Buyer
-from newsvendor.planning.orders.decide import decisions_of
+from newsvendor.planning.orders.decide import decisions_of, orders_of
 from newsvendor.planning.orders.orders import Asked, Decision
 from newsvendor.planning.prices.offers import Offers
 from newsvendor.search.maximise import top_of_parabola
@@ -90,6 +90,12 @@ class Search:
         for decision in self.decisions(prices, off, orders):
             for name, values in decision.earned(self.allotted).items():
                 found[name][self._places(decision)] = values
+        return found
+
+    def profits_at_current_prices(self) -> Array:
+        found = np.zeros(len(self.offers.current))
+        for one in orders_of(self._at_current_prices, self.allotted):
+            found[self.offers.section.places_of(one.items)] = one.figures["expected_profit"]
         return found
 
     def _total(self, price: Array) -> Array:

@@ -16,6 +16,7 @@ from newsvendor.numeric import Array, Mask, divide
 from newsvendor.ordering.best import nearest_order
 from newsvendor.planning.orders.buyer import Buyer
 from newsvendor.planning.orders.choosing import STAGES
+from newsvendor.planning.ranges import topping_up
 from newsvendor.planning.ranges.categories import Candidate, Shoppers
 from newsvendor.solving import assortment
 from newsvendor.solving.entry import Json
@@ -119,6 +120,11 @@ class Display:
             floor[one.series] = one.limits.floor
         free, bounded = (replace(terms, max_quantity=one) for one in (np.inf + most, most))
         wanted = own["service_level"] if stock is None else nearest_order(stock, free)
+        is_constrained = (terms.on_hand > 0) | (wanted > most)
+        if (is_constrained & listed).any():
+            start = nearest_order(terms.on_hand + wanted, bounded) * listed
+            better = topping_up.improved(market, listed, start, buyer.season, bounded)
+            wanted = np.where((wanted > most) & (better >= start), wanted, better)
         assert terms.pack_size is not None
         step = np.maximum(_SDS_A_ROUND * reaching.moments[1], terms.pack_size)
         for _ in range(_MOST_ROUNDS):
@@ -139,6 +145,14 @@ class Display:
             market_of(self.valid_request), stocked.listed, quantity, wanted, bounded
         )
 
+    def _gains(self, market: Market, listed: Mask, quantity: Array, profits: Array) -> Array:
+        """Orders also take switchers from the stock of other items, and share that loss."""
+        season, stock = self._buyer.season, self._buyer.terms.on_hand
+        sold = market.report(listed, stock * listed, True).chosen.sold if stock.any() else stock
+        gains = profits - season.price * sold - season.salvage * (stock - sold)
+        taken = gains[quantity == 0].sum() * divide(quantity, quantity.sum() + 0 * quantity)
+        return np.where(quantity > 0, gains + taken, 0)
+
     def _scored(
         self, market: Market, listed: Mask, quantity: Array, wanted: Array, bounded: Array
     ) -> Stocked:
@@ -158,6 +172,7 @@ class Display:
             **dict(zip(STAGES, stages, strict=True)),
             "quantity": quantity,
             "expected_profit": profits,
+            "order_gain": self._gains(market, listed, quantity, profits),
             "expected_demand": chosen.demand,
             "demand_sd": sd * chosen.demand / mean,
             "expected_sales": chosen.sold,
