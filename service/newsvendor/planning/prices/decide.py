@@ -18,7 +18,7 @@ from newsvendor.planning.prices.offers import Offers
 from newsvendor.planning.prices.repricing import Repricing
 from newsvendor.planning.prices.response import PriceResponse
 from newsvendor.planning.prices.search import Search
-from newsvendor.planning.shop.items import Items
+from newsvendor.planning.shop.items import Items, Key
 from newsvendor.planning.shop.shop import Shop
 from newsvendor.planning.shop.work import seconds_of
 from newsvendor.solving import solver
@@ -89,7 +89,7 @@ def _affordable(plain: PlainPlan, before: Section, offers: Offers) -> Allotted |
 
 def _planned_profits(plain: PlainPlan, section: Section) -> Array:
     """The plain plan's, or NaN for a series whose order meets no planned price."""
-    found = {}
+    found: dict[Key, float] = {}
     for one in plain.orders:
         if (planned := one.forecast.outlook.prices) is not None:
             is_planned = planned.mean_change(column(one.items, "economics.price")) != 0

@@ -48,20 +48,22 @@ class Repricing:
         offers = search.offers
         hoped, reasons = _best_prices(search)
         gain, gain_low = search.gains(hoped)
-        if (is_planned := ~np.isnan(planned)).any():
-            lead = np.where(is_planned, planned - search.profits_at_current_prices(), 0)
-            has_moved = (hoped != offers.current).any(axis=0)
-            gain, gain_low = ((one - lead) * has_moved for one in (gain, gain_low))
         margin = np.abs(offers.current - column(offers.section.items, "economics.cost"))
         smallest = _SMALLEST_GAIN * offers.total(margin * offers.section.prediction.mean)
+        # A price must be clearly better than the current one, and than one that is planned.
+        least, least_low = offers.total(gain), offers.total(gain_low)
+        if (is_planned := ~np.isnan(planned)).any():
+            lead = np.where(is_planned, planned - search.profits_at_current_prices(), 0)
+            gain, gain_low = gain - lead, gain_low - lead
+            least, least_low = (
+                one - np.maximum(offers.total(lead), 0) for one in (least, least_low)
+            )
         reasons += [
-            Notice(
-                KEPT, "No allowed price earns noticeably more.", ~(offers.total(gain) > smallest)
-            ),
+            Notice(KEPT, "No allowed price earns noticeably more.", ~(least > smallest)),
             Notice(
                 KEPT,
                 "Another price may earn more, but the elasticity is too unsure.",
-                offers.total(gain_low) <= 0,
+                least_low <= 0,
             ),
         ]
         is_new = ~np.any([one.applies for one in reasons], axis=0)

@@ -29,6 +29,8 @@ from newsvendor_schemas.substitution import SubstitutionRequest
 _SMALLEST_LOSS = 1e-3
 # Switchers raise what a service level takes. Each round adds this share of an sd, or a pack.
 _MOST_ROUNDS, _SDS_A_ROUND = 12, 0.12
+# In an overstocked range, so many of the largest orders are each tried without their item.
+_DROPS = 5
 
 
 def _product(one: Candidate, prediction: Prediction, at: int) -> Json:
@@ -108,7 +110,19 @@ class Display:
         most = len(everything) if self.max_products is None else self.max_products
         allowed = (one for one in tried if one.listed.sum() <= most)
         whole = (one for one in tried if one.listed.all())
-        return max(allowed, key=attrgetter("profit")), max(whole, key=attrgetter("profit"))
+        best = self._thinned(market, max(allowed, key=attrgetter("profit")))
+        return best, max(whole, key=attrgetter("profit"))
+
+    def _thinned(self, market: Market, best: Stocked) -> Stocked:
+        """Dropping an item that has to be bought sends shoppers to stock that would be left."""
+        on_hand = self._buyer.terms.on_hand
+        if not (on_hand > market.own_mean).any():
+            return best
+        for place in np.argsort(best.figures["quantity"], kind="stable")[-_DROPS:]:
+            if best.figures["quantity"][place]:
+                fewer = best.listed & (np.arange(len(on_hand)) != place)
+                best = max(best, self._ordered(market, fewer, None), key=attrgetter("profit"))
+        return best
 
     def _ordered(self, market: Market, listed: Mask, stock: Array | None) -> Stocked:
         """With the orders nearest to the model's `stock`, or else each item's own best."""
