@@ -293,6 +293,14 @@ def test_a_minimum_is_not_bought_long_before_the_season(wait):
     assert ordered(request | {"demands": demands, "order": {"min_quantity": 200}}) == 0
 
 
+@pytest.mark.parametrize("days_left", [98, 126])
+def test_a_second_pack_waits_until_it_is_needed(days_left):
+    """By a dynamic programme, buying it now gives up about 17."""
+    demands = [{"distribution": "poisson", "mean": mean} for mean in [0.58] * days_left + [0]]
+    request = {"price": 10, "cost": 7, "holding_cost": 0.019, "lead_time": 2, "review_period": 7}
+    assert ordered(request | {"demands": demands, "order": {"pack_size": 24}}) == 24
+
+
 def test_a_pack_that_would_expire_at_a_loss_is_not_ordered():
     request = SHOP | {"demand": {"distribution": "poisson", "mean": 1}, "shelf_life": 10}
     assert ordered(request | {"review_period": 1, "order": {"pack_size": 48}}) == 0

@@ -98,15 +98,19 @@ class Restocker:
         at_stake, at_risk = self._per_sale(number) - money.salvage, unit_cost - money.salvage
         score = special.ndtri(np.clip(1 - divide(at_risk, at_stake, 1.0), 1 - _SUREST, _SUREST))
         for_the_rest, lots = unserved + score[:, None] * sd, self.lots
-        found = self._allowed(np.minimum(wanted, for_the_rest), number)
+
+        def gain_of(quantity: Array) -> Array:
+            coming = quantity * situation.mean_share[:, None]
+            takings = at_stake[:, None] * sold_of(coming, unserved, sd) - at_risk[:, None] * coming
+            return np.asarray(takings - lots.base_cost[number, :, None])
+
+        usual = self._allowed(np.minimum(wanted, for_the_rest), number)
+        whole = self._allowed(for_the_rest, number)
+        smallest = np.maximum(lots.least[number], lots.extra[number] / 2 * situation.pays_by_order)
         in_life = situation.expected.demand(due, due + (situation.timing.shelf_life or FAR))
-        smallest = np.maximum(lots.least[number], lots.extra[number] / 2)
-        is_last = unserved - found < smallest[:, None]
-        is_last &= (in_life >= self._to_come[number])[:, None]
-        found = np.where(is_last, self._allowed(for_the_rest, number), found)
-        coming = found * situation.mean_share[:, None]
-        gain = at_stake[:, None] * sold_of(coming, unserved, sd) - at_risk[:, None] * coming
-        return np.asarray(found * (gain > self.lots.base_cost[number, :, None]))
+        can_wait = (whole - usual >= smallest[:, None]) | (in_life < self._to_come[number])[:, None]
+        gains = gain_of(usual), np.where(can_wait, -np.inf, gain_of(whole))
+        return np.asarray(np.where(gains[1] > gains[0], whole, usual) * (np.maximum(*gains) > 0))
 
     def _allowed(self, wanted: Array, number: int) -> Array:
         """The order within the terms that is expected to bring what is wanted."""
