@@ -13,7 +13,7 @@ Dates = NDArray[np.datetime64]
 MOST_PERIODS = 1100
 WEEK = 7
 DAY, MONTH = np.timedelta64(1, "D"), np.timedelta64(1, "M")
-_YEAR_DAYS, _MONTH_DAYS = 365.25, 30.44
+YEAR_DAYS, _MONTH_DAYS = 365.25, 30.44
 # February, less a long weekend.
 _SHORTEST_WORKING_MONTH = 25
 
@@ -83,7 +83,7 @@ class Calendar:
     @property
     def year(self) -> float:
         """How many periods make a year."""
-        return 12 / self.step if self.is_monthly else _YEAR_DAYS / self.step
+        return 12 / self.step if self.is_monthly else YEAR_DAYS / self.step
 
     def _elapsed(self, dates: Dates) -> Index:
         unit = "datetime64[M]" if self.is_monthly else "datetime64[D]"

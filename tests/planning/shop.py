@@ -4,6 +4,7 @@ import csv
 import datetime
 import io
 
+import numpy as np
 import pytest
 
 from helpers import assert_described, codes
@@ -61,6 +62,14 @@ def table(rows):
     return stream.getvalue()
 
 
+def table_of(records):
+    return table([list(records[0]), *(list(one.values()) for one in records)])
+
+
+def one_of(random, *choices):
+    return choices[random.integers(len(choices))]
+
+
 def plan(sales, items=None, future=None, open_orders=None, path="plan", **options):
     kind = PLANS[path]
     if items is None and "margin" not in options:
@@ -70,6 +79,10 @@ def plan(sales, items=None, future=None, open_orders=None, path="plan", **option
     found = kind.make(files, validate(kind.options, options), Workers())
     assert_described(kind.response.model_validate(found))
     return found
+
+
+def column(found, name):
+    return np.array([one[name] for one in found["results"]])
 
 
 def orders(found):
@@ -96,7 +109,7 @@ def of_the_files(found):
 
 def listed(**fields):
     row = {"item": "A", "price": 10, "cost": 5} | fields
-    return table([list(row), list(row.values())])
+    return table_of([row])
 
 
 def only(*files, **options):

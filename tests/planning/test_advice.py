@@ -5,18 +5,10 @@ import pytest
 
 from forecasting.chain import days, export
 from helpers import codes
-from planning.shop import orders, plan, table
+from planning.shop import column, one_of, orders, plan, table_of
 
 GOODS = ("lasting", "fresh", "seasonal")
 PAST, WEEK, COST, HOLDING = 84, 7, 6, 0.02
-
-
-def one_of(random, *choices):
-    return choices[random.integers(len(choices))]
-
-
-def column(found, name):
-    return np.array([one[name] for one in found["results"]], dtype=float)
 
 
 def random_items(random, goods, means):
@@ -40,13 +32,9 @@ def random_items(random, goods, means):
     ]
 
 
-def listing(items):
-    return table([list(items[0]), *(list(one.values()) for one in items)])
-
-
 def random_limits(random, sales, items):
     limits = {"max_cover": one_of(random, None, 8), "service_level": one_of(random, None, 0.6)}
-    free = plan(sales, listing(items), periods=WEEK, **limits)["purchase_cost"]
+    free = plan(sales, table_of(items), periods=WEEK, **limits)["purchase_cost"]
     share = one_of(random, None, 1.01 if limits["service_level"] else 0.6)
     return limits | {"periods": WEEK, "budget": share and share * free}
 
@@ -75,7 +63,7 @@ def test_the_gain_of_one_season_or_day_comes_true(goods, draw, random):
     past = {one["item"]: random.poisson(mean, PAST) for one, mean in zip(items, means, strict=True)}
     sales = export(days(PAST), past)
     limits = random_limits(random, sales, items)
-    found, earned = plan(sales, listing(items), **limits), []
+    found, earned = plan(sales, table_of(items), **limits), []
     for item, mean, result in zip(items, means, found["results"], strict=True):
         bought = [one["quantity"] for one in result.get("deliveries", [result])]
         stocks = [item["on_hand"], *[0] * (len(bought) - 1)]
@@ -119,7 +107,7 @@ def follow(items, demands, first_orders):
                 for one, stock in zip(items, stocks, strict=True)
             ]
             past = {one["item"]: own[:today] for one, own in zip(items, demands, strict=True)}
-            found = plan(export(days(today), past), listing(now), periods=WEEK)
+            found = plan(export(days(today), past), table_of(now), periods=WEEK)
             quantities = column(found, "quantity")
         for at, item in enumerate(items):
             week = demands[at, today : today + WEEK]
@@ -135,7 +123,7 @@ def test_the_gain_of_a_reorder_comes_true(draw, random):
     demands = random.poisson(means[:, None], (len(means), PAST + 4 * WEEK))
     past = {one["item"]: own[:PAST] for one, own in zip(items, demands, strict=True)}
     sales = export(days(PAST), past)
-    found = plan(sales, listing(items), **random_limits(random, sales, items))
+    found = plan(sales, table_of(items), **random_limits(random, sales, items))
     quantities = column(found, "quantity")
     earned = follow(items, demands, quantities) - follow(items, demands, 0 * quantities)
     assert_comes_true(column(found, "order_gain"), earned)
@@ -160,8 +148,8 @@ def priced_shop(random, goods, count):
 def test_the_gain_of_new_prices_comes_true(draw, random):
     demand, sales, items = priced_shop(random, "seasonal", 24)
     limits = random_limits(random, sales, items)
-    plain = plan(sales, listing(items), **limits)
-    priced = plan(sales, listing(items), path="plan/prices", **limits)
+    plain = plan(sales, table_of(items), **limits)
+    priced = plan(sales, table_of(items), path="plan/prices", **limits)
 
     def truly(at, price, quantity):
         item, wanted = items[at], random.poisson(WEEK * demand(at, price), 40_000)
@@ -181,10 +169,10 @@ def test_the_gain_of_new_prices_comes_true(draw, random):
 def test_prices_and_ranges_start_from_the_plain_plan_and_never_lose(goods, draw, random):
     _, sales, items = priced_shop(random, goods, 8)
     limits = random_limits(random, sales, items)
-    plain = plan(sales, listing(items), **limits)
+    plain = plan(sales, table_of(items), **limits)
 
     def decided(path, **options):
-        found = plan(sales, listing(items), path=path, **limits, **options)
+        found = plan(sales, table_of(items), path=path, **limits, **options)
         assert found["purchase_cost"] <= (limits["budget"] or np.inf) + 1e-6
         return found
 

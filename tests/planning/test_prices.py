@@ -10,7 +10,7 @@ from forecasting.chain import days, export
 from helpers import codes, solve
 from newsvendor.planning.report.files import write_plan
 from planning.priced_chain import Chain
-from planning.shop import plan, refusal, table
+from planning.shop import column, plan, refusal, table
 
 PRICES = "plan/prices"
 WEEKS = days(80, step=7)
@@ -18,10 +18,6 @@ WEEKS = days(80, step=7)
 
 def prices(*files, **options):
     return plan(*files, path=PRICES, **options)
-
-
-def column(found, name):
-    return np.array([one[name] for one in found["results"]])
 
 
 def reason(result):

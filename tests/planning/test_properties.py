@@ -5,13 +5,9 @@ import pytest
 
 from forecasting.chain import days, export
 from newsvendor.calendar import DAY
-from planning.shop import orders, plan, table
+from planning.shop import one_of, orders, plan, table, table_of
 
 KINDS = ["lasting", "fresh", "seasonal", None]
-
-
-def one_of(random, *choices):
-    return choices[random.integers(len(choices))]
 
 
 def random_terms(random, size):
@@ -42,10 +38,6 @@ def random_shop(random, goods):
     return dates, random.poisson(mean * random.gamma(9, 1 / 9, len(dates))), mean * periods, options
 
 
-def item_list(rows):
-    return table([list(rows[0]), *(list(row.values()) for row in rows)])
-
-
 @pytest.mark.parametrize("goods", KINDS)
 @pytest.mark.parametrize("draw", range(10))
 def test_more_stock_or_more_on_order_never_raises_an_order(goods, draw, random):
@@ -64,7 +56,7 @@ def test_more_stock_or_more_on_order_never_raises_an_order(goods, draw, random):
         ]
         coming += [[f"dated{at}", amount, due]] * bool(amount)
     sales = export(dates, {row["item"]: units for row in rows})
-    found = plan(sales, item_list(rows), open_orders=table(coming), **options)
+    found = plan(sales, table_of(rows), open_orders=table(coming), **options)
     assert len({one["goods"] for one in found["results"]}) == 1
     for kind in ("held", "listed", "dated"):
         quantities = [orders(found)[f"{kind}{at}@S"] for at in range(len(amounts))]
@@ -95,7 +87,7 @@ def test_no_other_item_s_terms_change_an_order(goods, draw, random, monkeypatch)
 
     own = [row(item) for item in "ACE"]
     before, after = (
-        plan(sales, item_list([*own, *map(row, "BDF")]), include="history", **options)
+        plan(sales, table_of([*own, *map(row, "BDF")]), include="history", **options)
         for _ in range(2)
     )
     assert before["results"][::2] == after["results"][::2]

@@ -14,7 +14,7 @@ from newsvendor.planning.plan import make_range
 from newsvendor.planning.report.files import write_plan
 from newsvendor.planning.shop.read import Files
 from newsvendor_schemas import RangeOptions
-from planning.shop import orders, plan, table
+from planning.shop import column, orders, plan, table
 from planning.switching_shop import Category
 
 DATES = days(56)
@@ -22,10 +22,6 @@ DATES = days(56)
 
 def ranges(*files, **options):
     return plan(*files, path="plan/range", **options)
-
-
-def column(found, name):
-    return np.array([one[name] for one in found["results"]])
 
 
 def steady(**units):

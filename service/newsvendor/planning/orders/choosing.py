@@ -51,11 +51,9 @@ def choose(worth: Objective, terms: Terms, limits: Limits) -> Lines:
 
     most = np.where(np.isfinite(terms.max_quantity), _NO_BOUND, np.inf)
     free = best(most, 0 * limits.floor)
-    stages = [
-        free,
-        best(most, limits.floor) if (terms.on_hand + free < limits.floor).any() else free,
-    ]
-    stages[1] = np.where(terms.on_hand + free < limits.floor, stages[1], free)
+    is_short = terms.on_hand + free < limits.floor
+    raised = np.where(is_short, best(most, limits.floor), free) if is_short.any() else free
+    stages = [free, raised]
     for bound in (terms.max_quantity, limits.cover, limits.budget):
         most, before = np.minimum(most, bound), stages[-1]
         is_cut = before > most

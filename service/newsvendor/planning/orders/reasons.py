@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from newsvendor.calendar import YEAR_DAYS
 from newsvendor.models.reorder import cover
 from newsvendor.models.reorder.worth import Worth
 from newsvendor.models.shared.season import Lines, Notice
@@ -17,7 +18,6 @@ from newsvendor.planning.shop.items import Item
 from newsvendor.planning.shop.schedule import Schedule
 from newsvendor.planning.shop.timeline import Timeline, days_between
 
-_YEAR_DAYS = 365.25
 # An order is large beyond this many units, if they are more than the item sells in this many days
 # and in this many times the days that the order is for.
 _FEWEST_LARGE, _LARGE_DAYS, _LARGE_CYCLES = 5, 182, 4
@@ -70,8 +70,8 @@ def cover_of(
 ) -> Cover:
     cycle, period_days = worth.cycle, timeline.calendar.period_days
     step_days = 1 if schedule.by_day else period_days
-    in_time = min(_YEAR_DAYS / 2 / step_days, schedule.life or np.inf)
-    steps = cover.runs_out(cycle, latest=round(_YEAR_DAYS / step_days))
+    in_time = min(YEAR_DAYS / 2 / step_days, schedule.life or np.inf)
+    steps = cover.runs_out(cycle, latest=round(YEAR_DAYS / step_days))
     return Cover(
         reasons=_reasons(worth, figures),
         periods=cover.cover(cycle, figures["quantity"]) * step_days / period_days,

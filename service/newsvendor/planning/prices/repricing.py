@@ -68,7 +68,7 @@ class Repricing:
         ]
         is_new = ~np.any([one.applies for one in reasons], axis=0)
         prices = np.where(is_new, hoped, offers.current)
-        gains = (np.where(is_new, _shared(offers, one), 0) for one in (gain, gain_low))
+        gain, gain_low = (np.where(is_new, _shared(offers, one), 0) for one in (gain, gain_low))
         orders = orders_of(search.decisions(prices), search.allotted) if is_new.any() else []
         stands = Notice(
             "planned_price_stands",
@@ -76,7 +76,7 @@ class Repricing:
             is_planned & ~is_new,
         )
         notices = [*reasons, stands, *_notices(offers, prices, is_new)]
-        return cls(offers, prices, is_new, next(gains), next(gains), notices, orders)
+        return cls(offers, prices, is_new, gain, gain_low, notices, orders)
 
 
 def _best_prices(search: Search) -> tuple[Array, list[Notice]]:

@@ -68,8 +68,8 @@ class Search:
         elasticity = offers.elasticity + off * offers.error
         factor, doubt = offers.effect_of(prices, off)
         for decision in self._at_current_prices:
-            places, buyer = self._places(decision), decision.buyer
-            buyer = buyer.selling_at(prices[0, places])
+            places = self._places(decision)
+            buyer = decision.buyer.selling_at(prices[0, places])
             # A lower price must not gain by making room under max_cover.
             buyer = replace(buyer, max_cover=buyer.max_cover / np.maximum(factor[places], 1))
             if orders is not None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from newsvendor.calendar import YEAR_DAYS
 from newsvendor.exports.open_orders import OpenOrders
 from newsvendor.numeric import Array
 from newsvendor.planning.shop.schedule import Schedule, Time, Times, schedule_of
@@ -14,7 +15,6 @@ from newsvendor_schemas.prices import PricesOptions
 
 # The yearly cost of holding, as a share of cost, where none is given.
 USUAL_HOLDING_RATE = 0.25
-_DAYS_A_YEAR = 365.25
 
 # A warning's code and message.
 Remark = tuple[str, str]
@@ -131,9 +131,7 @@ class Supplies:
         if not dated and item.on_order:
             due, names_no_store = _undated(item.on_order, schedule), item.store is None
         rate = self.options.holding_rate or USUAL_HOLDING_RATE * (goods == "lasting")
-        holding_cost = (
-            item.holding_cost or rate * cost * timeline.calendar.period_days / _DAYS_A_YEAR
-        )
+        holding_cost = item.holding_cost or rate * cost * timeline.calendar.period_days / YEAR_DAYS
         holding_cost *= not self._has_markdowns
         found = Supply(schedule, schedule.window, holding_cost, tuple(due), is_assumed)
         if goods == "seasonal" and self._is_one_total(found, item.on_hand):
