@@ -91,7 +91,8 @@ class Design:
         if not self._is_daily:
             return
         panel = self.panel
-        closed = np.vstack([~panel.is_recorded, self.history.may_close]).astype(float)
+        was_closed = ~panel.is_recorded & (panel.closed[: panel.length] != 0)
+        closed = np.vstack([was_closed, self.history.may_close]).astype(float)
         closed *= np.cumsum(self.history.trades, axis=0) > 0
         closures, weeks = (
             remembered(one, _CLOSURE_MEMORY, WEEK) for one in (closed, np.ones(closed.shape))

@@ -52,6 +52,10 @@ def _effects(forecaster: Forecaster, trades: Array) -> dict[str, Array]:
         parts = dict(zip(parts, stacked * np.where(is_largest, held, 1), strict=True))
     parts["season"] = np.exp(learnt.season.other_years[rows] + learnt.season.own_year[rows])
     parts[HOLIDAY] = parts.get(HOLIDAY, 1) * np.exp(learnt.occasions[rows])
+    origin = forecaster.history.panel.length
+    is_off, even_so = learnt.fates.out_of_season(origin, rows)
+    parts["season"] *= np.where(is_off, even_so, 1)
+    parts["life"] = forecaster.aging(origin, rows) * forecaster.on_sale(origin)
     found, before = {}, trades
     for name, factors in parts.items():
         found[name], before = divide(total(before * factors), total(before), 1.0), before * factors

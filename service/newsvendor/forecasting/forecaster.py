@@ -12,6 +12,8 @@ from functools import cached_property
 import numpy as np
 
 from newsvendor.forecasting import patterns, regression
+from newsvendor.forecasting.endings import Endings
+from newsvendor.forecasting.smoothers import Smoothers
 from newsvendor.forecasting.history import History
 from newsvendor.forecasting.levels import Levels
 from newsvendor.forecasting.patterns import Patterns
@@ -62,7 +64,7 @@ class Forecaster:
     history: History
     offsets: Index
     pool: Pool
-    learnt: Patterns | None = None
+    of_another: "Forecaster | None" = None
 
     @cached_property
     def parts(self) -> list["Forecaster"]:
@@ -78,12 +80,12 @@ class Forecaster:
 
     def for_other(self, offsets: Index, name: object) -> "Forecaster":
         """Of other periods, from the same patterns."""
-        return Forecaster(self.history, offsets, self.pool.within(name), self.patterns)
+        return Forecaster(self.history, offsets, self.pool.within(name), self)
 
     @cached_property
     def patterns(self) -> Patterns:
-        if self.learnt is not None:
-            return self.learnt
+        if self.of_another is not None:
+            return self.of_another.patterns
         history = self.history
         coming = np.arange(
             history.known + self.offsets[0], history.panel.length + self.offsets[-1] + 1
@@ -91,26 +93,38 @@ class Forecaster:
         return patterns.learn(history, coming, self.pool)
 
     @cached_property
-    def factors(self) -> Array:
-        """Every effect together, for each period."""
+    def past(self) -> Smoothers:
+        if self.of_another is not None:
+            return self.of_another.past
         learnt = self.patterns
-        return learnt.effects.factors() * np.exp(learnt.season.other_years + learnt.occasions)
+        factors = learnt.effects.factors() * np.exp(learnt.season.other_years + learnt.occasions)
+        return Smoothers(self.history, learnt, factors)
+
+    @cached_property
+    def in_hindsight(self) -> Smoothers:
+        """The same, with the season that only a period's own year shows."""
+        if self.of_another is not None:
+            return self.of_another.in_hindsight
+        own_year = self.patterns.season.own_year
+        factors = self.past.factors * np.exp(own_year)
+        return replace(self.past, factors=factors) if own_year.any() else self.past
 
     @property
-    def factors_in_hindsight(self) -> Array:
-        """The same, with the season that only a period's own year shows."""
-        return np.asarray(self.factors * np.exp(self.patterns.season.own_year))
+    def factors_in_life(self) -> Array:
+        """Every effect in hindsight, with the life curve as far as each series has followed it."""
+        life = self.patterns.lives.factors ** self.past.follows[self.history.known]
+        return np.asarray(self.in_hindsight.factors * life)
 
     @cached_property
     def _levels(self) -> Levels:
-        return Levels(self.history, self.patterns, self.factors, self.offsets, self.pool)
+        return Levels(self.past, self.offsets, self.pool)
 
     def _ahead(self, values: Array) -> Array:
         return sum_ahead(values, self.offsets)
 
-    @cached_property
+    @property
     def _days(self) -> Array:
-        return self._ahead(self.history.trades.astype(float))
+        return self._levels.days
 
     @cached_property
     def _outcome(self) -> Array:
@@ -120,10 +134,11 @@ class Forecaster:
     def _is_scored(self) -> Array:
         """The origins whose periods are over, and that had a sale to go by."""
         is_over = np.arange(len(self._days)) + self.offsets[-1] < self.history.panel.length
-        is_usable = is_over[:, None] & (self._days > 0) & (self._levels.sale_count > 0)
+        is_usable = is_over[:, None] & (self._days > 0) & (self.past.sale_count > 0)
         # A season that was met for the first time says nothing of how the next one will be missed.
         unforeseen = np.abs(self.patterns.season.own_year)
         is_usable &= self._ahead(unforeseen) < _LARGE_SEASON * len(self.offsets)
+        is_usable &= shifted(self.patterns.fates.ended, -int(self.offsets[0])) <= 1 / 2
         return np.asarray(is_usable & (unforeseen < _LARGE_SEASON), float)
 
     @cached_property
@@ -132,7 +147,8 @@ class Forecaster:
         history, last = self.history, max(self.history.known - int(self.offsets[-1]), 0)
         period, series, kept = regression.training_cells(self._is_scored[:last] > 0)
         recency = 0.5 ** ((last - period) / history.panel.calendar.year)
-        return (period, series), recency / (self._overlap * kept)
+        on_sale = 1 - self.patterns.fates.ended[period + self.offsets[0], series]
+        return (period, series), recency * on_sale / (self._overlap * kept)
 
     @property
     def _overlap(self) -> float:
@@ -140,38 +156,38 @@ class Forecaster:
         return len(self.offsets) + _OVERLAP_OF_A_WAIT * float(self.offsets[0])
 
     def _total(self, levels: Levels) -> Array:
-        inputs, exposure = levels.inputs(), self._ahead(levels.factors * self.history.trades)
+        inputs, exposure = levels.inputs(), levels.exposure
 
         def learn() -> Array:
             (cells, weights), dispersion = self._training, self.patterns.dispersion
             # Of a total, whose periods also share the error of the level.
             widening = np.sqrt(len(self.offsets) / self._days[cells])
-            own, lump = dispersion[cells[1]] * widening, levels.lump[cells]
+            own, lump = dispersion[cells[1]] * widening, levels.past.lump[cells]
             # A series' own dispersion is partly luck, so its weight leans on the others'.
             weights = weights / np.sqrt(own * np.median(dispersion) * widening)
 
             def tolerance(mean: Array) -> Array:
                 return _TOLERATED_SDS * np.sqrt(own * mean**POWER) + _TOLERATED_SALE * lump
 
-            target, offset = self._outcome[cells], (levels.base * exposure)[cells]
+            target, offset = self._outcome[cells], (levels.past.base * exposure)[cells]
             return regression.fit(inputs, cells, target, offset, weights, POWER, tolerance)
 
-        level = levels.base * regression.factor(inputs, self.pool.shared("weights", learn))
-        largest = _largest(self.patterns.demand / levels.factors)
+        level = levels.past.base * regression.factor(inputs, self.pool.shared("weights", learn))
+        largest = _largest(self.patterns.demand / levels.past.factors) * self._growth
         return np.asarray(np.minimum(level, _ROOM_FOR_THE_LEVEL * largest) * exposure)
 
     @cached_property
     def mean(self) -> Array:
         found = self._total(self._levels)
-        if self.patterns.season.own_year.any():
-            levels = replace(self._levels, factors=self.factors_in_hindsight)
+        if self.in_hindsight is not self.past:
+            levels = replace(self._levels, past=self.in_hindsight)
             found[self.history.known :] = self._total(levels)[self.history.known :]
         return found
 
     @cached_property
     def _spread(self) -> Spread:
         squares = (self._outcome - self.mean) ** 2 + self._ahead(self.patterns.doubt)
-        return Spread(self._levels, self.mean, self._days, squares, self._is_scored)
+        return Spread(self._levels, self.mean, squares, self._is_scored)
 
     @cached_property
     def variance(self) -> Array:
@@ -180,7 +196,7 @@ class Forecaster:
 
         def learn() -> Array:
             cells, weights = self._training
-            lumps = self._levels.lump[cells] ** 2
+            lumps = self.past.lump[cells] ** 2
             return regression.fit(
                 inputs,
                 cells,
@@ -202,7 +218,15 @@ class Forecaster:
 
     @cached_property
     def _most(self) -> Array:
-        return _largest(self.patterns.demand + np.sqrt(self.patterns.doubt)) * self._days
+        largest = _largest(self.patterns.demand + np.sqrt(self.patterns.doubt))
+        return largest * self._growth * self._days
+
+    @cached_property
+    def _growth(self) -> Array:
+        """How far beyond its largest sale a new item may yet go."""
+        lives = self.patterns.lives
+        so_far = _largest(lives.factors * (self.past.is_open > 0))
+        return divide(1 + self.past.youth * lives.is_marked, so_far + ~lives.is_marked * (1 - so_far), 1.0)
 
     def _learn_bend(self) -> Bend:
         (cells, _), panel = self._training, self.history.panel
@@ -220,12 +244,33 @@ class Forecaster:
         forecasts = self.mean[cells], self.variance[cells], panel.is_whole[cells[1]]
         return Bend.learn(outcome, sold_out, *forecasts, self._overlap)
 
+    @cached_property
+    def _endings(self) -> Endings:
+        return Endings(self._levels)
+
     def predict(self, origin: int) -> Prediction:
-        is_on_sale = ~self.history.has_ended(origin, self.offsets)
-        mean, variance = self.mean[origin] * is_on_sale, self.variance[origin] * is_on_sale
+        return self.unless_ended(origin).with_chance(self.on_sale(origin))
+
+    def unless_ended(self, origin: int) -> Prediction:
+        """The periods out of season sell all together, or not at all."""
+        is_off, even_so = self.patterns.fates.out_of_season(origin, origin + self.offsets)
+        weights = self._weights(origin, origin + self.offsets)
+        off = divide(total(weights * is_off), total(weights))
+        in_season = np.where(total(weights * ~is_off) > 0, 1, even_so)
+        share = divide(1 - off * (1 - even_so), in_season, 1.0)
+        doubt = divide(off * np.sqrt(even_so * (1 - even_so)), share) * (in_season == 1)
+        found = self.if_on_sale(origin).scaled(share, doubt)
+        return found.with_chance(in_season)
+
+    def on_sale(self, origin: int) -> Array:
+        """The chance that a series has not ended by the first period."""
+        return self._endings.on_sale(origin)
+
+    def if_on_sale(self, origin: int) -> Prediction:
+        mean, variance = self.mean[origin], self.variance[origin]
         # Past errors flatter a long forecast: it was fitted to them, and few were independent.
         of_the_level = np.maximum(variance - self._spread.noise[origin], 0)
-        selling_share = 1 / (1 + self._levels.wait[origin])
+        selling_share = 1 / (1 + self.past.wait[origin])
         widened = variance + _FLATTERY * np.log(self._overlap) * of_the_level * selling_share
         is_whole = self.history.panel.is_whole
         most = np.maximum(_ROOM_FOR_THE_TAIL * self._most[origin], _TAIL_OF_THE_MEAN * mean)
@@ -235,21 +280,38 @@ class Forecaster:
             mean, widened, scores, np.where(is_whole, np.floor(most), most) * (mean > 0), is_whole
         )
 
-    def _weights(self, rows: Index) -> Array:
-        own_year = np.exp(self.patterns.season.own_year[rows])
-        return np.asarray(self.factors[rows] * own_year * self.history.trades[rows])
+    def aging(self, origin: int, rows: Index) -> Array:
+        """The life curve in some periods, over that at the origin."""
+        life = self.patterns.lives.factors
+        return np.asarray((life[rows] / life[origin]) ** self.past.follows[origin])
+
+    def _weights(self, origin: int, rows: Index) -> Array:
+        """What some periods would sell at a level of 1, were they in season."""
+        effects = self.in_hindsight.factors[rows] * self.patterns.fates.trades[rows]
+        return np.asarray(effects * self.aging(origin, rows))
+
+    def weights(self, origin: int, rows: Index) -> Array:
+        is_off, even_so = self.patterns.fates.out_of_season(origin, rows)
+        return self._weights(origin, rows) * np.where(is_off, even_so, 1)
 
     def shares(self, origin: int) -> Array:
         """Each period's share of the total."""
-        weights = self._weights(origin + self.offsets)
+        weights = self.weights(origin, origin + self.offsets)
         return divide(weights, total(weights))
 
-    def later(self, mean: Array, origin: int, count: int) -> Array:
-        """The means of `count` periods after the total's, at the level behind its `mean`."""
-        rows = origin + self.offsets
-        is_on_sale = ~self.history.has_ended(origin, self.offsets)
-        level = divide(mean, total(self._weights(rows)), self._levels.base[origin] * is_on_sale)
-        return level * self._weights(rows[-1] + 1 + np.arange(count))
+    def level(self, origin: int) -> Array:
+        """The factor on `weights` that gives the mean of a series that is on sale."""
+        exposure = total(self._weights(origin, origin + self.offsets))
+        return divide(self.mean[origin], exposure, self.in_hindsight.base[origin])
+
+    def bending(self, origin: int) -> Array:
+        """What the shape of past errors multiplies the mean by. Rare large sales raise it."""
+        prediction = self.if_on_sale(origin)
+        return divide(prediction.moments[0], prediction.mean, 1.0)
+
+    def level_variance(self, origin: int) -> Array:
+        """The part of the total's variance that its periods share, over its mean squared."""
+        return self.path(self.mean[origin], self.variance[origin], origin).shared
 
     def path(self, mean: Array, variance: Array, origin: int) -> Path:
         """The coming total's mean and variance, shared out over its periods."""
@@ -265,9 +327,9 @@ class Forecaster:
 
     def misses(self) -> Array:
         """How far off a plain forecast of each past period was."""
-        levels = self._levels
-        errors = np.abs(self.patterns.demand - levels.base * levels.factors)
-        return np.asarray(errors[(levels.is_open > 0) & (levels.sale_count > 0)])
+        past = self.past
+        errors = np.abs(self.patterns.demand - past.base * past.factors)
+        return np.asarray(errors[(past.is_open > 0) & (past.sale_count > 0)])
 
 
 def _largest(values: Array) -> Array:

@@ -9,9 +9,9 @@ from newsvendor.drivers import HOLIDAY, PRICE, PROMOTION
 from newsvendor.forecasting import occasions, season
 from newsvendor.forecasting.closures import closed_periods, closed_weekdays
 from newsvendor.forecasting.freaks import without_freaks
-from newsvendor.forecasting.off_season import off_season
+from newsvendor.forecasting.off_season import OffSeason
 from newsvendor.forecasting.panel import Panel
-from newsvendor.forecasting.silence import Silence, before_launch
+from newsvendor.forecasting.silence import Silence, after_the_last, before_launch
 from newsvendor.forecasting.smoothing import blurred, median_where, nearest_filled
 from newsvendor.numeric import Array, Index, Mask, divide
 
@@ -24,7 +24,13 @@ _NEAR_A_HOLIDAY = 2
 _RECURS = 0.4
 # A store that was closed on this share of the holidays will be on one that it has not yet met.
 _CLOSED_ON_HOLIDAYS = 0.8
-_MOST_OF_A_SEASON = 0.75
+# A silence that is less likely than this, beside an empty shelf, is a gap in supply. The shelf
+# divides the odds of an end by this much.
+_UNLIKELY_SILENCE, _EMPTY_SHELF = 0.02, 8
+# An item is new if its first sale came this long after the export's start, and that was no chance.
+_LAUNCH_SEEN_DAYS = 7
+# A launch explains high sales for this many days, and at least this many periods.
+_LAUNCH_DAYS, _LAUNCH_PERIODS = 14, 4
 
 
 @dataclass(frozen=True)
@@ -35,67 +41,89 @@ class History:
     known: int
 
     @cached_property
-    def _could_sell(self) -> Mask:
+    def could_sell(self) -> Mask:
         panel = self.panel
         return np.asarray(panel.is_recorded & ~(panel.sold_out & (panel.sales == 0)))
 
     @cached_property
-    def _off_season(self) -> Mask:
+    def off_season(self) -> OffSeason:
         panel, known = self.panel, self.known
-        return off_season(
-            panel.sales[:known], self._could_sell[:known], panel.calendar, panel.shape[0]
+        return OffSeason.of(
+            panel.sales[:known], self.could_sell[:known], panel.calendar, panel.shape[0]
         )
 
     @cached_property
-    def _on_sale(self) -> Mask:
-        """Recorded periods since the launch, and in season."""
+    def _is_launched(self) -> Mask:
         panel, known = self.panel, self.known
         unlaunched = np.zeros(panel.sales.shape, dtype=bool)
-        unlaunched[:known] = before_launch(
-            panel.sales[:known], self._could_sell[:known], panel.is_stated[:known]
-        )
-        launched = ~np.logical_or.accumulate(unlaunched[::-1], axis=0)[::-1]
-        is_off = self._off_season[: panel.length] & (panel.sales == 0)
-        return np.asarray(panel.is_recorded & launched & ~is_off)
+        unlaunched[:known] = before_launch(panel.sales[:known], self.could_sell[:known])
+        # In a backtest, a first sale after the known periods is a launch.
+        has_sold = np.cumsum(panel.sales > 0, axis=0) > 0
+        unlaunched |= ~has_sold & ~has_sold[known - 1] & (known < panel.length)
+        return np.asarray(panel.is_recorded & after_the_last(unlaunched))
 
-    def silence(self, origin: int) -> Silence:
-        panel, counts = self.panel, self._could_sell & self._on_sale
-        return Silence(
-            panel.sales[:origin], counts[:origin], panel.calendar.cycle, panel.mean_break
-        )
+    @cached_property
+    def _is_off(self) -> Mask:
+        """Past periods out of season. One that is not yet known counts if it sold."""
+        panel = self.panel
+        is_known = (np.arange(panel.length) < self.known)[:, None]
+        return np.asarray(self.off_season.periods[: panel.length] & (is_known | (panel.sales == 0)))
 
-    def has_ended(self, origin: int, offsets: Index) -> Mask:
-        """An item that is between two seasons has ended only if it missed most of one."""
-        silence, rows = self.silence(origin), np.arange(self.panel.shape[0])[:, None]
-        last_sale = (rows[:origin] * (self.panel.sales[:origin] > 0)).max(axis=0)
-        crosses = (self._off_season & (rows > last_sale) & (rows <= origin + offsets[-1])).any(
-            axis=0
-        )
-        season_length = self.panel.calendar.year * (~self._off_season).mean(axis=0)
-        return np.asarray(
-            silence.has_ended & (~crosses | (silence.length > _MOST_OF_A_SEASON * season_length))
-        )
+    @cached_property
+    def age(self) -> Index:
+        """For past and coming periods, those since the item's launch in any store; -1 if unseen.
+
+        An item that has seasons starts anew each year.
+        """
+        panel, items, year = self.panel, self.panel.by_item, round(self.panel.calendar.year)
+        selling = items.sums(panel.sales) > 0
+        first = selling.argmax(axis=0)
+        has_waited = (items.sums(1.0 * self._is_launched) > 0).argmax(axis=0) == first
+        is_seen = has_waited & (first * panel.calendar.period_days >= _LAUNCH_SEEN_DAYS)
+        age = np.arange(panel.shape[0])[:, None] - first[panel.item]
+        age = np.where(self.off_season.is_in_doubt & (age > 0), age % year, age)
+        return np.where(is_seen[panel.item] & ~self.off_season.has_returned, age.clip(-1), -1)
+
+    @cached_property
+    def silence(self) -> Silence:
+        """An off season excuses it only once the series has come back from one."""
+        counts = self.could_sell & self._is_launched & ~(self._is_off & self.off_season.has_returned)
+        return Silence(self.panel.sales, counts, self.panel.calendar, self.known)
+
+    @cached_property
+    def is_unstocked(self) -> Mask:
+        """Whether an empty shelf explains the last silence."""
+        is_unlikely = self.silence.by_chance[-1] < _UNLIKELY_SILENCE
+        return np.asarray(is_unlikely & self.panel.is_out_of_stock & ~self.is_between_seasons)
+
+    @cached_property
+    def odds_of_an_end(self) -> Array:
+        """Before each period and after them all, going by the series alone."""
+        found = self.silence.odds_of_an_end.copy()
+        found[-1] /= np.where(self.is_unstocked, _EMPTY_SHELF, 1)
+        return found
 
     @cached_property
     def breaks(self) -> Mask:
-        """Zeros that look like passing gaps in supply."""
-        panel, known, silence = self.panel, self.known, self.silence(self.known)
+        """Zeros that look like gaps in supply. The last may also be an end."""
+        panel, known = self.panel, self.known
+        sales, counts = panel.sales[:known], (self.silence.recorded & ~self._is_off)[:known]
         found = np.zeros(panel.sales.shape, dtype=bool)
         if panel.infers_breaks:
-            is_over = silence.periods & silence.is_too_long_for_a_break
-            found[:known] = closed_periods(
-                silence.sales, silence.recorded & ~is_over, panel.calendar.cycle
-            )
+            is_last = counts & after_the_last(sales > 0)
+            found[:known] = closed_periods(sales, counts, panel.calendar.cycle)
+            found[:known] |= is_last & self.is_unstocked
         return found
 
     @cached_property
     def is_open(self) -> Mask:
-        return self._on_sale & ~self.breaks & ~self._around_the_season()
+        return self._is_launched & ~self._is_off & ~self.breaks & ~self._around_the_season()
 
     def _around_the_season(self) -> Mask:
         """The zeros between an off season and a sale: the season began late or ended early."""
         length, known = self.panel.length, self.known
-        is_off, selling = self._off_season[:known], self.panel.sales[:known] > 0
+        is_off = self._is_off[:known]
+        selling = (self.panel.sales[:known] > 0) & ~is_off
         found = np.zeros((length, self.panel.shape[1]), dtype=bool)
         for step in (1, -1) if is_off.any() else ():
             rows = np.arange(1, known + 1)[:, None]
@@ -118,13 +146,13 @@ class History:
 
     @property
     def is_between_seasons(self) -> Mask:
-        return np.asarray(self._off_season[self.panel.length - 1] & (self.panel.sales[-1] == 0))
+        return np.asarray(self._is_off[-1])
 
     def _closed_on(self, is_holiday: Mask) -> Mask:
         """The coming holidays on which a series has been closed before."""
         panel = self.panel
         is_launched = np.cumsum(self.is_open, axis=0) > 0
-        is_known = panel.padded(is_launched & ~self._off_season[: panel.length]) * is_holiday
+        is_known = panel.padded(is_launched & ~self._is_off) * is_holiday
         was_open = panel.padded(self.is_open) * is_holiday
         met, opened = (occasions.in_other_years(one, panel.events) for one in (is_known, was_open))
         as_a_rule = (is_known.sum(axis=0) > 1) & (
@@ -152,24 +180,17 @@ class History:
         return np.asarray(self.will_close | (expected & np.isnan(panel.closed[panel.length :])))
 
     @cached_property
-    def is_out_of_season(self) -> Mask:
-        """For each coming period. An item that is selling now has begun its season early."""
-        panel, is_off = self.panel, self._off_season[self.panel.length :]
-        is_selling = (panel.sales[-panel.calendar.cycle :] > 0).any(axis=0)
-        is_this_stretch = np.logical_and.accumulate(is_off, axis=0)
-        has_begun = is_selling & self._off_season[panel.length - 1]
-        return np.asarray(is_off & ~(is_this_stretch & has_begun))
-
-    @cached_property
     def trades(self) -> Mask:
-        """For past and coming periods, whether there is any demand to meet."""
-        return np.vstack([self.is_open, ~self.will_close & ~self.is_out_of_season])
+        """The known periods that were open, and the later ones that are not closed."""
+        later = self.panel.is_recorded[self.known :]
+        return np.vstack([self.is_open[: self.known], later, ~self.will_close])
 
     def _has_cause(self) -> Mask:
         panel, length = self.panel, self.panel.length
         holidays = self.is_holiday.any(axis=1, keepdims=True).astype(float)
         near_holiday = blurred(holidays, _NEAR_A_HOLIDAY)[:length] > 0
-        found = np.zeros(panel.sales.shape, dtype=bool) | near_holiday
+        launch = max(_LAUNCH_DAYS / panel.calendar.period_days, _LAUNCH_PERIODS)
+        found = near_holiday | ((self.age >= 0) & (self.age < launch))[:length]
         for name, values in panel.drivers.items():
             past = nearest_filled(values[:length])
             usual = median_where(past[: self.known], ~np.isnan(past[: self.known]))

@@ -1,7 +1,4 @@
-"""Levels of sales with the effects divided out, and the signs that may correct them.
-
-Row t of every array uses only the periods before t, so one pass serves every past origin.
-"""
+"""The signs that may correct the base level, for some coming periods."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -13,26 +10,18 @@ from newsvendor.forecasting.history import History
 from newsvendor.forecasting.patterns import Patterns
 from newsvendor.forecasting.pooling import Grouping, Pool
 from newsvendor.forecasting.regression import Input
+from newsvendor.forecasting.smoothers import BASE, FLOOR, Smoothers
 from newsvendor.forecasting.smoothing import remembered, shifted, sum_ahead
 from newsvendor.numeric import Array, Index, divide
 
-# Smoothers from slow to fast, for each length of period. The middle one is the base.
-_DAILY_MEMORIES = (0.995, 0.975, 0.9, 0.7, 0.3)
-_WEEKLY_MEMORIES = (0.99, 0.95, 0.87, 0.65, 0.2)
-_MONTHLY_MEMORIES = (0.99, 0.93, 0.8, 0.55, 0.15)
-_BASE = 2
-# Their usual weights beside the base, one period ahead.
+# The smoothers' usual weights beside the base, one period ahead.
 _USUAL_WEIGHTS = (0.1, 0.25, 0.0, 0.1, 0.05)
 # What each slow one gains on that, far ahead.
 _FAR_SLOW_WEIGHT = 0.35
-# A smoother starts from this many periods at the next slower one's level.
-_IMAGINED_PERIODS = 0.1
-# No level falls below this share of the series' mean.
-_FLOOR = 0.06
+# What each fast one gains on it after a launch.
+_YOUNG_FAST_WEIGHT = 0.3
 # An error counts up to this many times what was due, and this many counts more.
 _LARGEST_ERROR, _SPARE_COUNTS = 4, 2
-# A series that sells this many a period shows half of its signal through its noise.
-_HALF_SIGNAL = 5
 # A trend is measured over about this many days, and fades over this many.
 _TREND_DAYS, _TREND_FADES_DAYS = 240, 365
 _SHORTEST_TREND = 12
@@ -61,115 +50,55 @@ def _gap(got: Array, due: Array) -> Array:
 
 @dataclass(frozen=True)
 class Levels:
-    history: History
-    patterns: Patterns
-    factors: Array
+    past: Smoothers
     offsets: Index
     pool: Pool
 
     @property
-    def _memories(self) -> tuple[float, ...]:
-        calendar = self.history.panel.calendar
-        if calendar.cycle > 1:
-            return _DAILY_MEMORIES
-        return _MONTHLY_MEMORIES if calendar.is_monthly else _WEEKLY_MEMORIES
+    def history(self) -> History:
+        return self.past.history
+
+    @property
+    def patterns(self) -> Patterns:
+        return self.past.patterns
 
     @property
     def _nearness(self) -> float:
         """The further ahead, the less the latest periods say, and the more the slow levels do."""
-        return float(self._memories[_BASE] ** self.offsets.mean())
+        return float(self.past.memories[BASE] ** self.offsets.mean())
 
     @cached_property
-    def is_open(self) -> Array:
-        return self.history.panel.padded(self.history.is_open)
+    def days(self) -> Array:
+        return sum_ahead(self.patterns.fates.trades.astype(float), self.offsets)
 
     @cached_property
-    def age(self) -> Array:
-        return np.cumsum(self.is_open, axis=0) - self.is_open
+    def _effects_ahead(self) -> Array:
+        return sum_ahead(self.past.factors * self.patterns.fates.trades, self.offsets)
 
     @cached_property
-    def sale_count(self) -> Array:
-        return remembered((self.patterns.demand > 0).astype(float), 1)
+    def life_ahead(self) -> Array:
+        """In logarithms, how the life curve moves from the origin to the coming periods."""
+        life, past = self.patterns.lives.factors, self.past
+        ahead = sum_ahead(past.factors * self.patterns.fates.trades * life, self.offsets)
+        ahead = np.maximum(divide(ahead, self._effects_ahead, life), life.min(axis=0))
+        return past.follows * np.log(ahead / life)
 
     @cached_property
-    def wait(self) -> Array:
-        """How many empty periods there have been for each one with a sale."""
-        return (self.age - self.sale_count) / np.maximum(self.sale_count, 1)
-
-    @cached_property
-    def lump(self) -> Array:
-        """A sparse series errs by a whole sale, however small its forecast."""
-        size = divide(remembered(self.patterns.demand, 1), self.sale_count)
-        return size * self.wait / (1 + self.wait)
-
-    @cached_property
-    def youth(self) -> Array:
-        return 1 / (1 + self._since_first_sale / (2 * self.history.panel.calendar.cycle))
-
-    @cached_property
-    def _since_first_sale(self) -> Array:
-        return remembered(self.is_open * (self.sale_count + self.patterns.demand > 0), 1)
-
-    @cached_property
-    def maybe_new(self) -> Array:
-        """How much higher the level would be if the zeros before the first sale did not count."""
-        return np.log((self.age + 1) / (self._since_first_sale + 1))
-
-    @cached_property
-    def silence(self) -> Array:
-        """The periods since the last sale, beside the usual wait for one."""
-        at_last_sale = np.maximum.accumulate((self.age + 1) * (self.patterns.demand > 0), axis=0)
-        return np.log1p((self.age - shifted(at_last_sale, 1)) / (1 + self.wait))
-
-    @cached_property
-    def _sold_and_exposed(self) -> tuple[Array, Array]:
-        weights = self.is_open / np.sqrt(self.factors)
-        return self.patterns.demand * weights, self.factors * weights
-
-    @cached_property
-    def overall(self) -> Array:
-        sold, exposed = self._sold_and_exposed
-        return divide(remembered(sold, 1), remembered(exposed, 1)) + 1e-100
-
-    @cached_property
-    def smoothed(self) -> list[Array]:
-        (sold, exposed), level, found = self._sold_and_exposed, self.overall, []
-        # A fast level leans on a slower one for as long as a sparse series waits for a sale.
-        lean = _IMAGINED_PERIODS + self.wait
-        for memory in self._memories:
-            level = (remembered(sold, memory) + lean * level) / (remembered(exposed, memory) + lean)
-            found.append(level + _FLOOR * (self.overall - level))
-        return found
-
-    @property
-    def base(self) -> Array:
-        return self.smoothed[_BASE]
-
-    @property
-    def slow(self) -> Array:
-        return self.smoothed[_BASE - 1]
-
-    @cached_property
-    def signal(self) -> Array:
-        """How much of a period's error is not noise: near 0 for slow sellers, 1 for fast ones."""
-        count = np.sqrt(self.base) / self.patterns.dispersion
-        return np.asarray(count / (count + _HALF_SIGNAL))
-
-    @cached_property
-    def centred_signal(self) -> Array:
-        return self.signal - 0.5
+    def exposure(self) -> Array:
+        """What the coming periods sell at a level of 1."""
+        return self._effects_ahead * np.exp(self.life_ahead)
 
     def inputs(self) -> list[Input]:
         found = [*self._of_smoothers(), self._trend()]
-        errors, panel = self._effective(self.base * self.factors), self.history.panel
+        errors, panel = self._effective(self.past.base * self.past.factors), self.history.panel
         year = round(panel.calendar.year / panel.calendar.cycle) * panel.calendar.cycle
         if self.history.known > _YEARS_TO_COMPARE * year and self.offsets[-1] + 1 < year:
             # Last year's errors against the season would hold this year's sales, which shaped it.
-            effects, memory = self.patterns.effects.factors(), self._memories[_BASE]
+            effects, memory = self.patterns.effects.factors(), self.past.memories[BASE]
             level = divide(
-                remembered(self.patterns.demand, memory), remembered(effects * self.is_open, memory)
+                remembered(self.patterns.demand, memory), remembered(effects * self.past.is_open, memory)
             )
-            plain = self._effective((level + _FLOOR * self.overall) * effects)
+            plain = self._effective((level + FLOOR * self.past.overall) * effects)
             for grouping in panel.groupings(self.pool):
                 found += self._of_group(
                     grouping, "last year", partial(self._last_year, year), plain
@@ -180,18 +109,20 @@ class Levels:
 
     def _of_smoothers(self) -> Iterator[Input]:
         near = self._nearness
-        for place, level in enumerate(self.smoothed):
-            if place != _BASE:
-                gap = np.log(level / self.base)
-                far_weight = _FAR_SLOW_WEIGHT if place < _BASE else 0
+        for place, level in enumerate(self.past.smoothed):
+            if place != BASE:
+                gap = np.log(level / self.past.base)
+                far_weight = _FAR_SLOW_WEIGHT if place < BASE else 0
                 usual = _USUAL_WEIGHTS[place] * near + far_weight * (1 - near)
                 yield Input(f"level {place}", gap, usual, sd=0.3)
-                yield Input(f"level {place}, signal", gap * self.centred_signal, sd=0.3)
+                yield Input(f"level {place}, signal", gap * self.past.centred_signal, sd=0.3)
                 yield Input(f"level {place}, large", gap * np.minimum(np.abs(gap), _LARGE_GAP))
+                usual = _YOUNG_FAST_WEIGHT * (place > BASE)
+                yield Input(f"level {place}, young", gap * self.past.young, usual, sd=0.3)
 
     def _trend(self) -> Input:
         """From the slow level to a straight line through the past, as far as the line is clear."""
-        calendar, (sold, exposed) = self.history.panel.calendar, self._sold_and_exposed
+        calendar, (sold, exposed) = self.history.panel.calendar, self.past.sold_and_exposed
         memory = np.exp(-calendar.period_days / _TREND_DAYS)
         time = np.arange(len(sold))[:, None]
         weight = remembered(exposed, memory)
@@ -201,7 +132,7 @@ class Levels:
 
         centre, level = mean(exposed * time), mean(sold)
         spread = mean(exposed * time**2) - centre**2
-        slope = divide(mean(sold * time) - centre * level, spread * (self.age >= _SHORTEST_TREND))
+        slope = divide(mean(sold * time) - centre * level, spread * (self.past.periods >= _SHORTEST_TREND))
         explained = slope**2 * spread
         rest = np.maximum(mean(divide(sold * sold, exposed)) - level**2 - explained, 0)
         noise = _SCATTER_SHARE * rest + _SQUARED_ERRORS * divide(rest, weight)
@@ -209,9 +140,10 @@ class Levels:
         fades = _TREND_FADES_DAYS / calendar.period_days
         ahead = fades * (1 - np.exp(-self.offsets.mean() / fades))
         line = level + slope * (time - centre + ahead)
-        line = np.clip(line, self.base / _STEEPEST_TREND, self.base * _STEEPEST_TREND)
+        line = np.clip(line, self.past.base / _STEEPEST_TREND, self.past.base * _STEEPEST_TREND)
+        clarity *= 1 - self.past.follows * self.patterns.lives.is_marked
         usual = _TREND_WEIGHT + _FAR_TREND_WEIGHT * (1 - self._nearness)
-        return Input("trend", clarity * np.log(line / self.slow), usual, sd=0.3)
+        return Input("trend", clarity * np.log(line / self.past.slow), usual, sd=0.3)
 
     def _on_the_weekdays(self, values: Array, memory: float) -> Array:
         """The discounted sum over earlier periods on the weekdays that are to be forecast."""
@@ -220,7 +152,7 @@ class Levels:
 
     def _effective(self, due: Array) -> Pair:
         """What sold and what was due, in counts that do not let large series drown others."""
-        precision = self.is_open * (self.sale_count > 0) / (self.patterns.dispersion * np.sqrt(due))
+        precision = self.past.is_open * (self.past.sale_count > 0) / (self.patterns.dispersion * np.sqrt(due))
         due = due * precision
         return np.minimum(
             self.patterns.demand * precision, _LARGEST_ERROR * due + _SPARE_COUNTS
@@ -251,39 +183,43 @@ class Levels:
             label = f"{grouping.name} {name} {place}"
             yield Input(label, values, sd=_GROUP_SD)
             # Fast sellers follow a group to another degree than slow ones do.
-            yield Input(f"{label}, signal", values * self.centred_signal, sd=2 * _GROUP_SD)
+            yield Input(f"{label}, signal", values * self.past.centred_signal, sd=2 * _GROUP_SD)
 
-    def _below_the_others(self) -> Array:
-        """In logarithms, how far a level is below that of the typical series with a sale."""
-        chain, has_sold = self.history.panel.groupings(self.pool)[0], np.sign(self.sale_count)
-        own = np.log(self.base)
+    def _below_the_others(self, grouping: Grouping) -> Array:
+        """In logarithms, how far a level is below that of its group's typical series with a sale."""
+        own, has_sold = np.log(self.past.base), np.sign(self.past.sale_count)
 
         def typical() -> Array:
-            return divide(chain.sums(own * has_sold), chain.sums(has_sold))
+            return divide(grouping.sums(own * has_sold), grouping.sums(has_sold))
 
-        gap = chain.learn(self.pool, "typical level", typical) - own
+        gap = grouping.learn(self.pool, "typical level", typical) - own
         return np.asarray(np.clip(gap, -_WIDEST_GAP, _WIDEST_GAP))
 
     def _of_the_series(self) -> Iterator[Input]:
-        panel, trades = self.history.panel, self.history.trades.astype(float)
-        days = sum_ahead(trades, self.offsets)
+        panel, trades = self.history.panel, self.patterns.fates.trades
 
         def coming(logs: Array) -> Array:
-            return divide(sum_ahead(logs * trades, self.offsets), days)
+            return divide(sum_ahead(logs * trades, self.offsets), self.days)
 
-        memory, season = self._memories[_BASE], self.patterns.season.other_years
-        lately = divide(remembered(season * self.is_open, memory), remembered(self.is_open, memory))
+        memory, season = self.past.memories[BASE], self.patterns.season.other_years
+        lately = divide(remembered(season * self.past.is_open, memory), remembered(self.past.is_open, memory))
+        below_the_others = self._below_the_others(panel.groupings(self.pool)[0])
+        below_its_item = self._below_the_others(panel.by_item) / (1 + self.past.periods)
+        yield Input("new store", below_its_item, usual_weight=1.0, sd=0.3)
         yield Input("constant", np.ones((1, 1)), sd=0.02)
-        yield Input("youth", self.youth, sd=0.1)
-        yield Input("signal", self.signal, sd=0.03)
-        yield Input("effects", coming(np.log(self.factors) - season), sd=0.05)
+        yield Input("youth", self.past.youth, sd=0.1)
+        yield Input("young", self.past.young, sd=0.1)
+        yield Input("life", self.life_ahead, sd=0.1)
+        yield Input("beside others, young", self.past.youth * self.past.young * below_the_others, sd=0.3)
+        yield Input("signal", self.past.signal, sd=0.03)
+        yield Input("effects", coming(np.log(self.past.factors) - season), sd=0.05)
         yield Input("season", coming(season) - lately, sd=0.1)
-        yield Input("fallen", _FLOOR * (self.overall / self.base - 1), sd=0.5)
-        yield Input("sparse", self.wait / (1 + self.wait), sd=0.05)
-        yield Input("maybe new", self.maybe_new, usual_weight=0.2, sd=0.3)
-        yield Input("silence", self.silence)
-        few = 1 / np.maximum(self.sale_count, 1)
+        yield Input("fallen", FLOOR * (self.past.overall / self.past.base - 1), sd=0.5)
+        yield Input("sparse", self.past.sparseness, sd=0.05)
+        yield Input("maybe new", self.past.maybe_new, usual_weight=0.2, sd=0.3)
+        yield Input("silence", self.past.silence)
+        few = 1 / np.maximum(self.past.sale_count, 1)
         yield Input("few sales", few)
-        yield Input("few sales, rare", few * np.log1p(self.wait))
-        yield Input("few sales, beside others", few * self._below_the_others(), sd=0.3)
+        yield Input("few sales, rare", few * np.log1p(self.past.wait))
+        yield Input("few sales, beside others", few * below_the_others, sd=0.3)
         yield Input("sold out", shifted(panel.padded(panel.sold_out), 1), sd=0.05)

@@ -9,6 +9,8 @@ from newsvendor.numeric import Array, Mask, any_of
 
 _MOST_FREAKS_NAMED = 3
 _FAR_AHEAD_DAYS = 56
+# A silent item counts as ended, or is worth a word, under these chances of still being on sale.
+_ENDED, _IN_DOUBT = 0.1, 0.8
 
 
 def of_counts(sales: Array, is_open: Mask, sold_out: Mask) -> list[Notice]:
@@ -60,33 +62,47 @@ def _of_drivers(forecaster: Forecaster) -> list[Notice]:
     return found
 
 
+def _with_chances(code: str, message: str, applies: Mask, chances: Array) -> list[Notice]:
+    percents = np.round(100 * chances)
+    return [
+        Notice(code, message.format(f"{percent:.0f}%"), applies & (percents == percent))
+        for percent in np.unique(percents[applies])
+    ]
+
+
 def of_forecast(forecaster: Forecaster) -> list[Notice]:
     history, offsets = forecaster.history, forecaster.offsets
     panel, calendar = history.panel, history.panel.calendar
-    has_ended, is_off = history.has_ended(panel.length, offsets), history.is_out_of_season[offsets]
+    on_sale = forecaster.on_sale(panel.length)
+    is_off, even_so = forecaster.patterns.fates.out_of_season(panel.length, panel.length + offsets)
+    is_silent = history.silence.length[-1] > 0
+    has_ended, is_in_doubt = (is_silent & (on_sale < limit) for limit in (_ENDED, _IN_DOUBT))
     is_far = offsets[-1] * calendar.period_days >= _FAR_AHEAD_DAYS
     has_met_the_time_of_year = panel.length + offsets[0] >= calendar.year - 1
     return [
         *of_counts(panel.sales, history.is_open, panel.sold_out),
-        Notice(
+        *_with_chances(
             "no_recent_sales",
-            "It has sold nothing for too long to be chance, so it counts as no longer on sale.",
-            has_ended,
+            "It has not sold for a while, and the chance that it is still on sale is taken as {}.",
+            is_in_doubt & (has_ended | ~history.is_between_seasons),
+            on_sale,
         ),
         Notice(
+            "no_recent_sales",
+            "It has not sold for a while, but none is on hand, so it counts as out of stock.",
+            history.is_unstocked & ~is_in_doubt,
+        ),
+        *_with_chances(
             "out_of_season",
-            "It has never sold at this time of year, so these periods count as having no demand.",
+            "It has not sold at this time of year before. The chance that it will is taken as {}.",
             any_of(is_off) & ~has_ended,
+            even_so,
         ),
-        Notice(
+        *_with_chances(
             "season_expected",
-            "It is out of season now, and is expected to sell again as it did last season.",
+            "It is out of season now. The chance that it sells again as it did is taken as {}.",
             history.is_between_seasons & ~is_off.all(axis=0) & ~has_ended,
-        ),
-        Notice(
-            "no_recent_sales",
-            "The last periods show no sales. Check that the item is still on sale.",
-            history.silence(panel.length).is_worrying & ~history.is_between_seasons,
+            on_sale,
         ),
         Notice(
             "far_ahead",

@@ -20,9 +20,9 @@ def rows_needed(length: int, coming: int) -> int:
 class Panel:
     """The sales of some series, and what is known in advance about them.
 
-    `sales`, `is_recorded`, `sold_out` and `is_stated` have a row for each past period. `is_stated`
-    marks those for which the caller gave a figure, be it zero. `closed` and `drivers` run on over
-    the coming periods, with NaN where nothing is said. `store` and `category` are numbered over
+    `sales`, `is_recorded` and `sold_out` have a row for each past period. `closed` and `drivers`
+    run on over the coming ones, with NaN where nothing is said: a past period that is not recorded
+    was closed, unless `closed` says that it was not. `store` and `category` are numbered over
     the whole chain; `item` over this panel, which has every store of its items.
     """
 
@@ -31,7 +31,6 @@ class Panel:
     sales: Array
     is_recorded: Mask
     sold_out: Mask
-    is_stated: Mask
     closed: Array
     drivers: dict[str, Array]
     item: Index
@@ -39,11 +38,11 @@ class Panel:
     category: Index
     store_count: int
     category_count: int
-    # How many periods a passing break in sales lasts.
-    mean_break: float
     infers_breaks: bool = True
     # What an item list says that each series costs now, or NaN.
     listed_price: Array | float = np.nan
+    # Whether it says that none is on the shelf.
+    is_out_of_stock: Mask | bool = False
 
     @property
     def length(self) -> int:
@@ -68,13 +67,17 @@ class Panel:
         closed[origin : self.length] = ~self.is_recorded[origin:]
         past = {
             name: getattr(self, name)[:origin]
-            for name in ("sales", "is_recorded", "sold_out", "is_stated")
+            for name in ("sales", "is_recorded", "sold_out")
         }
-        return replace(self, closed=closed, **past)
+        return replace(self, closed=closed, is_out_of_stock=False, **past)
 
     @property
     def by_item(self) -> Grouping:
         return Grouping("item", self.item, int(self.item.max()) + 1, False)
+
+    def kinds(self, pool: Pool) -> list[Grouping]:
+        """The chain, and its categories if it has any."""
+        return [one for one in self.groupings(pool) if one.name in ("chain", "category")]
 
     def groupings(self, pool: Pool) -> list[Grouping]:
         """From the widest to the series itself, without those that repeat another."""

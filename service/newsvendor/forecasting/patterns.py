@@ -4,10 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from newsvendor.forecasting import occasions, season
+from newsvendor.forecasting import lives, occasions, season
 from newsvendor.forecasting.censoring import fill_in
 from newsvendor.forecasting.design import Design
 from newsvendor.forecasting.effects import Effects
+from newsvendor.forecasting.fates import Fates
+from newsvendor.forecasting.lives import Lives
 from newsvendor.forecasting.history import History
 from newsvendor.forecasting.local_level import LocalLevel
 from newsvendor.forecasting.pooling import Pool
@@ -34,6 +36,8 @@ class Patterns:
     season: Season
     occasions: Array
     dispersion: Array
+    lives: Lives
+    fates: Fates
 
 
 class _Learner:
@@ -41,7 +45,7 @@ class _Learner:
 
     def __init__(self, history: History, pool: Pool) -> None:
         self.history, self.pool, self.groupings = history, pool, history.panel.groupings(pool)
-        self.local = LocalLevel.of(history)
+        self.local, self.fates = LocalLevel.of(history), Fates(history, pool)
         self.demand, self.is_open = self.local.demand, self.local.is_open
 
     def precision(self, dispersion: Array) -> Array:
@@ -62,6 +66,10 @@ class _Learner:
         panel, precision = self.history.panel, self.precision(dispersion) * self.is_open
         got, due = (panel.padded(one * precision) for one in (self.demand, mean))
         return occasions.learn(got, due, self.groupings, panel.events, pool)
+
+    def lives(self, factors: Array, name: str) -> Lives:
+        exposure = (factors * self.fates.trades)[: self.history.known]
+        return lives.learn(self.history, self.demand, exposure, self.pool.within(name))
 
     def season(self, factors: Array, dispersion: Array, coming: Index) -> Season:
         panel, known = self.history.panel, self.history.known
@@ -91,7 +99,8 @@ def learn(history: History, coming: Index, pool: Pool) -> Patterns:
         if turn == _ROUND_FOR_THE_SEASON and spans_a_year:
             # Single days are taken out first, or the season would spread them over their week.
             spikes = np.exp(learner.occasions(mean, dispersion, pool.within("spikes")))
-            yearly = learner.season(factors() * spikes, dispersion, coming)
+            life = learner.lives(factors(), 'before the season').factors
+            yearly = learner.season(factors() * spikes * life, dispersion, coming)
             mean, dispersion = local.expect(factors()[:known])
         errors = local.errors(mean)
         weights = local.is_open * recency * np.sqrt(mean) / dispersion
@@ -106,7 +115,8 @@ def learn(history: History, coming: Index, pool: Pool) -> Patterns:
     demand[:known], doubt[:known] = local.demand, local.doubt
     if known < panel.length:
         _fill_later(history, local, demand, doubt, factors() * np.exp(special), dispersion)
-    return Patterns(demand, doubt, effects, yearly, special, dispersion)
+    aging = learner.lives(factors(), 'with the season')
+    return Patterns(demand, doubt, effects, yearly, special, dispersion, aging, learner.fates)
 
 
 def _fill_later(

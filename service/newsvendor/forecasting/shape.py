@@ -1,6 +1,6 @@
 """From a mean and a variance to a distribution: a count or a gamma, bent to fit past errors."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +12,7 @@ from newsvendor.demand.cut import Demand
 from newsvendor.numeric import Array, Index, Mask, divide, gather, rank
 
 LEVELS = np.array([0.001, 0.01, 0.025, *np.arange(1, 20).round() / 20, 0.975, 0.99, 0.999])
-_SCORES = special.ndtri(LEVELS)
+SCORES = special.ndtri(LEVELS)
 # Demands that stay under this many whole units get a probability for each.
 TABLE_SIZE = 64
 # A demand stays within this many sds of its mean, and as many of its lumps beyond.
@@ -54,6 +54,26 @@ def _noise(mean: Array, variance: Array) -> Array:
     return -np.log(_gamma_shape(mean, variance))
 
 
+def _mapped(scores: Array, knots: Array, images: Array) -> Array:
+    """By straight lines between the knots, and a plain shift beyond them."""
+    scores = np.clip(scores, -_CERTAIN_SCORE, _CERTAIN_SCORE)
+    place = np.clip(rank(knots, scores) - 1, 0, len(knots) - 2)
+    start, end = gather(knots, place), gather(knots, place + 1)
+    low, high = gather(images, place), gather(images, place + 1)
+    inside = np.clip(scores, start, end)
+    return np.asarray(low + (inside - start) / (end - start) * (high - low) + scores - inside)
+
+
+def levels_at(scores: Array, variance: Array, bent: Array) -> Array:
+    """Of a gamma with a mean of about 1, at normal `scores` that have a last axis of their own."""
+    shape = _gamma_shape(np.ones(1), variance)
+    knots = special.gammaincinv(shape, special.ndtr(bent)) / shape
+    place = np.interp(scores, SCORES, np.arange(len(SCORES)))
+    below = np.minimum(place.astype(np.intp), len(SCORES) - 2)
+    low, high = (np.take_along_axis(knots.T, below + step, -1) for step in (0, 1))
+    return np.asarray(low + (place - below) * (high - low))
+
+
 @dataclass(frozen=True)
 class Bend:
     """For forecasts of several degrees of `noise`, the plain scores that reach each of LEVELS."""
@@ -73,7 +93,7 @@ class Bend:
     ) -> "Bend":
         """`overlap` is how many neighbouring errors say no more than one does."""
         if not len(sales):
-            return cls(np.zeros(1), _SCORES[None])
+            return cls(np.zeros(1), SCORES[None])
         high = np.where(sold_out, 1.0, plain_cdf(sales, mean, variance, is_whole))
         low = plain_cdf(
             np.where(is_whole | (sales == 0), sales - 1, sales), mean, variance, is_whole
@@ -87,9 +107,9 @@ class Bend:
         plain_weight = _PLAIN_ERRORS / (4 * LEVELS * (1 - LEVELS)) ** _TAIL_POWER
         trust = 1 / (1 + plain_weight * overlap * count / len(sales))
         bent = np.array(
-            [_SCORES + trust * (np.quantile(scores[rows], LEVELS) - _SCORES) for rows in bins]
+            [SCORES + trust * (np.quantile(scores[rows], LEVELS) - SCORES) for rows in bins]
         )
-        rising = np.maximum.accumulate(bent, axis=1) + 1e-6 * _SCORES
+        rising = np.maximum.accumulate(bent, axis=1) + 1e-6 * SCORES
         return cls(np.array([np.median(noise[rows]) for rows in bins]), rising)
 
     def scores_for(self, mean: Array, variance: Array) -> Array:
@@ -99,36 +119,58 @@ class Bend:
 
 @dataclass(frozen=True)
 class Prediction:
-    """One forecast for each series. `scores` has a row for each of LEVELS; `most` caps the tail."""
+    """One forecast for each series. `scores` has a row for each of LEVELS; `most` caps the tail.
+
+    There is no demand at all unless the series is `on_sale`, a chance that the moments include.
+    """
 
     mean: Array
     variance: Array
     scores: Array
     most: Array
     is_whole: Mask
+    on_sale: Array | float = 1.0
 
     @classmethod
     def plain(cls, mean: Array, variance: Array, is_whole: Mask) -> "Prediction":
-        return cls(mean, variance, _SCORES[:, None] + 0 * mean, np.inf + 0 * mean, is_whole)
+        return cls(mean, variance, SCORES[:, None] + 0 * mean, np.inf + 0 * mean, is_whole)
+
+    @cached_property
+    def if_on_sale(self) -> "Prediction":
+        chance = self.on_sale + 0 * self.mean
+        mean = divide(self.mean, chance)
+        variance = np.maximum(divide(self.variance, chance) - (1 - chance) * mean**2, 0)
+        return replace(self, mean=mean, variance=variance, on_sale=1.0)
+
+    def with_chance(self, chance: Array | float) -> "Prediction":
+        """With a further reason why there may be no demand."""
+        variance = chance * (self.variance + (1 - chance) * self.mean**2)
+        most = np.where(chance * self.mean > 0, self.most, 0)
+        mean, on_sale = chance * self.mean, chance * self.on_sale
+        return Prediction(mean, variance, self.scores, most, self.is_whole, on_sale)
 
     def scaled(self, factor: Array, doubt: Array | float = 0.0) -> "Prediction":
         """For `factor` times as many shoppers, where that factor has a relative sd of `doubt`."""
-        mean, counting = self.mean * factor, np.minimum(self.variance, self.mean) * self.is_whole
-        variance = self.variance * factor**2 + counting * (factor - factor**2) + (doubt * mean) ** 2
-        most = self.most * factor * (1 + doubt)
-        most = np.where(mean > 0, np.where(self.is_whole, np.ceil(most), most), 0)
-        return Prediction(mean, variance, self.scores, most, self.is_whole)
+        own = self.if_on_sale
+        mean, counting = own.mean * factor, np.minimum(own.variance, own.mean) * self.is_whole
+        variance = own.variance * factor**2 + counting * (factor - factor**2) + (doubt * mean) ** 2
+        most = np.where(mean > 0, self.most, 0) * factor * (1 + doubt)
+        most = np.where(self.is_whole, np.ceil(most), most)
+        return Prediction(mean, variance, self.scores, most, self.is_whole).with_chance(self.on_sale)
 
     @cached_property
     def is_table(self) -> Mask:
-        return _is_small(self.mean, self.variance, self.is_whole)
+        return _is_small(self.if_on_sale.mean, self.if_on_sale.variance, self.is_whole)
 
     @cached_property
     def quantiles(self) -> Array:
         """At LEVELS, for the series that have no table."""
-        shape = _gamma_shape(self.mean, self.variance)
-        found = special.gammaincinv(shape, special.ndtr(self.scores)) * self.mean / shape
-        found = np.maximum.accumulate(np.minimum(found, self.most), axis=0)
+        own, ended = self.if_on_sale, 1 - self.on_sale + 0 * self.mean
+        levels = np.maximum(divide(LEVELS[:, None] - ended, 1 - ended), 0)
+        scores = _mapped(special.ndtri(levels), SCORES[:, None] + 0 * levels, self.scores)
+        shape = _gamma_shape(own.mean, own.variance)
+        found = special.gammaincinv(shape, special.ndtr(scores)) * own.mean / shape
+        found = np.maximum.accumulate(np.minimum(found, self.most) * (levels > 0), axis=0)
         return np.where(self.is_whole, np.round(found), found)
 
     @cached_property
@@ -136,14 +178,10 @@ class Prediction:
         """The chance of each number of units from 0, for the series that have a table."""
         found, series = np.zeros((TABLE_SIZE, len(self.mean))), np.flatnonzero(self.is_table)
         units, bent = np.arange(TABLE_SIZE, dtype=float)[:, None], self.scores[:, series]
-        cdf = plain_cdf(units, self.mean[series], self.variance[series], np.array(True))
-        plain = np.clip(special.ndtri(cdf), -_CERTAIN_SCORE, _CERTAIN_SCORE)
-        # Straight lines between the knots, and a plain shift beyond them.
-        place = np.clip(rank(bent, plain) - 1, 0, len(LEVELS) - 2)
-        start, end = gather(bent, place), gather(bent, place + 1)
-        inside = np.clip(plain, start, end)
-        scores = _SCORES[place] + (inside - start) / (end - start) * np.diff(_SCORES)[place]
-        cdf = np.maximum.accumulate(special.ndtr(scores + plain - inside), axis=0)
+        own, ended = self.if_on_sale, (1 - self.on_sale + 0 * self.mean)[series]
+        cdf = plain_cdf(units, own.mean[series], own.variance[series], np.array(True))
+        scores = _mapped(special.ndtri(cdf), bent, SCORES[:, None] + 0 * bent)
+        cdf = ended + (1 - ended) * np.maximum.accumulate(special.ndtr(scores), axis=0)
         is_last = (cdf > 1 - _NEGLIGIBLE) | (units >= np.minimum(self.most[series], TABLE_SIZE - 1))
         cdf = np.where(is_last, 1, cdf * (cdf >= _NEGLIGIBLE))
         found[:, series] = np.diff(cdf, axis=0, prepend=0)

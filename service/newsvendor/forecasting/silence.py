@@ -6,17 +6,16 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from newsvendor.forecasting.smoothing import by_weekday
-from newsvendor.numeric import Array, Index, Mask, divide, total
+from newsvendor.calendar import Calendar
+from newsvendor.forecasting.smoothing import by_weekday, running
+from newsvendor.numeric import Array, Mask, divide, total
 
-# The mean length in days of a break from which an item, or a whole store, comes back.
-ITEM_BREAK_DAYS, STORE_BREAK_DAYS = 4, 9
-# The chance that such a break starts in any one period.
-_BREAK_CHANCE = 0.01
-# A silence that is less likely than this is an ending; a little likelier, it is worth a word.
-_ENDED, _WORRYING = 0.002, 0.02
-# A series' own earlier breaks excuse a silence of up to this many mean breaks.
-_LONGEST_EXCUSED = 4
+# Until an export shows otherwise: how often in a year an item ends, and how often its supply breaks.
+ENDINGS_A_YEAR, _BREAKS_A_YEAR = 0.08, 1.0
+# A break outlasts d days with a chance of (1 + d / scale) to the minus this power.
+_BREAK_SCALE_DAYS, _BREAK_POWER = 20, 4
+# A series' own longest break stretches that scale to this many times its length, up to a limit.
+_SCALE_OF_A_HABIT, _LONGEST_SCALE_DAYS = 3, 90
 _NOT_YET_LAUNCHED = 0.02
 # A longer wait is no more evidence of a launch, which has to fall on some day too.
 _LONGEST_TELLING_WAIT = 60
@@ -26,93 +25,89 @@ _LARGE_FIRST_SALE = 10
 _FEWEST_SALES_TO_KNOW_WEEKDAYS = 14
 
 
-def _after_last(selling: Mask) -> Mask:
-    return np.asarray(np.cumsum(selling[::-1], axis=0)[::-1] == 0)
-
-
-def _chance_of_silence(sales: Array, active: Mask, length: Array) -> Array:
-    """That `length` periods in a row sell nothing, at a rate learnt from the `active` ones.
+def _chance_of_silence(units: Array, hits: Array, misses: Array, length: Array) -> Array:
+    """That `length` periods in a row sell nothing, after `hits` that sold and `misses` that did not.
 
     The rate has a beta distribution. Its prior stands for the sale that marks the series' edge.
     """
-    hits = np.maximum((active & (sales > 0)).sum(axis=0), 1)
-    size = total(sales * active) / hits
-    misses = (active & (sales == 0)).sum(axis=0) + 1 / (1 + size / _SIZE_THAT_FILLS_PERIODS)
+    hits = np.maximum(hits, 1)
+    misses = misses + 1 / (1 + units / hits / _SIZE_THAT_FILLS_PERIODS)
     return np.asarray(np.exp(special.betaln(hits, misses + length) - special.betaln(hits, misses)))
 
 
-def before_launch(sales: Array, recorded: Mask, is_stated: Mask) -> Mask:
-    """The periods before the first sale, where they are too many to be chance.
-
-    `is_stated` marks the periods for which the caller gave a figure, be it zero.
-    """
+def before_launch(sales: Array, recorded: Mask) -> Mask:
+    """The periods before the first sale, where they are too many to be chance."""
     selling = recorded & (sales > 0)
     before = recorded & (np.cumsum(selling, axis=0) == 0)
-    since, wait = recorded & ~before, np.minimum(before.sum(axis=0), _LONGEST_TELLING_WAIT)
-    is_unlikely = _chance_of_silence(sales, since, wait.astype(float)) < _NOT_YET_LAUNCHED
-    has_just_come = (since.sum(axis=0) == 1) & (total(sales * since) >= _LARGE_FIRST_SALE)
-    has_just_come &= ~(before & is_stated).any(axis=0)
-    return np.asarray(before & ((is_unlikely & (selling.sum(axis=0) > 1)) | has_just_come))
+    units, hits = total(sales * selling), total(1.0 * selling)
+    misses = total(1.0 * (recorded & ~before & ~selling))
+    wait = np.minimum(total(1.0 * before), _LONGEST_TELLING_WAIT)
+    is_unlikely = (_chance_of_silence(units, hits, misses, wait) < _NOT_YET_LAUNCHED) & (hits > 1)
+    has_just_come = (hits + misses == 1) & (units >= _LARGE_FIRST_SALE)
+    return np.asarray(before & (is_unlikely | has_just_come))
+
+
+def after_the_last(selling: Mask) -> Mask:
+    return np.asarray(np.cumsum(selling[::-1], axis=0)[::-1] == 0)
+
+
+def outlasting(days: Array, scale: Array | float = _BREAK_SCALE_DAYS) -> Array:
+    """The chance that a break is at least so long."""
+    return np.asarray((1 + days / scale) ** -_BREAK_POWER)
 
 
 @dataclass(frozen=True)
 class Silence:
-    """The run of recorded periods after each series' last sale. `mean_break` is in periods."""
+    """The run of recorded periods since the last sale, before each period and after them all.
+
+    From period `known` on, no period informs an earlier one.
+    """
 
     sales: Array
     recorded: Mask
-    cycle: int
-    mean_break: float
+    calendar: Calendar
+    known: int
 
     @cached_property
     def _selling(self) -> Mask:
         return self.recorded & (self.sales > 0)
 
     @cached_property
-    def periods(self) -> Mask:
-        return self.recorded & _after_last(self._selling)
-
-    @cached_property
-    def _telling(self) -> Mask:
-        """Periods since the first sale, but for weekdays that never sell."""
-        knows_weekdays = self._selling.sum(axis=0) >= _FEWEST_SALES_TO_KNOW_WEEKDAYS
-        never_sells = knows_weekdays & (by_weekday(self._selling, self.cycle) == 0)
-        return np.asarray(self.recorded & ~never_sells & (np.cumsum(self._selling, axis=0) > 0))
+    def _empty(self) -> Array:
+        """The periods so far without a sale, but for weekdays that never have one."""
+        settled = self._selling & (np.arange(len(self.sales)) < self.known)[:, None]
+        knows_weekdays = settled.sum(axis=0) >= _FEWEST_SALES_TO_KNOW_WEEKDAYS
+        never_sells = knows_weekdays & (by_weekday(settled, self.calendar.cycle) == 0)
+        has_begun = np.cumsum(self._selling, axis=0) > 0
+        return running(1.0 * (self.recorded & ~never_sells & has_begun & ~self._selling))
 
     @cached_property
     def length(self) -> Array:
-        return np.asarray((self.periods & self._telling).sum(axis=0), dtype=float)
+        follows_a_sale = np.vstack([self._selling[:1], self._selling])
+        return np.asarray(self._empty - np.maximum.accumulate(self._empty * follows_a_sale, axis=0))
 
     @cached_property
-    def _runs(self) -> Index:
-        """At each sale, the length of the silence that it ended."""
-        empty = np.cumsum(self._telling & ~self._selling, axis=0)
-        at_last_sale = np.maximum.accumulate(empty * self._selling, axis=0)
-        return np.asarray(np.diff(at_last_sale, axis=0, prepend=0))
+    def by_chance(self) -> Array:
+        """How likely it is for a series that sells as it did."""
+        found, is_silent = np.ones(self.length.shape), self.length > 0
+        units, hits = running(self.sales * self._selling), running(1.0 * self._selling)
+        counts = units, hits, self._empty - self.length, self.length
+        found[is_silent] = _chance_of_silence(*(one[is_silent] for one in counts))
+        return found
+
+    def _days(self, periods: Array) -> Array:
+        """A break that shows at all takes a whole period."""
+        return np.maximum((periods - 1) * self.calendar.period_days + 1, 0)
 
     @cached_property
-    def _by_chance(self) -> Array:
-        return _chance_of_silence(self.sales, self._telling & ~self.periods, self.length)
-
-    @cached_property
-    def has_ended(self) -> Mask:
-        """Whether neither chance nor a passing break explains the silence."""
-        by_a_break = _BREAK_CHANCE * np.exp(-self.length / self.mean_break)
-        earlier_breaks = ((self._runs >= self.length) & (self._runs <= 2 * self.length)).sum(axis=0)
-        is_excusable = self.length <= _LONGEST_EXCUSED * self.mean_break
-        by_habit = divide(earlier_breaks.astype(float) * is_excusable, self._selling.sum(axis=0))
-        return np.asarray(self._by_chance + by_a_break + by_habit < _ENDED)
-
-    @cached_property
-    def is_too_long_for_a_break(self) -> Mask:
-        return np.asarray(self.has_ended | (self.length > _LONGEST_EXCUSED * self.mean_break))
-
-    @cached_property
-    def is_worrying(self) -> Mask:
-        is_unlikely = (self._by_chance < _WORRYING) & (self.length >= self.mean_break)
-        return np.asarray(self.has_ended | is_unlikely)
-
-
-def mean_break(days: float, period_days: float) -> float:
-    """A break's mean length in periods. One that shows at all takes a whole period."""
-    return 1 + (days - 1) / period_days
+    def odds_of_an_end(self) -> Array:
+        """Against chance and a passing break, going by the series alone."""
+        length, hits = self.length, running(1.0 * self._selling)
+        ended_by_a_sale = np.vstack([length[:1], length[:-1] * self._selling])
+        habit = _SCALE_OF_A_HABIT * self._days(np.maximum.accumulate(ended_by_a_sale, axis=0))
+        scale = np.clip(habit, _BREAK_SCALE_DAYS, _LONGEST_SCALE_DAYS)
+        # Either may have begun at any time before the next sale was due.
+        wait = divide(self._empty - length, hits)
+        years = np.minimum(length, 1 + wait) / self.calendar.year
+        by_a_break = _BREAKS_A_YEAR * years * outlasting(self._days(length), scale)
+        return np.asarray(ENDINGS_A_YEAR * years / (self.by_chance + by_a_break))

@@ -43,13 +43,14 @@ def around(values: Array, memory: float) -> Array:
     return remembered(values, memory) + remembered(values[::-1], memory)[::-1]
 
 
-def _running(values: Array) -> Array:
+def running(values: Array) -> Array:
+    """The sum of the rows before each one, and then of all."""
     return np.cumsum(np.vstack([0 * values[:1], values]), axis=0)
 
 
 def window_sum(values: Array, before: int, after: int) -> Array:
     """The sum from `before` periods back to `after` ahead, slid inward at the two ends."""
-    count, width, sums = len(values), before + after + 1, _running(values)
+    count, width, sums = len(values), before + after + 1, running(values)
     start = np.clip(np.arange(count) - before, 0, max(count - width, 0))
     return np.asarray(sums[np.minimum(start + width, count)] - sums[start])
 
@@ -58,7 +59,7 @@ def sum_ahead(values: Array, offsets: Index) -> Array:
     """For each row, the sum of the rows that lie the rising `offsets` after it."""
     if len(offsets) == 1:
         return shifted(values, -int(offsets[0]))
-    sums, rows, found = _running(values), np.arange(len(values)), np.zeros(values.shape)
+    sums, rows, found = running(values), np.arange(len(values)), np.zeros(values.shape)
     for run in np.split(offsets, np.flatnonzero(np.diff(offsets) > 1) + 1):
         start, stop = (np.minimum(rows + edge, len(values)) for edge in (run[0], run[-1] + 1))
         found += sums[stop] - sums[start]
@@ -72,7 +73,7 @@ def blurred(values: Array, reach: int) -> Array:
     padding = np.zeros((reach, values.shape[1]))
     found = np.vstack([padding, values, padding])
     for _ in range(2):
-        sums = _running(found)
+        sums = running(found)
         found = np.maximum(sums[reach + 1 :] - sums[: -reach - 1], 0)
     return np.asarray(found / (reach + 1))
 

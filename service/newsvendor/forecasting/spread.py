@@ -35,24 +35,23 @@ _STEADY = 0.002
 
 @dataclass(frozen=True)
 class Spread:
-    """`mean` forecasts the total over `days` periods from each origin, and `squares` its errors."""
+    """`mean` forecasts the total over some periods from each origin, and `squares` its errors."""
 
     levels: Levels
     mean: Array
-    days: Array
     squares: Array
     is_scored: Array
 
     def _size(self, mean: Array) -> Array:
         """What the variance of one period's error is proportional to."""
-        return np.asarray(mean * np.sqrt(mean + self.levels.lump))
+        return np.asarray(mean * np.sqrt(mean + self.levels.past.lump))
 
     @cached_property
     def _dispersions(self) -> tuple[Array, Array, Array]:
         """Of one-period errors: over a long time, lately, and for a typical series."""
         levels, patterns, known = self.levels, self.levels.patterns, self.levels.history.known
-        due = np.sqrt(levels.base * levels.slow) * levels.factors
-        scored = levels.is_open * (levels.sale_count > 0)
+        due = np.sqrt(levels.past.base * levels.past.slow) * levels.past.factors
+        scored = levels.past.is_open * (levels.past.sale_count > 0)
         squares = ((patterns.demand - due) ** 2 + patterns.doubt) * scored
         sizes = self._size(due) * scored
 
@@ -63,9 +62,9 @@ class Spread:
             return (float(np.median(each)), weight * (len(each) > 1)) if len(each) else (1.0, 0.0)
 
         usual, pooled = levels.pool.shared("dispersion", typical)
-        level, whole = levels.slow, levels.history.panel.is_whole
-        first = (_FIRST_SPREAD * level) ** 2 + level * (whole + self.levels.lump)
-        early = _FIRST_PERIODS * _FIRST_FADES**levels.sale_count * (1 + levels.wait)
+        level, whole = levels.past.slow, levels.history.panel.is_whole
+        first = (_FIRST_SPREAD * level) ** 2 + level * (whole + self.levels.past.lump)
+        early = _FIRST_PERIODS * _FIRST_FADES**levels.past.sale_count * (1 + levels.past.wait)
         size = self._size(level)
         slow = divide(
             remembered(squares, _SLOW_MEMORY) + early * first + pooled * usual * size,
@@ -81,7 +80,7 @@ class Spread:
     @cached_property
     def noise(self) -> Array:
         """The variance of a total, were its periods unrelated."""
-        return self._dispersions[0] * self._size(divide(self.mean, self.days)) * self.days
+        return self._dispersions[0] * self._size(divide(self.mean, self.levels.days)) * self.levels.days
 
     @cached_property
     def first_guess(self) -> Array:
@@ -90,20 +89,20 @@ class Spread:
         calendar = levels.history.panel.calendar
         # The mean of a random walk varies as the walk itself does a third of the way along.
         months = (offsets[0] + (len(offsets) - 1) / 3) * calendar.period_days / _DAYS_A_MONTH
-        unsteady = divide(self.noise * self.days, self.noise * self.days + _STEADY * self.mean**2)
+        unsteady = divide(self.noise * self.levels.days, self.noise * self.levels.days + _STEADY * self.mean**2)
         drift = _MONTHLY_DRIFT * months**_DRIFT_POWER * unsteady
         longest = _CYCLES_BEHIND * calendar.cycle + _PERIODS_BEHIND
-        periods_behind_the_level = np.minimum(levels.age + 1, longest)
-        shared = self.noise * np.maximum(self.days - 1, 0) / periods_behind_the_level
+        periods_behind_the_level = np.minimum(levels.past.periods + 1, longest)
+        shared = self.noise * np.maximum(self.levels.days - 1, 0) / periods_behind_the_level
         return np.asarray(self.noise + shared + drift * self.mean**2 + 1e-200)
 
     def inputs(self) -> Iterator[Input]:
         levels, history, offsets = self.levels, self.levels.history, self.levels.offsets
         slow, quick, typical = self._dispersions
-        daily = divide(self.mean, self.days) + 1e-100
-        sums = (remembered(one, _USUAL_MEMORY) for one in (levels.patterns.demand, levels.is_open))
+        daily = divide(self.mean, self.levels.days) + 1e-100
+        sums = (remembered(one, _USUAL_MEMORY) for one in (levels.patterns.demand, levels.past.is_open))
         usual = divide(*sums) + _PADDING * daily
-        exposure = divide(sum_ahead(levels.factors * history.trades, offsets), self.days, 1.0)
+        exposure = divide(levels.exposure, self.levels.days, 1.0)
         wandering = 1 - self.noise / self.first_guess
         # The errors of this very forecast, as far as their periods were over.
         delay, weight = int(offsets[-1]), _FIRST_GUESSES * len(offsets)
@@ -112,20 +111,22 @@ class Spread:
             shifted(remembered(one, _SLOW_MEMORY), delay) for one in (ratios, self.is_scored)
         )
         own_errors = np.log((seen + weight) / (count + weight))
-        correction = np.abs(np.log(daily / (levels.base * exposure)))
+        correction = np.abs(np.log(daily / (levels.past.base * exposure)))
         yield Input("lately", np.log(divide(quick, slow, 1.0) + 1e-9), usual_weight=0.3)
         yield Input("constant", np.ones((1, 1)), sd=0.3)
         yield Input("wandering", wandering, sd=0.7)
         yield Input("own errors", own_errors, usual_weight=0.4, sd=0.3)
         yield Input("beside others", _log_ratio(slow / typical + 1e-9), sd=0.1)
         yield Input("above usual", _log_ratio(daily / usual))
-        yield Input("youth", levels.youth, sd=0.4)
-        yield Input("signal", levels.centred_signal)
+        yield Input("youth", levels.past.youth, sd=0.4)
+        yield Input("young", levels.past.young, sd=0.4)
+        yield Input("life", np.minimum(np.abs(levels.life_ahead), _WIDEST_EFFECT), sd=0.4)
+        yield Input("signal", levels.past.centred_signal)
         yield Input("corrected", np.minimum(correction, _WIDEST_EFFECT), sd=0.4)
-        yield Input("moving", np.abs(np.log(levels.smoothed[-1] / levels.base)))
-        yield Input("maybe new", levels.maybe_new)
-        yield Input("silence", levels.silence)
-        trades = history.trades.astype(float)
+        yield Input("moving", np.abs(np.log(levels.past.smoothed[-1] / levels.past.base)))
+        yield Input("maybe new", levels.past.maybe_new)
+        yield Input("silence", levels.past.silence)
+        trades = levels.patterns.fates.trades
         marks = {
             "promotion": history.is_promoted,
             "holiday": history.is_holiday,
@@ -134,7 +135,7 @@ class Spread:
             "occasion": np.abs(levels.patterns.occasions),
         }
         for name, values in marks.items():
-            share = divide(sum_ahead(values * trades, offsets), self.days)
+            share = divide(sum_ahead(values * trades, offsets), self.levels.days)
             usual_weight = 0.0 if name == "festive" else 0.3
             yield Input(name, np.minimum(share, _WIDEST_EFFECT), usual_weight, sd=0.3)
 

@@ -14,7 +14,6 @@ from newsvendor.forecasting.history import History
 from newsvendor.forecasting.panel import Panel, rows_needed
 from newsvendor.forecasting.pooling import Pool
 from newsvendor.forecasting.shape import LEVELS, Prediction
-from newsvendor.forecasting.silence import STORE_BREAK_DAYS, mean_break
 from newsvendor.numeric import Array, Index, Mask, divide
 from newsvendor.solving import forecasts, outputs
 from newsvendor.solving.entry import Json
@@ -47,15 +46,13 @@ class DatedFit:
             sales=units,
             is_recorded=is_recorded,
             sold_out=flags,
-            is_stated=self.rows > 0,
-            closed=np.full((count, 1), np.nan),
+            closed=np.where(np.isin(np.arange(count), self.incomplete), 0, np.nan)[:, None],
             drivers=drivers,
             item=one,
             store=one,
             category=one,
             store_count=1,
             category_count=1,
-            mean_break=mean_break(STORE_BREAK_DAYS, calendar.period_days),
             infers_breaks=request.closed is None,
         )
         self.history = History(panel, panel.length)

@@ -24,6 +24,10 @@ _KNOTS = 97
 class Runs(Protocol):
     """The coming demand of some items, for any number of periods."""
 
+    @property
+    def horizon(self) -> int | None:
+        """If runs may fade and end: the periods within which stock must sell, or never will."""
+
     def sample(self, bounds: Sequence[int], count: int) -> Array:
         """Between each two of some periods, from 0 on. Of shape (steps, items, runs)."""
 
@@ -64,9 +68,9 @@ def ranks(periods: int, covered: int, count: int, seed: int = 0) -> Index:
 
 
 @lru_cache(maxsize=256)
-def luck(kind: Literal["late", "short"], order: int, count: int) -> Array:
-    """Evenly spread chances for one order's delivery, unrelated to demand."""
-    return np.random.default_rng([order, kind == "late"]).permutation(_levels(count))
+def luck(kind: Literal["late", "short", "ended"], order: int, count: int) -> Array:
+    """Evenly spread chances for one order's delivery, or for the item's end."""
+    return np.random.default_rng([order, ("short", "late", "ended").index(kind)]).permutation(_levels(count))
 
 
 def slices(demand: Demand) -> Array:
@@ -115,6 +119,7 @@ class Independent:
     means: Array
     variances: Array
     covered: int
+    horizon: int | None = None
 
     def sample(self, bounds: Sequence[int], count: int) -> Array:
         periods = bounds[-1]

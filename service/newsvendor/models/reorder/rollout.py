@@ -28,8 +28,10 @@ class Rollout:
 
     @cached_property
     def _demand(self) -> dict[int, Array]:
-        """Of each step, by its first period."""
-        sample = self.situation.demand.sample(self.steps.bounds, self.steps.runs)
+        """Of each step, by its first period. Runs that may fade get a last one, of all the rest."""
+        bounds, horizon = self.steps.bounds, self.situation.demand.horizon
+        beyond = [bounds[-1] + self.situation.far] if horizon else []
+        sample = self.situation.demand.sample([*bounds, *beyond], self.steps.runs)
         return dict(zip(self.steps.bounds, sample, strict=False))
 
     @cached_property
@@ -146,9 +148,12 @@ class Rollout:
         situation, money = self.situation, self.situation.economics
         end, level, last = int(self.steps.due[number]), self._level(number), number - 1
         life = situation.timing.shelf_life
-        time_left = max(min(life - (end - int(self.steps.due[last])), FAR), 1) if life else FAR
+        time_left = min(life - (end - int(self.steps.due[last])) if life else FAR, situation.far)
+        time_left = max(time_left, 1)
         periods = np.clip(situation.shelf.ends - end, 1, time_left)[:, None]
         to_come = situation.expected.demand(end, end + time_left)[:, None] * level
+        if situation.demand.horizon and not life:
+            to_come = sum(units for first, units in self._demand.items() if first >= end)
         sellable = np.minimum(stock, to_come)
         spare = np.minimum(
             sellable, (np.maximum(rule.safety, 0) * self.restocker.sds[last])[..., None] * level

@@ -66,6 +66,10 @@ class Situation:
         changed = total(self.price_changes[periods] * demand[periods])
         return divide(changed, total(demand[self.timing.lead_time :]))
 
+    @property
+    def far(self) -> int:
+        return min(self.demand.horizon or FAR, FAR)
+
     @cached_property
     def mean_share(self) -> Array:
         return 1 - self.short_chance * (1 - self.short_share)

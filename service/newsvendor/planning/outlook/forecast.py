@@ -103,18 +103,23 @@ def _of_part(
         blocks += blocks_of(sold, is_needed, shop, window, pool.is_empty)
     for block in progress(blocks, len(blocks)):
         window = block.window
-        whole = _of_block(block, shop, pool.within(window), wanted)
-        found.examples += newcomers.examples_of(whole, lenders[window])
+        whole, forecaster = _of_block(block, shop, pool.within(window), wanted)
+        found.examples += newcomers.examples_of(whole, forecaster, lenders[window], shop.timeline)
         own = np.flatnonzero([windows[place] == window for place in block.places])
         if len(own):
             found.forecasts.append(whole.of_some(own))
     return found
 
 
-def _of_block(block: Block, shop: Shop, pool: Pool, wanted: Wanted) -> Forecast:
+def _of_block(block: Block, shop: Shop, pool: Pool, wanted: Wanted) -> tuple[Forecast, Forecaster]:
     panel, has_returns = block.panel(shop)
     panel, window = less(panel, block.items, wanted.not_own), block.window
-    panel = replace(panel, listed_price=column(block.items, "economics.figures.price", np.nan))
+    panel, has_inherited = block.with_predecessors(panel, shop)
+    panel = replace(
+        panel,
+        listed_price=column(block.items, "economics.figures.price", np.nan),
+        is_out_of_stock=np.array([item.is_out_of_stock for item in block.items]),
+    )
     history = History(panel, panel.length)
     forecaster = Forecaster(history, window.offsets, pool)
     prediction, each, runs = forecaster.predict(panel.length), [], None
@@ -126,22 +131,22 @@ def _of_block(block: Block, shop: Shop, pool: Pool, wanted: Wanted) -> Forecast:
         total=prediction,
         each=tuple(each),
         runs=runs,
-        notices=notices_of(forecaster, has_returns, shop.stores.has_shut[panel.store]),
+        notices=notices_of(forecaster, has_returns, has_inherited, shop.stores.has_shut[panel.store]),
         recent=_recent(history),
         prices=PlannedPrices.of(forecaster, window),
     )
     if wanted.is_explained:
         outlook = replace(outlook, explanation=_explanation(forecaster, outlook))
     studied = wanted.study and wanted.study(forecaster)
-    return Forecast(list(_unless_uninformed(block.items, history)), window, outlook, studied)
+    items = list(_unless_uninformed(block.items, history))
+    return Forecast(items, window, outlook, studied), forecaster
 
 
 def _explanation(forecaster: Forecaster, outlook: Outlook) -> Explanation:
     """With the means that the orders are decided on."""
     prediction = outlook.total
     if not outlook.each:
-        mean = prediction.mean if outlook.runs else prediction.moments[0]
-        return explain(forecaster, prediction, mean)
+        return explain(forecaster, prediction, prediction.moments[0])
 
     def by_period(figure: Callable[[Prediction], Array]) -> Array:
         return np.array(list(map(figure, outlook.each)))

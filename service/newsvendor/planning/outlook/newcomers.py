@@ -1,4 +1,6 @@
-"""Forecasts for listed items that have not sold yet, from an item like them or their category."""
+"""Forecasts for listed items that have not sold yet: from an item like them, their category, or
+the same item in other stores.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -6,44 +8,107 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from newsvendor.forecasting.forecaster import Forecaster
+from newsvendor.forecasting.later import Later
 from newsvendor.forecasting.shape import Prediction
+from newsvendor.forecasting.smoothing import POWER
 from newsvendor.models.shared.season import Notice
-from newsvendor.numeric import Array, divide, total
+from newsvendor.numeric import Array, Mask, divide, pick, take, total
 from newsvendor.planning.outlook.coming import Forecast, Outlook
 from newsvendor.planning.outlook.runs import Runs
-from newsvendor.planning.shop.items import Item, Lender, Series, why_unsold
+from newsvendor.planning.shop.items import EVERY_STORE, Item, Lender, Series, why_unsold
 from newsvendor.planning.shop.timeline import NO_WINDOW, Timeline, Window
 
-# How far a new item's level may be from the one that it borrows, as a share of it.
+# How far a new item's level may be from the one that it borrows, as a share of it. Launches that
+# were seen show that themselves, and the doubt falls with their number.
 _DOUBT = 0.5
 _BORROWS = "It has no sales yet, so it borrows the forecast of {}, with a wide spread."
-_LENDERS = {"like": "the item that it is like", "category": "its category"}
+_LENDERS = {
+    "like": "the item that it is like",
+    "category": "its category",
+    "item": "the same item in the other stores",
+}
+
+
+@dataclass(frozen=True)
+class _Paths:
+    """A column for each series. `means` and `variances` have the total, then any periods' own.
+
+    `fate` has the hazard, reach, variance and lasting of `Later`. Each series counts for its `weight`.
+    """
+
+    means: Array
+    variances: Array
+    fate: Array
+    weight: Array
+    is_whole: Mask
+    is_launch: Mask
+
+    @classmethod
+    def as_forecast(cls, outlook: Outlook) -> "_Paths":
+        """For a series that is on sale."""
+        predictions = (outlook.total, *outlook.each)
+        means, sds = np.stack([one.if_on_sale.moments for one in predictions], axis=1)
+        variances, fate = sds**2, np.ones((4, means.shape[1]))
+        if runs := outlook.runs:
+            means, variances = np.vstack([means, runs.mean]), np.vstack([variances, runs.noise])
+            fate = np.array([runs.later.hazard, runs.later.reach, runs.later.variance, runs.later.lasting])
+        weight = outlook.total.on_sale * (means[0] > 0)
+        return cls(means, variances, fate, weight, outlook.total.is_whole, weight < 0)
+
+    def as_new(self, forecaster: Forecaster, window: Window, launch: int) -> "_Paths":
+        """A series with a life starts it again at the offset `launch`; one that has ended goes on."""
+        history, lives, past = forecaster.history, forecaster.patterns.lives, forecaster.in_hindsight
+        origin, offsets = history.panel.length, np.arange(window.first - window.lead_in, window.end + window.tail)
+        has_ended = forecaster.on_sale(origin) < 1 / 2
+        rows = np.arange(1, origin + 1)[:, None]
+        until = np.where(has_ended, (rows * (history.panel.sales > 0)).max(axis=0), origin)
+        curve = np.where(lives.is_marked, lives.curve, 1)
+        life = curve[np.clip(offsets - launch, 0, len(curve) - 1)]
+        peak = np.where(lives.is_marked, pick(past.at_the_peak, until), pick(past.overall, until))
+        periods = peak * life * (past.factors * history.trades)[origin + offsets]
+        noise = forecaster.patterns.dispersion * periods**POWER
+        own = slice(window.lead_in, window.lead_in + window.count)
+        means, variances = (
+            np.vstack([total(one[own]), one])[: len(self.means)] for one in (periods, noise)
+        )
+        fate = self.fate.copy()
+        fate[0] *= ~has_ended
+        fate[-1] = np.minimum(life[-1] / life.mean(axis=0), 1)
+        lived = total(lives.factors[:origin] * history.is_open)
+        seen = np.minimum(lived / total(curve[: round(history.panel.calendar.year)]), 1)
+        is_anew = lives.is_marked | has_ended
+        return _Paths(
+            np.where(is_anew, means, self.means),
+            np.where(is_anew, variances, self.variances),
+            np.where(is_anew, fate, self.fate),
+            np.where(lives.is_marked, seen, self.weight),
+            self.is_whole,
+            lives.is_marked,
+        )
 
 
 @dataclass(frozen=True)
 class Example:
-    """The forecast of a series that is on sale: its total first, and then any periods' own."""
+    """What one series lends."""
 
     series: Series
     window: Window
-    means: Array
-    variances: Array
-    is_whole: bool
+    lender: Lender
+    paths: _Paths
 
 
-def examples_of(found: Forecast, asked: set[Lender]) -> Iterator[Example]:
+def examples_of(
+    found: Forecast, forecaster: Forecaster, asked: set[Lender], timeline: Timeline
+) -> Iterator[Example]:
     if not asked:
         return
-    outlook = found.outlook
-    means, sds = np.stack([one.moments for one in (outlook.total, *outlook.each)], axis=1)
-    variances = sds**2
-    if outlook.runs:
-        means = np.vstack([means, outlook.runs.mean * divide(means[0], outlook.total.mean, 1.0)])
-        variances = np.vstack([variances, outlook.runs.noise])
+    window, as_it_is = found.window, _Paths.as_forecast(found.outlook)
+    as_new = as_it_is.as_new(forecaster, window, max(window.end - timeline.periods, window.first))
     for at, item in enumerate(found.items):
-        if item.is_informed and asked & item.series.lends_as:
-            figures = means[:, at], variances[:, at], bool(outlook.total.is_whole[at])
-            yield Example(item.series, found.window, *figures)
+        for lender in asked & item.series.lends_as if item.is_informed else ():
+            paths = as_it_is if lender[0] == "item" else as_new
+            yield Example(item.series, window, lender, take(paths, np.array([at])))
 
 
 @dataclass(frozen=True)
@@ -53,30 +118,44 @@ class _Blend:
     means: Array
     noise: Array
     variances: Array
+    fate: Array
+    on_sale: float
     is_whole: bool
 
     @classmethod
-    def of(cls, examples: Sequence[Example]) -> "_Blend":
-        means = np.array([one.means for one in examples])
-        mean, noise = means.mean(axis=0), np.mean([one.variances for one in examples], axis=0)
-        variances = noise + means.var(axis=0) + (_DOUBT * mean) ** 2
-        return cls(mean, noise, variances, all(one.is_whole for one in examples))
+    def of(cls, examples: Sequence[_Paths], kind: str) -> "_Blend | None":
+        """Launches say most of a launch. Otherwise a category goes by its items that are on sale."""
+        launches = [one for one in examples if one.is_launch[0]]
+        examples = launches or examples
+        weights = np.concatenate([one.weight for one in examples])
+        on_sale = float(weights.mean()) if kind == "item" else 1.0
+        if kind == "category" and not weights.any():
+            return None
+        weights = weights if weights.any() else weights + 1
+
+        def mean_of(values: list[Array]) -> Array:
+            return np.asarray(np.average(np.hstack(values), axis=1, weights=weights))
+
+        mean, noise = mean_of([one.means for one in examples]), mean_of([one.variances for one in examples])
+        apart = mean_of([(one.means - mean[:, None]) ** 2 for one in examples])
+        doubt = _DOUBT**2 / (max(weights.sum(), 1) if launches else 1)
+        fate, is_whole = mean_of([one.fate for one in examples]), all(one.is_whole[0] for one in examples)
+        return cls(mean, noise, noise + apart + doubt * mean**2, fate, on_sale, is_whole)
 
     @classmethod
     def of_nothing(cls, window: Window) -> "_Blend":
         periods = (window.lead_in + window.count + window.tail) * (window.form != "total")
         nothing = np.zeros(1 + periods)
-        return cls(nothing, nothing, nothing, True)
+        return cls(nothing, nothing, nothing, np.ones(4), 1.0, True)
 
 
-def _blends(examples: Sequence[Example]) -> dict[tuple[Window, Lender | None, str], _Blend]:
-    """By window, lender and store. A category leaves out its items that are not on sale."""
+def _blends(examples: Sequence[Example]) -> dict[tuple[Window, Lender | None, str], _Blend | None]:
+    """By window, lender and store."""
     found = defaultdict(list)
     for one in sorted(examples, key=lambda one: one.series.key):
-        for lender in one.series.lends_as:
-            if lender[0] == "like" or one.means[0] > 0:
-                found[one.window, lender, one.series.store].append(one)
-    return {key: _Blend.of(alike) for key, alike in found.items()}
+        for store in (one.series.store, EVERY_STORE):
+            found[one.window, one.lender, store].append(one.paths)
+    return {key: _Blend.of(alike, key[1][0]) for key, alike in found.items()}
 
 
 def forecast(
@@ -86,7 +165,8 @@ def forecast(
     for window, items in unsold.items():
         new, borrowed = [], []
         for item in items:
-            blend = blends.get((window, item.lender, item.series.store))
+            of_all = blends.get((window, item.lender, EVERY_STORE))
+            blend = blends.get((window, item.lender, item.series.store), of_all)
             if item.is_idle:
                 blend = _Blend.of_nothing(window)
             if blend is None or window == NO_WINDOW:
@@ -101,9 +181,9 @@ def forecast(
 
 
 def _outlook(items: list[Item], blends: list[_Blend], window: Window) -> Outlook:
-    means, noise, variances = (
+    means, noise, variances, fate, (on_sale,) = (
         np.column_stack([getattr(one, name) for one in blends])
-        for name in ("means", "noise", "variances")
+        for name in ("means", "noise", "variances", "fate", "on_sale")
     )
     is_whole = np.array([one.is_whole for one in blends])
     whole = Prediction.plain(means[0], variances[0], is_whole)
@@ -118,9 +198,12 @@ def _outlook(items: list[Item], blends: list[_Blend], window: Window) -> Outlook
     )
     if window.form != "runs":
         periods = zip(means[1:], variances[1:], strict=True)
-        each = tuple(Prediction.plain(mean, variance, is_whole) for mean, variance in periods)
-        return Outlook(whole, each, notices=notices)
+        each = tuple(Prediction.plain(*one, is_whole).with_chance(on_sale) for one in periods)
+        return Outlook(whole.with_chance(on_sale), each, notices=notices)
+    near, later = np.split(means[1:], [window.lead_in + window.count])
     of_the_level = np.maximum(variances[0] - total(noise[1 + window.lead_in :][: window.count]), 0)
     shared = divide(of_the_level, means[0] ** 2)
-    runs = Runs(whole, means[1:], noise[1:], shared, window.lead_in, window.tail)
-    return Outlook(whole, runs=runs, notices=notices)
+    hazard, reach, variance, lasting = fate
+    tail = Later.plain(later, hazard, reach, variance + shared, lasting)
+    runs = Runs(whole, near, noise[1:], shared, on_sale, tail, window.lead_in)
+    return Outlook(whole.with_chance(on_sale), runs=runs, notices=notices)

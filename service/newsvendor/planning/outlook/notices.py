@@ -8,7 +8,7 @@ from newsvendor.numeric import Mask, any_of
 _RECENT_PERIODS = 28
 
 
-def notices_of(forecaster: Forecaster, has_returns: Mask, has_shut: Mask) -> tuple[Notice, ...]:
+def notices_of(forecaster: Forecaster, has_returns: Mask, has_inherited: Mask, has_shut: Mask) -> tuple[Notice, ...]:
     history = forecaster.history
     will_close = history.will_close[forecaster.offsets]
     is_holiday = history.is_holiday[history.panel.length + forecaster.offsets]
@@ -35,6 +35,11 @@ def notices_of(forecaster: Forecaster, has_returns: Mask, has_shut: Mask) -> tup
             "zeros_ignored",
             "Some recent periods with no sales look like gaps in supply, and were left out.",
             any_of(history.breaks[-_RECENT_PERIODS:]),
+        ),
+        Notice(
+            "new_item",
+            "Before its own first sale, it has the history of the item that it is like.",
+            has_inherited,
         ),
         *notices.of_forecast(forecaster),
     )

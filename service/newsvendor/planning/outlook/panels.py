@@ -12,7 +12,7 @@ from newsvendor.exports.future import CLOSED
 from newsvendor.exports.ids import folded
 from newsvendor.forecasting.panel import Panel
 from newsvendor.forecasting.pooling import Pool
-from newsvendor.forecasting.silence import ITEM_BREAK_DAYS, mean_break
+from newsvendor.forecasting.succession import in_whole_units, inherit
 from newsvendor.numeric import Array, Mask, any_of, divide
 from newsvendor.planning.parts import Parts
 from newsvendor.planning.shop.items import Item, Key, Sold
@@ -55,6 +55,19 @@ class Block:
     def panel(self, shop: Shop) -> tuple[Panel, Mask]:
         """Also which series had more returns than sales."""
         return _panel(self.part.of_some(self.places), shop, shop.rows(self.window))
+
+    def with_predecessors(self, panel: Panel, shop: Shop) -> tuple[Panel, Mask]:
+        """Also which series have inherited a history."""
+        found = {
+            at: self.part.places.get((one.like, one.series.store))
+            for at, one in enumerate(self.items)
+            if one.like
+        }
+        pairs = {at: place for at, place in found.items() if place is not None}
+        if not pairs:
+            return panel, np.zeros(panel.shape[1], dtype=bool)
+        earlier = replace(self, places=list(pairs.values())).panel(shop)[0]
+        return inherit(panel, np.array(list(pairs)), earlier)
 
 
 def blocks_of(
@@ -107,21 +120,23 @@ def _panel(sold: Sold, shop: Shop, count: int) -> tuple[Panel, Mask]:
         )
         drivers[name] = with_future(name, divide(sums, counts, of_the_store[:, stores]))
     categories = {category: place for place, category in enumerate(shop.categories, 1)}
+    closed = _closed(with_future(CLOSED, np.full(shape, np.nan)), shop.stores.has_shut[stores])
+    # A period that is incomplete or unreadable was no closure.
+    closed[: calendar.length] = np.where(np.isnan(units), 0, np.nan)
+    closed[shop.stores.incomplete] = 0
     panel = Panel(
         calendar=calendar,
         events=shop.drivers.events(calendar, count),
         sales=np.fmax(units, 0),
         is_recorded=is_recorded,
         sold_out=sold_out > 0,
-        is_stated=rows > 0,
-        closed=_closed(with_future(CLOSED, np.full(shape, np.nan)), shop.stores.has_shut[stores]),
+        closed=closed,
         drivers=drivers,
         item=np.unique([one.item for one in series], return_inverse=True)[1],
         store=stores,
         category=np.array([categories.get(one.category or "", 0) for one in series]),
         store_count=len(shop.stores.names),
         category_count=len(categories) + 1,
-        mean_break=mean_break(ITEM_BREAK_DAYS, calendar.period_days),
     )
     return panel, any_of(units < 0)
 
@@ -133,8 +148,7 @@ def less(panel: Panel, items: Sequence[Item], not_own: NotOwn) -> Panel:
     for place, one in enumerate(item.series for item in items):
         if one.key in not_own:
             units[-len(not_own[one.key]) :, place] = not_own[one.key]
-    # Rounding the running total gives whole units with the same sum.
-    counts = np.diff(np.round(np.cumsum(units, axis=0)), axis=0, prepend=0)
+    counts = in_whole_units(units)
     return replace(
         panel, sales=np.maximum(panel.sales - np.where(panel.is_whole, counts, units), 0)
     )

@@ -5,60 +5,77 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy import special
 
 from newsvendor.forecasting.forecaster import Forecaster
-from newsvendor.forecasting.shape import Prediction
-from newsvendor.forecasting.smoothing import POWER
+from newsvendor.forecasting.later import Later
+from newsvendor.forecasting.shape import Prediction, levels_at
+from newsvendor.forecasting.smoothing import POWER, running
 from newsvendor.models.reorder import paths
 from newsvendor.numeric import Array, Index, divide, total
 
 # A step's noise is lognormal, with at most this variance of its logarithm.
 _WIDEST_NOISE = 4
-# The first rows of a sample's ranks: its total, its rounding, and its level beyond the total.
-_TOTAL, _PHASE, _LEVEL, _STEPS = range(4)
+# The first rows of a sample's ranks: its total, its rounding, and its level now and later.
+_TOTAL, _PHASE, _LEVEL, _LATER, _STEPS = range(5)
+# What would not sell within this many tails, each of a year, is taken never to sell.
+_TAILS_TO_SELL = 2
+# The mean of a random walk varies as the walk itself does this far along.
+_ALONG_A_STEP = 1 / 3
+# A level moves away as time to this power, a little slower than a random walk would.
+_DRIFT_POWER = 0.4
 
 
 @dataclass(frozen=True)
 class Runs:
-    """A forecast of a total, and each period's mean and own variance.
+    """A forecast of a total, and each period's mean and own variance, for a series that is on sale.
 
-    The total is of the periods after the `lead_in` and before the `tail`. Beyond the last, the
-    tail's mean goes on. `shared` is the relative variance of the level that all have in common.
+    The total is of the periods after the `lead_in` and before the tail, which is `later`. `shared`
+    is the relative variance of the level that all have in common. A run has any demand at all with
+    the chance `on_sale`, and in the tail it may wander and end.
 
     A step is a period, unless each is spread over its `days`. The first `gone` steps are over.
     """
 
     whole: Prediction
-    mean: Array
+    near: Array
     noise: Array
     shared: Array
+    on_sale: Array
+    later: Later
     lead_in: int = 0
-    tail: int = 0
     days: Sequence[int] = ()
     gone: int = 0
 
     @classmethod
     def of(cls, forecaster: Forecaster, origin: int, lead_in: int, tail: int) -> "Runs":
-        whole = forecaster.predict(origin)
+        whole = forecaster.unless_ended(origin)
         path = forecaster.path(whole.mean, whole.variance, origin)
         # What is known of the near periods fades for the far ones, so each part has its own level.
-        mean = np.vstack([part.mean[origin] * part.shares(origin) for part in forecaster.parts])
-        mean *= divide(whole.mean, total(mean))
-        noise = path.noise * divide(mean, path.mean)
-        later = forecaster.later(whole.mean, origin, tail)
-        means, noises = [mean, later], [noise, later * divide(total(noise), whole.mean, 1.0)]
+        mean = np.vstack(
+            [one.level(origin) * one.weights(origin, origin + one.offsets) for one in forecaster.parts]
+        )
+        mean *= divide(whole.moments[0], total(mean))
+        noise, later = path.noise * divide(mean, path.mean), Later.of(forecaster, origin, tail)
+        dispersion = divide(total(noise), total(mean), 1.0)
+        means, noises = [mean], [noise, later.mean * dispersion]
         if lead_in:
             earlier = forecaster.for_other(
                 forecaster.offsets[0] + np.arange(-lead_in, 0), "lead-in"
             )
-            its_total = earlier.predict(origin)
+            its_total = earlier.unless_ended(origin)
             before = earlier.path(its_total.mean, its_total.variance, origin)
             means, noises = [before.mean, *means], [before.noise, *noises]
-        return cls(whole, np.vstack(means), np.vstack(noises), path.shared, lead_in, tail)
+        on_sale = forecaster.on_sale(origin)
+        return cls(whole, np.vstack(means), np.vstack(noises), path.shared, on_sale, later, lead_in)
+
+    @cached_property
+    def mean(self) -> Array:
+        return np.vstack([self.near, self.later.mean])
 
     @property
     def _end(self) -> int:
-        return len(self.mean) - self.tail
+        return len(self.near)
 
     def scaled(self, factor: Array, doubt: Array, is_for_good: bool) -> "Runs":
         """See `Prediction.scaled`. Unless it `is_for_good`, the tail stays as it is."""
@@ -67,64 +84,103 @@ class Runs:
         return replace(
             self,
             whole=self.whole.scaled(factor, doubt),
-            mean=self.mean * factors,
+            near=self.near * factor,
+            later=replace(self.later, mean=self.later.mean * factors[self._end :], variance=self.later.variance + doubt**2),
             noise=self.noise * factors**POWER,
             shared=self.shared + doubt**2,
         )
 
+    def _steps(self, periods: int) -> int:
+        return sum(self.days[:periods]) if self.days else periods
+
     @property
     def steps_of_the_total(self) -> int:
         """From the first step that is not gone, until the tail."""
-        return (sum(self.days[: self._end]) if self.days else self._end) - self.gone
+        return self._steps(self._end) - self.gone
+
+    @property
+    def horizon(self) -> int | None:
+        return _TAILS_TO_SELL * (self._steps(len(self.mean)) - self._steps(self._end)) or None
+
+    def _into_the_tail(self, steps: Array | Index) -> Array:
+        """In periods, with an axis for the items."""
+        found = np.maximum(steps - self._steps(self._end), 0)[:, None]
+        return np.asarray(found * len(self.mean) / self._steps(len(self.mean)))
+
+    def _survival(self, steps: Array | Index) -> Array:
+        return np.asarray(self.on_sale * np.exp(-self.later.hazard * self._into_the_tail(steps)))
+
+    def _drifted(self, steps: Array | Index) -> Array:
+        """The share of the way from the level now to the later one."""
+        return np.minimum(self._into_the_tail(steps) / self.later.reach, 1) ** _DRIFT_POWER
+
+    @cached_property
+    def _later_variance(self) -> Array:
+        return np.maximum(self.later.variance, self.shared)
+
+    @cached_property
+    def _of_the_level(self) -> Array:
+        """The share of the total's variance."""
+        expected = total(self.near[self.lead_in :])
+        return np.minimum(divide(self.shared * expected**2, self.whole.variance), 1)
+
+    def _levels(self, ranks: Index) -> Array:
+        """Each run's now and later, on a first axis. A large total makes high ones likelier."""
+        of_the_total, now, later = paths.SCORES[ranks[[_TOTAL, _LEVEL, _LATER]]]
+        told, kept = self._of_the_level[:, None], divide(self.shared, self._later_variance)[:, None]
+        now = np.sqrt(told) * of_the_total + np.sqrt(1 - told) * now
+        later = np.sqrt(kept) * now + np.sqrt(1 - kept) * later
+        found = np.array(
+            [
+                levels_at(now, self.shared, self.whole.scores),
+                levels_at(later, self._later_variance, self.later.scores),
+            ]
+        )
+        return divide(found, paths.mean_of(found)[..., None] + 0 * found, 1.0)
 
     def _by_step(self, values: Array, count: int) -> Array:
         """For the first `count` steps, with those that are gone."""
-        last = values[self._end :]
         if self.days:
             days = np.array(self.days)
             values = np.repeat(values / days[:, None], days, axis=0)
-            last = values[days[: self._end].sum() :]
-        beyond = total(last) / len(last) if len(last) else 0 * values[0]
+        last = values[self._steps(self._end) :]
+        beyond = total(last) / len(last) * self.later.lasting if len(last) else 0 * values[0]
         more = np.broadcast_to(beyond, (max(count - len(values), 0), len(beyond)))
         return np.vstack([values[:count], more])
 
+    def _expected(self, values: Array, count: int) -> Array:
+        """The same, with the chance that the series has ended."""
+        return self._by_step(values, count) * self._survival(np.arange(count) + 0.5)
+
     def moments(self, periods: int) -> tuple[Array, Array]:
-        mean, noise = (self._by_step(one, self.gone + periods) for one in (self.mean, self.noise))
-        of_the_level = self.shared * mean * total(self.mean[: self._end])
+        mean, noise = (self._expected(one, self.gone + periods) for one in (self.mean, self.noise))
+        of_the_level = self.shared * mean * total(self.near)
         return mean[self.gone :], (noise + of_the_level)[self.gone :]
 
     def _sums(self, values: Array, edges: Index) -> Array:
-        """From the first step until each of some edges."""
-        steps = self._by_step(values, int(edges[-1]))
-        return np.asarray(np.cumsum(np.vstack([0 * values[:1], steps]), axis=0)[edges])
+        """Between each two of some steps."""
+        return np.diff(running(self._expected(values, int(edges[-1]) + 1))[edges], axis=0)
 
     @cached_property
     def _totals(self) -> Array:
         found = paths.slices_of(self.whole.demands())
         return np.where(self.whole.is_whole[:, None], np.round(found), found)
 
-    def _by_period(self, ranks: Index) -> tuple[Array, Array]:
-        """Until the tail; and each run's level.
+    def _by_period(self, ranks: Index, level: Array) -> Array:
+        """Until the tail.
 
         A total is drawn from the forecast itself, which keeps its spread and shape, and is then
         shared out over the periods by their noise.
         """
-        mean, within = self.mean[: self._end], slice(self.lead_in, None)
+        mean, within = self.near, slice(self.lead_in, None)
         drawn = _lognormal(mean, self.noise[: self._end], ranks[_STEPS:])
-        totals, expected, inside = (
-            self._totals[:, ranks[_TOTAL]],
-            total(mean[within]),
-            drawn[within],
-        )
+        totals, inside = self._totals[:, ranks[_TOTAL]], drawn[within]
         # Dividing by the sum shortchanges the noisiest periods, so each is put back to its mean.
         shares = paths.mean_of(divide(inside, inside.sum(axis=0)))
         inside *= divide(mean[within], shares)[..., None]
         inside *= divide(totals, inside.sum(axis=0))
-        of_the_level = np.minimum(divide(self.shared * expected**2, self.whole.variance), 1)
-        level = 1 + of_the_level[:, None] * (divide(totals, expected[:, None], 1.0) - 1)
         drawn[: self.lead_in] *= level
-        unseen = (self.shared * (1 - of_the_level))[None]
-        return drawn, level * _lognormal(np.ones(unseen.shape), unseen, ranks[[_LEVEL]])[0]
+        return drawn
 
     def _by_day(self, drawn: Array) -> Array:
         """The same runs, with each period shared out over its days."""
@@ -134,20 +190,36 @@ class Runs:
         sums = np.add.reduceat(weights, np.cumsum(days) - days)
         return np.asarray(weights * np.repeat(divide(drawn, sums), days, axis=0))
 
+    def _in_the_tail(self, edges: Index, levels: Array, luck: Array) -> Array:
+        """Between each two of some steps. A run goes on while its `luck` is under the survival."""
+        count, widths = len(luck), np.diff(edges)
+        mean, noise = (self._sums(one, edges) for one in (self.mean, self.noise))
+        survival = self._survival(edges[:-1] + _ALONG_A_STEP * widths)[..., None]
+        found = _lognormal(
+            mean, noise * survival[..., 0], paths.ranks(len(widths), 1, count, seed=2)
+        )
+        way = self._drifted(edges[:-1] + _ALONG_A_STEP * widths)[..., None]
+        found *= levels[0] + way * (levels[1] - levels[0])
+        # The share of each step before the run's end, over what that share is on average.
+        lasts = np.log(self.on_sale[:, None] / luck + 1e-300) / (self.later.hazard[:, None] + 1e-12)
+        times = self._into_the_tail(edges)[..., None]
+        shares = np.clip((lasts - times[:-1]) / np.diff(times, axis=0), 0, 1)
+        rate = self.later.hazard[:, None] * np.diff(times, axis=0)
+        usual = self._survival(edges[:-1])[..., None] * special.exprel(-rate)
+        return np.asarray(found * shares * divide(1 + 0 * usual, usual))
+
     def sample(self, bounds: Sequence[int], count: int) -> Array:
         ranks, edges = paths.ranks(_STEPS + self._end, 1, count), self.gone + np.array(bounds)
-        drawn, level = self._by_period(ranks)
+        levels, luck = self._levels(ranks), paths.luck("ended", 0, count)
+        drawn = self._by_period(ranks, levels[0])
+        drawn *= luck < self.on_sale[:, None]
         drawn = self._by_day(drawn) if self.days else drawn
         sums = np.zeros((len(drawn) + 1, *drawn.shape[1:]))
         for step, own in enumerate(drawn):
             np.add(sums[step], own, out=sums[step + 1])
         sums, beyond = sums[np.minimum(edges, len(drawn))], np.flatnonzero(edges > len(drawn))
         if len(beyond):
-            pieces = np.append(len(drawn), edges[beyond])
-            mean, noise = (
-                np.diff(self._sums(one, pieces), axis=0) for one in (self.mean, self.noise)
-            )
-            later = _lognormal(mean, noise, paths.ranks(len(beyond), 1, count, seed=2)) * level
+            later = self._in_the_tail(np.append(len(drawn), edges[beyond]), levels, luck)
             sums[beyond] += np.cumsum(later, axis=0)
         # Rounding the running total gives whole units with the same sums and means.
         is_whole, phase = self.whole.is_whole, (ranks[_PHASE] + 0.5) / paths.MANY
@@ -156,12 +228,18 @@ class Runs:
         return np.asarray(np.diff(sums, axis=0))
 
     def levels(self, sold: Array, periods: Sequence[int]) -> Array:
-        """Sales so far count as far as the level is less sure than they are."""
-        edges = self.gone + np.array(periods)
-        due = self._sums(self.mean, edges) - self._sums(self.mean, np.array([self.gone]))
-        dispersion = divide(total(self.noise), total(self.mean), 1.0) + 1e-12
-        belief = self.shared / dispersion
-        return np.asarray((1 + belief[:, None] * sold) / (1 + belief * due)[..., None])
+        """Each stretch's sales count as far as the level is less sure than they are."""
+        edges = self.gone + np.array([0, *periods])
+        due, noise = (self._sums(one, edges) for one in (self.mean, self.noise))
+        variance = self.shared + (self._later_variance - self.shared) * self._drifted(edges) ** 2
+        moved = divide(1 + variance, self._survival(edges), 1.0)
+        found, level, doubt = np.empty(sold.shape), np.ones(sold.shape[1:]), moved[0] - 1
+        for step, came in enumerate(np.diff(sold, axis=0, prepend=0)):
+            doubt = doubt + np.maximum(moved[step + 1] - moved[step], 0)
+            gain = divide(doubt * due[step], doubt * due[step] ** 2 + noise[step])
+            level = level + gain[:, None] * (came - level * due[step][:, None])
+            found[step], doubt = level, doubt * (1 - gain * due[step])
+        return found
 
 
 def _lognormal(mean: Array, variance: Array, ranks: Index) -> Array:

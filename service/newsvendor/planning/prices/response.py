@@ -81,7 +81,7 @@ def _calendar_and_drivers(forecaster: Forecaster) -> tuple[Array, list[Array]]:
     """The log effect of all but the drivers, and the drivers' columns with the promotion first."""
     learnt, panel = forecaster.patterns, forecaster.history.panel
     names = sorted(panel.drivers.keys() - {PRICE, HOLIDAY}, key=lambda one: (one != PROMOTION, one))
-    logs = np.log(forecaster.factors_in_hindsight)
+    logs = np.log(forecaster.factors_in_life)
     for name in (PRICE, *names):
         logs -= np.log(learnt.effects.factors(name))
     columns = [one.values for name in names for one in learnt.effects.columns if one.effect == name]

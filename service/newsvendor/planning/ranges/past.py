@@ -35,7 +35,7 @@ class Past:
             is_open=history.is_open[rows],
             sold_out=(panel.sold_out & history.is_open)[rows],
             is_whole=panel.is_whole,
-            factors=forecaster.factors_in_hindsight[rows],
+            factors=forecaster.factors_in_life[rows],
             errors=forecaster.past_errors()[rows],
         )
 

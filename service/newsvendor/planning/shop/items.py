@@ -23,8 +23,11 @@ _LATELY_DAYS = 182
 
 # An item and a store.
 Key = tuple[str, str]
-# What a new item borrows from: ("like", a folded id) or ("category", a category).
+# What a new item borrows from: ("like", a folded id), ("category", a category), or in a new store
+# ("item", its own id).
 Lender = tuple[str, str]
+# No store has this name.
+EVERY_STORE = "\0"
 
 
 @dataclass(frozen=True)
@@ -43,7 +46,7 @@ class Series:
 
     @property
     def lends_as(self) -> set[Lender]:
-        found = {("like", folded(self.item)), ("like", folded(self.shown))}
+        found = {("like", folded(self.item)), ("like", folded(self.shown)), ("item", self.item)}
         return found | {("category", self.category)} if self.category else found
 
 
@@ -52,7 +55,7 @@ class Item:
     """All that is known of a series but its sales. One that has none names its `lender`.
 
     Unless it `is_informed`, its own sales say nothing of its demand. `sold_a_day` is the mean of
-    the last half year.
+    the last half year. `like` is the folded id of a predecessor.
     """
 
     series: Series
@@ -64,6 +67,7 @@ class Item:
     is_listed: bool = True
     last_sold: Day | None = None
     sold_a_day: float = 0.0
+    like: str | None = None
 
     @classmethod
     def of(
@@ -134,6 +138,12 @@ class Item:
         )
 
     @property
+    def is_out_of_stock(self) -> bool:
+        """Whether the list says so. One that gives no stock does not."""
+        figures = self.economics.figures
+        return "on_hand" in figures.model_fields_set and not figures.on_hand
+
+    @property
     def is_idle(self) -> bool:
         """Whether it has lasting stock that has never sold. That is excess, and no new item."""
         is_unsold = not (self.is_informed or self.lender or self.error)
@@ -152,8 +162,8 @@ class Sold:
     counts: Index
 
     @classmethod
-    def of(cls, sales: Sales, listed: ItemList, stores: Stores, supplies: Supplies) -> "Sold":
-        """`sales` must hold every record of its items."""
+    def of(cls, sales: Sales, listed: ItemList, stores: Stores, supplies: Supplies, likes: dict[str, str]) -> "Sold":
+        """`sales` must hold every record of its items, and of those that they are like."""
         sales = sales.select(~np.isin(sales.date, supplies.timeline.calendar.strays))
         codes, owner = np.unique(sales.series, return_inverse=True)
         last_sold, sold_a_day = _lately(sales, owner, len(codes), supplies.timeline.calendar)
@@ -167,13 +177,20 @@ class Sold:
             shown = sales.shown.get(item, item), stores.names[stores.place_of(store)]
             series = Series(item, *shown, name, known.category if known else None)
             own = Item.of(series, row, prices[place], supplies)
-            found[place] = replace(own, last_sold=last_sold[place], sold_a_day=sold_a_day[place])
+            found[place] = replace(own, last_sold=last_sold[place], sold_a_day=sold_a_day[place], like=likes.get(folded(item)))
         order = sorted(found, key=lambda place: found[place].series.key)
         ranks = np.full(len(codes), len(order))
         ranks[order] = np.arange(len(order))
         counts = np.bincount(ranks[owner], minlength=len(order))[: len(order)]
         rows = np.argsort(ranks[owner], kind="stable")[: counts.sum()]
         return cls([found[place] for place in order], sales.select(rows), counts)
+
+    @cached_property
+    def places(self) -> dict[Key, int]:
+        """By folded id and store."""
+        return {
+            (folded(one.series.item), one.series.store): at for at, one in enumerate(self.items)
+        }
 
     @cached_property
     def _starts(self) -> Index:
@@ -215,6 +232,15 @@ def why_unsold(like: str | None) -> str:
     return f"It is in the item list, but has no sales to learn from. {hint}"
 
 
+def likes_of(listed: ItemList) -> dict[str, str]:
+    """For each item that names one, the item that it is like, by their folded ids."""
+    return {
+        folded(item): _lender_of(row, listed)[1]
+        for (item, _), row in listed.rows.items()
+        if isinstance(row, ListedItem) and row.figures.like
+    }
+
+
 def _lender_of(row: ListedItem, listed: ItemList) -> Lender:
     if like := row.figures.like:
         return "like", folded(listed.listing.items.find_by_alias(like) or like)
@@ -223,7 +249,10 @@ def _lender_of(row: ListedItem, listed: ItemList) -> Lender:
 
 
 def unsold_items(listed: ItemList, sold: Sequence[Item], supplies: Supplies) -> Iterator[Item]:
-    """A row with no sales is a new item in each store that has something to borrow from."""
+    """A row with no sales is a new item in each store that has something to borrow from.
+
+    In a store that has sold nothing at all, it borrows from the other stores.
+    """
 
     def new(series: Series, row: ListedItem | str, lender: Lender | None = None) -> Item:
         return replace(Item.of(series, row, np.nan, supplies), lender=lender, is_informed=False)
@@ -234,6 +263,7 @@ def unsold_items(listed: ItemList, sold: Sequence[Item], supplies: Supplies) -> 
     for one in sold if rows else ():
         for lender in one.series.lends_as:
             stores[lender].add(one.series.store)
+    trading = {one.series.store for one in sold}
     for (item, own_store), row in rows.items():
         if isinstance(row, str):
             yield new(Series(item, item, own_store), row)
@@ -245,6 +275,10 @@ def unsold_items(listed: ItemList, sold: Sequence[Item], supplies: Supplies) -> 
             for store in sorted(stores[lender])
             if store == own_store or not (own_store or (item, store) in listed.rows)
         ]
+        if own_store and own_store not in trading and "" not in trading:
+            if stores["item", item] and not (row.figures.like or row.figures.on_hand):
+                lender = "item", item
+            served = [own_store] if stores[lender] else []
         for store in served:
             yield new(replace(series, store=store), row.in_store(store), lender)
         if not served:

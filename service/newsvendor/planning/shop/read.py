@@ -1,13 +1,14 @@
 """The first step: from a shop's files to what is known of it and of its items."""
 
 import zlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from operator import attrgetter
 from typing import Protocol
 
 import numpy as np
+from scipy.cluster.hierarchy import DisjointSet
 
 from newsvendor.calendar import Calendar
 from newsvendor.errors import InvalidRequestError, LimitExceededError, naming
@@ -19,7 +20,7 @@ from newsvendor.exports.open_orders import OpenOrders, read_open_orders
 from newsvendor.exports.records import Overview, Sales, StoreDays, united
 from newsvendor.exports.understanding import Understanding
 from newsvendor.planning.parts import Parts, Workers
-from newsvendor.planning.shop.items import Items, Sold, unsold_items
+from newsvendor.planning.shop.items import Items, Sold, likes_of, unsold_items
 from newsvendor.planning.shop.shop import Shop, sample_of
 from newsvendor.planning.shop.stores import Drivers, Stores
 from newsvendor.planning.shop.supply import Supplies
@@ -209,21 +210,32 @@ def _items(exports: Parts[Export], listed: ItemList, shop: Shop, supplies: Suppl
     """Brings each item's records together: the sample's in one part, and the rest in buckets."""
     workers = exports.workers
     count = 1 + workers.buckets
-    records = exports.map(_dealt, shop.sampled, count).regroup(count, _listed)
-    rows = workers.parts(listed.split(count, partial(_home, shop.sampled, count)))
-    parts = records.map(_sold, rows, shop.stores, supplies)
+    likes = likes_of(listed)
+    home = partial(_home, _families(likes, shop.sampled), shop.sampled, count)
+    records = exports.map(_dealt, home, count).regroup(count, _listed)
+    rows = workers.parts(listed.split(count, home))
+    parts = records.map(_sold, rows, shop.stores, supplies, likes)
     sold = [item for part in parts.map(attrgetter("items")).gather() for item in part]
     unsold = list(unsold_items(listed, sold, supplies))
     return Items(parts, unsold, [*sold, *unsold])
 
 
-def _home(sampled: dict[str, int], count: int, item: str) -> int:
-    key = folded(item)
+def _families(likes: dict[str, str], sampled: dict[str, int]) -> dict[str, str]:
+    """For items that are like each other, one of them: a sampled one, if there is any."""
+    families = DisjointSet([*likes, *likes.values()])
+    for item, other in likes.items():
+        families.merge(item, other)
+    heads = [(min(one & sampled.keys() or one), one) for one in families.subsets()]
+    return {item: head for head, members in heads for item in members}
+
+
+def _home(families: dict[str, str], sampled: dict[str, int], count: int, item: str) -> int:
+    key = families.get(folded(item), folded(item))
     return 0 if key in sampled else 1 + zlib.crc32(key.encode()) % (count - 1)
 
 
-def _dealt(export: Export, sampled: dict[str, int], count: int) -> list[Sales]:
-    homes = np.array([_home(sampled, count, item) for item in export.sales.items])
+def _dealt(export: Export, home: Callable[[str], int], count: int) -> list[Sales]:
+    homes = np.array(list(map(home, export.sales.items)))
     return [export.sales.of_items(homes == home) for home in range(count)]
 
 
@@ -231,6 +243,6 @@ def _listed(*pieces: Sales) -> list[Sales]:
     return list(pieces)
 
 
-def _sold(pieces: list[Sales], listed: ItemList, stores: Stores, supplies: Supplies) -> Sold:
+def _sold(pieces: list[Sales], listed: ItemList, stores: Stores, supplies: Supplies, likes: dict[str, str]) -> Sold:
     sales = Sales.join(pieces, listed.listing.items, listed.listing.stores)
-    return Sold.of(sales, listed, stores, supplies)
+    return Sold.of(sales, listed, stores, supplies, likes)

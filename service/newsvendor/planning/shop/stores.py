@@ -13,10 +13,14 @@ from newsvendor.exports.records import NO_TIME, StoreDays
 from newsvendor.forecasting import partial
 from newsvendor.forecasting.closures import closed_periods, closed_weekdays
 from newsvendor.forecasting.events import Events
-from newsvendor.forecasting.off_season import off_season
+from newsvendor.forecasting.off_season import OffSeason
 from newsvendor.forecasting.panel import rows_needed
-from newsvendor.forecasting.silence import STORE_BREAK_DAYS, Silence, mean_break
+from newsvendor.forecasting.silence import Silence, after_the_last
 from newsvendor.numeric import Array, Index, Mask, divide
+
+# A store's usual break in days. It has shut once it is silent for so many breaks, if chance would
+# not explain that; and no closure lasts longer than the last number of them.
+_BREAK_DAYS, _BREAKS_TO_SHUT, _NO_CHANCE, _LONGEST_BREAK = 9, 1.6, 0.002, 4
 
 
 def grid(
@@ -140,15 +144,18 @@ def _opening(totals: StoreDays, calendar: Calendar) -> tuple[Array, Mask, Mask]:
     is_known[list(calendar.short)] = False
     could_sell = is_known & ~((sold_out > 0) & (units == 0))
     # A store that shuts every winter is between two seasons, which its items' forecasts see.
-    is_off = off_season(units, could_sell, calendar, calendar.length + round(calendar.year))
-    is_off = is_off[: calendar.length]
-    break_length = mean_break(STORE_BREAK_DAYS, calendar.period_days)
-    silence = Silence(units, could_sell, calendar.cycle, break_length)
-    is_over = is_off | (silence.periods & silence.is_too_long_for_a_break)
+    off = OffSeason.of(units, could_sell, calendar, calendar.length + round(calendar.year))
+    is_off = off.periods[: calendar.length] & (units == 0)
+    silence = Silence(units, could_sell, calendar, calendar.length)
+    # In periods. A break that shows at all takes a whole one.
+    breaks = silence.length[-1] / (1 + (_BREAK_DAYS - 1) / calendar.period_days)
+    has_shut = (silence.by_chance[-1] < _NO_CHANCE) & (breaks > _BREAKS_TO_SHUT)
+    is_last = could_sell & after_the_last(units > 0)
+    is_over = is_off | (is_last & (has_shut | (breaks > _LONGEST_BREAK)))
     # An export that lists zeros leaves a date out only when the store was closed.
     is_open = is_known & ((rows > 0) | (not totals.lists_zeros) | is_over)
     is_open &= ~closed_periods(units, is_open & could_sell & ~is_over, calendar.cycle)
-    return units, is_open, silence.has_ended & ~is_off.any(axis=0)
+    return units, is_open, has_shut & ~is_off.any(axis=0)
 
 
 def _is_last_partial(

@@ -1,0 +1,100 @@
+"""The chance that a series is still on sale when some coming periods begin.
+
+It starts from what the series' own silence suggests, and one regression for all series then
+corrects it by what became of those that once stood in the same place.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from newsvendor.forecasting import regression
+from newsvendor.forecasting.levels import Levels
+from newsvendor.forecasting.pooling import Grouping
+from newsvendor.forecasting.regression import Input
+from newsvendor.forecasting.silence import ENDINGS_A_YEAR
+from newsvendor.forecasting.smoothing import shifted
+from newsvendor.numeric import Array
+
+# The sd of a category's departure from the chain, in log odds.
+_CATEGORY_SD = 1.0
+# A chance this near to 0 or 1 is taken as that.
+_NEGLIGIBLE = 0.002
+# In logarithms.
+_WIDEST_ODDS, _WIDEST_FALL = 8, 4
+
+
+@dataclass(frozen=True)
+class Endings:
+    """Arrays have a row for each past origin, and one for now."""
+
+    levels: Levels
+
+    @property
+    def _wait(self) -> int:
+        return int(self.levels.offsets[0])
+
+    def _later(self, odds: Array) -> Array:
+        """From the odds of an end so far to the log odds of one by the first period."""
+        years = (self._wait + 1) / self.levels.history.panel.calendar.year
+        return np.log(odds + (1 + odds) * np.expm1(ENDINGS_A_YEAR * years))
+
+    @cached_property
+    def _stated(self) -> Array:
+        return np.minimum(self._later(self.levels.history.odds_of_an_end), _WIDEST_ODDS)
+
+    def _inputs(self) -> Iterator[Input]:
+        levels, rows = self.levels, slice(len(self._stated))
+        length = levels.history.silence.length
+        fallen = np.clip(levels.past.fall, -_WIDEST_FALL, 0)
+        yield Input("silence", self._stated - self._later(np.zeros(1)), sd=0.2)
+        yield Input("constant", np.ones((1, 1)), sd=1.0)
+        yield Input("silent", 1.0 * (length > 0), sd=0.5)
+        yield Input("length", np.log1p(length), sd=0.5)
+        yield Input("fallen", fallen[rows], sd=0.5)
+        yield Input("life", np.maximum(levels.life_ahead, -_WIDEST_FALL)[rows], -0.5, sd=0.5)
+        yield Input("young", levels.past.young[rows], sd=1.0)
+        yield Input("signal", levels.past.centred_signal[rows], sd=1.0)
+        yield Input("sparse", levels.past.sparseness[rows], sd=1.0)
+
+    @cached_property
+    def _log_odds(self) -> Array:
+        levels, inputs = self.levels, list(self._inputs())
+        history, pool = levels.history, levels.pool
+        last = max(history.known - self._wait, 0)
+        period, series, kept = regression.training_cells(levels.past.sale_count[:last] > 0)
+        cells = period, series
+        ended = shifted(levels.patterns.fates.ended, -self._wait)[cells]
+        # One ending shows at every origin from which it lies ahead, and at every one after it.
+        weights = 1 / (kept * (1 + self._wait + history.silence.length[cells]))
+        learnt = pool.shared(
+            "endings",
+            lambda: regression.fit_odds(inputs, cells, ended, self._stated[cells], weights),
+        )
+        found = self._stated + regression.weighed(inputs, learnt)
+
+        def departure(grouping: Grouping) -> Array:
+            chance, member = special.expit(found[cells]), grouping.member[series]
+            slope, curvature = (
+                np.bincount(member, weights * one, grouping.count)
+                for one in (ended - chance, (ended + chance) * (2 - ended - chance) / 4)
+            )
+            return np.asarray(slope / (curvature + _CATEGORY_SD**-2))[None]
+
+        for grouping in history.panel.kinds(pool)[1:]:
+            found = found + grouping.learn(pool, "endings", lambda one=grouping: departure(one))  # type: ignore[misc]
+        return np.asarray(found)
+
+    def on_sale(self, origin: int) -> Array:
+        history, fates = self.levels.history, self.levels.patterns.fates
+        has_sold_since = (history.panel.sales[history.known : origin] > 0).any(axis=0)
+        log_odds = np.where(
+            history.off_season.is_in_doubt & ~has_sold_since,
+            self._later(fates.odds_after_one_season(origin)),
+            self._log_odds[origin],
+        )
+        chance = special.expit(-log_odds)
+        return np.where(np.minimum(chance, 1 - chance) < _NEGLIGIBLE, np.round(chance), chance)

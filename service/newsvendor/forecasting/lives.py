@@ -1,0 +1,126 @@
+"""How sales go with age, learnt from the items whose launch the export shows.
+
+Each series' sales are taken as its own size times a curve, which is the chain's or its category's.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+
+from newsvendor.calendar import WEEK, Calendar
+from newsvendor.forecasting.history import History
+from newsvendor.forecasting.pooling import Grouping, Pool
+from newsvendor.numeric import Array, Index, Mask, divide, total
+
+# Ages are told apart by the week, or by this share of the age, until this many days.
+_BAND_SHARE, _OLDEST_DAYS = 0.12, 730
+_ROUNDS = 8
+# An age needs this many items. A curve from so many is half believed.
+_FEWEST_ITEMS, _ITEMS_FOR_HALF = 3, 0.5
+# A curve must stand this far clear of its noise to count at all.
+_CLEARANCE = 3
+# As shares of the peak: the lowest point of a curve, and that from which it never rises again.
+_LOWEST, _SPENT = 0.002, 0.3
+# A curve that falls or rises by less than this factor tells of no life to speak of.
+_MARKED = 2
+
+
+@dataclass(frozen=True)
+class Lives:
+    """`curve` has a row for each age in periods, and 1 at its peak. `age` is -1 where unknown."""
+
+    curve: Array
+    age: Index
+
+    @cached_property
+    def factors(self) -> Array:
+        """For each period."""
+        places = np.clip(self.age, 0, len(self.curve) - 1)
+        return np.where(self.age[-1] >= 0, np.take_along_axis(self.curve, places, 0), 1)
+
+    @property
+    def is_marked(self) -> Mask:
+        """Whether a series was seen from its launch, among items that have lives."""
+        return np.asarray((self.age[-1] >= 0) & (self.curve.min(axis=0) < 1 / _MARKED))
+
+
+def _edges(calendar: Calendar) -> Index:
+    """The first age of each band, and the end of the last."""
+    edges, narrowest = [0], max(round(WEEK / calendar.period_days), 1)
+    while edges[-1] * calendar.period_days < _OLDEST_DAYS:
+        edges.append(edges[-1] + max(narrowest, round(_BAND_SHARE * edges[-1])))
+    return np.array(edges)
+
+
+def learn(history: History, sold: Array, exposure: Array, pool: Pool) -> Lives:
+    """From the sales of the known periods, and what each would sell at a level of 1."""
+    panel, edges, age = history.panel, _edges(history.panel.calendar), history.age
+    known, count = age[: len(sold)], len(edges) - 1
+    period, series = ((known >= 0) & (known < edges[-1])).nonzero()
+    cells = (np.searchsorted(edges, known[period, series], "right") - 1) * panel.shape[1] + series
+
+    def by_band(values: Array) -> Array:
+        sums = np.bincount(cells, values[period, series], count * panel.shape[1])
+        return sums.astype(float).reshape(count, -1)
+
+    got, due = by_band(sold), by_band(exposure)
+    logs, is_launched = np.zeros(got.shape), 1.0 * (known[-1:] >= 0)
+    for grouping in panel.kinds(pool):
+        learnt = partial(_log_curves, grouping, panel.by_item, got, due, logs, is_launched)
+        logs = grouping.learn(pool, "life", learnt)
+    centres = (edges[:-1] + edges[1:] - 1) / 2
+    place = np.interp(np.arange(edges[-1]), centres, np.arange(count))
+    below = np.minimum(place.astype(np.intp), count - 2)
+    logs = logs[below] + (place - below)[:, None] * np.diff(logs, axis=0)[below]
+    return Lives(np.exp(logs - logs.max(axis=0)), age)
+
+
+def _log_curves(
+    grouping: Grouping, items: Grouping, got: Array, due: Array, wider: Array, is_launched: Array
+) -> Array:
+    """Each group's own curve, as far as it clearly differs from the `wider` one."""
+    of_items = np.zeros(items.count, np.intp)
+    of_items[items.member] = grouping.member
+    by_item = Grouping(grouping.name, of_items, grouping.count, True)
+    curve, variance, weight, seen = _chain_ladder(grouping, items, by_item, got, due)
+    # A category of old items is less likely than the chain to have lives.
+    launched = divide(grouping.sums(is_launched), grouping.sums(1 + 0 * is_launched), 1.0)
+    prior = wider[:, :1] * np.minimum(divide(launched, is_launched.mean(keepdims=True)), 1)
+    is_known = seen >= _FEWEST_ITEMS
+    weight = weight * is_known
+    own = np.log(np.maximum(divide(curve, (curve * is_known).max(axis=0) + 0 * curve), _LOWEST))
+    gap = own - prior
+    gap -= divide(total(gap * weight), total(weight))
+    noise = divide(total(variance * weight), total(gap**2 * weight), np.inf)
+    items_seen = seen.max(axis=0)
+    belief = np.maximum(1 - _CLEARANCE * noise, 0) * items_seen / (items_seen + _ITEMS_FOR_HALF)
+    # An age that too few have reached departs from the wider curve as the last one before it does.
+    last_known = np.maximum.accumulate(np.arange(len(gap))[:, None] * is_known, axis=0)
+    found = prior + belief * np.take_along_axis(gap, last_known, 0)
+    found -= found.max(axis=0)
+    is_spent = np.logical_or.accumulate(
+        (found < np.log(_SPENT)) & np.logical_or.accumulate(found == 0, axis=0), axis=0
+    )
+    falling = np.minimum.accumulate(np.where(is_spent, found, 0), axis=0)
+    return np.asarray(np.maximum(np.where(is_spent, falling, found), np.log(_LOWEST)))
+
+
+def _chain_ladder(
+    grouping: Grouping, items: Grouping, by_item: Grouping, got: Array, due: Array
+) -> tuple[Array, Array, Array, Array]:
+    """By band and group: the curve, the variance of its logarithm, its weight and its items."""
+    # Large items tell more than small ones, but do not drown them.
+    precision = divide(np.ones(got.shape[1]), np.sqrt(divide(total(got), total(due))))
+    got, due = got * precision, due * precision
+    curve = np.ones((len(got), grouping.count))
+    for _ in range(_ROUNDS):
+        at_own_size = due * divide(total(got), total(due * curve[:, grouping.member]))
+        weight = grouping.sums(at_own_size)
+        curve = divide(grouping.sums(got), weight)
+    # An item's stores rise and fall together, so its error counts once.
+    errors = items.sums(got - at_own_size * curve[:, grouping.member])
+    seen = by_item.sums(1.0 * (items.sums(due) > 0))
+    squares = by_item.sums(errors**2) * divide(seen, seen - 1)
+    variance = divide(squares, (weight * np.maximum(curve, _LOWEST * curve.max(axis=0))) ** 2)
+    return curve, np.log1p(variance), weight * np.sqrt(np.maximum(curve, _LOWEST)), seen

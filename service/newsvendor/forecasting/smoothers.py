@@ -1,0 +1,181 @@
+"""Levels of sales with the effects divided out, and where each series stands.
+
+Row t of every array uses only the periods before t, so one pass serves every past origin.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from newsvendor.forecasting.history import History
+from newsvendor.forecasting.patterns import Patterns
+from newsvendor.forecasting.smoothing import remembered, shifted
+from newsvendor.numeric import Array, divide
+
+# From slow to fast, for each length of period. The middle one is the base.
+_DAILY_MEMORIES = (0.995, 0.975, 0.9, 0.7, 0.3)
+_WEEKLY_MEMORIES = (0.99, 0.95, 0.87, 0.65, 0.2)
+_MONTHLY_MEMORIES = (0.99, 0.93, 0.8, 0.55, 0.15)
+BASE = 2
+# A smoother starts from this many periods at the next slower one's level.
+_IMAGINED_PERIODS = 0.1
+# No level falls below this share of the series' mean.
+FLOOR = 0.06
+# A series that sells this many a period shows half of its signal through its noise.
+_HALF_SIGNAL = 5
+# An item is young for about this many days.
+_YOUNG_DAYS = 180
+# The log odds that a new item follows its kind's life curve, and the most that a week moves them.
+_FOLLOWS_ITS_KIND, _EVIDENCE_A_WEEK = 4.0, 1.0
+# In logarithms: by this much a life that follows the curve may well stray from it.
+_USUAL_STRAYING = 0.7
+_NO_LEVEL = 1e-100
+
+
+@dataclass(frozen=True)
+class Smoothers:
+    history: History
+    patterns: Patterns
+    factors: Array
+
+    @property
+    def memories(self) -> tuple[float, ...]:
+        calendar = self.history.panel.calendar
+        if calendar.cycle > 1:
+            return _DAILY_MEMORIES
+        return _MONTHLY_MEMORIES if calendar.is_monthly else _WEEKLY_MEMORIES
+
+    @cached_property
+    def is_open(self) -> Array:
+        return self.history.panel.padded(self.history.is_open)
+
+    @cached_property
+    def periods(self) -> Array:
+        """The open ones so far."""
+        return np.cumsum(self.is_open, axis=0) - self.is_open
+
+    @cached_property
+    def sale_count(self) -> Array:
+        return remembered((self.patterns.demand > 0).astype(float), 1)
+
+    @cached_property
+    def wait(self) -> Array:
+        """How many empty periods there have been for each one with a sale."""
+        return (self.periods - self.sale_count) / np.maximum(self.sale_count, 1)
+
+    @cached_property
+    def sparseness(self) -> Array:
+        return self.wait / (1 + self.wait)
+
+    @cached_property
+    def lump(self) -> Array:
+        """A sparse series errs by a whole sale, however small its forecast."""
+        return divide(remembered(self.patterns.demand, 1), self.sale_count) * self.sparseness
+
+    @cached_property
+    def youth(self) -> Array:
+        """Near 1 while there is little to go by."""
+        return 1 / (1 + self._since_first_sale / (2 * self.history.panel.calendar.cycle))
+
+    @cached_property
+    def young(self) -> Array:
+        """Near 1 in the months after a launch that the export shows."""
+        age = self.history.age
+        return np.exp(-age * self.history.panel.calendar.period_days / _YOUNG_DAYS) * (age >= 0)
+
+    @cached_property
+    def _since_first_sale(self) -> Array:
+        return remembered(self.is_open * (self.sale_count + self.patterns.demand > 0), 1)
+
+    @cached_property
+    def maybe_new(self) -> Array:
+        """How much higher the level would be if the zeros before the first sale did not count."""
+        return np.log((self.periods + 1) / (self._since_first_sale + 1))
+
+    @cached_property
+    def silence(self) -> Array:
+        """The periods since the last sale, beside the usual wait for one."""
+        at_last_sale = np.maximum.accumulate((self.periods + 1) * (self.patterns.demand > 0), axis=0)
+        return np.log1p((self.periods - shifted(at_last_sale, 1)) / (1 + self.wait))
+
+    @cached_property
+    def sold_and_exposed(self) -> tuple[Array, Array]:
+        weights = self.is_open / np.sqrt(self.factors)
+        return self.patterns.demand * weights, self.factors * weights
+
+    def _smooth(self, values: Array, before_any: float) -> list[Array]:
+        """Their mean for each unit of exposure: over all the past, and then by each memory."""
+        exposed = self.sold_and_exposed[1]
+        found = [divide(remembered(values, 1), remembered(exposed, 1), before_any) + _NO_LEVEL]
+        # A fast level leans on a slower one for as long as a sparse series waits for a sale.
+        lean = _IMAGINED_PERIODS + self.wait
+        for memory in self.memories:
+            sums = remembered(values, memory), remembered(exposed, memory)
+            found.append((sums[0] + lean * found[-1]) / (sums[1] + lean))
+        return found
+
+    @cached_property
+    def _plain(self) -> list[Array]:
+        return self._smooth(self.sold_and_exposed[0], 0)
+
+    @cached_property
+    def _aging(self) -> list[Array]:
+        """The life curve now, over its mean in the periods that each level rests on."""
+        life = self.patterns.lives.factors
+        return [life / seen for seen in self._smooth(self.sold_and_exposed[1] * life, 1)]
+
+    @cached_property
+    def follows(self) -> Array:
+        """How far a series is believed to follow the life curve: less, the longer it outlives it."""
+        flat, cycle = self._plain[1 + BASE] * self.factors, self.history.panel.calendar.cycle
+        sums = (
+            remembered(one * self.is_open, 1 - 1 / cycle) + 1
+            for one in (self.patterns.demand, flat, flat * self._aging[1 + BASE])
+        )
+        sold, if_flat, if_aging = sums
+        beyond = np.log(np.minimum(sold, if_flat) / if_aging) - _USUAL_STRAYING
+        evidence = np.clip(beyond, 0, _EVIDENCE_A_WEEK) * shifted(self.is_open, 1) / cycle
+        return np.asarray(special.expit(_FOLLOWS_ITS_KIND - np.cumsum(evidence, axis=0)))
+
+    @cached_property
+    def _levels(self) -> list[Array]:
+        pairs = zip(self._plain, self._aging, strict=True)
+        return [level * aging**self.follows for level, aging in pairs]
+
+    @property
+    def overall(self) -> Array:
+        return self._levels[0]
+
+    @cached_property
+    def smoothed(self) -> list[Array]:
+        return [level + FLOOR * (self.overall - level) for level in self._levels[1:]]
+
+    @property
+    def base(self) -> Array:
+        return self.smoothed[BASE]
+
+    @property
+    def slow(self) -> Array:
+        return self.smoothed[BASE - 1]
+
+    @cached_property
+    def fall(self) -> Array:
+        """In logarithms, the latest sales over the mean of all."""
+        return np.log(self._plain[-1] / self._plain[0] + _NO_LEVEL)
+
+    @property
+    def at_the_peak(self) -> Array:
+        """The level that all its sales suggest for the peak of the life curve."""
+        return self._plain[0] * self._aging[0] / self.patterns.lives.factors
+
+    @cached_property
+    def signal(self) -> Array:
+        """How much of a period's error is not noise: near 0 for slow sellers, 1 for fast ones."""
+        count = np.sqrt(self.base) / self.patterns.dispersion
+        return np.asarray(count / (count + _HALF_SIGNAL))
+
+    @cached_property
+    def centred_signal(self) -> Array:
+        return self.signal - 0.5
