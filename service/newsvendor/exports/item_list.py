@@ -51,6 +51,7 @@ class ListedItem:
     has_negative_stock: bool = False
     stock_by_header: dict[str, float] = field(default_factory=dict)
     row: int | None = field(default=None, compare=False)
+    gives_stock: bool = field(default=False, compare=False)
 
     @property
     def category(self) -> str | None:
@@ -62,7 +63,7 @@ class ListedItem:
             return self
         stock = self.stock_by_header[min(headers, key=len)]
         figures = self.figures.model_copy(update={"store": store, "on_hand": max(stock, 0.0)})
-        return ListedItem(figures, stock < 0, row=self.row)
+        return ListedItem(figures, stock < 0, row=self.row, gives_stock=True)
 
 
 @dataclass
@@ -254,7 +255,7 @@ def _checked(given: dict[str, Any], stocks: dict[str, Any], earlier: object) -> 
     stock = given.get("on_hand") or 0.0
     item = validate(PlanItem, given | {"on_hand": max(stock, 0.0)})
     by_header = {header: units for header, units in stocks.items() if units is not None}
-    found = ListedItem(item, stock < 0, by_header)
+    found = ListedItem(item, stock < 0, by_header, gives_stock=given.get("on_hand") is not None)
     if isinstance(earlier, ListedItem):
         earlier = replace(earlier, figures=earlier.figures.model_copy(update={"name": item.name}))
     if earlier not in (None, found):

@@ -102,9 +102,9 @@ class Design:
             yield Column("closure", shifted(unusual, step), freedom=1)
 
     def _holidays(self) -> Iterator[Column]:
-        holiday = self.history.is_holiday.astype(float)
+        holiday, events = self.history.is_holiday.astype(float), self.panel.events
         # An order for an eve seldom comes with word of the holiday after it.
-        expected = np.maximum(holiday, self.panel.events.is_expected[:, None])
+        expected = np.maximum(holiday * ~events.is_day_off[:, None], events.is_expected[:, None])
         for step in (NEAR_DAYS if self._is_daily else NEAR_PERIODS)[1:]:
             yield Column(HOLIDAY, shifted(expected, step) * (1 - expected), freedom=1)
         is_weekend = self._is_daily & (self._weekday() >= _SATURDAY)

@@ -24,8 +24,8 @@ _SUNDAY = 7
 
 
 @lru_cache(maxsize=64)
-def public_holidays(country: str, first_year: int, last_year: int) -> dict[date, str]:
-    """`country` is a code such as DE, or DE-BW with a region."""
+def public_holidays(country: str, years: range, observed: bool) -> dict[date, str]:
+    """`country` is a code such as DE, or DE-BW. `observed` adds the days off in place of one."""
     import holidays
 
     code, _, region = country.strip().upper().replace("_", "-").partition("-")
@@ -37,9 +37,10 @@ def public_holidays(country: str, first_year: int, last_year: int) -> dict[date,
     if region and region not in regions:
         message = f"The regions of {code} are: {', '.join(supported[code]) or 'none'}."
         raise InvalidRequestError.at("country", message)
-    years = range(first_year, last_year + 1)
     # The language is fixed, or the names would follow the machine's locale.
-    found = holidays.country_holidays(code, regions.get(region), years, language="en_US")
+    found = holidays.country_holidays(
+        code, regions.get(region), years, observed=observed, language="en_US"
+    )
     return dict(sorted(found.items()))
 
 
@@ -49,9 +50,11 @@ class Events:
 
     An occasion is a day near a holiday, which `is_festive`, or else a date of the year. A day
     `is_expected` to be a holiday when the caller's column had it as one in most past years.
+    A holiday `is_day_off` if it only stands in for one that fell on a weekend.
     """
 
     is_holiday: Mask
+    is_day_off: Mask
     is_expected: Mask
     occasion: Index
     is_festive: Mask
@@ -61,7 +64,10 @@ class Events:
         """`flagged` marks the periods that the caller's own column calls holidays."""
         starts: list[date] = calendar.date(np.arange(count + 1)).tolist()
         years = range(starts[0].year, starts[-1].year + 1)
-        official = public_holidays(country, years[0], years[-1]) if country else {}
+        official, days_off = (
+            public_holidays(country, years, observed) if country else {}
+            for observed in (False, True)
+        )
         is_daily = calendar.cycle > 1
 
         def placed(named: dict[date, str]) -> dict[int, str]:
@@ -70,7 +76,8 @@ class Events:
             return {period: name for period, name in pairs if 0 <= period < count}
 
         holidays = placed(official)
-        is_holiday = np.isin(np.arange(count), list(holidays))
+        is_holiday = np.isin(np.arange(count), list(placed(days_off)))
+        is_day_off = is_holiday & ~np.isin(np.arange(count), list(holidays))
         is_expected = _recurring(starts[:count], flagged, calendar.length) & is_daily
         flagged = flagged | is_expected
         if is_daily:
@@ -89,10 +96,14 @@ class Events:
                 # A holiday that falls on a Sunday frees nobody, so it is another occasion.
                 is_on_sunday = is_daily and step == 0 and starts[period].isoweekday() == _SUNDAY
                 names.setdefault(period + step, f"{name} {step}" + " Sunday" * is_on_sunday)
+        # A day off in place of a holiday is an occasion only where it is none already.
+        names = dict.fromkeys(placed(days_off) if is_daily else (), "day off") | names
         labels = [names.get(at) or f"{starts[at]:%m-%d}" * is_daily for at in range(count)]
         numbers = {label: place for place, label in enumerate(sorted(set(labels) - {""}))}
         occasion = np.array([numbers.get(label, NO_OCCASION) for label in labels])
-        return cls(is_holiday, is_expected, occasion, np.isin(np.arange(count), list(names)))
+        return cls(
+            is_holiday, is_day_off, is_expected, occasion, np.isin(np.arange(count), list(names))
+        )
 
 
 def _recurring(days: list[date], flagged: Mask, length: int) -> Mask:

@@ -83,6 +83,20 @@ class Fates:
         return np.asarray(self.history.trades | is_over)
 
     @cached_property
+    def _off_seasons(self) -> Array:
+        """How many each series has been through."""
+        history, is_off = self.history, self.history.off_season.periods
+        passed = is_off[: history.known] & history.could_sell[: history.known]
+        return divide(
+            total(1.0 * passed), total(1.0 * is_off[-round(history.panel.calendar.year) :])
+        )
+
+    @property
+    def is_seen_once(self) -> Mask:
+        """Whether a series has come back from just one off season."""
+        return np.asarray(self.history.off_season.has_returned & (np.round(self._off_seasons) == 1))
+
+    @cached_property
     def _odds_of_a_gap(self) -> Array:
         """That what looks like an off season is none. Those of a year ago show how often it is."""
         history, known = self.history, self.history.known
@@ -93,9 +107,8 @@ class Fates:
         is_tried = earlier.has_returned & (again >= _TRIED_SHARE * year)
         chance = self._share("was a gap", ~is_off.any(axis=0), is_tried, _WAS_A_GAP)
         share = is_off[-year:].mean(axis=0)
-        times = divide(total(1.0 * (is_off[:known] & history.could_sell[:known])), share * year)
         odds = chance / (1 - chance) * divide(1 - share, share) ** 2
-        return np.asarray(odds * _GAP_AGAIN ** np.maximum(times - 1, 0))
+        return np.asarray(odds * _GAP_AGAIN ** np.maximum(self._off_seasons - 1, 0))
 
     def out_of_season(self, origin: int, rows: Index) -> tuple[Mask, Array]:
         """Which of some coming periods are off season; and the chance of selling in them even so.

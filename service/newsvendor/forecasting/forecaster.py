@@ -13,12 +13,12 @@ import numpy as np
 
 from newsvendor.forecasting import patterns, regression
 from newsvendor.forecasting.endings import Endings
-from newsvendor.forecasting.smoothers import Smoothers
 from newsvendor.forecasting.history import History
 from newsvendor.forecasting.levels import Levels
 from newsvendor.forecasting.patterns import Patterns
 from newsvendor.forecasting.pooling import Pool
-from newsvendor.forecasting.shape import Bend, Prediction
+from newsvendor.forecasting.shape import SCORES, Bend, Prediction
+from newsvendor.forecasting.smoothers import Smoothers
 from newsvendor.forecasting.smoothing import POWER, shifted, sum_ahead
 from newsvendor.forecasting.spread import Spread
 from newsvendor.numeric import Array, Index, divide, total
@@ -39,7 +39,10 @@ _SPREAD_OF_SQUARES = 4
 _LARGE_SEASON = 0.25
 _MOST_PARTS = 3
 # The share added to the variance of a level, for each factor of e in the overlap of its errors.
-_FLATTERY = 0.4
+_FLATTERY = 0.2
+# All series share each season's luck, so a history shows few errors of a forecast that reaches far.
+# Scores are stretched by this much where it reaches as far as the history is long.
+_FEW_SEASONS = 0.4
 # Each period of waiting adds this much to that overlap.
 _OVERLAP_OF_A_WAIT = 0.25
 
@@ -138,6 +141,9 @@ class Forecaster:
         # A season that was met for the first time says nothing of how the next one will be missed.
         unforeseen = np.abs(self.patterns.season.own_year)
         is_usable &= self._ahead(unforeseen) < _LARGE_SEASON * len(self.offsets)
+        # Nor does a level from before a break that was seen but once.
+        is_off = self.history.off_season.periods * self.patterns.fates.is_seen_once
+        is_usable &= sum_ahead(is_off, np.arange(self.offsets[-1] + 1)) == 0
         is_usable &= shifted(self.patterns.fates.ended, -int(self.offsets[0])) <= 1 / 2
         return np.asarray(is_usable & (unforeseen < _LARGE_SEASON), float)
 
@@ -226,7 +232,9 @@ class Forecaster:
         """How far beyond its largest sale a new item may yet go."""
         lives = self.patterns.lives
         so_far = _largest(lives.factors * (self.past.is_open > 0))
-        return divide(1 + self.past.youth * lives.is_marked, so_far + ~lives.is_marked * (1 - so_far), 1.0)
+        return divide(
+            1 + self.past.youth * lives.is_marked, so_far + ~lives.is_marked * (1 - so_far), 1.0
+        )
 
     def _learn_bend(self) -> Bend:
         (cells, _), panel = self._training, self.history.panel
@@ -266,16 +274,25 @@ class Forecaster:
         """The chance that a series has not ended by the first period."""
         return self._endings.on_sale(origin)
 
+    def scores(self, origin: int) -> Array:
+        """The shape of past errors."""
+        bend = self.pool.shared("bend", self._learn_bend)
+        return bend.scores_for(self.mean[origin], self.variance[origin])
+
     def if_on_sale(self, origin: int) -> Prediction:
         mean, variance = self.mean[origin], self.variance[origin]
         # Past errors flatter a long forecast: it was fitted to them, and few were independent.
-        of_the_level = np.maximum(variance - self._spread.noise[origin], 0)
+        of_the_level = np.maximum(variance - self._noise[origin], 0)
         selling_share = 1 / (1 + self.past.wait[origin])
         widened = variance + _FLATTERY * np.log(self._overlap) * of_the_level * selling_share
         is_whole = self.history.panel.is_whole
         most = np.maximum(_ROOM_FOR_THE_TAIL * self._most[origin], _TAIL_OF_THE_MEAN * mean)
         most += _SPARE_UNITS * is_whole
-        scores = self.pool.shared("bend", self._learn_bend).scores_for(mean, variance)
+        reach = min(self.offsets[-1] / self.history.known, 1)
+        scores = (
+            self.scores(origin)
+            + _FEW_SEASONS * np.sqrt(reach * divide(of_the_level, variance)) * SCORES[:, None]
+        )
         return Prediction(
             mean, widened, scores, np.where(is_whole, np.floor(most), most) * (mean > 0), is_whole
         )
@@ -306,17 +323,36 @@ class Forecaster:
 
     def bending(self, origin: int) -> Array:
         """What the shape of past errors multiplies the mean by. Rare large sales raise it."""
-        prediction = self.if_on_sale(origin)
+        prediction = replace(self.if_on_sale(origin), scores=self.scores(origin))
         return divide(prediction.moments[0], prediction.mean, 1.0)
 
     def level_variance(self, origin: int) -> Array:
         """The part of the total's variance that its periods share, over its mean squared."""
-        return self.path(self.mean[origin], self.variance[origin], origin).shared
+        each = divide(self.variance - self._noise, self.mean**2)
+
+        def typical() -> float:
+            cells, weights = self._training
+            weights = weights * np.sqrt(self.mean[cells])
+            if not weights.any():
+                return np.nan
+            return float(np.quantile(each[cells], 0.5, weights=weights, method="inverted_cdf"))
+
+        # A series' own figure is a difference of two unsure ones, so it leans on the others'.
+        usual = self.pool.shared("level variance", typical)
+        return np.asarray(each[origin] if np.isnan(usual) else np.sqrt(each[origin] * usual))
+
+    @cached_property
+    def _noise(self) -> Array:
+        """The part of the variance that the periods do not share."""
+        spread = self._spread
+        return np.minimum(
+            spread.noise * np.minimum(self.variance / spread.first_guess, 1), self.variance
+        )
 
     def path(self, mean: Array, variance: Array, origin: int) -> Path:
         """The coming total's mean and variance, shared out over its periods."""
         means = mean * self.shares(origin)
-        noise = np.minimum(self._spread.noise[origin], variance)
+        noise = np.minimum(self._noise[origin], variance)
         shares = divide(means**POWER, total(means**POWER))
         return Path(means, noise * shares, divide(variance - noise, mean**2))
 

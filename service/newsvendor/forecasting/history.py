@@ -27,6 +27,7 @@ _CLOSED_ON_HOLIDAYS = 0.8
 # A silence that is less likely than this, beside an empty shelf, is a gap in supply. The shelf
 # divides the odds of an end by this much.
 _UNLIKELY_SILENCE, _EMPTY_SHELF = 0.02, 8
+_SEASON_MAY_SHIFT_DAYS = 14
 # An item is new if its first sale came this long after the export's start, and that was no chance.
 _LAUNCH_SEEN_DAYS = 7
 # A launch explains high sales for this many days, and at least this many periods.
@@ -87,7 +88,10 @@ class History:
     @cached_property
     def silence(self) -> Silence:
         """An off season excuses it only once the series has come back from one."""
-        counts = self.could_sell & self._is_launched & ~(self._is_off & self.off_season.has_returned)
+        is_off = 1.0 * (self.off_season.periods & self.off_season.has_returned)
+        margin = int(_SEASON_MAY_SHIFT_DAYS / self.panel.calendar.period_days)
+        is_excused = (blurred(is_off, margin)[: self.panel.length] > 0) & (self.panel.sales == 0)
+        counts = self.could_sell & self._is_launched & ~is_excused
         return Silence(self.panel.sales, counts, self.panel.calendar, self.known)
 
     @cached_property

@@ -31,7 +31,9 @@ class Later:
     scores: Array
 
     @classmethod
-    def plain(cls, mean: Array, hazard: Array, reach: Array, variance: Array, lasting: Array) -> "Later":
+    def plain(
+        cls, mean: Array, hazard: Array, reach: Array, variance: Array, lasting: Array
+    ) -> "Later":
         return cls(mean, hazard, reach, variance, lasting, SCORES[:, None] + 0 * hazard)
 
     @classmethod
@@ -55,7 +57,7 @@ class Later:
             reach=np.full(len(survival), far.offsets.mean() - near.offsets[-1]),
             variance=far.level_variance(origin),
             lasting=np.minimum(life[-1] / life.mean(axis=0), 1),
-            scores=far.if_on_sale(origin).scores,
+            scores=far.scores(origin),
         )
 
 

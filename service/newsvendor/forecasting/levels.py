@@ -18,8 +18,8 @@ from newsvendor.numeric import Array, Index, divide
 _USUAL_WEIGHTS = (0.1, 0.25, 0.0, 0.1, 0.05)
 # What each slow one gains on that, far ahead.
 _FAR_SLOW_WEIGHT = 0.35
-# What each fast one gains on it after a launch.
-_YOUNG_FAST_WEIGHT = 0.3
+# What each fast one gains on it after a launch, and the fastest in the very first periods.
+_YOUNG_FAST_WEIGHT, _LAUNCH_FAST_WEIGHT = 0.3, 1.5
 # An error counts up to this many times what was due, and this many counts more.
 _LARGEST_ERROR, _SPARE_COUNTS = 4, 2
 # A trend is measured over about this many days, and fades over this many.
@@ -38,6 +38,7 @@ _ERROR_MEMORIES, _WEEKDAY_MEMORIES, _YEARLY_MEMORY = (0.05, 0.7), (0.5, 0.9), 0.
 _GROUP_SD = 0.12
 # In logarithms: the gap to other series that still counts, and that between two smoothers.
 _WIDEST_GAP, _LARGE_GAP = 3, 2
+_LARGE_SWING = 0.6
 _YEARS_TO_COMPARE = 1.25
 
 
@@ -96,7 +97,8 @@ class Levels:
             # Last year's errors against the season would hold this year's sales, which shaped it.
             effects, memory = self.patterns.effects.factors(), self.past.memories[BASE]
             level = divide(
-                remembered(self.patterns.demand, memory), remembered(effects * self.past.is_open, memory)
+                remembered(self.patterns.demand, memory),
+                remembered(effects * self.past.is_open, memory),
             )
             plain = self._effective((level + FLOOR * self.past.overall) * effects)
             for grouping in panel.groupings(self.pool):
@@ -108,7 +110,8 @@ class Levels:
         return [*found, *self._of_the_series()]
 
     def _of_smoothers(self) -> Iterator[Input]:
-        near = self._nearness
+        # A slow item's first sale may be no launch, and its latest ones say little.
+        near, clearly_young = self._nearness, self.past.young * (1 - self.past.sparseness)
         for place, level in enumerate(self.past.smoothed):
             if place != BASE:
                 gap = np.log(level / self.past.base)
@@ -118,7 +121,14 @@ class Levels:
                 yield Input(f"level {place}, signal", gap * self.past.centred_signal, sd=0.3)
                 yield Input(f"level {place}, large", gap * np.minimum(np.abs(gap), _LARGE_GAP))
                 usual = _YOUNG_FAST_WEIGHT * (place > BASE)
-                yield Input(f"level {place}, young", gap * self.past.young, usual, sd=0.3)
+                yield Input(f"level {place}, young", gap * clearly_young, usual, sd=0.3)
+        # A launch's first periods may be partial, or climb.
+        just_launched = clearly_young / (1 + self.past.periods / 2)
+        latest = np.log(self.past.smoothed[-1] / self.past.base)
+        yield Input("just launched", latest * just_launched, _LAUNCH_FAST_WEIGHT, sd=0.5)
+        for place, gap in enumerate(self.past.sustained):
+            yield Input(f"sustained {place}", gap, sd=0.3)
+            yield Input(f"sustained rise {place}", np.maximum(gap, 0), sd=0.3)
 
     def _trend(self) -> Input:
         """From the slow level to a straight line through the past, as far as the line is clear."""
@@ -132,7 +142,9 @@ class Levels:
 
         centre, level = mean(exposed * time), mean(sold)
         spread = mean(exposed * time**2) - centre**2
-        slope = divide(mean(sold * time) - centre * level, spread * (self.past.periods >= _SHORTEST_TREND))
+        slope = divide(
+            mean(sold * time) - centre * level, spread * (self.past.periods >= _SHORTEST_TREND)
+        )
         explained = slope**2 * spread
         rest = np.maximum(mean(divide(sold * sold, exposed)) - level**2 - explained, 0)
         noise = _SCATTER_SHARE * rest + _SQUARED_ERRORS * divide(rest, weight)
@@ -142,6 +154,8 @@ class Levels:
         line = level + slope * (time - centre + ahead)
         line = np.clip(line, self.past.base / _STEEPEST_TREND, self.past.base * _STEEPEST_TREND)
         clarity *= 1 - self.past.follows * self.patterns.lives.is_marked
+        # A step from one season to the next is no trend.
+        clarity *= ~self.history.off_season.has_returned
         usual = _TREND_WEIGHT + _FAR_TREND_WEIGHT * (1 - self._nearness)
         return Input("trend", clarity * np.log(line / self.past.slow), usual, sd=0.3)
 
@@ -152,7 +166,11 @@ class Levels:
 
     def _effective(self, due: Array) -> Pair:
         """What sold and what was due, in counts that do not let large series drown others."""
-        precision = self.past.is_open * (self.past.sale_count > 0) / (self.patterns.dispersion * np.sqrt(due))
+        precision = (
+            self.past.is_open
+            * (self.past.sale_count > 0)
+            / (self.patterns.dispersion * np.sqrt(due))
+        )
         due = due * precision
         return np.minimum(
             self.patterns.demand * precision, _LARGEST_ERROR * due + _SPARE_COUNTS
@@ -202,18 +220,25 @@ class Levels:
             return divide(sum_ahead(logs * trades, self.offsets), self.days)
 
         memory, season = self.past.memories[BASE], self.patterns.season.other_years
-        lately = divide(remembered(season * self.past.is_open, memory), remembered(self.past.is_open, memory))
+        lately = divide(
+            remembered(season * self.past.is_open, memory), remembered(self.past.is_open, memory)
+        )
         below_the_others = self._below_the_others(panel.groupings(self.pool)[0])
         below_its_item = self._below_the_others(panel.by_item) / (1 + self.past.periods)
         yield Input("new store", below_its_item, usual_weight=1.0, sd=0.3)
         yield Input("constant", np.ones((1, 1)), sd=0.02)
         yield Input("youth", self.past.youth, sd=0.1)
+        yield Input("beside others", below_the_others * (1 - self.past.signal), sd=0.05)
         yield Input("young", self.past.young, sd=0.1)
         yield Input("life", self.life_ahead, sd=0.1)
-        yield Input("beside others, young", self.past.youth * self.past.young * below_the_others, sd=0.3)
+        yield Input(
+            "beside others, young", self.past.youth * self.past.young * below_the_others, sd=0.3
+        )
         yield Input("signal", self.past.signal, sd=0.03)
         yield Input("effects", coming(np.log(self.past.factors) - season), sd=0.05)
-        yield Input("season", coming(season) - lately, sd=0.1)
+        # What small swings taught must not cut down a large one.
+        swing = coming(season) - lately
+        yield Input("season", swing / (1 + (swing / _LARGE_SWING) ** 4), sd=0.1)
         yield Input("fallen", FLOOR * (self.past.overall / self.past.base - 1), sd=0.5)
         yield Input("sparse", self.past.sparseness, sd=0.05)
         yield Input("maybe new", self.past.maybe_new, usual_weight=0.2, sd=0.3)

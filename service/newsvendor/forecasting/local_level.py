@@ -80,7 +80,10 @@ class LocalLevel:
 
     def errors(self, mean: Array) -> Array:
         """As shares of the mean. The limit cuts every sale of a slow series, which is made good."""
-        limited, weights = np.minimum(self.demand / mean - 1, _LARGEST_ERROR), self.is_open * np.sqrt(mean)
+        limited, weights = (
+            np.minimum(self.demand / mean - 1, _LARGEST_ERROR),
+            self.is_open * np.sqrt(mean),
+        )
         return np.asarray(limited - divide(total(limited * weights), total(weights)))
 
     def unforeseen(self, causes: Array, factors: Array) -> Array:

@@ -6,17 +6,17 @@ import numpy as np
 
 from newsvendor.forecasting.events import NO_OCCASION, Events
 from newsvendor.forecasting.pooling import Grouping, Pool
-from newsvendor.forecasting.smoothing import median_where
+from newsvendor.forecasting.smoothing import MEDIAN_SQUARE, median_where
 from newsvendor.numeric import Array, divide
 
 # The chance that an occasion is special, and the sd of its log effect if it is.
 _FESTIVE_CHANCE, _ORDINARY_CHANCE, _SPECIAL_SD = 0.3, 0.005, 0.6
 # What is special for one series is less often so than for the chain.
 _CHANCE_SHARE = {"chain": 1.0, "category": 0.5, "store": 0.3, "item": 0.5, "series": 0.2}
-# The median of a squared standard normal.
-_MEDIAN_SQUARE = 0.455
 # Real errors have heavier tails than a normal's.
 _HEAVY_TAILS = 3
+# Keeps the ratio of two tiny counts finite.
+_IMAGINED_COUNT = 0.5
 _SMALLEST_VARIANCE = 1e-3
 # Log odds beyond this are certainty, and larger ones would overflow.
 _CERTAIN = 50
@@ -29,17 +29,23 @@ def in_other_years(values: Array, events: Events) -> Array:
     return np.asarray(found * (events.occasion != NO_OCCASION)[:, None])
 
 
-def _log_factors(grouping: Grouping, got: Array, due: Array, events: Events) -> Array:
+def _log_factors(
+    grouping: Grouping, got: Array, due: Array, events: Events, in_hindsight: bool
+) -> Array:
+    def in_years(values: Array) -> Array:
+        own = values * (events.occasion != NO_OCCASION)[:, None]
+        return in_other_years(values, events) + in_hindsight * own
+
     got, due = grouping.sums(got), grouping.sums(due)
-    is_seen, ratio = due > 0, np.log((got + 1) / (due + 1))
+    is_seen, ratio = due > 0, np.log((got + _IMAGINED_COUNT) / (due + _IMAGINED_COUNT))
     # Days differ by more than their sampling noise, as the weather makes them.
-    day_variance = np.nan_to_num(median_where(ratio**2, is_seen)) / _MEDIAN_SQUARE
-    years = in_other_years(is_seen.astype(float), events)
-    their_got, their_due = in_other_years(got, events), in_other_years(due, events)
-    estimate = np.log((their_got + 1) / (their_due + 1))
-    mean = divide(in_other_years(np.abs(ratio), events), years)
+    day_variance = np.nan_to_num(median_where(ratio**2, is_seen)) / MEDIAN_SQUARE
+    years = in_years(is_seen.astype(float))
+    their_got, their_due = in_years(got), in_years(due)
+    estimate = np.log((their_got + _IMAGINED_COUNT) / (their_due + _IMAGINED_COUNT))
+    mean = divide(in_years(np.abs(ratio)), years)
     disagreement = np.maximum(
-        divide(in_other_years(ratio**2, events), years) - np.minimum(mean, np.abs(estimate)) ** 2, 0
+        divide(in_years(ratio**2), years) - np.minimum(mean, np.abs(estimate)) ** 2, 0
     )
     variance = divide(
         np.maximum(_HEAVY_TAILS * day_variance, 2 * disagreement) + _SMALLEST_VARIANCE, years, 1.0
@@ -51,13 +57,28 @@ def _log_factors(grouping: Grouping, got: Array, due: Array, events: Events) -> 
     kept = _SPECIAL_SD**2 / (_SPECIAL_SD**2 + variance)
     evidence = np.sqrt(1 - kept) * np.exp(np.minimum(kept * estimate**2 / (2 * variance), _CERTAIN))
     odds = chance / (1 - chance) * evidence
-    return np.asarray(odds / (1 + odds) * kept * estimate)
+    # An effect far beyond the usual ones is not pulled back to them.
+    kept = np.maximum(kept, 1 - divide(variance, estimate**2, 1.0))
+    found = odds / (1 + odds) * kept * estimate
+    if in_hindsight:
+        found = np.clip(found, np.minimum(ratio, 0), np.maximum(ratio, 0)) * (years > 1)
+    return np.asarray(found)
 
 
-def learn(got: Array, due: Array, groupings: list[Grouping], events: Events, pool: Pool) -> Array:
-    """Log factors, each from the other years of its occasion. The sums are in effective counts."""
+def learn(
+    got: Array,
+    due: Array,
+    groupings: list[Grouping],
+    events: Events,
+    pool: Pool,
+    in_hindsight: bool,
+) -> Array:
+    """Log factors, each from the other years of its occasion. The sums are in effective counts.
+
+    `in_hindsight` counts a period's own year too, and gives no more than that bore out.
+    """
     logs = np.zeros(got.shape)
     for grouping in groupings:
-        factors = partial(_log_factors, grouping, got, due * np.exp(logs), events)
+        factors = partial(_log_factors, grouping, got, due * np.exp(logs), events, in_hindsight)
         logs += grouping.learn(pool, "occasions", factors)
     return logs

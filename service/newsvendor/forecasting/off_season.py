@@ -42,6 +42,8 @@ class OffSeason:
         selling[:length], seen[:length] = _without_strays(sales * recorded, calendar), recorded
         near = blurred(selling, int(_MARGIN_DAYS / calendar.period_days)) > 0
         is_off = ~near & (in_other_years(near.astype(float), calendar) == 0)
+        # What sells now is not out of season at a time of year that the history has not met.
+        is_off &= (seen + in_other_years(seen, calendar) > 0) | ~near[length - 1]
         rate = divide(total(selling), total(seen * ~is_off))
         # A rare sale marks its own time of year, so a season needs many sales or large ones.
         has_substance = (total(selling) >= _SALES_MISSED) | (

@@ -65,10 +65,7 @@ class Panel:
         """As it stood before a past period, with later closures and drivers taken as planned."""
         closed = self.closed.copy()
         closed[origin : self.length] = ~self.is_recorded[origin:]
-        past = {
-            name: getattr(self, name)[:origin]
-            for name in ("sales", "is_recorded", "sold_out")
-        }
+        past = {name: getattr(self, name)[:origin] for name in ("sales", "is_recorded", "sold_out")}
         return replace(self, closed=closed, is_out_of_stock=False, **past)
 
     @property

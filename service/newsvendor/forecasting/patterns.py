@@ -9,8 +9,8 @@ from newsvendor.forecasting.censoring import fill_in
 from newsvendor.forecasting.design import Design
 from newsvendor.forecasting.effects import Effects
 from newsvendor.forecasting.fates import Fates
-from newsvendor.forecasting.lives import Lives
 from newsvendor.forecasting.history import History
+from newsvendor.forecasting.lives import Lives
 from newsvendor.forecasting.local_level import LocalLevel
 from newsvendor.forecasting.pooling import Pool
 from newsvendor.forecasting.season import Season
@@ -62,10 +62,11 @@ class _Learner:
         noise = np.fmax(_MEAN_OVER_MEDIAN * usual, _LEAST_NOISE * dispersion)
         return np.where(is_dense, np.fmin(noise, dispersion), dispersion)
 
-    def occasions(self, mean: Array, dispersion: Array, pool: Pool) -> Array:
+    def occasions(self, mean: Array, dispersion: Array, in_hindsight: bool) -> Array:
         panel, precision = self.history.panel, self.precision(dispersion) * self.is_open
         got, due = (panel.padded(one * precision) for one in (self.demand, mean))
-        return occasions.learn(got, due, self.groupings, panel.events, pool)
+        pool = self.pool.within(in_hindsight)
+        return occasions.learn(got, due, self.groupings, panel.events, pool, in_hindsight)
 
     def lives(self, factors: Array, name: str) -> Lives:
         exposure = (factors * self.fates.trades)[: self.history.known]
@@ -77,7 +78,15 @@ class _Learner:
         sold, exposure = panel.padded(self.demand), panel.padded(self.is_open) * factors
         pool = self.pool.within("season")
         return season.learn(
-            sold, exposure, precision, self.groupings, panel.calendar, known, coming, pool
+            sold,
+            exposure,
+            precision,
+            self.groupings,
+            panel.by_item,
+            panel.calendar,
+            known,
+            coming,
+            pool,
         )
 
 
@@ -98,8 +107,8 @@ def learn(history: History, coming: Index, pool: Pool) -> Patterns:
         mean, dispersion = local.fill(factors()[:known])
         if turn == _ROUND_FOR_THE_SEASON and spans_a_year:
             # Single days are taken out first, or the season would spread them over their week.
-            spikes = np.exp(learner.occasions(mean, dispersion, pool.within("spikes")))
-            life = learner.lives(factors(), 'before the season').factors
+            spikes = np.exp(learner.occasions(mean, dispersion, in_hindsight=True))
+            life = learner.lives(factors(), "before the season").factors
             yearly = learner.season(factors() * spikes * life, dispersion, coming)
             mean, dispersion = local.expect(factors()[:known])
         errors = local.errors(mean)
@@ -110,12 +119,12 @@ def learn(history: History, coming: Index, pool: Pool) -> Patterns:
     if spans_a_year:
         # The level around a special day must not be raised by that day.
         mean = local.expect((factors() * spikes)[:known])[0] / spikes[:known]
-        special = learner.occasions(mean, dispersion, pool)
+        special = learner.occasions(mean, dispersion, in_hindsight=False)
     demand, doubt = panel.padded(history.usual_sales * history.is_open), nothing.copy()
     demand[:known], doubt[:known] = local.demand, local.doubt
     if known < panel.length:
         _fill_later(history, local, demand, doubt, factors() * np.exp(special), dispersion)
-    aging = learner.lives(factors(), 'with the season')
+    aging = learner.lives(factors(), "with the season")
     return Patterns(demand, doubt, effects, yearly, special, dispersion, aging, learner.fates)
 
 

@@ -65,7 +65,11 @@ def fit(
 
 
 def fit_odds(
-    inputs: Sequence[Input], cells: tuple[Index, Index], target: Array, offset: Array, weights: Array
+    inputs: Sequence[Input],
+    cells: tuple[Index, Index],
+    target: Array,
+    offset: Array,
+    weights: Array,
 ) -> Array:
     """Weights for the log odds of a `target` between 0 and 1."""
     usual = np.array([one.usual_weight for one in inputs])

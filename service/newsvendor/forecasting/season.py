@@ -9,9 +9,15 @@ from functools import partial
 
 import numpy as np
 
-from newsvendor.calendar import Calendar
+from newsvendor.calendar import WEEK, Calendar
 from newsvendor.forecasting.pooling import Grouping, Pool
-from newsvendor.forecasting.smoothing import blurred, shifted, window_sum
+from newsvendor.forecasting.smoothing import (
+    MEDIAN_SQUARE,
+    blurred,
+    median_where,
+    shifted,
+    window_sum,
+)
 from newsvendor.numeric import Array, Index, Mask, divide, total
 
 
@@ -24,6 +30,8 @@ class _Band:
 
 
 _BANDS = (_Band(45, 0.35), _Band(7, 0.12))
+# Single weeks. Single days are occasions, and a month is no finer than the last band.
+_WEEK_BY_WEEK = _Band(0, 0.12)
 # Swings that are not seasonal partly cancel in a wider group.
 _DRIFT_SHARE = {"chain": 0.6, "category": 0.7, "store": 0.5, "item": 1.0, "series": 1.0}
 # Keeps the ratio of two tiny counts near 1.
@@ -39,6 +47,12 @@ _SMALLEST_SHARE_OF_A_YEAR = 0.6
 _STEEPEST_GROWTH, _SHARE_TO_SEE_GROWTH = 1.0, 1 / 6
 # Other years speak for a period when they have this share of the periods around it.
 _COVERED = 0.25
+# A brief swing that this many items share is the calendar's.
+_SEVERAL_ITEMS = 4
+# An item swings as far as the chain, give or take this share, and at most this many times as far.
+_SENSITIVITY_SD, _MOST_SENSITIVE = 0.8, 8
+# Errors this many days apart are taken to be unrelated.
+_RELATED_DAYS = 14
 
 
 @dataclass(frozen=True)
@@ -83,13 +97,15 @@ def _swings(
     got: Array,
     due: Array,
     broad: Array,
+    first_stores: Array,
     band: _Band,
     calendar: Calendar,
     coming: Index,
 ) -> Array:
     """One band's two kinds of log factor for each group, on a new first axis.
 
-    `broad` is the size of each series' broad season so far.
+    `broad` is the size of each series' broad season so far. `first_stores` is 1 for one series of
+    each item.
     """
     reach = int(band.reach_days / calendar.period_days)
     is_seen = grouping.sums(due) > 0
@@ -123,10 +139,13 @@ def _swings(
     # A brief swing on its own is more often an unmarked promotion than a season.
     members = grouping.sums(np.ones((1, broad.shape[1])))
     is_in_a_season = (band is _BANDS[0]) | (grouping.sums(broad) > _CLEAR_SEASON * members)
+    is_in_a_season |= grouping.sums(first_stores) >= _SEVERAL_ITEMS
+    usual = np.fmax(median_where(own**2, is_seen) / MEDIAN_SQUARE * (band is not _BANDS[0]), drift)
 
     def believed(swing: Array, count: Array, is_only_year: Mask) -> Array:
         """A swing that no second year can check counts if it is far beyond noise and drift."""
-        clear = 1 - _LONE_CLEARANCE * divide(1 / (count + 1) + drift, swing**2, np.inf)
+        faintness = _LONE_CLEARANCE * divide(1 / (count + 1) + usual, swing**2, np.inf)
+        clear = 1 - np.minimum(faintness, 1) ** 2
         return np.asarray(
             np.maximum(trust, np.where(is_only_year & is_in_a_season, clear, 0)) * swing
         )
@@ -139,11 +158,37 @@ def _swings(
     )
 
 
+def _lift(logs: Array) -> Array:
+    """A rise as a share, since items' rises add up to the chain's. A fall stays a logarithm."""
+    return np.where(logs > 0, np.expm1(logs), logs)
+
+
+def _sensitivity(
+    got: Array, due: Array, chain: Grouping, items: Grouping, calendar: Calendar, pool: Pool
+) -> Array:
+    """How strongly each item swings when the chain does: toys at Christmas, but not the bread."""
+
+    def swings(grouping: Grouping) -> Array:
+        reach = int(WEEK / calendar.period_days) // 2
+        sums = (window_sum(grouping.sums(one), reach, reach) for one in (got, due))
+        logs = np.log(divide(*(one + _IMAGINED_COUNT for one in sums)))
+        return _lift(logs - np.nan_to_num(median_where(logs, grouping.sums(due) > 0)))
+
+    shared = chain.learn(pool, "swings", partial(swings, chain))
+    own, weights = swings(items)[:, items.member], np.sign(items.sums(due))[:, items.member]
+    squares, products = total(weights * shared**2), total(weights * shared * own)
+    unexplained = total(weights * (own - divide(products, squares) * shared) ** 2)
+    related = max(_RELATED_DAYS / calendar.period_days, 1)
+    prior = divide(unexplained, total(weights)) * related / _SENSITIVITY_SD**2
+    return np.clip(divide(products + prior, squares + prior, 1.0), 0, _MOST_SENSITIVE)
+
+
 def learn(
     sold: Array,
     exposure: Array,
     precision: Array,
     groupings: list[Grouping],
+    items: Grouping,
     calendar: Calendar,
     known: int,
     coming: Index,
@@ -157,16 +202,27 @@ def learn(
     if coming[-1] < calendar.year or known < _SMALLEST_SHARE_OF_A_YEAR * calendar.year:
         return Season(*logs)
     got, broad = sold * precision, np.zeros(sold.shape)
+    first_stores = (
+        np.isin(np.arange(sold.shape[1]), np.unique(items.member, return_index=True)[1])[None] * 1.0
+    )
+    is_weekly = calendar.cycle == 1 and not calendar.is_monthly
+    bands = (*_BANDS, _WEEK_BY_WEEK) if is_weekly else _BANDS
     for grouping in groupings:
         # A young series' mean depends on the part of the year that it has seen.
         explained = exposure * np.exp(logs.sum(axis=0))
         level = np.zeros(sold.shape)
         level[:known] = _yearly_level(sold[:known], explained[:known], calendar)
-        for band in _BANDS:
+        for band in bands:
             due = level * exposure * np.exp(logs.sum(axis=0)) * precision
-            swings = partial(_swings, grouping, got, due, np.abs(broad), band, calendar, coming)
+            swings = partial(
+                _swings, grouping, got, due, np.abs(broad), first_stores, band, calendar, coming
+            )
             learnt = grouping.learn(pool, band.reach_days, swings)
             logs += learnt
             if band is _BANDS[0]:
                 broad += learnt.sum(axis=0)
+        if grouping.name == "chain":
+            due = level * exposure * precision
+            lifts = _lift(logs) * _sensitivity(got, due, grouping, items, calendar, pool)
+            logs = np.log1p(np.maximum(lifts, 0)) + np.minimum(lifts, 0)
     return Season(*logs)

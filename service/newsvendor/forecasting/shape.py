@@ -156,7 +156,9 @@ class Prediction:
         variance = own.variance * factor**2 + counting * (factor - factor**2) + (doubt * mean) ** 2
         most = np.where(mean > 0, self.most, 0) * factor * (1 + doubt)
         most = np.where(self.is_whole, np.ceil(most), most)
-        return Prediction(mean, variance, self.scores, most, self.is_whole).with_chance(self.on_sale)
+        return Prediction(mean, variance, self.scores, most, self.is_whole).with_chance(
+            self.on_sale
+        )
 
     @cached_property
     def is_table(self) -> Mask:

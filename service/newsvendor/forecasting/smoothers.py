@@ -31,6 +31,8 @@ _YOUNG_DAYS = 180
 _FOLLOWS_ITS_KIND, _EVIDENCE_A_WEEK = 4.0, 1.0
 # In logarithms: by this much a life that follows the curve may well stray from it.
 _USUAL_STRAYING = 0.7
+# A geometric mean takes a zero as this share of the usual sales.
+_PADDING = 0.3
 _NO_LEVEL = 1e-100
 
 
@@ -97,7 +99,9 @@ class Smoothers:
     @cached_property
     def silence(self) -> Array:
         """The periods since the last sale, beside the usual wait for one."""
-        at_last_sale = np.maximum.accumulate((self.periods + 1) * (self.patterns.demand > 0), axis=0)
+        at_last_sale = np.maximum.accumulate(
+            (self.periods + 1) * (self.patterns.demand > 0), axis=0
+        )
         return np.log1p((self.periods - shifted(at_last_sale, 1)) / (1 + self.wait))
 
     @cached_property
@@ -159,6 +163,18 @@ class Smoothers:
     @property
     def slow(self) -> Array:
         return self.smoothed[BASE - 1]
+
+    @cached_property
+    def sustained(self) -> list[Array]:
+        """In logarithms, geometric means over the base. One large sale hardly moves them."""
+        padding = _PADDING * (self._plain[0] + self.lump)
+        padding = np.vstack([padding[1:], padding[-1:]])
+        logs = np.log(self.patterns.demand / self.factors + padding) * self.is_open
+        base = np.log(self._plain[1 + BASE] + shifted(padding, 1) + _NO_LEVEL)
+        return [
+            divide(remembered(logs, memory) + base, remembered(self.is_open, memory) + 1) - base
+            for memory in self.memories[BASE : BASE + 2]
+        ]
 
     @cached_property
     def fall(self) -> Array:

@@ -6,6 +6,8 @@ from newsvendor.numeric import Array, Index, Mask, pick
 
 # Variance grows as the mean to this power: between a Poisson's 1 and a constant ratio's 2.
 POWER = 1.5
+# The median of a squared standard normal.
+MEDIAN_SQUARE = 0.455
 # For arrays this short or this wide, a loop over rows is quicker than a filter.
 _FEW_ROWS, _MANY_COLUMNS = 130, 256
 

@@ -78,9 +78,27 @@ class Spread:
         return slow, quick, np.array(usual + 1e-12)
 
     @cached_property
+    def _by_jumps(self) -> Array:
+        """In logarithms, how much of the dispersion is left if each error is set beside its outcome."""
+        past = self.levels.past
+        due, scored = (
+            np.sqrt(past.base * past.slow) * past.factors,
+            past.is_open * (past.sale_count > 0),
+        )
+        sizes = (
+            remembered(self._size(one) * scored, _SLOW_MEMORY)
+            for one in (due, (due + past.patterns.demand) / 2)
+        )
+        return _log_ratio(divide(*sizes, 1.0) + 1e-9)
+
+    @cached_property
     def noise(self) -> Array:
         """The variance of a total, were its periods unrelated."""
-        return self._dispersions[0] * self._size(divide(self.mean, self.levels.days)) * self.levels.days
+        return (
+            self._dispersions[0]
+            * self._size(divide(self.mean, self.levels.days))
+            * self.levels.days
+        )
 
     @cached_property
     def first_guess(self) -> Array:
@@ -89,7 +107,9 @@ class Spread:
         calendar = levels.history.panel.calendar
         # The mean of a random walk varies as the walk itself does a third of the way along.
         months = (offsets[0] + (len(offsets) - 1) / 3) * calendar.period_days / _DAYS_A_MONTH
-        unsteady = divide(self.noise * self.levels.days, self.noise * self.levels.days + _STEADY * self.mean**2)
+        unsteady = divide(
+            self.noise * self.levels.days, self.noise * self.levels.days + _STEADY * self.mean**2
+        )
         drift = _MONTHLY_DRIFT * months**_DRIFT_POWER * unsteady
         longest = _CYCLES_BEHIND * calendar.cycle + _PERIODS_BEHIND
         periods_behind_the_level = np.minimum(levels.past.periods + 1, longest)
@@ -100,7 +120,9 @@ class Spread:
         levels, history, offsets = self.levels, self.levels.history, self.levels.offsets
         slow, quick, typical = self._dispersions
         daily = divide(self.mean, self.levels.days) + 1e-100
-        sums = (remembered(one, _USUAL_MEMORY) for one in (levels.patterns.demand, levels.past.is_open))
+        sums = (
+            remembered(one, _USUAL_MEMORY) for one in (levels.patterns.demand, levels.past.is_open)
+        )
         usual = divide(*sums) + _PADDING * daily
         exposure = divide(levels.exposure, self.levels.days, 1.0)
         wandering = 1 - self.noise / self.first_guess
@@ -118,12 +140,18 @@ class Spread:
         yield Input("own errors", own_errors, usual_weight=0.4, sd=0.3)
         yield Input("beside others", _log_ratio(slow / typical + 1e-9), sd=0.1)
         yield Input("above usual", _log_ratio(daily / usual))
+        yield Input("jumps", self._by_jumps, sd=0.3)
+        has_risen = np.clip(np.log(levels.past.smoothed[-2] / levels.past.overall), 0, 1)
+        yield Input("jumps that held", self._by_jumps * has_risen, usual_weight=1.0, sd=0.3)
         yield Input("youth", levels.past.youth, sd=0.4)
         yield Input("young", levels.past.young, sd=0.4)
         yield Input("life", np.minimum(np.abs(levels.life_ahead), _WIDEST_EFFECT), sd=0.4)
         yield Input("signal", levels.past.centred_signal)
         yield Input("corrected", np.minimum(correction, _WIDEST_EFFECT), sd=0.4)
         yield Input("moving", np.abs(np.log(levels.past.smoothed[-1] / levels.past.base)))
+        yield Input(
+            "sustained", np.clip(levels.past.sustained[1], -_WIDEST_EFFECT, _WIDEST_EFFECT), sd=0.4
+        )
         yield Input("maybe new", levels.past.maybe_new)
         yield Input("silence", levels.past.silence)
         trades = levels.patterns.fates.trades

@@ -58,7 +58,9 @@ def unsold(cycle: Cycle, quantity: Array) -> Array:
     in_time = cycle.needs.sold(quantity)
     if not timing.keeps or (situation.shelf.ends <= timing.end).all():
         return np.maximum(quantity - in_time, 0)
-    steps = steps_of(timing, 1, _RUNS, until=timing.lead_time + min(timing.shelf_life or FAR, situation.far))
+    steps = steps_of(
+        timing, 1, _RUNS, until=timing.lead_time + min(timing.shelf_life or FAR, situation.far)
+    )
     shelf, demand = situation.shelf_on(steps), situation.demand.sample(steps.bounds, _RUNS)
     lost = np.zeros(demand.shape[1:])
     for (first, end), own in zip(steps.between(0, steps.end), demand, strict=True):

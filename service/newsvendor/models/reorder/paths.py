@@ -49,8 +49,8 @@ SCORES = special.ndtri(_levels(MANY))
 
 
 @lru_cache(maxsize=64)
-def _ranks(periods: int, covered: int, count: int, seed: int) -> Index:
-    scores = correlated_scores(count, periods, 0.0, seed).T.copy()
+def _ranks(periods: int, covered: int, count: int) -> Index:
+    scores = correlated_scores(count, periods, 0.0, 0).T.copy()
     scores[:covered] = fft.idct(scores[:covered], axis=0, norm="ortho")
     # With few runs, each period meets other slices, so that none is always missed.
     width = MANY // count
@@ -58,19 +58,21 @@ def _ranks(periods: int, covered: int, count: int, seed: int) -> Index:
     return np.asarray(scores.argsort(axis=1).argsort(axis=1) * width + shifts[:, None], np.int16)
 
 
-def ranks(periods: int, covered: int, count: int, seed: int = 0) -> Index:
+def ranks(periods: int, covered: int, count: int) -> Index:
     """For each period and run, which slice of the period's demand it meets.
 
     The evenest coordinates of a Sobol sample go to the total of the first `covered` periods and to
     its slow swings, since those decide when stock runs out.
     """
-    return _ranks(max(power_of_two(periods), covered), covered, count, seed)[:periods]
+    return _ranks(max(power_of_two(periods), covered), covered, count)[:periods]
 
 
 @lru_cache(maxsize=256)
 def luck(kind: Literal["late", "short", "ended"], order: int, count: int) -> Array:
     """Evenly spread chances for one order's delivery, or for the item's end."""
-    return np.random.default_rng([order, ("short", "late", "ended").index(kind)]).permutation(_levels(count))
+    return np.random.default_rng([order, ("short", "late", "ended").index(kind)]).permutation(
+        _levels(count)
+    )
 
 
 def slices(demand: Demand) -> Array:

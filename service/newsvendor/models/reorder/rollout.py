@@ -1,5 +1,6 @@
 """The shelf run forward, with a simple rule that places the later orders."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -16,6 +17,9 @@ from newsvendor.models.reorder.situation import FAR, Situation
 from newsvendor.models.reorder.timing import Steps
 from newsvendor.numeric import Array, divide
 
+# The last stock of a run that may fade is sold off in steps that end at these shares of the horizon.
+_BEYOND = (1 / 8, 3 / 8, 1)
+
 
 @dataclass(frozen=True)
 class Rollout:
@@ -27,12 +31,16 @@ class Rollout:
     ends: int
 
     @cached_property
+    def _bounds(self) -> list[int]:
+        situation, bounds = self.situation, self.steps.bounds
+        shares = _BEYOND if situation.demand.horizon and not situation.timing.shelf_life else ()
+        return [*bounds, *(bounds[-1] + math.ceil(share * situation.far) for share in shares)]
+
+    @cached_property
     def _demand(self) -> dict[int, Array]:
-        """Of each step, by its first period. Runs that may fade get a last one, of all the rest."""
-        bounds, horizon = self.steps.bounds, self.situation.demand.horizon
-        beyond = [bounds[-1] + self.situation.far] if horizon else []
-        sample = self.situation.demand.sample([*bounds, *beyond], self.steps.runs)
-        return dict(zip(self.steps.bounds, sample, strict=False))
+        """Of each step, by its first period. Runs that may fade get a few more, of all the rest."""
+        sample = self.situation.demand.sample(self._bounds, self.steps.runs)
+        return dict(zip(self._bounds, sample, strict=False))
 
     @cached_property
     def _sampled_means(self) -> dict[int, Array]:
@@ -143,24 +151,40 @@ class Rollout:
     def _level(self, number: int) -> Array | float:
         return 1.0 if self._levels is None else self._levels[number]
 
+    def _to_come(
+        self, end: int, level: Array | float, newest: int
+    ) -> list[tuple[Array, Array | int]]:
+        """The demand that the last stock can still meet, in stretches, each with its periods."""
+        situation, life = self.situation, self.situation.timing.shelf_life
+        if self._bounds[-1] > self.steps.end:
+            edges = [end, *self._bounds[-len(_BEYOND) :]]
+            return [
+                (
+                    sum(units for at, units in self._demand.items() if first <= at < stop),
+                    stop - first,
+                )
+                for first, stop in pairwise(edges)
+            ]
+        time_left = max(min(life - (end - newest) if life else FAR, situation.far), 1)
+        periods = np.clip(situation.shelf.ends - end, 1, time_left)[:, None]
+        return [(situation.expected.demand(end, end + time_left)[:, None] * level, periods)]
+
     def _last_stock(self, stock: Array, number: int, rule: Rule) -> Array:
         """Just before a delivery. It spares later lots as far as it will sell, and must be kept."""
         situation, money = self.situation, self.situation.economics
         end, level, last = int(self.steps.due[number]), self._level(number), number - 1
-        life = situation.timing.shelf_life
-        time_left = min(life - (end - int(self.steps.due[last])) if life else FAR, situation.far)
-        time_left = max(time_left, 1)
-        periods = np.clip(situation.shelf.ends - end, 1, time_left)[:, None]
-        to_come = situation.expected.demand(end, end + time_left)[:, None] * level
-        if situation.demand.horizon and not life:
-            to_come = sum(units for first, units in self._demand.items() if first >= end)
-        sellable = np.minimum(stock, to_come)
+        coming = self._to_come(end, level, int(self.steps.due[last]))
+        sellable = np.minimum(stock, sum(units for units, _ in coming))
         spare = np.minimum(
             sellable, (np.maximum(rule.safety, 0) * self.restocker.sds[last])[..., None] * level
         )
         to_sell = sellable - spare
-        held = to_sell * (divide(to_sell * periods, to_come + 0 * to_sell) - 1) / 2
-        held += (stock - sellable) * periods
+        # What will not sell is kept through the first stretch, and then written off.
+        held, left = (stock - sellable) * coming[0][1] - to_sell / 2, to_sell
+        for units, periods in coming:
+            sold = np.minimum(left, units)
+            held += periods * (left - sold + sold * divide(sold, units + 0 * sold) / 2)
+            left = left - sold
         change = situation.price_change(end, end + situation.timing.review_period)
         per_sale = np.minimum(self.lots.per_sale.min(axis=0), money.per_sale + change)
         return np.asarray(

@@ -131,7 +131,9 @@ def _of_block(block: Block, shop: Shop, pool: Pool, wanted: Wanted) -> tuple[For
         total=prediction,
         each=tuple(each),
         runs=runs,
-        notices=notices_of(forecaster, has_returns, has_inherited, shop.stores.has_shut[panel.store]),
+        notices=notices_of(
+            forecaster, has_returns, has_inherited, shop.stores.has_shut[panel.store]
+        ),
         recent=_recent(history),
         prices=PlannedPrices.of(forecaster, window),
     )

@@ -52,14 +52,23 @@ class _Paths:
         variances, fate = sds**2, np.ones((4, means.shape[1]))
         if runs := outlook.runs:
             means, variances = np.vstack([means, runs.mean]), np.vstack([variances, runs.noise])
-            fate = np.array([runs.later.hazard, runs.later.reach, runs.later.variance, runs.later.lasting])
+            fate = np.array(
+                [runs.later.hazard, runs.later.reach, runs.later.variance, runs.later.lasting]
+            )
         weight = outlook.total.on_sale * (means[0] > 0)
         return cls(means, variances, fate, weight, outlook.total.is_whole, weight < 0)
 
     def as_new(self, forecaster: Forecaster, window: Window, launch: int) -> "_Paths":
         """A series with a life starts it again at the offset `launch`; one that has ended goes on."""
-        history, lives, past = forecaster.history, forecaster.patterns.lives, forecaster.in_hindsight
-        origin, offsets = history.panel.length, np.arange(window.first - window.lead_in, window.end + window.tail)
+        history, lives, past = (
+            forecaster.history,
+            forecaster.patterns.lives,
+            forecaster.in_hindsight,
+        )
+        origin, offsets = (
+            history.panel.length,
+            np.arange(window.first - window.lead_in, window.end + window.tail),
+        )
         has_ended = forecaster.on_sale(origin) < 1 / 2
         rows = np.arange(1, origin + 1)[:, None]
         until = np.where(has_ended, (rows * (history.panel.sales > 0)).max(axis=0), origin)
@@ -136,10 +145,16 @@ class _Blend:
         def mean_of(values: list[Array]) -> Array:
             return np.asarray(np.average(np.hstack(values), axis=1, weights=weights))
 
-        mean, noise = mean_of([one.means for one in examples]), mean_of([one.variances for one in examples])
+        mean, noise = (
+            mean_of([one.means for one in examples]),
+            mean_of([one.variances for one in examples]),
+        )
         apart = mean_of([(one.means - mean[:, None]) ** 2 for one in examples])
         doubt = _DOUBT**2 / (max(weights.sum(), 1) if launches else 1)
-        fate, is_whole = mean_of([one.fate for one in examples]), all(one.is_whole[0] for one in examples)
+        fate, is_whole = (
+            mean_of([one.fate for one in examples]),
+            all(one.is_whole[0] for one in examples),
+        )
         return cls(mean, noise, noise + apart + doubt * mean**2, fate, on_sale, is_whole)
 
     @classmethod

@@ -8,7 +8,9 @@ from newsvendor.numeric import Mask, any_of
 _RECENT_PERIODS = 28
 
 
-def notices_of(forecaster: Forecaster, has_returns: Mask, has_inherited: Mask, has_shut: Mask) -> tuple[Notice, ...]:
+def notices_of(
+    forecaster: Forecaster, has_returns: Mask, has_inherited: Mask, has_shut: Mask
+) -> tuple[Notice, ...]:
     history = forecaster.history
     will_close = history.will_close[forecaster.offsets]
     is_holiday = history.is_holiday[history.panel.length + forecaster.offsets]

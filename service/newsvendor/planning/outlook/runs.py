@@ -53,7 +53,10 @@ class Runs:
         path = forecaster.path(whole.mean, whole.variance, origin)
         # What is known of the near periods fades for the far ones, so each part has its own level.
         mean = np.vstack(
-            [one.level(origin) * one.weights(origin, origin + one.offsets) for one in forecaster.parts]
+            [
+                one.level(origin) * one.weights(origin, origin + one.offsets)
+                for one in forecaster.parts
+            ]
         )
         mean *= divide(whole.moments[0], total(mean))
         noise, later = path.noise * divide(mean, path.mean), Later.of(forecaster, origin, tail)
@@ -67,7 +70,15 @@ class Runs:
             before = earlier.path(its_total.mean, its_total.variance, origin)
             means, noises = [before.mean, *means], [before.noise, *noises]
         on_sale = forecaster.on_sale(origin)
-        return cls(whole, np.vstack(means), np.vstack(noises), path.shared, on_sale, later, lead_in)
+        return cls(
+            whole,
+            np.vstack(means),
+            np.vstack(noises),
+            forecaster.level_variance(origin),
+            on_sale,
+            later,
+            lead_in,
+        )
 
     @cached_property
     def mean(self) -> Array:
@@ -85,7 +96,11 @@ class Runs:
             self,
             whole=self.whole.scaled(factor, doubt),
             near=self.near * factor,
-            later=replace(self.later, mean=self.later.mean * factors[self._end :], variance=self.later.variance + doubt**2),
+            later=replace(
+                self.later,
+                mean=self.later.mean * factors[self._end :],
+                variance=self.later.variance + doubt**2,
+            ),
             noise=self.noise * factors**POWER,
             shared=self.shared + doubt**2,
         )
@@ -182,22 +197,20 @@ class Runs:
         drawn[: self.lead_in] *= level
         return drawn
 
-    def _by_day(self, drawn: Array) -> Array:
+    def _by_day(self, drawn: Array, ranks: Index) -> Array:
         """The same runs, with each period shared out over its days."""
-        days, count = np.array(self.days[: self._end]), drawn.shape[-1]
+        days = np.array(self.days[: self._end])
         mean, noise = (self._by_step(one, days.sum()) for one in (self.mean, self.noise))
-        weights = _lognormal(mean, noise, paths.ranks(int(days.sum()), 1, count, seed=1))
+        weights = _lognormal(mean, noise, ranks)
         sums = np.add.reduceat(weights, np.cumsum(days) - days)
         return np.asarray(weights * np.repeat(divide(drawn, sums), days, axis=0))
 
-    def _in_the_tail(self, edges: Index, levels: Array, luck: Array) -> Array:
+    def _in_the_tail(self, edges: Index, levels: Array, luck: Array, ranks: Index) -> Array:
         """Between each two of some steps. A run goes on while its `luck` is under the survival."""
-        count, widths = len(luck), np.diff(edges)
+        widths = np.diff(edges)
         mean, noise = (self._sums(one, edges) for one in (self.mean, self.noise))
         survival = self._survival(edges[:-1] + _ALONG_A_STEP * widths)[..., None]
-        found = _lognormal(
-            mean, noise * survival[..., 0], paths.ranks(len(widths), 1, count, seed=2)
-        )
+        found = _lognormal(mean, noise * survival[..., 0], ranks)
         way = self._drifted(edges[:-1] + _ALONG_A_STEP * widths)[..., None]
         found *= levels[0] + way * (levels[1] - levels[0])
         # The share of each step before the run's end, over what that share is on average.
@@ -209,17 +222,21 @@ class Runs:
         return np.asarray(found * shares * divide(1 + 0 * usual, usual))
 
     def sample(self, bounds: Sequence[int], count: int) -> Array:
-        ranks, edges = paths.ranks(_STEPS + self._end, 1, count), self.gone + np.array(bounds)
+        edges, near = self.gone + np.array(bounds), self._steps(self._end)
+        beyond = np.flatnonzero(edges > near)
+        # One sample for all, since the same row of two would be far from independent.
+        rows = np.cumsum([_STEPS + self._end, len(beyond), near * bool(self.days)])
+        ranks, of_the_tail, of_days = np.split(paths.ranks(int(rows[-1]), 1, count), rows[:-1])
         levels, luck = self._levels(ranks), paths.luck("ended", 0, count)
         drawn = self._by_period(ranks, levels[0])
         drawn *= luck < self.on_sale[:, None]
-        drawn = self._by_day(drawn) if self.days else drawn
+        drawn = self._by_day(drawn, of_days) if self.days else drawn
         sums = np.zeros((len(drawn) + 1, *drawn.shape[1:]))
         for step, own in enumerate(drawn):
             np.add(sums[step], own, out=sums[step + 1])
-        sums, beyond = sums[np.minimum(edges, len(drawn))], np.flatnonzero(edges > len(drawn))
+        sums = sums[np.minimum(edges, near)]
         if len(beyond):
-            later = self._in_the_tail(np.append(len(drawn), edges[beyond]), levels, luck)
+            later = self._in_the_tail(np.append(near, edges[beyond]), levels, luck, of_the_tail)
             sums[beyond] += np.cumsum(later, axis=0)
         # Rounding the running total gives whole units with the same sums and means.
         is_whole, phase = self.whole.is_whole, (ranks[_PHASE] + 0.5) / paths.MANY

@@ -140,8 +140,7 @@ class Item:
     @property
     def is_out_of_stock(self) -> bool:
         """Whether the list says so. One that gives no stock does not."""
-        figures = self.economics.figures
-        return "on_hand" in figures.model_fields_set and not figures.on_hand
+        return self.economics.listed.gives_stock and not self.economics.figures.on_hand
 
     @property
     def is_idle(self) -> bool:
@@ -162,7 +161,14 @@ class Sold:
     counts: Index
 
     @classmethod
-    def of(cls, sales: Sales, listed: ItemList, stores: Stores, supplies: Supplies, likes: dict[str, str]) -> "Sold":
+    def of(
+        cls,
+        sales: Sales,
+        listed: ItemList,
+        stores: Stores,
+        supplies: Supplies,
+        likes: dict[str, str],
+    ) -> "Sold":
         """`sales` must hold every record of its items, and of those that they are like."""
         sales = sales.select(~np.isin(sales.date, supplies.timeline.calendar.strays))
         codes, owner = np.unique(sales.series, return_inverse=True)
@@ -177,7 +183,12 @@ class Sold:
             shown = sales.shown.get(item, item), stores.names[stores.place_of(store)]
             series = Series(item, *shown, name, known.category if known else None)
             own = Item.of(series, row, prices[place], supplies)
-            found[place] = replace(own, last_sold=last_sold[place], sold_a_day=sold_a_day[place], like=likes.get(folded(item)))
+            found[place] = replace(
+                own,
+                last_sold=last_sold[place],
+                sold_a_day=sold_a_day[place],
+                like=likes.get(folded(item)),
+            )
         order = sorted(found, key=lambda place: found[place].series.key)
         ranks = np.full(len(codes), len(order))
         ranks[order] = np.arange(len(order))

@@ -243,6 +243,8 @@ def _listed(*pieces: Sales) -> list[Sales]:
     return list(pieces)
 
 
-def _sold(pieces: list[Sales], listed: ItemList, stores: Stores, supplies: Supplies, likes: dict[str, str]) -> Sold:
+def _sold(
+    pieces: list[Sales], listed: ItemList, stores: Stores, supplies: Supplies, likes: dict[str, str]
+) -> Sold:
     sales = Sales.join(pieces, listed.listing.items, listed.listing.stores)
     return Sold.of(sales, listed, stores, supplies, likes)
