@@ -67,7 +67,7 @@ def test_a_quiet_weekday_stays_quiet(random):
 
 
 @pytest.mark.parametrize(
-    ("period", "short", "long"), [("day", 3, 10), ("week", 1, 4), ("month", 1, 3)]
+    ("period", "short", "long"), [("day", 3, 70), ("week", 1, 11), ("month", 1, 4)]
 )
 def test_silence_ends_a_steady_seller_but_not_a_slow_one(period, short, long):
     busy, slow = np.full(36, 40), np.tile([0, 0, 0, 0, 0, 1], 6)

@@ -55,7 +55,7 @@ def test_an_item_that_sells_only_in_season(length, lists_zeros, others, random):
     series = {"A": sales if lists_zeros else np.where(sales > 0, sales, np.nan)}
     text = export(dates, series | ({"B": sell(random, np.full(length, 9.0))} if others else {}))
     in_season = forecast(text, **ahead(dates, 125, 28)[1])["A"]
-    assert in_season["expected_demand"] == pytest.approx(28 * 30, rel=0.2)
+    assert in_season["quantity"] == pytest.approx(28 * 30, rel=0.2)
     if lists_zeros or others:
         assert "season_expected" in codes(in_season)
         now = forecast(text, periods=7, service_level=0.99)["A"]

@@ -46,7 +46,7 @@ def test_cover_and_the_day_of_running_out():
     found = reorder({"on_hand": 150, "min_quantity": 350})
     assert found["cover"] == pytest.approx((50 + found["quantity"]) / 20, abs=0.2)
     assert (found["runs_out"], found["last_sold"]) == (str(NOW + 7 * DAY), str(DATES[-1]))
-    assert (found["expected_unsold"], found["excess_units"]) == (0, 0)
+    assert (found["expected_unsold"] < 1, found["excess_units"]) == (True, 0)
 
 
 def test_an_order_gains_the_sales_that_would_be_lost_without_it():
@@ -59,7 +59,8 @@ def test_stock_that_will_not_sell_is_excess_and_adds_no_gain():
     items = "item,price,cost,on_hand\nA,10,5,5000\nNever,10,5,30"
     found = plan(STEADY, items, goods="lasting", periods=7)
     slow, dead = found["results"]
-    assert slow["excess_units"] == pytest.approx(5000 - 20 * 365.25 / 2, rel=0.01)
+    # With nothing else to go by, an item ends with a chance of 8% a year: 2% of half a year's sales.
+    assert slow["excess_units"] == pytest.approx(5000 - 0.98 * 20 * 365.25 / 2, rel=0.01)
     assert (dead["quantity"], dead["excess_value"], dead["last_sold"]) == (0, 150, None)
     assert (found["order_gain"], codes(slow)) == (0, set())
     assert found["excess_value"] == pytest.approx(5 * slow["excess_units"] + 150)

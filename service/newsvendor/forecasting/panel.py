@@ -7,7 +7,7 @@ import numpy as np
 
 from newsvendor.calendar import WEEK, Calendar
 from newsvendor.forecasting.events import Events
-from newsvendor.forecasting.pooling import Grouping, Pool
+from newsvendor.forecasting.pooling import KINDS, Grouping, Pool
 from newsvendor.numeric import Array, Index, Mask
 
 
@@ -74,7 +74,7 @@ class Panel:
 
     def kinds(self, pool: Pool) -> list[Grouping]:
         """The chain, and its categories if it has any."""
-        return [one for one in self.groupings(pool) if one.name in ("chain", "category")]
+        return [one for one in self.groupings(pool) if one.name in KINDS]
 
     def groupings(self, pool: Pool) -> list[Grouping]:
         """From the widest to the series itself, without those that repeat another."""

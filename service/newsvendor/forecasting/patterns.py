@@ -120,6 +120,8 @@ def learn(history: History, coming: Index, pool: Pool) -> Patterns:
         # The level around a special day must not be raised by that day.
         mean = local.expect((factors() * spikes)[:known])[0] / spikes[:known]
         special = learner.occasions(mean, dispersion, in_hindsight=False)
+        weekday, is_open = effects.factors("weekday"), panel.padded(local.is_open)
+        special = occasions.beside_the_weekday(special, weekday, is_open, panel.events)
     demand, doubt = panel.padded(history.usual_sales * history.is_open), nothing.copy()
     demand[:known], doubt[:known] = local.demand, local.doubt
     if known < panel.length:

@@ -11,6 +11,8 @@ from scipy import sparse
 from newsvendor.numeric import Array, Index
 
 Learnt = TypeVar("Learnt")
+# The groupings that say what kind of goods an item is.
+KINDS = ("chain", "category")
 
 
 @dataclass

@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from newsvendor.calendar import WEEK, Calendar
-from newsvendor.forecasting.pooling import Grouping, Pool
+from newsvendor.forecasting.pooling import KINDS, Grouping, Pool
 from newsvendor.forecasting.smoothing import (
     MEDIAN_SQUARE,
     blurred,
@@ -49,7 +49,7 @@ _STEEPEST_GROWTH, _SHARE_TO_SEE_GROWTH = 1.0, 1 / 6
 _COVERED = 0.25
 # A brief swing that this many items share is the calendar's.
 _SEVERAL_ITEMS = 4
-# An item swings as far as the chain, give or take this share, and at most this many times as far.
+# An item swings as far as its kind, give or take this share, and at most this many times as far.
 _SENSITIVITY_SD, _MOST_SENSITIVE = 0.8, 8
 # Errors this many days apart are taken to be unrelated.
 _RELATED_DAYS = 14
@@ -164,9 +164,9 @@ def _lift(logs: Array) -> Array:
 
 
 def _sensitivity(
-    got: Array, due: Array, chain: Grouping, items: Grouping, calendar: Calendar, pool: Pool
+    got: Array, due: Array, kind: Grouping, items: Grouping, calendar: Calendar, pool: Pool
 ) -> Array:
-    """How strongly each item swings when the chain does: toys at Christmas, but not the bread."""
+    """How strongly each item swings when its kind does: toys at Christmas, but not the bread."""
 
     def swings(grouping: Grouping) -> Array:
         reach = int(WEEK / calendar.period_days) // 2
@@ -174,7 +174,7 @@ def _sensitivity(
         logs = np.log(divide(*(one + _IMAGINED_COUNT for one in sums)))
         return _lift(logs - np.nan_to_num(median_where(logs, grouping.sums(due) > 0)))
 
-    shared = chain.learn(pool, "swings", partial(swings, chain))
+    shared = kind.learn(pool, "swings", partial(swings, kind))
     own, weights = swings(items)[:, items.member], np.sign(items.sums(due))[:, items.member]
     squares, products = total(weights * shared**2), total(weights * shared * own)
     unexplained = total(weights * (own - divide(products, squares) * shared) ** 2)
@@ -205,6 +205,7 @@ def learn(
     first_stores = (
         np.isin(np.arange(sold.shape[1]), np.unique(items.member, return_index=True)[1])[None] * 1.0
     )
+    finest_kind = [one for one in groupings if one.name in KINDS][-1]
     is_weekly = calendar.cycle == 1 and not calendar.is_monthly
     bands = (*_BANDS, _WEEK_BY_WEEK) if is_weekly else _BANDS
     for grouping in groupings:
@@ -221,7 +222,7 @@ def learn(
             logs += learnt
             if band is _BANDS[0]:
                 broad += learnt.sum(axis=0)
-        if grouping.name == "chain":
+        if grouping is finest_kind:
             due = level * exposure * precision
             lifts = _lift(logs) * _sensitivity(got, due, grouping, items, calendar, pool)
             logs = np.log1p(np.maximum(lifts, 0)) + np.minimum(lifts, 0)

@@ -169,10 +169,11 @@ class Smoothers:
         """In logarithms, geometric means over the base. One large sale hardly moves them."""
         padding = _PADDING * (self._plain[0] + self.lump)
         padding = np.vstack([padding[1:], padding[-1:]])
-        logs = np.log(self.patterns.demand / self.factors + padding) * self.is_open
+        counts = self.is_open * (self.sale_count + self.patterns.demand > 0)
+        logs = np.log(self.patterns.demand / self.factors + padding) * counts
         base = np.log(self._plain[1 + BASE] + shifted(padding, 1) + _NO_LEVEL)
         return [
-            divide(remembered(logs, memory) + base, remembered(self.is_open, memory) + 1) - base
+            divide(remembered(logs, memory) + base, remembered(counts, memory) + 1) - base
             for memory in self.memories[BASE : BASE + 2]
         ]
 

@@ -133,6 +133,9 @@ class Runs:
     def _later_variance(self) -> Array:
         return np.maximum(self.later.variance, self.shared)
 
+    def _level_variance(self, steps: Index) -> Array:
+        return self.shared + (self._later_variance - self.shared) * self._drifted(steps) ** 2
+
     @cached_property
     def _of_the_level(self) -> Array:
         """The share of the total's variance."""
@@ -169,7 +172,7 @@ class Runs:
 
     def moments(self, periods: int) -> tuple[Array, Array]:
         mean, noise = (self._expected(one, self.gone + periods) for one in (self.mean, self.noise))
-        of_the_level = self.shared * mean * total(self.near)
+        of_the_level = self._level_variance(np.arange(len(mean))) * mean * total(self.near)
         return mean[self.gone :], (noise + of_the_level)[self.gone :]
 
     def _sums(self, values: Array, edges: Index) -> Array:
@@ -248,8 +251,7 @@ class Runs:
         """Each stretch's sales count as far as the level is less sure than they are."""
         edges = self.gone + np.array([0, *periods])
         due, noise = (self._sums(one, edges) for one in (self.mean, self.noise))
-        variance = self.shared + (self._later_variance - self.shared) * self._drifted(edges) ** 2
-        moved = divide(1 + variance, self._survival(edges), 1.0)
+        moved = divide(1 + self._level_variance(edges), self._survival(edges), 1.0)
         found, level, doubt = np.empty(sold.shape), np.ones(sold.shape[1:]), moved[0] - 1
         for step, came in enumerate(np.diff(sold, axis=0, prepend=0)):
             doubt = doubt + np.maximum(moved[step + 1] - moved[step], 0)
