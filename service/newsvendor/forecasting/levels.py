@@ -107,7 +107,7 @@ class Levels:
                 )
         for grouping in panel.groupings(self.pool):
             found += self._of_group(grouping, "errors", partial(self._lately, grouping), errors)
-        return [*found, *self._of_the_series()]
+        return [*found, *self._beside_others(), *self._of_the_series()]
 
     def _of_smoothers(self) -> Iterator[Input]:
         # A slow item's first sale may be no launch, and its latest ones say little.
@@ -203,15 +203,30 @@ class Levels:
             # Fast sellers follow a group to another degree than slow ones do.
             yield Input(f"{label}, signal", values * self.past.centred_signal, sd=2 * _GROUP_SD)
 
-    def _below_the_others(self, grouping: Grouping) -> Array:
-        """In logarithms, how far a level is below that of its group's typical series with a sale."""
-        own, has_sold = np.log(self.past.base), np.sign(self.past.sale_count)
+    def _below_the_others(self, name: str, grouping: Grouping, level: Array, counts: Array) -> Array:
+        """In logarithms, how far a level is below the typical one among those of its group."""
+        own, counts = np.log(level), np.sign(self.past.sale_count) * counts
 
         def typical() -> Array:
-            return divide(grouping.sums(own * has_sold), grouping.sums(has_sold))
+            return divide(grouping.sums(own * counts), grouping.sums(counts), np.nan)
 
-        gap = grouping.learn(self.pool, "typical level", typical) - own
+        gap = np.nan_to_num(grouping.learn(self.pool, name, typical) - own)
         return np.asarray(np.clip(gap, -_WIDEST_GAP, _WIDEST_GAP))
+
+    def _beside_others(self) -> Iterator[Input]:
+        """A series with little to go by leans on those like it."""
+        past, panel, every = self.past, self.history.panel, np.ones(1)
+        kinds, few = panel.kinds(self.pool), 1 / np.maximum(past.sale_count, 1)
+        the_chain = self._below_the_others("level", kinds[0], past.base, every)
+        yield Input("beside others", the_chain * (1 - past.signal), sd=0.05)
+        yield Input("few sales, beside others", the_chain * few, sd=0.3)
+        its_item = self._below_the_others("level", panel.by_item, past.base, every)
+        yield Input("new store", its_item / (1 + past.periods), usual_weight=1.0, sd=0.3)
+        has_a_life = 1.0 * self.patterns.lives.is_marked
+        launches = self._below_the_others("peak", kinds[-1], past.at_the_peak, has_a_life) * has_a_life
+        weeks = np.maximum(past.periods / panel.calendar.cycle, 1)
+        yield Input("beside launches", launches / weeks, sd=0.3)
+        yield Input("beside launches, at first", launches / weeks**3, usual_weight=0.3, sd=0.3)
 
     def _of_the_series(self) -> Iterator[Input]:
         panel, trades = self.history.panel, self.patterns.fates.trades
@@ -223,17 +238,10 @@ class Levels:
         lately = divide(
             remembered(season * self.past.is_open, memory), remembered(self.past.is_open, memory)
         )
-        below_the_others = self._below_the_others(panel.groupings(self.pool)[0])
-        below_its_item = self._below_the_others(panel.by_item) / (1 + self.past.periods)
-        yield Input("new store", below_its_item, usual_weight=1.0, sd=0.3)
         yield Input("constant", np.ones((1, 1)), sd=0.02)
         yield Input("youth", self.past.youth, sd=0.1)
-        yield Input("beside others", below_the_others * (1 - self.past.signal), sd=0.05)
         yield Input("young", self.past.young, sd=0.1)
         yield Input("life", self.life_ahead, sd=0.1)
-        yield Input(
-            "beside others, young", self.past.youth * self.past.young * below_the_others, sd=0.3
-        )
         yield Input("signal", self.past.signal, sd=0.03)
         yield Input("effects", coming(np.log(self.past.factors) - season), sd=0.05)
         # What small swings taught must not cut down a large one.
@@ -246,5 +254,4 @@ class Levels:
         few = 1 / np.maximum(self.past.sale_count, 1)
         yield Input("few sales", few)
         yield Input("few sales, rare", few * np.log1p(self.past.wait))
-        yield Input("few sales, beside others", few * below_the_others, sd=0.3)
         yield Input("sold out", shifted(panel.padded(panel.sold_out), 1), sd=0.05)

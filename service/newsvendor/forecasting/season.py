@@ -30,7 +30,8 @@ class _Band:
 
 
 _BANDS = (_Band(45, 0.35), _Band(7, 0.12))
-# Single weeks. Single days are occasions, and a month is no finer than the last band.
+# Single weeks, for a whole kind of goods: in one item they are mostly promotions. Single days
+# are occasions, and a month is no finer than the last band.
 _WEEK_BY_WEEK = _Band(0, 0.12)
 # Swings that are not seasonal partly cancel in a wider group.
 _DRIFT_SHARE = {"chain": 0.6, "category": 0.7, "store": 0.5, "item": 1.0, "series": 1.0}
@@ -121,6 +122,7 @@ def _swings(
     noise = divide(total(seen / (np.minimum(got, due) + 1)), total(seen))
     drift = (band.drift * _DRIFT_SHARE[grouping.name]) ** 2
     alone = np.maximum(1 - _CLEARANCE * divide(noise + drift, spread, np.inf), 0)
+    alone *= band is not _WEEK_BY_WEEK
     # With two years or more, by how well the other years foretell each one.
     compared = seen * is_covered
     agreement = divide(total(own * theirs * compared), total(theirs**2 * compared))
@@ -145,7 +147,7 @@ def _swings(
     def believed(swing: Array, count: Array, is_only_year: Mask) -> Array:
         """A swing that no second year can check counts if it is far beyond noise and drift."""
         faintness = _LONE_CLEARANCE * divide(1 / (count + 1) + usual, swing**2, np.inf)
-        clear = 1 - np.minimum(faintness, 1) ** 2
+        clear = 1 - np.minimum(faintness, 1) ** (2 if grouping.name in KINDS else 1)
         return np.asarray(
             np.maximum(trust, np.where(is_only_year & is_in_a_season, clear, 0)) * swing
         )
@@ -207,13 +209,12 @@ def learn(
     )
     finest_kind = [one for one in groupings if one.name in KINDS][-1]
     is_weekly = calendar.cycle == 1 and not calendar.is_monthly
-    bands = (*_BANDS, _WEEK_BY_WEEK) if is_weekly else _BANDS
     for grouping in groupings:
         # A young series' mean depends on the part of the year that it has seen.
         explained = exposure * np.exp(logs.sum(axis=0))
         level = np.zeros(sold.shape)
         level[:known] = _yearly_level(sold[:known], explained[:known], calendar)
-        for band in bands:
+        for band in (*_BANDS, _WEEK_BY_WEEK) if is_weekly and grouping.name in KINDS else _BANDS:
             due = level * exposure * np.exp(logs.sum(axis=0)) * precision
             swings = partial(
                 _swings, grouping, got, due, np.abs(broad), first_stores, band, calendar, coming
