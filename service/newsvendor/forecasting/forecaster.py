@@ -274,7 +274,7 @@ class Forecaster:
         """The chance that a series has not ended by the first period."""
         return self._endings.on_sale(origin)
 
-    def scores(self, origin: int) -> Array:
+    def _scores(self, origin: int) -> Array:
         """The shape of past errors."""
         bend = self.pool.shared("bend", self._learn_bend)
         return bend.scores_for(self.mean[origin], self.variance[origin])
@@ -290,7 +290,7 @@ class Forecaster:
         most += _SPARE_UNITS * is_whole
         reach = min(self.offsets[-1] / self.history.known, 1)
         scores = (
-            self.scores(origin)
+            self._scores(origin)
             + _FEW_SEASONS * np.sqrt(reach * divide(of_the_level, variance)) * SCORES[:, None]
         )
         return Prediction(
@@ -323,7 +323,7 @@ class Forecaster:
 
     def bending(self, origin: int) -> Array:
         """What the shape of past errors multiplies the mean by. Rare large sales raise it."""
-        prediction = replace(self.if_on_sale(origin), scores=self.scores(origin))
+        prediction = replace(self.if_on_sale(origin), scores=self._scores(origin))
         return divide(prediction.moments[0], prediction.mean, 1.0)
 
     def level_variance(self, origin: int) -> Array:

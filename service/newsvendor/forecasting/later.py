@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from newsvendor.forecasting.forecaster import Forecaster
-from newsvendor.forecasting.shape import SCORES
 from newsvendor.numeric import Array, Index, divide
 
 # That forecast begins this long after the first one ends, and is this long: in days, and at the
@@ -20,7 +19,7 @@ class Later:
     """`mean` has a row for each period, for a series that is then on sale.
 
     In each period a series ends with the chance `hazard`. After `reach` periods its level has the
-    relative `variance`, and a shape that `scores` bend. The next years sell `lasting` times as much.
+    relative `variance`. The following years sell `lasting` times as much as this one.
     """
 
     mean: Array
@@ -28,19 +27,12 @@ class Later:
     reach: Array
     variance: Array
     lasting: Array
-    scores: Array
-
-    @classmethod
-    def plain(
-        cls, mean: Array, hazard: Array, reach: Array, variance: Array, lasting: Array
-    ) -> "Later":
-        return cls(mean, hazard, reach, variance, lasting, SCORES[:, None] + 0 * hazard)
 
     @classmethod
     def of(cls, near: Forecaster, origin: int, count: int) -> "Later":
         if not count:
             nothing = np.zeros(near.history.panel.shape[1])
-            return cls.plain(np.zeros((0, len(nothing))), nothing, nothing + 1, nothing, nothing)
+            return cls(np.zeros((0, len(nothing))), nothing, nothing + 1, nothing, nothing)
         far = near.for_other(_far_offsets(near, count), "far")
         offsets = near.offsets[-1] + 1 + np.arange(count)
         last = near.parts[-1]
@@ -57,7 +49,6 @@ class Later:
             reach=np.full(len(survival), far.offsets.mean() - near.offsets[-1]),
             variance=far.level_variance(origin),
             lasting=np.minimum(life[-1] / life.mean(axis=0), 1),
-            scores=far.scores(origin),
         )
 
 

@@ -64,16 +64,6 @@ def _mapped(scores: Array, knots: Array, images: Array) -> Array:
     return np.asarray(low + (inside - start) / (end - start) * (high - low) + scores - inside)
 
 
-def levels_at(scores: Array, variance: Array, bent: Array) -> Array:
-    """Of a gamma with a mean of about 1, at normal `scores` that have a last axis of their own."""
-    shape = _gamma_shape(np.ones(1), variance)
-    knots = special.gammaincinv(shape, special.ndtr(bent)) / shape
-    place = np.interp(scores, SCORES, np.arange(len(SCORES)))
-    below = np.minimum(place.astype(np.intp), len(SCORES) - 2)
-    low, high = (np.take_along_axis(knots.T, below + step, -1) for step in (0, 1))
-    return np.asarray(low + (place - below) * (high - low))
-
-
 @dataclass(frozen=True)
 class Bend:
     """For forecasts of several degrees of `noise`, the plain scores that reach each of LEVELS."""

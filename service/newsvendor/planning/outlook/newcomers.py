@@ -219,6 +219,6 @@ def _outlook(items: list[Item], blends: list[_Blend], window: Window) -> Outlook
     of_the_level = np.maximum(variances[0] - total(noise[1 + window.lead_in :][: window.count]), 0)
     shared = divide(of_the_level, means[0] ** 2)
     hazard, reach, variance, lasting = fate
-    tail = Later.plain(later, hazard, reach, variance + shared, lasting)
+    tail = Later(later, hazard, reach, variance + shared, lasting)
     runs = Runs(whole, near, noise[1:], shared, on_sale, tail, window.lead_in)
     return Outlook(whole.with_chance(on_sale), runs=runs, notices=notices)

@@ -9,12 +9,12 @@ from scipy import special
 
 from newsvendor.forecasting.forecaster import Forecaster
 from newsvendor.forecasting.later import Later
-from newsvendor.forecasting.shape import Prediction, levels_at
+from newsvendor.forecasting.shape import Prediction
 from newsvendor.forecasting.smoothing import POWER, running
 from newsvendor.models.reorder import paths
 from newsvendor.numeric import Array, Index, divide, total
 
-# A step's noise is lognormal, with at most this variance of its logarithm.
+# A step's noise and a level are lognormal, with at most this variance of its logarithm.
 _WIDEST_NOISE = 4
 # The first rows of a sample's ranks: its total, its rounding, and its level now and later.
 _TOTAL, _PHASE, _LEVEL, _LATER, _STEPS = range(5)
@@ -148,12 +148,9 @@ class Runs:
         told, kept = self._of_the_level[:, None], divide(self.shared, self._later_variance)[:, None]
         now = np.sqrt(told) * of_the_total + np.sqrt(1 - told) * now
         later = np.sqrt(kept) * now + np.sqrt(1 - kept) * later
-        found = np.array(
-            [
-                levels_at(now, self.shared, self.whole.scores),
-                levels_at(later, self._later_variance, self.later.scores),
-            ]
-        )
+        spreads = np.log1p(np.array([self.shared, self._later_variance]))[..., None]
+        found = np.exp(np.sqrt(np.minimum(spreads, _WIDEST_NOISE)) * np.array([now, later]))
+        # A few runs would miss the mean of a wide level by chance.
         return divide(found, paths.mean_of(found)[..., None] + 0 * found, 1.0)
 
     def _by_step(self, values: Array, count: int) -> Array:
