@@ -386,15 +386,45 @@ class RuleResult(Output):
     """Its profit on the recorded sales, in money."""
     profit_given_up: float
     """The plan's profit on the same items less this rule's, in money."""
+    plan_profit: float | None = None
+    """The plan's profit on the same items, in money."""
+    items: int | None = None
+    """How many items it applies to, each store's counted apart."""
 
 
-class Backtest(Output):
-    """Past orders replayed, each seeing only the sales before it."""
+class BacktestTotals(Output):
+    """Past orders of some items, replayed."""
 
     orders: int
     """How many orders were replayed, over all items and stores."""
     rules: list[RuleResult]
     """The plan and simpler rules. Each rule counts only the items that it applies to."""
+    items: int | None = None
+    """How many items had an order replayed, each store's counted apart."""
+    first_date: Date | None = None
+    """The first day whose sales count."""
+    last_date: Date | None = None
+    """The last day whose sales count."""
+
+
+class GoodsBacktest(BacktestTotals):
+    """The backtest of one kind of goods. All its rules count the same items."""
+
+    goods: str
+    """lasting, fresh or seasonal."""
+
+
+class Backtest(BacktestTotals):
+    """Past orders replayed, each seeing only the sales before it."""
+
+    by_goods: list[GoodsBacktest] = []
+    """The same for each kind of goods. These add up to the totals."""
+    items_left_out: dict[str, int] = {}
+    """How many items had no order replayed, by cause."""
+    ignores: list[str] = []
+    """What does not count, a sentence each."""
+    tuned_rule: str | None = None
+    """The setting of the moving average that did best on these reorders, in a sentence."""
 
 
 class FileRead(Output):

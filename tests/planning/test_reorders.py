@@ -150,7 +150,7 @@ def test_the_backtest_carries_stock_from_order_to_order():
     # A week of safety stock is 140 more on each of the last 21 nights.
     assert profits["weeks_of_cover"] == pytest.approx(best - 0.1 * 21 * 140)
     assert (list(profits), found["backtest"]["orders"]) == (
-        ["plan", "min_max", "weeks_of_cover"],
+        ["plan", "min_max", "weeks_of_cover", "tuned_rule"],
         3,
     )
 

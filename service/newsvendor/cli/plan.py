@@ -87,8 +87,12 @@ def _summarise(found: Json) -> None:
     for line in decision_lines(found):
         say(line)
     if backtest := found.get("backtest"):
-        say(f"Profit of {backtest['orders']:,} past orders, replayed:")
-        for rule in backtest["rules"]:
-            say(f"  {rule['name']:<20}{rule['profit']:>16,.2f}")
+        for kind in backtest["by_goods"]:
+            say(
+                f"Profit of {kind['orders']:,} past orders of {kind['items']:,} {kind['goods']} "
+                f"items, from {kind['first_date']} to {kind['last_date']}:"
+            )
+            for rule in kind["rules"]:
+                say(f"  {rule['name']:<20}{rule['profit']:>16,.2f}")
     for warning in found["warnings"]:
         say(f"Note: {shorten(warning['message'], _LONGEST_NOTE, placeholder=' …')}")

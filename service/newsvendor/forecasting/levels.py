@@ -203,7 +203,9 @@ class Levels:
             # Fast sellers follow a group to another degree than slow ones do.
             yield Input(f"{label}, signal", values * self.past.centred_signal, sd=2 * _GROUP_SD)
 
-    def _below_the_others(self, name: str, grouping: Grouping, level: Array, counts: Array) -> Array:
+    def _below_the_others(
+        self, name: str, grouping: Grouping, level: Array, counts: Array
+    ) -> Array:
         """In logarithms, how far a level is below the typical one among those of its group."""
         own, counts = np.log(level), np.sign(self.past.sale_count) * counts
 
@@ -223,7 +225,9 @@ class Levels:
         its_item = self._below_the_others("level", panel.by_item, past.base, every)
         yield Input("new store", its_item / (1 + past.periods), usual_weight=1.0, sd=0.3)
         has_a_life = 1.0 * self.patterns.lives.is_marked
-        launches = self._below_the_others("peak", kinds[-1], past.at_the_peak, has_a_life) * has_a_life
+        launches = (
+            self._below_the_others("peak", kinds[-1], past.at_the_peak, has_a_life) * has_a_life
+        )
         weeks = np.maximum(past.periods / panel.calendar.cycle, 1)
         yield Input("beside launches", launches / weeks, sd=0.3)
         yield Input("beside launches, at first", launches / weeks**3, usual_weight=0.3, sd=0.3)

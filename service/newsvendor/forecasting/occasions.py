@@ -67,8 +67,12 @@ def _log_factors(
 
 def beside_the_weekday(logs: Array, weekday: Array, is_open: Array, events: Events) -> Array:
     """An occasion's extra shoppers come whichever weekday it falls on."""
-    usual = divide(in_other_years(weekday * is_open, events), in_other_years(is_open, events), weekday)
-    return np.asarray(np.log1p(np.expm1(np.maximum(logs, 0)) * usual / weekday) + np.minimum(logs, 0))
+    usual = divide(
+        in_other_years(weekday * is_open, events), in_other_years(is_open, events), weekday
+    )
+    return np.asarray(
+        np.log1p(np.expm1(np.maximum(logs, 0)) * usual / weekday) + np.minimum(logs, 0)
+    )
 
 
 def learn(

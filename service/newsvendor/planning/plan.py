@@ -29,8 +29,8 @@ def make_plan(
     check_work(seconds_of(shop, items, options), workers.work_limit)
     forecasts = forecast(shop, items, Wanted.for_orders(options))
     orders = decide(forecasts, shop.timeline, options)
-    replayed = backtest(shop, items, options)
-    return Report(shop, items.every, reading, options).of_orders(orders, replayed, sink)
+    replayed, tested = backtest(shop, items, options)
+    return Report(shop, items.every, reading, options, tested).of_orders(orders, replayed, sink)
 
 
 @np.errstate(all="ignore")

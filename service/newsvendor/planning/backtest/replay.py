@@ -6,9 +6,9 @@ import numpy as np
 
 from newsvendor.forecasting.history import History
 from newsvendor.forecasting.pooling import Pool
-from newsvendor.models.shared.season import Lines
 from newsvendor.numeric import Index
 from newsvendor.planning.backtest import reorders, seasons
+from newsvendor.planning.backtest.summary import Replay, best_setting, summary, why_left_out
 from newsvendor.planning.orders.buyer import Buyer
 from newsvendor.planning.outlook.panels import Block, blocks_of, sample_first
 from newsvendor.planning.parts import Parts
@@ -16,38 +16,51 @@ from newsvendor.planning.shop.items import Item, Items, Key, Sold
 from newsvendor.planning.shop.schedule import for_reorders
 from newsvendor.planning.shop.shop import Shop
 from newsvendor.planning.shop.timeline import Timeline, Window
+from newsvendor.solving.entry import Json
 from newsvendor_schemas.files import PlanOptions
 
 # For each series: how many orders were replayed, and each rule's profit.
 Replayed = dict[Key, dict[str, float]]
 
 
-def backtest(shop: Shop, items: Items, options: PlanOptions) -> Parts[Replayed]:
-    """In the parts of the forecast, whose last has the items that have no past."""
+def backtest(shop: Shop, items: Items, options: PlanOptions) -> tuple[Parts[Replayed], Json | None]:
+    """In the parts of the forecast, whose last has the items that have no past; and the summary."""
     windows = sorted(
         {window for item in items.every if (window := _window(item, shop.timeline, options))}
     )
     nothing: Parts[Replayed] = items.sold.workers.parts([{}])
-    return sample_first(items.sold, _of_part, shop, windows, options) + nothing
+    parts = sample_first(items.sold, _of_part, shop, windows, options)
+    if not options.backtest:
+        return parts.map(_figures, 0) + nothing, None
+    replays = [one for part in parts.gather() for one in part.values() if one.orders]
+    setting = best_setting(replays)
+    asked = [item for item in items.every if options.only_item in (None, item.series.shown)]
+    told = summary([one.tuned(setting) for one in replays], asked, setting, shop.calendar, options)
+    return parts.map(_figures, setting) + nothing, told
+
+
+def _figures(replays: dict[Key, Replay], setting: int) -> Replayed:
+    return {
+        key: {"orders": float(one.orders)} | one.tuned(setting).profits
+        for key, one in replays.items()
+    }
 
 
 def _window(item: Item, timeline: Timeline, options: PlanOptions) -> Window | None:
     """Counted from each past order's own day. None for an item that is not replayed."""
     is_wanted = options.backtest and options.only_item in (None, item.series.shown)
-    if not is_wanted or item.lender or item.error or not item.economics.has_money:
+    if not is_wanted or why_left_out(item):
         return None
     timing, goods = item.supply.schedule.in_periods, item.supply.goods
     if goods == "lasting":
         return for_reorders(0, timing.lead_time, timeline)
-    if item.supply.schedule.is_too_late:
-        return None
     return Window(timing.lead_time, timing.review_period, "each" if goods == "fresh" else "total")
 
 
 def _of_part(
     sold: Sold, pool: Pool, shop: Shop, windows: list[Window], options: PlanOptions
-) -> Replayed:
-    found: Replayed = {}
+) -> dict[Key, Replay]:
+    found: dict[Key, Replay] = {}
     own, is_sample = [_window(item, shop.timeline, options) for item in sold.items], pool.is_empty
     for window in windows:
         for block in blocks_of(sold, [one == window for one in own], shop, window, is_sample):
@@ -58,17 +71,23 @@ def _of_part(
 
 def _of_block(
     block: Block, places: Index, shop: Shop, pool: Pool, options: PlanOptions
-) -> Iterator[tuple[Key, dict[str, float]]]:
+) -> Iterator[tuple[Key, Replay]]:
     panel, items, window = block.panel(shop)[0], block.items, block.window
     history = History(panel, panel.length)
     buyer = Buyer.of(
         [one.economics for one in items], panel.is_whole, options.service_level, options.max_cover
     )
     buyer = buyer.holding(np.zeros(len(items)))
-    figures: Lines
     if window.form == "runs":
-        figures = reorders.replay(buyer, items, places, history, window, options, pool)
+        record = reorders.replay(buyer, items, places, history, window, options, pool)
     else:
-        figures = seasons.replay(buyer, history, window, options.backtest, pool)
+        record = seasons.replay(buyer, history, window, options.backtest, pool)
     for place in places.tolist():
-        yield items[place].series.key, {name: float(one[place]) for name, one in figures.items()}
+        profits = {name: float(one[place]) for name, one in record.profits.items()}
+        counts = (int(one[place]) for one in (record.orders, record.first, record.end))
+        orders, first, end = counts
+        item = items[place]
+        yield (
+            item.series.key,
+            Replay(item.supply.goods, orders, first, end, profits, record.trials[:, place]),
+        )

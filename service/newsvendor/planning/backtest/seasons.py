@@ -10,9 +10,9 @@ from newsvendor.forecasting.forecaster import Forecaster
 from newsvendor.forecasting.history import SHORT_HISTORY, History
 from newsvendor.forecasting.panel import Panel
 from newsvendor.forecasting.pooling import Pool
-from newsvendor.models.shared.season import Lines
 from newsvendor.numeric import Array, Index, divide, pick, total
 from newsvendor.ordering.best import nearest_order
+from newsvendor.planning.backtest.record import Record
 from newsvendor.planning.orders.buyer import Buyer
 from newsvendor.planning.shop.timeline import Window
 
@@ -24,8 +24,8 @@ _LOOK_BACK = 30
 _CELLS_FOR_FITS, _CELLS_A_FIT = 300_000, 10_000
 
 
-def replay(buyer: Buyer, history: History, window: Window, rounds: int, pool: Pool) -> Lines:
-    """For each series, how many of the last `rounds` were replayed, and each rule's profit."""
+def replay(buyer: Buyer, history: History, window: Window, rounds: int, pool: Pool) -> Record:
+    """Of the last `rounds` orders."""
     sales, offsets = history.panel.sales, window.offsets
     profits, count = np.zeros((len(RULES), sales.shape[1])), np.zeros(sales.shape[1])
     origins = range(len(sales) - window.end, SHORT_HISTORY - 1, -window.count)[:rounds]
@@ -38,7 +38,10 @@ def replay(buyer: Buyer, history: History, window: Window, rounds: int, pool: Po
         for delivery in deliveries[forecaster]:
             profits += np.where(is_known, _profits(buyer, history, origin, delivery), 0)
         count += is_known & history.is_open[origin + offsets].any(axis=0)
-    return {"orders": count, **dict(zip(RULES, profits, strict=True))}
+    first, end = (
+        np.full(len(count), one) for one in (min(origins, default=0) + window.first, len(sales))
+    )
+    return Record(count, first, end, dict(zip(RULES, profits, strict=True)), profits[:0])
 
 
 def _profits(buyer: Buyer, history: History, origin: int, forecaster: Forecaster) -> Array:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import orjson
 
-from newsvendor.planning.backtest.reorders import STOCK_RULES
+from newsvendor.planning.backtest.reorders import STOCK_RULES, TUNED_RULE
 from newsvendor.planning.backtest.seasons import RULES
 from newsvendor.planning.report import purchase_orders
 from newsvendor.planning.report.results import (
@@ -103,6 +103,8 @@ def orders_table(results: Sequence[Json], faults: Sequence[Json], layout: Layout
         lines = [f"reasons.{name}" for name in Reasons.model_fields]
         more = ["on_hand", "on_order", "recent_sales", "unit_cost", *COVER_FIGURES]
         names, figures = [*names, *more, "runs_out", "last_sold", *lines], [*figures, *more, *lines]
+        tuned = [f"backtest.{TUNED_RULE}"] * has_backtest
+        names, figures = [*names, *tuned], [*figures, *tuned]
 
     def cells(result: Json) -> Json:
         tested = {f"backtest.{rule}": profit for rule, profit in result.get("backtest", {}).items()}
@@ -191,7 +193,9 @@ def write_plan(plan: Json, kind: str) -> bytes:
         sheets["Categories"] = Table(list(ranges[0]), [], [list(one.values()) for one in ranges])
     if "backtest" in plan:
         rules = [list(rule.values()) for rule in plan["backtest"]["rules"]]
-        sheets["Backtest"] = Table(["rule", "profit", "profit_given_up"], [], rules)
+        sheets["Backtest"] = Table(
+            ["rule", "profit", "profit_given_up", "plan_profit", "items"], [], rules
+        )
     if kind == "xlsx":
         sheets |= purchase_orders.sheets(plan, sheets)
     return writing.write(kind, sheets)

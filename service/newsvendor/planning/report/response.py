@@ -30,6 +30,7 @@ class Report:
     items: Sequence[Item]
     reading: Reading
     options: PlanOptions
+    backtest: Json | None = None
 
     def of_orders(
         self, orders: Parts[list[Orders]], replayed: Parts[Replayed], sink: Sink | None
@@ -52,11 +53,12 @@ class Report:
 
     def _summary(self, tally: Tally) -> Json:
         shop, reading = self.shop, self.reading
-        found = summary(shop, reading, tally, self.options.backtest > 0)
+        found = summary(shop, reading, tally)
         told = warnings.of_files(shop, self.items, reading) + warnings.of_goods(shop, self.items)
         told += warnings.of_budget(self.options.budget, tally)
-        if self.options.backtest:
-            told += warnings.of_backtest(self.items, reading, tally)
+        if self.backtest:
+            found["backtest"] = self.backtest
+            told += warnings.of_backtest(self.items, reading, self.backtest["orders"])
         return found | {"warnings": told}
 
     def _check_only_item(self, shown: Sequence[str]) -> None:

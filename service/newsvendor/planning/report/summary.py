@@ -8,8 +8,6 @@ from dataclasses import asdict, dataclass
 import numpy as np
 
 from newsvendor.exports.understanding import Understanding
-from newsvendor.planning.backtest.reorders import STOCK_RULES
-from newsvendor.planning.backtest.seasons import RULES
 from newsvendor.planning.shop.read import Reading
 from newsvendor.planning.shop.shop import Shop
 from newsvendor.solving.entry import Json
@@ -17,10 +15,7 @@ from newsvendor.solving.entry import Json
 
 @dataclass(frozen=True)
 class Tally:
-    """The totals of some orders. Tallies of parts add up to the tally of the whole.
-
-    `replayed` has each rule's profit, and the plan's on the same items under "plan beside" it.
-    """
+    """The totals of some orders. Tallies of parts add up to the tally of the whole."""
 
     solved: int
     failed: int
@@ -28,18 +23,10 @@ class Tally:
     spent: float
     gain: float
     excess: float
-    replayed: dict[str, float]
 
     @classmethod
     def of(cls, results: Sequence[Json]) -> "Tally":
         solved = [result for result in results if result["error"] is None]
-        tested = [result["backtest"] for result in solved if "backtest" in result]
-        replayed = {"orders": math.fsum(one["orders"] for one in tested)}
-        for rule in (*RULES, *STOCK_RULES):
-            own = [one for one in tested if rule in one]
-            if own or (rule in RULES and not tested):
-                replayed[rule] = math.fsum(one[rule] for one in own)
-                replayed[f"plan beside {rule}"] = math.fsum(one["plan"] for one in own)
         return cls(
             len(solved),
             len(results) - len(solved),
@@ -47,14 +34,9 @@ class Tally:
             math.fsum(result["quantity"] * (result["unit_cost"] or 0) for result in solved),
             math.fsum(result["order_gain"] or 0 for result in solved),
             math.fsum(result.get("excess_value") or 0 for result in solved),
-            replayed,
         )
 
     def __add__(self, other: "Tally") -> "Tally":
-        replayed = {
-            name: self.replayed.get(name, 0) + other.replayed.get(name, 0)
-            for name in self.replayed | other.replayed
-        }
         return Tally(
             self.solved + other.solved,
             self.failed + other.failed,
@@ -62,7 +44,6 @@ class Tally:
             self.spent + other.spent,
             self.gain + other.gain,
             self.excess + other.excess,
-            replayed,
         )
 
 
@@ -90,22 +71,8 @@ def understood(shop: Shop, reading: Reading) -> Json:
     return found
 
 
-def _backtest(replayed: dict[str, float], has_reorders: bool) -> Json:
-    rules = [
-        {
-            "name": name,
-            "profit": replayed[name],
-            "profit_given_up": replayed[f"plan beside {name}"] - replayed[name],
-        }
-        for name in (*RULES, *STOCK_RULES)
-        if name in replayed
-        and (replayed[f"plan beside {name}"] or name == "plan" or not has_reorders)
-    ]
-    return {"orders": int(replayed["orders"]), "rules": rules}
-
-
-def summary(shop: Shop, reading: Reading, tally: Tally, has_backtest: bool) -> Json:
-    found: Json = {
+def summary(shop: Shop, reading: Reading, tally: Tally) -> Json:
+    return {
         "period": shop.calendar.name,
         "today": str(shop.timeline.today),
         "for_dates": shop.timeline.dates.astype(str).tolist(),
@@ -118,6 +85,3 @@ def summary(shop: Shop, reading: Reading, tally: Tally, has_backtest: bool) -> J
         "understood": understood(shop, reading),
         "bad_rows": list(map(asdict, reading.bad_rows)),
     }
-    if has_backtest:
-        found["backtest"] = _backtest(tally.replayed, STOCK_RULES[0] in tally.replayed)
-    return found

@@ -111,7 +111,7 @@ def of_budget(budget: float | None, tally: Tally) -> list[Json]:
     return outputs.warnings_if({"over_budget": (over > _ROUNDING * tally.spent, message)})
 
 
-def of_backtest(items: Sequence[Item], reading: Reading, tally: Tally) -> list[Json]:
+def of_backtest(items: Sequence[Item], reading: Reading, orders: int) -> list[Json]:
     return outputs.warnings_if(
         {
             "backtest_understates": (
@@ -120,7 +120,7 @@ def of_backtest(items: Sequence[Item], reading: Reading, tally: Tally) -> list[J
                 "days.",
             ),
             "backtest_too_short": (
-                not tally.replayed["orders"],
+                not orders,
                 "No order could be replayed. That takes a longer history, a price and a cost.",
             ),
             "backtest_rounded": (

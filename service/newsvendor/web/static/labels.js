@@ -42,6 +42,7 @@ const WORDS = {
   quantile_of_last_12: "Quantile of the last 12",
   weeks_of_cover: "Weeks of cover",
   min_max: "Minimum and maximum",
+  tuned_rule: "Moving average, tuned with hindsight",
   perfect_foresight: "Knowing the future",
   max_price_change: "Largest price change",
   riskless: "Ignore uncertainty",

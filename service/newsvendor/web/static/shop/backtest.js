@@ -1,31 +1,26 @@
 // What the plan would have earned over the simple rules.
 
 import { bars } from "../charts.js";
-import { answerCard, card, counted, money, sum, table, warnings } from "../dom.js";
+import { answerCard, card, counted, element, money, sum, table, warnings } from "../dom.js";
 import { input } from "../inputs.js";
 import { label } from "../labels.js";
 import { Decisions } from "./decisions.js";
 
-// An item is replayed under the rules of one family: those for a season, or those for a reorder.
-const FAMILIES = [["last_time", "mean_of_last_4", "quantile_of_last_12"], [
-  "weeks_of_cover",
-  "min_max",
-]];
+const NO_RIVALS = ["plan", "perfect_foresight"];
 const [SHORT_ORDERS, LONG_ORDERS] = [28, 8];
 
 function draw({ backtest, warnings: notes }) {
   const own = warnings(notes.filter(({ code }) => code.startsWith("backtest")));
   if (!backtest?.orders) return [answerCard("No past order could be replayed"), own];
-  const families = FAMILIES.map((names) =>
-    backtest.rules.filter(({ name }) => names.includes(name))
-  ).filter((rules) => rules.length);
+  const families = backtest.by_goods.map(({ rules }) =>
+    rules.filter(({ name }) => !NO_RIVALS.includes(name))
+  );
   const closest = families.map((rules) =>
     rules.toSorted((one, other) => one.profit_given_up - other.profit_given_up)[0]
   );
   const gain = sum(closest, (rule) => rule.profit_given_up);
   const earned = backtest.rules.find(({ name }) => name === "plan").profit;
   const names = closest.map(({ name }) => `“${label(name)}”`).join(" and ");
-  const rows = backtest.rules.map(({ name, profit }) => [label(name), profit]);
   return [
     answerCard(
       `The plan would have earned ${money(Math.abs(gain))} ${
@@ -35,14 +30,17 @@ function draw({ backtest, warnings: notes }) {
         counted(backtest.orders, "past order")
       }, each made from the sales before it.`,
     ),
-    card(
-      "Against each rule",
-      bars(
-        families.flat().map((rule) => [label(rule.name), rule.profit_given_up]),
-        "The plan's gain",
-      ),
-      table(["Rule", "Profit on its items"], rows),
+    ...backtest.by_goods.map((kind, at) =>
+      card(
+        `${counted(kind.items, `${kind.goods} item`)}, from ${kind.first_date} to ${kind.last_date}`,
+        bars(
+          families[at].map((rule) => [label(rule.name), rule.profit_given_up]),
+          "The plan's gain",
+        ),
+        table(["Rule", "Profit"], kind.rules.map(({ name, profit }) => [label(name), profit])),
+      )
     ),
+    card("What it ignores", element("ul", {}, ...backtest.ignores.map((one) => element("li", {}, one)))),
     own,
   ];
 }
