@@ -417,11 +417,11 @@ class GoodsBacktest(BacktestTotals):
 class Backtest(BacktestTotals):
     """Past orders replayed, each seeing only the sales before it."""
 
-    by_goods: list[GoodsBacktest] = []
+    by_goods: list[GoodsBacktest] = Field(default_factory=list)
     """The same for each kind of goods. These add up to the totals."""
-    items_left_out: dict[str, int] = {}
+    items_left_out: dict[str, int] = Field(default_factory=dict)
     """How many items had no order replayed, by cause."""
-    ignores: list[str] = []
+    ignores: list[str] = Field(default_factory=list)
     """What does not count, a sentence each."""
     tuned_rule: str | None = None
     """The setting of the moving average that did best on these reorders, in a sentence."""

@@ -20,6 +20,11 @@ Holder = TypeVar("Holder")
 ROUNDING = 1e-12
 
 
+def count_of(marks: Mask) -> Array:
+    """Over the first axis."""
+    return np.asarray(marks.sum(axis=0), dtype=float)
+
+
 def total(values: Array) -> Array:
     """Sum over the first axis, in the same order for one item as for many.
 

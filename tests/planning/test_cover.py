@@ -59,7 +59,7 @@ def test_stock_that_will_not_sell_is_excess_and_adds_no_gain():
     items = "item,price,cost,on_hand\nA,10,5,5000\nNever,10,5,30"
     found = plan(STEADY, items, goods="lasting", periods=7)
     slow, dead = found["results"]
-    # With nothing else to go by, an item ends with a chance of 8% a year: 2% of half a year's sales.
+    # An item is taken to end with a chance of 8% a year, which is 2% of half a year's sales.
     assert slow["excess_units"] == pytest.approx(5000 - 0.98 * 20 * 365.25 / 2, rel=0.01)
     assert (dead["quantity"], dead["excess_value"], dead["last_sold"]) == (0, 150, None)
     assert (found["order_gain"], codes(slow)) == (0, set())

@@ -33,11 +33,15 @@ _A_MONDAY = np.datetime64("2024-01-01")
 
 @dataclass(frozen=True)
 class Column:
-    """`effect` names it in explanations. `freedom` is how far items and stores may differ on it."""
+    """`effect` names it in explanations. `freedom` is how far items and stores may differ on it.
+
+    `size` is how large it may be for the whole chain, beside most effects.
+    """
 
     effect: str
     values: Array
     freedom: float
+    size: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -84,7 +88,7 @@ class Design:
         # Pay days show only once the months have come round a few times.
         is_seen = float(self.known >= _DAYS_TO_SEE_PAY_DAYS)
         for is_in in (gone < _FIRST_DAYS, gone < _EARLY_DAYS, left <= _LAST_DAYS):
-            yield Column("time_of_month", is_in[:, None] * is_seen, freedom=0.5)
+            yield Column("time_of_month", is_in[:, None] * is_seen, freedom=0.5, size=0.15)
 
     def _closures(self) -> Iterator[Column]:
         """Shoppers stock up before a closure that the weekday does not explain."""

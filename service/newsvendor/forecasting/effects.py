@@ -73,9 +73,8 @@ class Effects:
 
     def _penalty(self, grouping: Grouping) -> Array:
         freedom = np.array([column.freedom for column in self.columns])
-        sd = _PRIOR_SD[grouping.name] * (
-            np.sqrt(np.maximum(freedom, 1)) if grouping.name == "chain" else freedom
-        )
+        of_the_chain = np.sqrt(np.maximum(freedom, 1)) * [column.size for column in self.columns]
+        sd = _PRIOR_SD[grouping.name] * (of_the_chain if grouping.name == "chain" else freedom)
         return np.asarray(np.diag(1 / sd**2))
 
     def improve(self, errors: Array, weights: Array, pool: Pool) -> None:

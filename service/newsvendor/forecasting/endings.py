@@ -6,7 +6,7 @@ corrects it by what became of those that once stood in the same place.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy import special
@@ -16,8 +16,7 @@ from newsvendor.forecasting.levels import Levels
 from newsvendor.forecasting.pooling import Grouping
 from newsvendor.forecasting.regression import Input
 from newsvendor.forecasting.silence import ENDINGS_A_YEAR
-from newsvendor.forecasting.smoothing import shifted
-from newsvendor.numeric import Array
+from newsvendor.numeric import Array, Index
 
 # The sd of a category's departure from the chain, in log odds.
 _CATEGORY_SD = 1.0
@@ -40,7 +39,7 @@ class Endings:
     def _later(self, odds: Array) -> Array:
         """From the odds of an end so far to the log odds of one by the first period."""
         years = (self._wait + 1) / self.levels.history.panel.calendar.year
-        return np.log(odds + (1 + odds) * np.expm1(ENDINGS_A_YEAR * years))
+        return np.asarray(np.log(odds + (1 + odds) * np.expm1(ENDINGS_A_YEAR * years)))
 
     @cached_property
     def _stated(self) -> Array:
@@ -52,7 +51,7 @@ class Endings:
         fallen = np.clip(levels.past.fall, -_WIDEST_FALL, 0)
         yield Input("silence", self._stated - self._later(np.zeros(1)), sd=0.2)
         yield Input("constant", np.ones((1, 1)), sd=1.0)
-        yield Input("silent", 1.0 * (length > 0), sd=0.5)
+        yield Input("silent", np.sign(length), sd=0.5)
         yield Input("length", np.log1p(length), sd=0.5)
         yield Input("fallen", fallen[rows], sd=0.5)
         yield Input("life", np.maximum(levels.life_ahead, -_WIDEST_FALL)[rows], -0.5, sd=0.5)
@@ -61,32 +60,38 @@ class Endings:
         yield Input("sparse", levels.past.sparseness[rows], sd=1.0)
 
     @cached_property
-    def _log_odds(self) -> Array:
-        levels, inputs = self.levels, list(self._inputs())
-        history, pool = levels.history, levels.pool
+    def _training(self) -> tuple[tuple[Index, Index], Array, Array]:
+        """The cells to learn from, whether each had ended, and its weight."""
+        levels, history = self.levels, self.levels.history
         last = max(history.known - self._wait, 0)
         period, series, kept = regression.training_cells(levels.past.sale_count[:last] > 0)
-        cells = period, series
-        ended = shifted(levels.patterns.fates.ended, -self._wait)[cells]
         # One ending shows at every origin from which it lies ahead, and at every one after it.
-        weights = 1 / (kept * (1 + self._wait + history.silence.length[cells]))
-        learnt = pool.shared(
-            "endings",
-            lambda: regression.fit_odds(inputs, cells, ended, self._stated[cells], weights),
+        weights = 1 / (kept * (1 + self._wait + history.silence.length[period, series]))
+        return (period, series), levels.patterns.fates.ended[period + self._wait, series], weights
+
+    def _departures(self, grouping: Grouping, log_odds: Array) -> Array:
+        """Of each group from what is expected of it: one Newton step, taken from halfway."""
+        cells, ended, weights = self._training
+        chance, member = special.expit(log_odds[cells]), grouping.member[cells[1]]
+        halfway = (ended + chance) / 2
+        slope, curvature = (
+            np.bincount(member, weights * one, grouping.count)
+            for one in (ended - chance, halfway * (1 - halfway))
         )
-        found = self._stated + regression.weighed(inputs, learnt)
+        return np.asarray(slope / (curvature + _CATEGORY_SD**-2))[None]
 
-        def departure(grouping: Grouping) -> Array:
-            chance, member = special.expit(found[cells]), grouping.member[series]
-            slope, curvature = (
-                np.bincount(member, weights * one, grouping.count)
-                for one in (ended - chance, (ended + chance) * (2 - ended - chance) / 4)
-            )
-            return np.asarray(slope / (curvature + _CATEGORY_SD**-2))[None]
+    @cached_property
+    def _log_odds(self) -> Array:
+        inputs, pool = list(self._inputs()), self.levels.pool
 
-        for grouping in history.panel.kinds(pool)[1:]:
-            found = found + grouping.learn(pool, "endings", lambda one=grouping: departure(one))  # type: ignore[misc]
-        return np.asarray(found)
+        def learn() -> Array:
+            cells, ended, weights = self._training
+            return regression.fit_odds(inputs, cells, ended, self._stated[cells], weights)
+
+        found: Array = self._stated + regression.weighed(inputs, pool.shared("endings", learn))
+        for grouping in self.levels.history.panel.kinds(pool)[1:]:
+            found += grouping.learn(pool, "endings", partial(self._departures, grouping, found))
+        return found
 
     def on_sale(self, origin: int) -> Array:
         history, fates = self.levels.history, self.levels.patterns.fates

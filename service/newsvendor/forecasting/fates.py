@@ -9,7 +9,7 @@ from newsvendor.forecasting.history import History
 from newsvendor.forecasting.off_season import OffSeason
 from newsvendor.forecasting.pooling import Grouping, Pool
 from newsvendor.forecasting.silence import after_the_last, outlasting
-from newsvendor.numeric import Array, Index, Mask, divide, total
+from newsvendor.numeric import Array, Index, Mask, any_of, count_of, divide
 
 # Until an export shows otherwise: the chance that one season is followed by another, and that an
 # off season which was seen once was only a gap, if it took half of the year.
@@ -36,7 +36,9 @@ class Fates:
         def learn(grouping: Grouping, wider: Array) -> Array:
             members, weight = grouping.sums(1 + 0 * wider), _IMAGINED_SERIES[grouping.name]
             prior = divide(grouping.sums(wider), members, float(wider.mean()))
-            hits, tries = (grouping.sums(1.0 * one[None]) for one in (happened & tried, tried))
+            hits, tries = (
+                grouping.sums(one[None].astype(float)) for one in (happened & tried, tried)
+            )
             return (hits + weight * prior) / (tries + weight)
 
         for grouping in self.history.panel.kinds(self.pool):
@@ -59,7 +61,7 @@ class Fates:
         return self._share("comes back", off.has_returned, is_tried, _COMES_BACK)
 
     def odds_after_one_season(self, origin: int) -> Array:
-        """Of an end, for a series that has sold nothing since. They rise as the next one is late."""
+        """Of an end, for a series that has sold nothing since. They rise once the next is late."""
         days = np.maximum(origin - self._anniversary, 0) * self.history.panel.calendar.period_days
         return np.asarray((1 - self._comes_back) / (self._comes_back * outlasting(days)))
 
@@ -87,9 +89,7 @@ class Fates:
         """How many each series has been through."""
         history, is_off = self.history, self.history.off_season.periods
         passed = is_off[: history.known] & history.could_sell[: history.known]
-        return divide(
-            total(1.0 * passed), total(1.0 * is_off[-round(history.panel.calendar.year) :])
-        )
+        return divide(count_of(passed), count_of(is_off[-round(history.panel.calendar.year) :]))
 
     @property
     def is_seen_once(self) -> Mask:
@@ -105,7 +105,7 @@ class Fates:
         earlier = OffSeason.of(panel.sales[:then], history.could_sell[:then], panel.calendar, known)
         again = (earlier.periods & history.could_sell[:known])[then:].sum(axis=0)
         is_tried = earlier.has_returned & (again >= _TRIED_SHARE * year)
-        chance = self._share("was a gap", ~is_off.any(axis=0), is_tried, _WAS_A_GAP)
+        chance = self._share("was a gap", ~any_of(is_off), is_tried, _WAS_A_GAP)
         share = is_off[-year:].mean(axis=0)
         odds = chance / (1 - chance) * divide(1 - share, share) ** 2
         return np.asarray(odds * _GAP_AGAIN ** np.maximum(self._off_seasons - 1, 0))

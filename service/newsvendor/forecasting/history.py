@@ -1,6 +1,6 @@
 """Which periods say something about demand, and which of the coming ones will trade."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +11,7 @@ from newsvendor.forecasting.closures import closed_periods, closed_weekdays
 from newsvendor.forecasting.freaks import without_freaks
 from newsvendor.forecasting.off_season import OffSeason
 from newsvendor.forecasting.panel import Panel
+from newsvendor.forecasting.pooling import Pool
 from newsvendor.forecasting.silence import Silence, after_the_last, before_launch
 from newsvendor.forecasting.smoothing import blurred, median_where, nearest_filled
 from newsvendor.numeric import Array, Index, Mask, divide
@@ -22,6 +23,8 @@ _PRICE_CUT = 0.95
 _NEAR_A_HOLIDAY = 2
 # A sale is no freak when another year reached this share of it, on the same occasion.
 _RECURS = 0.4
+# Nor is it when this many items had one, beyond so many standard deviations of chance.
+_FEWEST_FREAKS, _FREAKS_BY_CHANCE = 2, 4
 # A store that was closed on this share of the holidays will be on one that it has not yet met.
 _CLOSED_ON_HOLIDAYS = 0.8
 # A silence that is less likely than this, beside an empty shelf, is a gap in supply. The shelf
@@ -40,6 +43,7 @@ class History:
 
     panel: Panel
     known: int
+    pool: Pool = field(default_factory=Pool)
 
     @cached_property
     def could_sell(self) -> Mask:
@@ -79,7 +83,7 @@ class History:
         panel, items, year = self.panel, self.panel.by_item, round(self.panel.calendar.year)
         selling = items.sums(panel.sales) > 0
         first = selling.argmax(axis=0)
-        has_waited = (items.sums(1.0 * self._is_launched) > 0).argmax(axis=0) == first
+        has_waited = (items.sums(self._is_launched.astype(float)) > 0).argmax(axis=0) == first
         is_seen = has_waited & (first * panel.calendar.period_days >= _LAUNCH_SEEN_DAYS)
         age = np.arange(panel.shape[0])[:, None] - first[panel.item]
         age = np.where(self.off_season.is_in_doubt & (age > 0), age % year, age)
@@ -88,7 +92,7 @@ class History:
     @cached_property
     def silence(self) -> Silence:
         """An off season excuses it only once the series has come back from one."""
-        is_off = 1.0 * (self.off_season.periods & self.off_season.has_returned)
+        is_off = (self.off_season.periods & self.off_season.has_returned).astype(float)
         margin = int(_SEASON_MAY_SHIFT_DAYS / self.panel.calendar.period_days)
         is_excused = (blurred(is_off, margin)[: self.panel.length] > 0) & (self.panel.sales == 0)
         counts = self.could_sell & self._is_launched & ~is_excused
@@ -201,6 +205,14 @@ class History:
             found |= past < _PRICE_CUT * usual if name == PRICE else (usual == 0) & (past > 0)
         return found
 
+    def _events_among(self, is_freak: Mask) -> Index:
+        """The periods in which many items had a freak at once. Only older ones tell of a season."""
+        panel = self.panel
+        items = np.sign(panel.by_item.sums(is_freak[: self.known].astype(float))).sum(axis=1)
+        by_chance = items.mean() + _FREAKS_BY_CHANCE * np.sqrt(items.mean())
+        is_old = np.arange(self.known) < self.known - panel.calendar.year / 2
+        return np.flatnonzero(is_old & (items >= _FEWEST_FREAKS + by_chance))
+
     @cached_property
     def usual_sales(self) -> Array:
         """The sales with each freak put back to a usual size."""
@@ -208,6 +220,8 @@ class History:
         mended = without_freaks(
             sales, self.is_open, self._has_cause(), panel.calendar.cycle, self.known
         )
+        events = self.pool.shared("events", lambda: self._events_among(mended < sales))
+        mended[events] = sales[events]
         excess = panel.padded((sales * (mended < sales))[: self.known])
         if panel.calendar.cycle > 1:
             in_other_years = occasions.in_other_years(excess, panel.events)

@@ -39,15 +39,15 @@ class Later:
         since = last.offsets.mean()
         way = np.minimum((offsets - since) / (far.offsets.mean() - since), 1)[:, None]
         # The last part shows where the level stands, and the whole what its shape adds to the mean.
-        level = last.level(origin) * near.bending(origin)
-        level = level ** (1 - way) * (far.level(origin) * far.bending(origin)) ** way
+        level = last.level(origin) * near.totals.bending(origin)
+        level = level ** (1 - way) * (far.level(origin) * far.totals.bending(origin)) ** way
         survival = np.clip(divide(far.on_sale(origin), near.on_sale(origin)), _SMALLEST_SURVIVAL, 1)
         life = near.aging(origin, origin + offsets)
         return cls(
             mean=level * near.weights(origin, origin + offsets),
             hazard=-np.log(survival) / (far.offsets[0] - near.offsets[0]),
             reach=np.full(len(survival), far.offsets.mean() - near.offsets[-1]),
-            variance=far.level_variance(origin),
+            variance=far.totals.level_variance(origin),
             lasting=np.minimum(life[-1] / life.mean(axis=0), 1),
         )
 

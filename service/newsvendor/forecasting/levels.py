@@ -82,7 +82,7 @@ class Levels:
         life, past = self.patterns.lives.factors, self.past
         ahead = sum_ahead(past.factors * self.patterns.fates.trades * life, self.offsets)
         ahead = np.maximum(divide(ahead, self._effects_ahead, life), life.min(axis=0))
-        return past.follows * np.log(ahead / life)
+        return np.asarray(past.follows * np.log(ahead / life))
 
     @cached_property
     def exposure(self) -> Array:
@@ -224,7 +224,7 @@ class Levels:
         yield Input("few sales, beside others", the_chain * few, sd=0.3)
         its_item = self._below_the_others("level", panel.by_item, past.base, every)
         yield Input("new store", its_item / (1 + past.periods), usual_weight=1.0, sd=0.3)
-        has_a_life = 1.0 * self.patterns.lives.is_marked
+        has_a_life = self.patterns.lives.is_marked.astype(float)
         launches = (
             self._below_the_others("peak", kinds[-1], past.at_the_peak, has_a_life) * has_a_life
         )

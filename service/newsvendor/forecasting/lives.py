@@ -65,7 +65,7 @@ def learn(history: History, sold: Array, exposure: Array, pool: Pool) -> Lives:
         return sums.astype(float).reshape(count, -1)
 
     got, due = by_band(sold), by_band(exposure)
-    logs, is_launched = np.zeros(got.shape), 1.0 * (known[-1:] >= 0)
+    logs, is_launched = np.zeros(got.shape), (known[-1:] >= 0).astype(float)
     for grouping in panel.kinds(pool):
         learnt = partial(_log_curves, grouping, panel.by_item, got, due, logs, is_launched)
         logs = grouping.learn(pool, "life", learnt)
@@ -120,7 +120,7 @@ def _chain_ladder(
         curve = divide(grouping.sums(got), weight)
     # An item's stores rise and fall together, so its error counts once.
     errors = items.sums(got - at_own_size * curve[:, grouping.member])
-    seen = by_item.sums(1.0 * (items.sums(due) > 0))
+    seen = by_item.sums(np.sign(items.sums(due)))
     squares = by_item.sums(errors**2) * divide(seen, seen - 1)
     variance = divide(squares, (weight * np.maximum(curve, _LOWEST * curve.max(axis=0))) ** 2)
     return curve, np.log1p(variance), weight * np.sqrt(np.maximum(curve, _LOWEST)), seen

@@ -34,7 +34,7 @@ def _log_factors(
 ) -> Array:
     def in_years(values: Array) -> Array:
         own = values * (events.occasion != NO_OCCASION)[:, None]
-        return in_other_years(values, events) + in_hindsight * own
+        return np.asarray(in_other_years(values, events) + in_hindsight * own)
 
     got, due = grouping.sums(got), grouping.sums(due)
     is_seen, ratio = due > 0, np.log((got + _IMAGINED_COUNT) / (due + _IMAGINED_COUNT))

@@ -204,9 +204,8 @@ def learn(
     if coming[-1] < calendar.year or known < _SMALLEST_SHARE_OF_A_YEAR * calendar.year:
         return Season(*logs)
     got, broad = sold * precision, np.zeros(sold.shape)
-    first_stores = (
-        np.isin(np.arange(sold.shape[1]), np.unique(items.member, return_index=True)[1])[None] * 1.0
-    )
+    first_stores = np.zeros((1, sold.shape[1]))
+    first_stores[0, np.unique(items.member, return_index=True)[1]] = 1
     finest_kind = [one for one in groupings if one.name in KINDS][-1]
     is_weekly = calendar.cycle == 1 and not calendar.is_monthly
     for grouping in groupings:

@@ -8,9 +8,9 @@ from scipy import special
 
 from newsvendor.calendar import Calendar
 from newsvendor.forecasting.smoothing import by_weekday, running
-from newsvendor.numeric import Array, Mask, divide, total
+from newsvendor.numeric import Array, Mask, count_of, divide, total
 
-# Until an export shows otherwise: how often in a year an item ends, and how often its supply breaks.
+# Until an export shows otherwise: how often in a year an item ends, and its supply breaks.
 ENDINGS_A_YEAR, _BREAKS_A_YEAR = 0.08, 1.0
 # A break outlasts d days with a chance of (1 + d / scale) to the minus this power.
 _BREAK_SCALE_DAYS, _BREAK_POWER = 20, 4
@@ -26,7 +26,7 @@ _FEWEST_SALES_TO_KNOW_WEEKDAYS = 14
 
 
 def _chance_of_silence(units: Array, hits: Array, misses: Array, length: Array) -> Array:
-    """That `length` periods in a row sell nothing, after `hits` that sold and `misses` that did not.
+    """That `length` periods in a row sell nothing, after `hits` that sold and `misses`.
 
     The rate has a beta distribution. Its prior stands for the sale that marks the series' edge.
     """
@@ -39,9 +39,9 @@ def before_launch(sales: Array, recorded: Mask) -> Mask:
     """The periods before the first sale, where they are too many to be chance."""
     selling = recorded & (sales > 0)
     before = recorded & (np.cumsum(selling, axis=0) == 0)
-    units, hits = total(sales * selling), total(1.0 * selling)
-    misses = total(1.0 * (recorded & ~before & ~selling))
-    wait = np.minimum(total(1.0 * before), _LONGEST_TELLING_WAIT)
+    units, hits = total(sales * selling), count_of(selling)
+    misses = count_of(recorded & ~before & ~selling)
+    wait = np.minimum(count_of(before), _LONGEST_TELLING_WAIT)
     is_unlikely = (_chance_of_silence(units, hits, misses, wait) < _NOT_YET_LAUNCHED) & (hits > 1)
     has_just_come = (hits + misses == 1) & (units >= _LARGE_FIRST_SALE)
     return np.asarray(before & (is_unlikely | has_just_come))
@@ -79,7 +79,7 @@ class Silence:
         knows_weekdays = settled.sum(axis=0) >= _FEWEST_SALES_TO_KNOW_WEEKDAYS
         never_sells = knows_weekdays & (by_weekday(settled, self.calendar.cycle) == 0)
         has_begun = np.cumsum(self._selling, axis=0) > 0
-        return running(1.0 * (self.recorded & ~never_sells & has_begun & ~self._selling))
+        return running(self.recorded & ~never_sells & has_begun & ~self._selling)
 
     @cached_property
     def length(self) -> Array:
@@ -90,7 +90,7 @@ class Silence:
     def by_chance(self) -> Array:
         """How likely it is for a series that sells as it did."""
         found, is_silent = np.ones(self.length.shape), self.length > 0
-        units, hits = running(self.sales * self._selling), running(1.0 * self._selling)
+        units, hits = running(self.sales * self._selling), running(self._selling)
         counts = units, hits, self._empty - self.length, self.length
         found[is_silent] = _chance_of_silence(*(one[is_silent] for one in counts))
         return found
@@ -102,7 +102,7 @@ class Silence:
     @cached_property
     def odds_of_an_end(self) -> Array:
         """Against chance and a passing break, going by the series alone."""
-        length, hits = self.length, running(1.0 * self._selling)
+        length, hits = self.length, running(self._selling)
         ended_by_a_sale = np.vstack([length[:1], length[:-1] * self._selling])
         habit = _SCALE_OF_A_HABIT * self._days(np.maximum.accumulate(ended_by_a_sale, axis=0))
         scale = np.clip(habit, _BREAK_SCALE_DAYS, _LONGEST_SCALE_DAYS)

@@ -132,7 +132,7 @@ class Smoothers:
 
     @cached_property
     def follows(self) -> Array:
-        """How far a series is believed to follow the life curve: less, the longer it outlives it."""
+        """How far a series follows the life curve: the less, the longer it outlives it."""
         flat, cycle = self._plain[1 + BASE] * self.factors, self.history.panel.calendar.cycle
         sums = (
             remembered(one * self.is_open, 1 - 1 / cycle) + 1

@@ -45,9 +45,9 @@ def around(values: Array, memory: float) -> Array:
     return remembered(values, memory) + remembered(values[::-1], memory)[::-1]
 
 
-def running(values: Array) -> Array:
+def running(values: Array | Mask) -> Array:
     """The sum of the rows before each one, and then of all."""
-    return np.cumsum(np.vstack([0 * values[:1], values]), axis=0)
+    return np.cumsum(np.vstack([np.zeros(values[:1].shape), values]), axis=0)
 
 
 def window_sum(values: Array, before: int, after: int) -> Array:

@@ -79,17 +79,17 @@ class Spread:
 
     @cached_property
     def _by_jumps(self) -> Array:
-        """In logarithms, how much of the dispersion is left if each error is set beside its outcome."""
+        """In logarithms, the share of the dispersion that is left if jumps count as new levels."""
         past = self.levels.past
         due, scored = (
             np.sqrt(past.base * past.slow) * past.factors,
             past.is_open * (past.sale_count > 0),
         )
-        sizes = (
+        as_due, as_came = (
             remembered(self._size(one) * scored, _SLOW_MEMORY)
             for one in (due, (due + past.patterns.demand) / 2)
         )
-        return _log_ratio(divide(*sizes, 1.0) + 1e-9)
+        return _log_ratio(divide(as_due, as_came, 1.0) + 1e-9)
 
     @cached_property
     def noise(self) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 from newsvendor.drivers import PRICE
 from newsvendor.forecasting.history import History
 from newsvendor.forecasting.panel import Panel
-from newsvendor.numeric import Array, Index, Mask, divide, total
+from newsvendor.numeric import Array, Index, Mask, count_of, divide, total
 
 # A predecessor has sold within this many days before, and had by then been on sale for this many.
 # Last season's style is neither, and one like it begins a life of its own.
@@ -29,14 +29,14 @@ def inherit(panel: Panel, places: Index, earlier: Panel) -> tuple[Panel, Mask]:
     # The first period may have been a part of one, and says nothing of the rate.
     is_before = rows <= first
     lately = is_before & ((first - rows) * days <= _LATELY_DAYS) & history.is_open
-    rate = divide(total(history.usual_sales * lately), total(1.0 * lately))
+    rate = divide(total(earlier.sales * lately), count_of(lately))
     age = history.age[first, np.arange(len(places))]
     is_established = (history.age[-1] < 0) | (age * days >= _ESTABLISHED_DAYS)
     has_come_after = (earlier.sales > 0).argmax(axis=0) < first
     inherits = (rate > 0) & is_established & has_come_after
     since = ~is_before & (panel.is_recorded & ~panel.sold_out)[:, places]
     imagined = np.maximum(_IMAGINED_PERIODS * rate, _IMAGINED_SALES)
-    scale = (total(own * since) + imagined) / (rate * total(1.0 * since) + imagined)
+    scale = (total(own * since) + imagined) / (rate * count_of(since) + imagined)
     units = earlier.sales * scale
     units = np.where(panel.is_whole[places], in_whole_units(units), units)
 

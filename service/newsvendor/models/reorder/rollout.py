@@ -17,7 +17,7 @@ from newsvendor.models.reorder.situation import FAR, Situation
 from newsvendor.models.reorder.timing import Steps
 from newsvendor.numeric import Array, divide
 
-# The last stock of a run that may fade is sold off in steps that end at these shares of the horizon.
+# A fading run's last stock is sold off in steps that end at these shares of the horizon.
 _BEYOND = (1 / 8, 3 / 8, 1)
 
 
@@ -151,19 +151,18 @@ class Rollout:
     def _level(self, number: int) -> Array | float:
         return 1.0 if self._levels is None else self._levels[number]
 
+    def _between(self, first: int, end: int) -> Array:
+        return np.asarray(sum(units for at, units in self._demand.items() if first <= at < end))
+
     def _to_come(
         self, end: int, level: Array | float, newest: int
     ) -> list[tuple[Array, Array | int]]:
         """The demand that the last stock can still meet, in stretches, each with its periods."""
         situation, life = self.situation, self.situation.timing.shelf_life
         if self._bounds[-1] > self.steps.end:
-            edges = [end, *self._bounds[-len(_BEYOND) :]]
             return [
-                (
-                    sum(units for at, units in self._demand.items() if first <= at < stop),
-                    stop - first,
-                )
-                for first, stop in pairwise(edges)
+                (self._between(first, stop), stop - first)
+                for first, stop in pairwise([end, *self._bounds[-len(_BEYOND) :]])
             ]
         time_left = max(min(life - (end - newest) if life else FAR, situation.far), 1)
         periods = np.clip(situation.shelf.ends - end, 1, time_left)[:, None]

@@ -66,9 +66,8 @@ def forecasters(
     fits = pool.shared("fits", lambda: max(_CELLS_FOR_FITS // (panel.sales.size + _CELLS_A_FIT), 1))
     for run in np.array_split(origins, min(fits, len(origins))) if origins else ():
         known, last = int(run[0]), int(run[-1])
-        forecaster = Forecaster(
-            History(panel.until(last), known), offsets, pool.within("backtest", known)
-        )
+        own = pool.within("backtest", known)
+        forecaster = Forecaster(History(panel.until(last), known, own), offsets, own)
         for origin in run.tolist():
             yield origin, forecaster
 

@@ -120,7 +120,7 @@ def _of_block(block: Block, shop: Shop, pool: Pool, wanted: Wanted) -> tuple[For
         listed_price=column(block.items, "economics.figures.price", np.nan),
         is_out_of_stock=np.array([item.is_out_of_stock for item in block.items]),
     )
-    history = History(panel, panel.length)
+    history = History(panel, panel.length, pool)
     forecaster = Forecaster(history, window.offsets, pool)
     prediction, each, runs = forecaster.predict(panel.length), [], None
     if window.form == "each":

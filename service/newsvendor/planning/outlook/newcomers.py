@@ -11,17 +11,14 @@ import numpy as np
 from newsvendor.forecasting.forecaster import Forecaster
 from newsvendor.forecasting.later import Later
 from newsvendor.forecasting.shape import Prediction
-from newsvendor.forecasting.smoothing import POWER
 from newsvendor.models.shared.season import Notice
-from newsvendor.numeric import Array, Mask, divide, pick, take, total
+from newsvendor.numeric import Array, divide, take, total
 from newsvendor.planning.outlook.coming import Forecast, Outlook
+from newsvendor.planning.outlook.lending import DOUBT, Lent
 from newsvendor.planning.outlook.runs import Runs
 from newsvendor.planning.shop.items import EVERY_STORE, Item, Lender, Series, why_unsold
 from newsvendor.planning.shop.timeline import NO_WINDOW, Timeline, Window
 
-# How far a new item's level may be from the one that it borrows, as a share of it. Launches that
-# were seen show that themselves, and the doubt falls with their number.
-_DOUBT = 0.5
 _BORROWS = "It has no sales yet, so it borrows the forecast of {}, with a wide spread."
 _LENDERS = {
     "like": "the item that it is like",
@@ -31,80 +28,13 @@ _LENDERS = {
 
 
 @dataclass(frozen=True)
-class _Paths:
-    """A column for each series. `means` and `variances` have the total, then any periods' own.
-
-    `fate` has the hazard, reach, variance and lasting of `Later`. Each series counts for its `weight`.
-    """
-
-    means: Array
-    variances: Array
-    fate: Array
-    weight: Array
-    is_whole: Mask
-    is_launch: Mask
-
-    @classmethod
-    def as_forecast(cls, outlook: Outlook) -> "_Paths":
-        """For a series that is on sale."""
-        predictions = (outlook.total, *outlook.each)
-        means, sds = np.stack([one.if_on_sale.moments for one in predictions], axis=1)
-        variances, fate = sds**2, np.ones((4, means.shape[1]))
-        if runs := outlook.runs:
-            means, variances = np.vstack([means, runs.mean]), np.vstack([variances, runs.noise])
-            fate = np.array(
-                [runs.later.hazard, runs.later.reach, runs.later.variance, runs.later.lasting]
-            )
-        weight = outlook.total.on_sale * (means[0] > 0)
-        return cls(means, variances, fate, weight, outlook.total.is_whole, weight < 0)
-
-    def as_new(self, forecaster: Forecaster, window: Window, launch: int) -> "_Paths":
-        """A series with a life starts it again at the offset `launch`; one that has ended goes on."""
-        history, lives, past = (
-            forecaster.history,
-            forecaster.patterns.lives,
-            forecaster.in_hindsight,
-        )
-        origin, offsets = (
-            history.panel.length,
-            np.arange(window.first - window.lead_in, window.end + window.tail),
-        )
-        has_ended = forecaster.on_sale(origin) < 1 / 2
-        rows = np.arange(1, origin + 1)[:, None]
-        until = np.where(has_ended, (rows * (history.panel.sales > 0)).max(axis=0), origin)
-        curve = np.where(lives.is_marked, lives.curve, 1)
-        life = curve[np.clip(offsets - launch, 0, len(curve) - 1)]
-        peak = np.where(lives.is_marked, pick(past.at_the_peak, until), pick(past.overall, until))
-        periods = peak * life * (past.factors * history.trades)[origin + offsets]
-        noise = forecaster.patterns.dispersion * periods**POWER
-        own = slice(window.lead_in, window.lead_in + window.count)
-        means, variances = (
-            np.vstack([total(one[own]), one])[: len(self.means)] for one in (periods, noise)
-        )
-        fate = self.fate.copy()
-        fate[0] *= ~has_ended
-        fate[-1] = np.minimum(life[-1] / life.mean(axis=0), 1)
-        lived = total(lives.factors[:origin] * history.is_open)
-        seen = np.minimum(lived / total(curve[: round(history.panel.calendar.year)]), 1)
-        is_anew = lives.is_marked | has_ended
-        return _Paths(
-            np.where(is_anew, means, self.means),
-            np.where(is_anew, variances, self.variances),
-            np.where(is_anew, fate, self.fate),
-            np.where(lives.is_marked, seen, self.weight),
-            self.is_whole,
-            lives.is_marked,
-        )
-
-
-@dataclass(frozen=True)
 class Example:
     """What one series lends."""
 
     series: Series
     window: Window
     lender: Lender
-    paths: _Paths
+    lent: Lent
 
 
 def examples_of(
@@ -112,12 +42,13 @@ def examples_of(
 ) -> Iterator[Example]:
     if not asked:
         return
-    window, as_it_is = found.window, _Paths.as_forecast(found.outlook)
+    on_sale = forecaster.on_sale(timeline.calendar.length)
+    window, as_it_is = found.window, Lent.as_forecast(found.outlook, on_sale)
     as_new = as_it_is.as_new(forecaster, window, max(window.end - timeline.periods, window.first))
     for at, item in enumerate(found.items):
         for lender in asked & item.series.lends_as if item.is_informed else ():
-            paths = as_it_is if lender[0] == "item" else as_new
-            yield Example(item.series, window, lender, take(paths, np.array([at])))
+            lent = as_it_is if lender[0] == "item" else as_new
+            yield Example(item.series, window, lender, take(lent, np.array([at])))
 
 
 @dataclass(frozen=True)
@@ -127,13 +58,13 @@ class _Blend:
     means: Array
     noise: Array
     variances: Array
-    fate: Array
+    later: Array
     on_sale: float
     is_whole: bool
 
     @classmethod
-    def of(cls, examples: Sequence[_Paths], kind: str) -> "_Blend | None":
-        """Launches say most of a launch. Otherwise a category goes by its items that are on sale."""
+    def of(cls, examples: Sequence[Lent], kind: str) -> "_Blend | None":
+        """Launches say most of a launch. Otherwise a category goes by what is on sale."""
         launches = [one for one in examples if one.is_launch[0]]
         examples = launches or examples
         weights = np.concatenate([one.weight for one in examples])
@@ -150,12 +81,13 @@ class _Blend:
             mean_of([one.variances for one in examples]),
         )
         apart = mean_of([(one.means - mean[:, None]) ** 2 for one in examples])
-        doubt = _DOUBT**2 / (max(weights.sum(), 1) if launches else 1)
-        fate, is_whole = (
-            mean_of([one.fate for one in examples]),
+        # Launches show their spread themselves, and the doubt falls with their number.
+        doubt = DOUBT**2 / (max(weights.sum(), 1) if launches else 1)
+        later, is_whole = (
+            mean_of([one.later for one in examples]),
             all(one.is_whole[0] for one in examples),
         )
-        return cls(mean, noise, noise + apart + doubt * mean**2, fate, on_sale, is_whole)
+        return cls(mean, noise, noise + apart + doubt * mean**2, later, on_sale, is_whole)
 
     @classmethod
     def of_nothing(cls, window: Window) -> "_Blend":
@@ -169,7 +101,7 @@ def _blends(examples: Sequence[Example]) -> dict[tuple[Window, Lender | None, st
     found = defaultdict(list)
     for one in sorted(examples, key=lambda one: one.series.key):
         for store in (one.series.store, EVERY_STORE):
-            found[one.window, one.lender, store].append(one.paths)
+            found[one.window, one.lender, store].append(one.lent)
     return {key: _Blend.of(alike, key[1][0]) for key, alike in found.items()}
 
 
@@ -196,9 +128,9 @@ def forecast(
 
 
 def _outlook(items: list[Item], blends: list[_Blend], window: Window) -> Outlook:
-    means, noise, variances, fate, (on_sale,) = (
+    means, noise, variances, later, (on_sale,) = (
         np.column_stack([getattr(one, name) for one in blends])
-        for name in ("means", "noise", "variances", "fate", "on_sale")
+        for name in ("means", "noise", "variances", "later", "on_sale")
     )
     is_whole = np.array([one.is_whole for one in blends])
     whole = Prediction.plain(means[0], variances[0], is_whole)
@@ -215,10 +147,10 @@ def _outlook(items: list[Item], blends: list[_Blend], window: Window) -> Outlook
         periods = zip(means[1:], variances[1:], strict=True)
         each = tuple(Prediction.plain(*one, is_whole).with_chance(on_sale) for one in periods)
         return Outlook(whole.with_chance(on_sale), each, notices=notices)
-    near, later = np.split(means[1:], [window.lead_in + window.count])
+    near, tail = np.split(means[1:], [window.lead_in + window.count])
     of_the_level = np.maximum(variances[0] - total(noise[1 + window.lead_in :][: window.count]), 0)
     shared = divide(of_the_level, means[0] ** 2)
-    hazard, reach, variance, lasting = fate
-    tail = Later(later, hazard, reach, variance + shared, lasting)
-    runs = Runs(whole, near, noise[1:], shared, on_sale, tail, window.lead_in)
+    hazard, reach, variance, lasting = later
+    beyond = Later(tail, hazard, reach, variance + shared, lasting)
+    runs = Runs(whole, near, noise[1:], shared, on_sale, beyond, window.lead_in)
     return Outlook(whole.with_chance(on_sale), runs=runs, notices=notices)

@@ -74,7 +74,7 @@ class Runs:
             whole,
             np.vstack(means),
             np.vstack(noises),
-            forecaster.level_variance(origin),
+            forecaster.totals.level_variance(origin),
             on_sale,
             later,
             lead_in,
@@ -165,7 +165,7 @@ class Runs:
 
     def _expected(self, values: Array, count: int) -> Array:
         """The same, with the chance that the series has ended."""
-        return self._by_step(values, count) * self._survival(np.arange(count) + 0.5)
+        return self._by_step(values, count) * self._survival(np.arange(count, dtype=float) + 0.5)
 
     def moments(self, periods: int) -> tuple[Array, Array]:
         mean, noise = (self._expected(one, self.gone + periods) for one in (self.mean, self.noise))
@@ -207,11 +207,11 @@ class Runs:
 
     def _in_the_tail(self, edges: Index, levels: Array, luck: Array, ranks: Index) -> Array:
         """Between each two of some steps. A run goes on while its `luck` is under the survival."""
-        widths = np.diff(edges)
+        within = edges[:-1] + _ALONG_A_STEP * np.diff(edges).astype(float)
         mean, noise = (self._sums(one, edges) for one in (self.mean, self.noise))
-        survival = self._survival(edges[:-1] + _ALONG_A_STEP * widths)[..., None]
-        found = _lognormal(mean, noise * survival[..., 0], ranks)
-        way = self._drifted(edges[:-1] + _ALONG_A_STEP * widths)[..., None]
+        survival = self._survival(within)
+        found = _lognormal(mean, noise * survival, ranks)
+        way = self._drifted(within)[..., None]
         found *= levels[0] + way * (levels[1] - levels[0])
         # The share of each step before the run's end, over what that share is on average.
         lasts = np.log(self.on_sale[:, None] / luck + 1e-300) / (self.later.hazard[:, None] + 1e-12)

@@ -36,7 +36,7 @@ class Past:
             sold_out=(panel.sold_out & history.is_open)[rows],
             is_whole=panel.is_whole,
             factors=forecaster.factors_in_life[rows],
-            errors=forecaster.past_errors()[rows],
+            errors=forecaster.totals.past_errors()[rows],
         )
 
 

@@ -32,7 +32,9 @@ function draw({ backtest, warnings: notes }) {
     ),
     ...backtest.by_goods.map((kind, at) =>
       card(
-        `${counted(kind.items, `${kind.goods} item`)}, from ${kind.first_date} to ${kind.last_date}`,
+        `${
+          counted(kind.items, `${kind.goods} item`)
+        }, from ${kind.first_date} to ${kind.last_date}`,
         bars(
           families[at].map((rule) => [label(rule.name), rule.profit_given_up]),
           "The plan's gain",
@@ -40,7 +42,10 @@ function draw({ backtest, warnings: notes }) {
         table(["Rule", "Profit"], kind.rules.map(({ name, profit }) => [label(name), profit])),
       )
     ),
-    card("What it ignores", element("ul", {}, ...backtest.ignores.map((one) => element("li", {}, one)))),
+    card(
+      "What it ignores",
+      element("ul", {}, ...backtest.ignores.map((one) => element("li", {}, one))),
+    ),
     own,
   ];
 }

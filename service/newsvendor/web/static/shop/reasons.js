@@ -18,7 +18,7 @@ const NO_STOCK = {
   message:
     "No file gives your stock, so these orders fill empty shelves. Add an item list with it.",
 };
-const EFFECTS = { price: "price effect", range: "range effect" };
+const EFFECTS = { price: "price effect", range: "range effect", life: "age and ending" };
 const LINES = {
   demand: "Demand until the next delivery",
   safety_stock: "Safety stock",

@@ -1,0 +1,88 @@
+"""What a series that has sold lends to one that has not: its forecast, or its life over again."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from newsvendor.forecasting.forecaster import Forecaster
+from newsvendor.forecasting.smoothing import POWER
+from newsvendor.numeric import Array, Index, Mask, divide, pick, total
+from newsvendor.planning.outlook.coming import Outlook
+from newsvendor.planning.shop.timeline import Window
+
+# How far a new item's level may be from the one that it borrows, as a share of it.
+DOUBT = 0.5
+
+
+@dataclass(frozen=True)
+class Lent:
+    """A column for each series. `means` and `variances` have the total, then any periods' own.
+
+    `later` has the hazard, reach, variance and lasting of `Later`. Each counts for its `weight`.
+    """
+
+    means: Array
+    variances: Array
+    later: Array
+    weight: Array
+    is_whole: Mask
+    is_launch: Mask
+
+    @classmethod
+    def as_forecast(cls, outlook: Outlook, on_sale: Array) -> "Lent":
+        """Unless it has ended."""
+        predictions = (
+            one.if_on_sale.with_chance(np.minimum(divide(one.on_sale + 0 * on_sale, on_sale), 1))
+            for one in (outlook.total, *outlook.each)
+        )
+        means, sds = np.stack([one.moments for one in predictions], axis=1)
+        variances, later = sds**2, np.ones((4, len(on_sale)))
+        if runs := outlook.runs:
+            means, variances = np.vstack([means, runs.mean]), np.vstack([variances, runs.noise])
+            own = runs.later
+            later = np.array([own.hazard, own.reach, own.variance, own.lasting])
+        weight, is_launch = on_sale * (means[0] > 0), np.zeros(len(on_sale), dtype=bool)
+        return cls(means, variances, later, weight, outlook.total.is_whole, is_launch)
+
+    def as_new(self, forecaster: Forecaster, window: Window, launch: int) -> "Lent":
+        """A life starts again at the offset `launch`, and a series that has ended goes on."""
+        history, lives = forecaster.history, forecaster.patterns.lives
+        origin, year = history.panel.length, round(history.panel.calendar.year)
+        has_a_life = lives.is_marked & (forecaster.past.follows[origin] > 1 / 2)
+        has_ended = forecaster.on_sale(origin) < 1 / 2
+        offsets = np.arange(window.first - window.lead_in, window.end + window.tail)
+        curve = np.where(has_a_life, lives.curve, 1)
+        life = curve[np.clip(offsets - launch, 0, len(curve) - 1)]
+        periods = _at_the_peak(forecaster, has_a_life, has_ended, offsets) * life
+        noise = forecaster.patterns.dispersion * periods**POWER
+        own = slice(window.lead_in, window.lead_in + window.count)
+        means, variances = (
+            np.vstack([total(one[own]), one])[: len(self.means)] for one in (periods, noise)
+        )
+        # The curve already counts the items that ended.
+        reach, lasting = self.later[1], np.minimum(life[-1] / life.mean(axis=0), 1)
+        later = np.array([0 * reach, reach, DOUBT**2 + 0 * reach, lasting])
+        lived = total(lives.factors[:origin] * history.is_open) / total(curve[:year])
+        is_anew = has_a_life | has_ended
+        return Lent(
+            np.where(is_anew, means, self.means),
+            np.where(is_anew, variances, self.variances),
+            np.where(is_anew, later, self.later),
+            np.where(has_a_life, np.minimum(lived, 1), self.weight),
+            self.is_whole,
+            has_a_life,
+        )
+
+
+def _at_the_peak(
+    forecaster: Forecaster, has_a_life: Mask, has_ended: Mask, offsets: Index
+) -> Array:
+    """What some coming periods would sell, going by all of a series' sales until it ended."""
+    history, past = forecaster.history, forecaster.in_hindsight
+    origin = history.panel.length
+    after_the_last_sale = (np.arange(1, origin + 1)[:, None] * (history.panel.sales > 0)).max(
+        axis=0
+    )
+    until = np.where(has_ended, after_the_last_sale, origin)
+    level = np.where(has_a_life, pick(past.at_the_peak, until), pick(past.overall, until))
+    return np.asarray(level * (past.factors * history.trades)[origin + offsets])
