@@ -9,11 +9,13 @@ from newsvendor.forecasting.history import History
 from newsvendor.forecasting.off_season import OffSeason
 from newsvendor.forecasting.pooling import Grouping, Pool
 from newsvendor.forecasting.silence import after_the_last, outlasting
-from newsvendor.numeric import Array, Index, Mask, any_of, count_of, divide
+from newsvendor.numeric import Array, Index, Mask, any_of, count_of, divide, total
 
-# Until an export shows otherwise: the chance that one season is followed by another, and that an
-# off season which was seen once was only a gap, if it took half of the year.
-_COMES_BACK, _WAS_A_GAP = 0.9, 0.25
+# Until an export shows otherwise: the chance that a season or a style is followed by another, and
+# that an off season which was seen once was only a gap, if it took half of the year.
+_SEASON_COMES_BACK, _STYLE_COMES_BACK, _WAS_A_GAP = 0.9, 0.1, 0.25
+# This many short lives at other times of year may be other seasons' goods. More are styles.
+_OTHER_SEASONS, _MONTHS = 1, 12
 # Such a belief weighs as this many series do: the stated one, and the chain's for a category.
 _IMAGINED_SERIES = {"chain": 0.5, "category": 2.0}
 # The odds of a gap fall by this factor for each further year in which it came again.
@@ -58,7 +60,24 @@ class Fates:
         history, off = self.history, self.history.off_season
         days_since = (history.known - self._anniversary) * history.panel.calendar.period_days
         is_tried = off.periods.any(axis=0) & (days_since >= _DAYS_TO_COME_BACK)
-        return self._share("comes back", off.has_returned, is_tried, _COMES_BACK)
+        as_a_season, as_a_style = (
+            self._share(f"comes back {stated}", off.has_returned, is_tried, stated)
+            for stated in (_SEASON_COMES_BACK, _STYLE_COMES_BACK)
+        )
+        return np.where(self._is_among_styles(), as_a_style, as_a_season)
+
+    def _is_among_styles(self) -> Mask:
+        """Whether the short-lived items of its kind began at other times of year too."""
+        history, known = self.history, self.history.known
+        panel, kind = history.panel, history.panel.kinds(self.pool)[-1]
+        has_gone = history.off_season.is_in_doubt | (history.odds_of_an_end[known] > 1)
+        stores = np.bincount(panel.item)[panel.item]
+        month = (self._anniversary / panel.calendar.year % 1 * _MONTHS).astype(np.intp)
+        apart = np.abs(np.arange(_MONTHS)[:, None] - month)
+        began = (apart == 0) * (has_gone & (history.age[known - 1] >= 0)) / stores
+        counts = kind.learn(self.pool, "short lives", lambda: kind.sums(began))
+        near = total(counts * (np.minimum(apart, _MONTHS - apart) <= 1))
+        return np.asarray(total(counts) - near > np.maximum(near / 2, _OTHER_SEASONS))
 
     def odds_after_one_season(self, origin: int) -> Array:
         """Of an end, for a series that has sold nothing since. They rise once the next is late."""

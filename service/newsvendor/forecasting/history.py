@@ -12,7 +12,7 @@ from newsvendor.forecasting.freaks import without_freaks
 from newsvendor.forecasting.off_season import OffSeason
 from newsvendor.forecasting.panel import Panel
 from newsvendor.forecasting.pooling import Pool
-from newsvendor.forecasting.silence import Silence, after_the_last, before_launch
+from newsvendor.forecasting.silence import Silence, after_the_last, before_launch, has_faded
 from newsvendor.forecasting.smoothing import blurred, median_where, nearest_filled
 from newsvendor.numeric import Array, Index, Mask, divide
 
@@ -30,6 +30,8 @@ _CLOSED_ON_HOLIDAYS = 0.8
 # A silence that is less likely than this, beside an empty shelf, is a gap in supply. The shelf
 # divides the odds of an end by this much.
 _UNLIKELY_SILENCE, _EMPTY_SHELF = 0.02, 8
+# A shelf that nobody has filled for this long says nothing. A successor multiplies those odds.
+_LONGEST_STOCK_OUT_DAYS, _A_SUCCESSOR = 125, 20
 _SEASON_MAY_SHIFT_DAYS = 14
 # An item is new if its first sale came this long after the export's start, and that was no chance.
 _LAUNCH_SEEN_DAYS = 7
@@ -101,14 +103,21 @@ class History:
     @cached_property
     def is_unstocked(self) -> Mask:
         """Whether an empty shelf explains the last silence."""
-        is_unlikely = self.silence.by_chance[-1] < _UNLIKELY_SILENCE
-        return np.asarray(is_unlikely & self.panel.is_out_of_stock & ~self.is_between_seasons)
+        panel, cycle = self.panel, self.panel.calendar.cycle
+        days = self.silence.length[-1] * panel.calendar.period_days
+        is_telling = (self.silence.by_chance[-1] < _UNLIKELY_SILENCE) & (
+            days <= _LONGEST_STOCK_OUT_DAYS
+        )
+        is_sudden = ~has_faded(panel.sales, self.silence.recorded, cycle)
+        is_wanted = ~(self.is_between_seasons | panel.is_replaced)
+        return np.asarray(is_telling & is_sudden & is_wanted & panel.is_out_of_stock)
 
     @cached_property
     def odds_of_an_end(self) -> Array:
         """Before each period and after them all, going by the series alone."""
         found = self.silence.odds_of_an_end.copy()
         found[-1] /= np.where(self.is_unstocked, _EMPTY_SHELF, 1)
+        found[-1] *= np.where(self.panel.is_replaced, _A_SUCCESSOR, 1)
         return found
 
     @cached_property
@@ -155,6 +164,10 @@ class History:
     @property
     def is_between_seasons(self) -> Mask:
         return np.asarray(self._is_off[-1])
+
+    @cached_property
+    def is_since_the_last_sale(self) -> Mask:
+        return self.panel.is_recorded & after_the_last(self.panel.sales > 0)
 
     def _closed_on(self, is_holiday: Mask) -> Mask:
         """The coming holidays on which a series has been closed before."""

@@ -77,12 +77,16 @@ class Levels:
         return sum_ahead(self.past.factors * self.patterns.fates.trades, self.offsets)
 
     @cached_property
-    def life_ahead(self) -> Array:
+    def _curve_ahead(self) -> Array:
         """In logarithms, how the life curve moves from the origin to the coming periods."""
         life, past = self.patterns.lives.factors, self.past
         ahead = sum_ahead(past.factors * self.patterns.fates.trades * life, self.offsets)
         ahead = np.maximum(divide(ahead, self._effects_ahead, life), life.min(axis=0))
-        return np.asarray(past.follows * np.log(ahead / life))
+        return np.log(ahead / life)
+
+    @cached_property
+    def life_ahead(self) -> Array:
+        return self.past.follows * self._curve_ahead
 
     @cached_property
     def exposure(self) -> Array:
@@ -246,6 +250,7 @@ class Levels:
         yield Input("youth", self.past.youth, sd=0.1)
         yield Input("young", self.past.young, sd=0.1)
         yield Input("life", self.life_ahead, sd=0.1)
+        yield Input("life outlived", self._curve_ahead - self.life_ahead, sd=0.3)
         yield Input("signal", self.past.signal, sd=0.03)
         yield Input("effects", coming(np.log(self.past.factors) - season), sd=0.05)
         # What small swings taught must not cut down a large one.

@@ -39,6 +39,15 @@ class Lives:
         places = np.clip(self.age, 0, len(self.curve) - 1)
         return np.where(self.age[-1] >= 0, np.take_along_axis(self.curve, places, 0), 1)
 
+    def where_they_fit(self, sold: Array, exposure: Array) -> Array:
+        """The factors, but 1 for a series whose sales so far lie nearer to a flat line."""
+
+        def misfit(due: Array) -> Array:
+            return total((np.sqrt(sold) - np.sqrt(due * divide(total(sold), total(due)))) ** 2)
+
+        fits = misfit(exposure * self.factors[: len(sold)]) < misfit(exposure)
+        return np.where(fits, self.factors, 1)
+
     @property
     def is_marked(self) -> Mask:
         """Whether a series was seen from its launch, among items that have lives."""

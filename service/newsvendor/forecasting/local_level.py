@@ -34,6 +34,9 @@ class LocalLevel:
         self.is_open, self.is_whole, self.memory = is_open.astype(float), is_whole, memory
         self.sales = sales * self.is_open
         self.demand, self.doubt = self.sales.copy(), np.zeros(self.sales.shape)
+        # A day with nothing to sell starts at the usual, or a long run of them would stay low.
+        is_blank = sold_out & is_open & (sales == 0)
+        self.demand += is_blank * divide(total(self.sales), total(self.is_open * ~is_blank))
         self.sold_out = (sold_out & is_open).nonzero()
         larger = total((self.sales > 1) * 1.0)
         self.shows_spread = larger / (larger + _LARGER_SALES)

@@ -11,6 +11,8 @@ from newsvendor.numeric import Array, divide
 
 # The chance that an occasion is special, and the sd of its log effect if it is.
 _FESTIVE_CHANCE, _ORDINARY_CHANCE, _SPECIAL_SD = 0.3, 0.005, 0.6
+# The chance that a group differs on an occasion whose wider log effect is beyond this.
+_DIFFERS_CHANCE, _SPECIAL = 0.3, 0.3
 # What is special for one series is less often so than for the chain.
 _CHANCE_SHARE = {"chain": 1.0, "category": 0.5, "store": 0.3, "item": 0.5, "series": 0.2}
 # Real errors have heavier tails than a normal's.
@@ -30,13 +32,16 @@ def in_other_years(values: Array, events: Events) -> Array:
 
 
 def _log_factors(
-    grouping: Grouping, got: Array, due: Array, events: Events, in_hindsight: bool
+    grouping: Grouping, got: Array, due: Array, wider: Array, events: Events, in_hindsight: bool
 ) -> Array:
+    """Beyond the `wider` groups' factors."""
+
     def in_years(values: Array) -> Array:
         own = values * (events.occasion != NO_OCCASION)[:, None]
         return np.asarray(in_other_years(values, events) + in_hindsight * own)
 
-    got, due = grouping.sums(got), grouping.sums(due)
+    is_special = grouping.sums(np.abs(wider)) > _SPECIAL * grouping.sums(np.ones(wider[:1].shape))
+    got, due = grouping.sums(got), grouping.sums(due * np.exp(wider))
     is_seen, ratio = due > 0, np.log((got + _IMAGINED_COUNT) / (due + _IMAGINED_COUNT))
     # Days differ by more than their sampling noise, as the weather makes them.
     day_variance = np.nan_to_num(median_where(ratio**2, is_seen)) / MEDIAN_SQUARE
@@ -53,16 +58,15 @@ def _log_factors(
     variance = np.maximum(variance, 1 / (np.maximum(their_got, their_due) + 1))
     # One year cannot tell a date that is special from a day that was.
     chance = np.where(events.is_festive[:, None], _FESTIVE_CHANCE, _ORDINARY_CHANCE * (years > 1))
-    chance = chance * _CHANCE_SHARE[grouping.name]
+    chance = np.where(
+        is_special & (years > 1), _DIFFERS_CHANCE, chance * _CHANCE_SHARE[grouping.name]
+    )
     kept = _SPECIAL_SD**2 / (_SPECIAL_SD**2 + variance)
     evidence = np.sqrt(1 - kept) * np.exp(np.minimum(kept * estimate**2 / (2 * variance), _CERTAIN))
     odds = chance / (1 - chance) * evidence
     # An effect far beyond the usual ones is not pulled back to them.
     kept = np.maximum(kept, 1 - divide(variance, estimate**2, 1.0))
-    found = odds / (1 + odds) * kept * estimate
-    if in_hindsight:
-        found = np.clip(found, np.minimum(ratio, 0), np.maximum(ratio, 0)) * (years > 1)
-    return np.asarray(found)
+    return np.asarray(odds / (1 + odds) * kept * estimate)
 
 
 def beside_the_weekday(logs: Array, weekday: Array, is_open: Array, events: Events) -> Array:
@@ -85,10 +89,15 @@ def learn(
 ) -> Array:
     """Log factors, each from the other years of its occasion. The sums are in effective counts.
 
-    `in_hindsight` counts a period's own year too, and gives no more than that bore out.
+    `in_hindsight` counts a period's own year too.
     """
-    logs = np.zeros(got.shape)
+    found = {own_year: np.zeros(got.shape) for own_year in (in_hindsight, True)}
     for grouping in groupings:
-        factors = partial(_log_factors, grouping, got, due * np.exp(logs), events, in_hindsight)
-        logs += grouping.learn(pool, "occasions", factors)
-    return logs
+        # Each group explains what all years leave over, or a lift would count at every level.
+        factors = partial(_log_factors, grouping, got, due, found[True], events)
+        found = {
+            own_year: logs
+            + grouping.learn(pool, ("occasions", own_year), partial(factors, own_year))
+            for own_year, logs in found.items()
+        }
+    return found[in_hindsight]

@@ -41,8 +41,9 @@ class Panel:
     infers_breaks: bool = True
     # What an item list says that each series costs now, or NaN.
     listed_price: Array | float = np.nan
-    # Whether it says that none is on the shelf.
+    # Whether it says that none is on the shelf, and whether a successor has sold since it did.
     is_out_of_stock: Mask | bool = False
+    is_replaced: Mask | bool = False
 
     @property
     def length(self) -> int:
@@ -66,7 +67,7 @@ class Panel:
         closed = self.closed.copy()
         closed[origin : self.length] = ~self.is_recorded[origin:]
         past = {name: getattr(self, name)[:origin] for name in ("sales", "is_recorded", "sold_out")}
-        return replace(self, closed=closed, is_out_of_stock=False, **past)
+        return replace(self, closed=closed, is_out_of_stock=False, is_replaced=False, **past)
 
     @property
     def by_item(self) -> Grouping:

@@ -16,6 +16,8 @@ ENDINGS_A_YEAR, _BREAKS_A_YEAR = 0.08, 1.0
 _BREAK_SCALE_DAYS, _BREAK_POWER = 20, 4
 # A series' own longest break stretches that scale to this many times its length, up to a limit.
 _SCALE_OF_A_HABIT, _LONGEST_SCALE_DAYS = 3, 90
+# A series has faded if its last weeks, or its last periods, sold under this share of the usual.
+_LAST_CYCLES, _LAST_PERIODS, _FADED = 2, 3, 0.45
 _NOT_YET_LAUNCHED = 0.02
 # A longer wait is no more evidence of a launch, which has to fall on some day too.
 _LONGEST_TELLING_WAIT = 60
@@ -49,6 +51,17 @@ def before_launch(sales: Array, recorded: Mask) -> Mask:
 
 def after_the_last(selling: Mask) -> Mask:
     return np.asarray(np.cumsum(selling[::-1], axis=0)[::-1] == 0)
+
+
+def has_faded(sales: Array, recorded: Mask, cycle: int) -> Mask:
+    """Whether a series had dwindled by its last sale, or never sold often enough to tell."""
+    selling = recorded & (sales > 0)
+    alive = recorded & (np.cumsum(selling, axis=0) > 0) & ~after_the_last(selling)
+    lately = alive & (
+        np.cumsum(alive[::-1], axis=0)[::-1] <= max(_LAST_CYCLES * cycle, _LAST_PERIODS)
+    )
+    last, usual = (divide(total(sales * one), count_of(one)) for one in (lately, alive))
+    return np.asarray((last < _FADED * usual) | (count_of(selling) < _LAST_PERIODS))
 
 
 def outlasting(days: Array, scale: Array | float = _BREAK_SCALE_DAYS) -> Array:

@@ -28,9 +28,9 @@ _HALF_SIGNAL = 5
 # An item is young for about this many days.
 _YOUNG_DAYS = 180
 # The log odds that a new item follows its kind's life curve, and the most that a week moves them.
-_FOLLOWS_ITS_KIND, _EVIDENCE_A_WEEK = 4.0, 1.0
-# In logarithms: by this much a life that follows the curve may well stray from it.
-_USUAL_STRAYING = 0.7
+_FOLLOWS_ITS_KIND, _EVIDENCE_A_WEEK = 3.0, (-0.3, 1.5)
+# The variance of the root of a count, and what a life's own course adds for each unit.
+_COUNTING_NOISE, _USUAL_STRAYING = 0.25, 0.03
 # A geometric mean takes a zero as this share of the usual sales.
 _PADDING = 0.3
 _NO_LEVEL = 1e-100
@@ -132,15 +132,16 @@ class Smoothers:
 
     @cached_property
     def follows(self) -> Array:
-        """How far a series follows the life curve: the less, the longer it outlives it."""
-        flat, cycle = self._plain[1 + BASE] * self.factors, self.history.panel.calendar.cycle
-        sums = (
-            remembered(one * self.is_open, 1 - 1 / cycle) + 1
-            for one in (self.patterns.demand, flat, flat * self._aging[1 + BASE])
+        """How far a series follows the life curve, by how much better that has foretold it."""
+        cycle, overall = self.history.panel.calendar.cycle, self._plain[0] * self.factors
+        # Square roots of the last week or so, whose noise is much the same at any level.
+        sold, if_flat, if_aging = (
+            np.sqrt(remembered(one * self.is_open * (self.sale_count > 0), 1 - 1 / cycle))
+            for one in (self.patterns.demand, overall, overall * self._aging[0])
         )
-        sold, if_flat, if_aging = sums
-        beyond = np.log(np.minimum(sold, if_flat) / if_aging) - _USUAL_STRAYING
-        evidence = np.clip(beyond, 0, _EVIDENCE_A_WEEK) * shifted(self.is_open, 1) / cycle
+        variance = _COUNTING_NOISE + _USUAL_STRAYING * if_flat * if_aging
+        evidence = ((sold - if_aging) ** 2 - (sold - if_flat) ** 2) / (2 * variance)
+        evidence = np.clip(evidence, *_EVIDENCE_A_WEEK) * shifted(self.is_open, 1) / cycle
         return np.asarray(special.expit(_FOLLOWS_ITS_KIND - np.cumsum(evidence, axis=0)))
 
     @cached_property

@@ -7,6 +7,7 @@ import numpy as np
 from newsvendor.drivers import PRICE
 from newsvendor.forecasting.history import History
 from newsvendor.forecasting.panel import Panel
+from newsvendor.forecasting.silence import has_faded
 from newsvendor.numeric import Array, Index, Mask, count_of, divide, total
 
 # A predecessor has sold within this many days before, and had by then been on sale for this many.
@@ -33,7 +34,8 @@ def inherit(panel: Panel, places: Index, earlier: Panel) -> tuple[Panel, Mask]:
     age = history.age[first, np.arange(len(places))]
     is_established = (history.age[-1] < 0) | (age * days >= _ESTABLISHED_DAYS)
     has_come_after = (earlier.sales > 0).argmax(axis=0) < first
-    inherits = (rate > 0) & is_established & has_come_after
+    is_spent = has_faded(earlier.sales, earlier.is_recorded & is_before, panel.calendar.cycle)
+    inherits = (rate > 0) & is_established & has_come_after & ~is_spent
     since = ~is_before & (panel.is_recorded & ~panel.sold_out)[:, places]
     imagined = np.maximum(_IMAGINED_PERIODS * rate, _IMAGINED_SALES)
     scale = (total(own * since) + imagined) / (rate * count_of(since) + imagined)

@@ -84,10 +84,12 @@ def cover_of(
 
 
 def large_orders(items: Sequence[Item], quantity: Array, reasons: Lines) -> list[Notice]:
-    """A new item has no sales to set an order beside."""
+    """A new item or a successor has few sales to set an order beside."""
     schedule = items[0].supply.schedule
     days = max(_LARGE_DAYS, _LARGE_CYCLES * days_between(schedule.arrives, schedule.ends))
-    usual = np.array([np.inf if item.lender else item.sold_a_day * days for item in items])
+    usual = np.array(
+        [np.inf if item.lender or item.like else item.sold_a_day * days for item in items]
+    )
     is_large = quantity > np.maximum(usual, _FEWEST_LARGE)
     causes = np.array([reasons[name] for name in _CAUSES]).argmax(axis=0)
     message = "It is more than the item has lately sold in {} days, because {}."

@@ -119,6 +119,7 @@ def _of_block(block: Block, shop: Shop, pool: Pool, wanted: Wanted) -> tuple[For
         panel,
         listed_price=column(block.items, "economics.figures.price", np.nan),
         is_out_of_stock=np.array([item.is_out_of_stock for item in block.items]),
+        is_replaced=np.isin(block.places, block.part.replaced),
     )
     history = History(panel, panel.length, pool)
     forecaster = Forecaster(history, window.offsets, pool)
@@ -169,5 +170,7 @@ def _unless_uninformed(items: list[Item], history: History) -> Iterator[Item]:
 def _recent(history: History) -> Array:
     panel, cycle = history.panel, history.panel.calendar.cycle
     rows = panel.length + np.arange(cycle) - cycle * np.arange(1, _RECENT_CYCLES + 1)[:, None]
-    counts = history.is_open[np.maximum(rows, 0)] & (rows >= 0)[..., None]
+    counts = (history.is_open | history.is_since_the_last_sale)[np.maximum(rows, 0)] & (rows >= 0)[
+        ..., None
+    ]
     return divide(total(panel.sales[np.maximum(rows, 0)] * counts), counts.sum(axis=0))

@@ -36,7 +36,7 @@ def notices_of(
         Notice(
             "zeros_ignored",
             "Some recent periods with no sales look like gaps in supply, and were left out.",
-            any_of(history.breaks[-_RECENT_PERIODS:]),
+            any_of(history.breaks[-_RECENT_PERIODS:]) & (forecaster.on_sale(history.known) > 1 / 2),
         ),
         Notice(
             "new_item",

@@ -22,6 +22,8 @@ _TOTAL, _PHASE, _LEVEL, _LATER, _STEPS = range(5)
 _TAILS_TO_SELL = 2
 # The mean of a random walk varies as the walk itself does this far along.
 _ALONG_A_STEP = 1 / 3
+# No chance of lasting and no level falls below this, as both are divided by.
+_NEXT_TO_NOTHING = 1e-6
 # A level moves away as time to this power, a little slower than a random walk would.
 _DRIFT_POWER = 0.4
 
@@ -123,7 +125,8 @@ class Runs:
         return np.asarray(found * len(self.mean) / self._steps(len(self.mean)))
 
     def _survival(self, steps: Array | Index) -> Array:
-        return np.asarray(self.on_sale * np.exp(-self.later.hazard * self._into_the_tail(steps)))
+        lasting = np.exp(-self.later.hazard * self._into_the_tail(steps))
+        return np.asarray(self.on_sale * np.maximum(lasting, _NEXT_TO_NOTHING))
 
     def _drifted(self, steps: Array | Index) -> Array:
         """The share of the way from the level now to the later one."""
@@ -255,7 +258,7 @@ class Runs:
             gain = divide(doubt * due[step], doubt * due[step] ** 2 + noise[step])
             level = level + gain[:, None] * (came - level * due[step][:, None])
             found[step], doubt = level, doubt * (1 - gain * due[step])
-        return found
+        return np.maximum(found, _NEXT_TO_NOTHING)
 
 
 def _lognormal(mean: Array, variance: Array, ranks: Index) -> Array:

@@ -204,6 +204,22 @@ class Sold:
         }
 
     @cached_property
+    def replaced(self) -> list[int]:
+        """The places of those whose successor has sold since they last did."""
+        pairs = (
+            (self.places.get((one.like or "", one.series.store)), one.last_sold)
+            for one in self.items
+        )
+        return [
+            place
+            for place, later in pairs
+            if place is not None
+            and later
+            and (last := self.items[place].last_sold)
+            and last < later
+        ]
+
+    @cached_property
     def _starts(self) -> Index:
         return np.asarray(np.cumsum(self.counts) - self.counts)
 

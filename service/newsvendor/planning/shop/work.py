@@ -13,11 +13,14 @@ _SECONDS_A_PLAN, _SECONDS_A_WINDOW, _SECONDS_AN_ORDER, _SECONDS_A_STEP = 0.05, 0
 _STEPS_A_SHELF = 16
 # As shares of one forecast: each driver, each further fresh period, and each replayed order.
 _A_DRIVER, _A_FRESH_PERIOD, _A_REPLAY = 1 / 4, 1 / 4, 1 / 40
+# The same for what follows a reorder's window.
+_A_TAIL = 1 / 2
 _SECONDS_A_REFIT, _MOST_REFITS = 0.05, 30
 
 
 def _forecasting(shop: Shop, window: Window, series: int, backtest: int) -> float:
     repeats = 1 + _A_FRESH_PERIOD * (window.count - 1) * (window.form == "each")
+    repeats += _A_TAIL * (window.tail > 0)
     passes = (1 + _A_DRIVER * len(shop.drivers.of_stores)) * (1 + (backtest > 0))
     cells = series * shop.rows(window) * (passes + _A_REPLAY * backtest)
     refits = _SECONDS_A_REFIT * min(backtest, _MOST_REFITS)
