@@ -1,7 +1,7 @@
 """Public holidays, and which periods of different years are the same occasion."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import lru_cache
 
@@ -20,7 +20,7 @@ _LATER_FEASTS = (39, 49, 50, 60)
 NEAR_DAYS, NEAR_PERIODS = (0, -1, 1, -2), (0, -1, 1)
 NO_OCCASION = -1
 _MOST_HOLIDAYS = 0.1
-_SUNDAY = 7
+_SUNDAY, _LONGEST_MONTH = 7, 31
 
 
 @lru_cache(maxsize=64)
@@ -58,6 +58,14 @@ class Events:
     is_expected: Mask
     occasion: Index
     is_festive: Mask
+    day_of_year: Index
+
+    @property
+    def layers(self) -> list["Events"]:
+        """By date and then by holiday, since 14 February may also be a holiday's eve."""
+        by_date = replace(self, occasion=self.day_of_year, is_festive=self.is_festive & False)
+        by_holiday = replace(self, occasion=np.where(self.is_festive, self.occasion, NO_OCCASION))
+        return [by_date, by_holiday] if (self.day_of_year != NO_OCCASION).any() else [by_holiday]
 
     @classmethod
     def of(cls, calendar: Calendar, count: int, country: str | None, flagged: Mask) -> "Events":
@@ -101,9 +109,11 @@ class Events:
         labels = [names.get(at) or f"{starts[at]:%m-%d}" * is_daily for at in range(count)]
         numbers = {label: place for place, label in enumerate(sorted(set(labels) - {""}))}
         occasion = np.array([numbers.get(label, NO_OCCASION) for label in labels])
-        return cls(
-            is_holiday, is_day_off, is_expected, occasion, np.isin(np.arange(count), list(names))
-        )
+        is_festive = np.isin(np.arange(count), list(names))
+        dates = [
+            _LONGEST_MONTH * day.month + day.day if is_daily else NO_OCCASION for day in starts
+        ]
+        return cls(is_holiday, is_day_off, is_expected, occasion, is_festive, np.array(dates[:-1]))
 
 
 def _recurring(days: list[date], flagged: Mask, length: int) -> Mask:

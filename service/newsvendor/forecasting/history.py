@@ -236,15 +236,18 @@ class History:
         events = self.pool.shared("events", lambda: self._events_among(mended < sales))
         mended[events] = sales[events]
         excess = panel.padded((sales * (mended < sales))[: self.known])
+        settled, years = (panel.padded(one[: self.known]) for one in (sales, self.is_open))
         if panel.calendar.cycle > 1:
-            in_other_years = occasions.in_other_years(excess, panel.events)
-            settled = occasions.in_other_years(panel.padded(sales[: self.known]), panel.events)
-            years = occasions.in_other_years(panel.padded(self.is_open[: self.known]), panel.events)
+            met = [
+                [occasions.in_other_years(one, layer) for one in (excess, settled, years)]
+                for layer in panel.events.layers
+            ]
         else:
             # A date can fall in either of two weeks.
             near = blurred(excess, 0 if panel.calendar.is_monthly else 1)
-            in_other_years = season.in_other_years(near, panel.calendar)
-            settled = season.in_other_years(panel.padded(sales[: self.known]), panel.calendar)
-            years = season.in_other_years(panel.padded(self.is_open[: self.known]), panel.calendar)
-        reached = np.maximum(in_other_years, divide(settled, years))[: panel.length]
+            met = [[season.in_other_years(one, panel.calendar) for one in (near, settled, years)]]
+        reached = np.max(
+            [np.maximum(freaks, divide(sold, count)) for freaks, sold, count in met], 0
+        )
+        reached = reached[: panel.length]
         return np.where(reached - mended >= _RECURS * (sales - mended), sales, mended)

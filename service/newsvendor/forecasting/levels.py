@@ -99,7 +99,8 @@ class Levels:
         year = round(panel.calendar.year / panel.calendar.cycle) * panel.calendar.cycle
         if self.history.known > _YEARS_TO_COMPARE * year and self.offsets[-1] + 1 < year:
             # Last year's errors against the season would hold this year's sales, which shaped it.
-            effects, memory = self.patterns.effects.factors(), self.past.memories[BASE]
+            effects = self.patterns.effects.factors() * np.exp(self.patterns.spikes)
+            memory = self.past.memories[BASE]
             level = divide(
                 remembered(self.patterns.demand, memory),
                 remembered(effects * self.past.is_open, memory),

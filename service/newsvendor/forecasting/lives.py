@@ -28,10 +28,14 @@ _MARKED = 2
 
 @dataclass(frozen=True)
 class Lives:
-    """`curve` has a row for each age in periods, and 1 at its peak. `age` is -1 where unknown."""
+    """`curve` has a row for each age in periods, and 1 at its peak. `age` is -1 where unknown.
+
+    `launches` is how many items of a series' kind the curve rests on.
+    """
 
     curve: Array
     age: Index
+    launches: Array
 
     @cached_property
     def factors(self) -> Array:
@@ -82,7 +86,9 @@ def learn(history: History, sold: Array, exposure: Array, pool: Pool) -> Lives:
     place = np.interp(np.arange(edges[-1]), centres, np.arange(count))
     below = np.minimum(place.astype(np.intp), count - 2)
     logs = logs[below] + (place - below)[:, None] * np.diff(logs, axis=0)[below]
-    return Lives(np.exp(logs - logs.max(axis=0)), age)
+    kind, of_an_item = panel.kinds(pool)[-1], is_launched / np.bincount(panel.item)[panel.item]
+    launches = kind.learn(pool, "launches", lambda: kind.sums(of_an_item))[0]
+    return Lives(np.exp(logs - logs.max(axis=0)), age, launches)
 
 
 def _log_curves(

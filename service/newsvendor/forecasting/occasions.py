@@ -1,6 +1,7 @@
 """What one occasion sells beyond holidays in general: Easter Saturday, say, or 14 February."""
 
 from functools import partial
+from itertools import product
 
 import numpy as np
 
@@ -92,12 +93,12 @@ def learn(
     `in_hindsight` counts a period's own year too.
     """
     found = {own_year: np.zeros(got.shape) for own_year in (in_hindsight, True)}
-    for grouping in groupings:
+    for (place, layer), grouping in product(enumerate(events.layers), groupings):
         # Each group explains what all years leave over, or a lift would count at every level.
-        factors = partial(_log_factors, grouping, got, due, found[True], events)
+        factors = partial(_log_factors, grouping, got, due, found[True], layer)
         found = {
             own_year: logs
-            + grouping.learn(pool, ("occasions", own_year), partial(factors, own_year))
+            + grouping.learn(pool, ("occasions", place, own_year), partial(factors, own_year))
             for own_year, logs in found.items()
         }
     return found[in_hindsight]

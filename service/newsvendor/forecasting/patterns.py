@@ -28,13 +28,17 @@ _LEAST_NOISE = 0.01
 
 @dataclass(frozen=True)
 class Patterns:
-    """Arrays run over past and coming periods. `doubt` is the variance of a filled-in demand."""
+    """Arrays run over past and coming periods. `doubt` is the variance of a filled-in demand.
+
+    `occasions` are log factors from other years, and `spikes` those that a period's own bears out.
+    """
 
     demand: Array
     doubt: Array
     effects: Effects
     season: Season
     occasions: Array
+    spikes: Array
     dispersion: Array
     lives: Lives
     fates: Fates
@@ -96,7 +100,7 @@ def learn(history: History, coming: Index, pool: Pool) -> Patterns:
     local = learner.local
     columns = Design(history, pool.within("design")).columns()
     effects = Effects(columns, learner.groupings, panel.shape, known)
-    yearly, special = Season(nothing, nothing), nothing
+    yearly, special, spikes = Season(nothing, nothing), nothing, nothing + 1
     recency = 0.5 ** (np.arange(known)[::-1, None] / calendar.year)
     spans_a_year = coming[-1] >= _NEARLY_A_YEAR * calendar.year
 
@@ -129,7 +133,9 @@ def learn(history: History, coming: Index, pool: Pool) -> Patterns:
     if known < panel.length:
         _fill_later(history, local, demand, doubt, factors() * np.exp(special), dispersion)
     aging = learner.lives(factors(), "with the season")
-    return Patterns(demand, doubt, effects, yearly, special, dispersion, aging, learner.fates)
+    return Patterns(
+        demand, doubt, effects, yearly, special, np.log(spikes), dispersion, aging, learner.fates
+    )
 
 
 def _fill_later(

@@ -27,8 +27,9 @@ FLOOR = 0.06
 _HALF_SIGNAL = 5
 # An item is young for about this many days.
 _YOUNG_DAYS = 180
-# The log odds that a new item follows its kind's life curve, and the most that a week moves them.
-_FOLLOWS_ITS_KIND, _EVIDENCE_A_WEEK = 3.0, (-0.3, 1.5)
+# The odds that a new item follows the life curve are its kind's launches, up to this. A week moves
+# their logarithm within these bounds.
+_FOLLOWS_ITS_KIND, _EVIDENCE_A_WEEK = 30, (-0.3, 1.5)
 # The variance of the root of a count, and what a life's own course adds for each unit.
 _COUNTING_NOISE, _USUAL_STRAYING = 0.25, 0.03
 # A geometric mean takes a zero as this share of the usual sales.
@@ -142,7 +143,8 @@ class Smoothers:
         variance = _COUNTING_NOISE + _USUAL_STRAYING * if_flat * if_aging
         evidence = ((sold - if_aging) ** 2 - (sold - if_flat) ** 2) / (2 * variance)
         evidence = np.clip(evidence, *_EVIDENCE_A_WEEK) * shifted(self.is_open, 1) / cycle
-        return np.asarray(special.expit(_FOLLOWS_ITS_KIND - np.cumsum(evidence, axis=0)))
+        odds = np.clip(self.patterns.lives.launches, 1, _FOLLOWS_ITS_KIND)
+        return np.asarray(special.expit(np.log(odds) - np.cumsum(evidence, axis=0)))
 
     @cached_property
     def _levels(self) -> list[Array]:

@@ -14,7 +14,7 @@ from newsvendor.forecasting.shape import SCORES, Bend, Prediction
 from newsvendor.forecasting.smoothers import Smoothers
 from newsvendor.forecasting.smoothing import POWER, shifted, sum_ahead
 from newsvendor.forecasting.spread import Spread
-from newsvendor.numeric import Array, Index, divide
+from newsvendor.numeric import Array, Index, Mask, divide
 
 # Demand is taken to stay under this many times the largest seen: in level, variance and far tail.
 _ROOM_FOR_THE_LEVEL, _ROOM_FOR_VARIANCE, _ROOM_FOR_THE_TAIL = 1.5, 1.5, 2.75
@@ -29,7 +29,7 @@ _TOLERATED_VARIANCES, _TOLERATED_SQUARES = 10, 1
 # The variance of a squared error over its mean squared: 2 for a normal, and more for real sales.
 _SPREAD_OF_SQUARES = 4
 # In logarithms.
-_LARGE_SEASON = 0.25
+_LARGE_SEASON, _LARGE_SURPRISE = 0.25, 0.7
 # The share added to the variance of a level, for each factor of e in the overlap of its errors.
 _FLATTERY = 0.2
 # All series share each season's luck, so a history shows few errors of a forecast that reaches far.
@@ -60,8 +60,8 @@ class Totals:
     def levels(self) -> Levels:
         return Levels(self.past, self.offsets, self.pool)
 
-    def _ahead(self, values: Array) -> Array:
-        return sum_ahead(values, self.offsets)
+    def _ahead(self, values: Array | Mask) -> Array:
+        return sum_ahead(np.asarray(values, float), self.offsets)
 
     @property
     def _days(self) -> Array:
@@ -76,9 +76,11 @@ class Totals:
         """The origins whose periods are over, and that had a sale to go by."""
         is_over = np.arange(len(self._days)) + self.offsets[-1] < self.history.panel.length
         is_usable = is_over[:, None] & (self._days > 0) & (self.past.sale_count > 0)
-        # A season that was met for the first time says nothing of how the next one will be missed.
+        # A season or a date that was met for the first time says nothing of how the next will be missed.
         unforeseen = np.abs(self.patterns.season.own_year)
         is_usable &= self._ahead(unforeseen) < _LARGE_SEASON * len(self.offsets)
+        is_surprise = self.patterns.spikes - self.patterns.occasions > _LARGE_SURPRISE
+        is_usable &= self._ahead(is_surprise & ~self.history.panel.events.is_festive[:, None]) == 0
         # Nor does a level from before a break that was seen but once.
         is_off = (self.history.off_season.periods & self.patterns.fates.is_seen_once).astype(float)
         is_usable &= sum_ahead(is_off, np.arange(self.offsets[-1] + 1)) == 0
