@@ -75,7 +75,7 @@ def test_silence_ends_a_steady_seller_but_not_a_slow_one(period, short, long):
         "busy": np.append(busy, [40] * long),
         "paused": np.append(busy, [40] * (long - short) + [0] * short),
         "ended": np.append(busy, [0] * long),
-        "slow": np.append(slow, [0] * long),
+        "slow": np.append(np.resize(slow, 36 + long - short)[::-1], [0] * short),
     }
     columns = {(name, "S"): sales for name, sales in histories.items()}
     found = plan(columns | {("large", "S"): 100 * histories["busy"]}, period, service_level=0.95)

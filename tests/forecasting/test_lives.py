@@ -149,6 +149,55 @@ def test_a_successor_keeps_the_weekdays_and_finds_its_own_level(own_days, rate, 
     assert codes(found) == {"new_item"}
 
 
+def test_a_replaced_item_is_not_taken_for_a_stock_out(random):
+    is_new, sales = np.arange(80) >= 76, sell(random, np.full(80, 30.0))
+    text = export(days(80, step=7), {"old": sales * ~is_new, "new": sales * is_new})
+    found = forecast(text, "item,like,on_hand\nnew,old,0\nold,,0", service_level=0.9)
+    assert (found["old"]["quantity"], found["new"]["quantity"] > 30) == (0, True)
+
+
+def test_a_style_like_a_faded_one_begins_its_own_life(random):
+    fading = np.append(np.linspace(80, 4, 68), [2, 1])
+    series = boutique(random) | {
+        "old": sell(random, fading),
+        "new": sold(random, life_from(68, 70)),
+    }
+    rows = "".join(f"{name},{'old' * (name == 'new')}\n" for name in series)
+    found = means(export(days(70, step=7), series), "item,like\n" + rows, periods=10)
+    assert found["new"] == pytest.approx(LIFE[2:].sum(), rel=0.3)
+
+
+@pytest.mark.parametrize(
+    "sales", [[26] + [0] * 103, [*range(97, 0, -1)] + [0] * 7], ids=["sold once", "faded"]
+)
+def test_an_empty_shelf_revives_nothing_that_had_gone(sales):
+    text = export(days(104, step=7), {"A": sales, "B": np.full(104, 50)})
+    assert means(text, "item,on_hand\nA,0\nB,9")["A"] < 1
+
+
+def test_every_style_gets_a_finite_reorder(random):
+    series = boutique(random, length=104)
+    items = "item,price,cost,on_hand\n" + "".join(f"{name},20,8,5\n" for name in series)
+    found = plan(export(days(104, step=7), series), items, goods="lasting", lead_time=1, periods=2)
+    assert (found["failed"], sum(one["quantity"] > 0 for one in found["results"])) == (0, 1)
+
+
+def test_a_long_stock_out_that_is_marked_leaves_the_level(random):
+    is_out = np.arange(200) >= 120
+    text = export(days(200), {"A": sell(random, np.full(200, 10.0)) * ~is_out}, sold_out=1 * is_out)
+    assert means(text, periods=7)["A"] == pytest.approx(70, rel=0.12)
+
+
+@pytest.mark.parametrize("options", [{}, {"country": "US"}], ids=["plain", "beside a holiday"])
+def test_a_date_seen_twice_counts_once_however_items_are_grouped(options, random):
+    dates = np.arange("2024-01-05", "2026-02-14", dtype="datetime64[D]")
+    peak = np.where(np.char.endswith(dates.astype(str), "02-14"), 12, 1)
+    series = {f"rose {at}": sell(random, 10.0 * peak) for at in range(5)}
+    series |= {f"fern {at}": sell(random, 10.0 + 0 * peak) for at in range(8)}
+    found = means(export(dates, series), with_categories(series), **options)
+    assert (found["rose 0"], found["fern 0"]) == pytest.approx((120, 10), rel=0.3)
+
+
 def test_a_new_store_starts_from_the_others(random):
     rates = {"North": 10.0, "South": 30.0}
     series = {("A", store): sell(random, np.full(90, rate)) for store, rate in rates.items()}

@@ -82,7 +82,7 @@ class Levels:
         life, past = self.patterns.lives.factors, self.past
         ahead = sum_ahead(past.factors * self.patterns.fates.trades * life, self.offsets)
         ahead = np.maximum(divide(ahead, self._effects_ahead, life), life.min(axis=0))
-        return np.log(ahead / life)
+        return np.asarray(np.log(ahead / life))
 
     @cached_property
     def life_ahead(self) -> Array:

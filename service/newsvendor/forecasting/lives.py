@@ -11,7 +11,7 @@ import numpy as np
 from newsvendor.calendar import WEEK, Calendar
 from newsvendor.forecasting.history import History
 from newsvendor.forecasting.pooling import Grouping, Pool
-from newsvendor.numeric import Array, Index, Mask, divide, total
+from newsvendor.numeric import Array, Index, Mask, count_of, divide, total
 
 # Ages are told apart by the week, or by this share of the age, until this many days.
 _BAND_SHARE, _OLDEST_DAYS = 0.12, 730
@@ -24,18 +24,20 @@ _CLEARANCE = 3
 _LOWEST, _SPENT = 0.002, 0.3
 # A curve that falls or rises by less than this factor tells of no life to speak of.
 _MARKED = 2
+# An item stays if a flat line misses its sales by this share of what the curve does, over so many.
+_FAR_NEARER, _SALES_TO_STAY = 0.5, 8
 
 
 @dataclass(frozen=True)
 class Lives:
     """`curve` has a row for each age in periods, and 1 at its peak. `age` is -1 where unknown.
 
-    `launches` is how many items of a series' kind the curve rests on.
+    `odds` are those that a launch of a series' kind follows the curve.
     """
 
     curve: Array
     age: Index
-    launches: Array
+    odds: Array
 
     @cached_property
     def factors(self) -> Array:
@@ -43,14 +45,14 @@ class Lives:
         places = np.clip(self.age, 0, len(self.curve) - 1)
         return np.where(self.age[-1] >= 0, np.take_along_axis(self.curve, places, 0), 1)
 
-    def where_they_fit(self, sold: Array, exposure: Array) -> Array:
-        """The factors, but 1 for a series whose sales so far lie nearer to a flat line."""
+    def stayers(self, sold: Array, exposure: Array) -> Mask:
+        """The series whose sales so far lie far nearer to a flat line than to the curve."""
 
         def misfit(due: Array) -> Array:
             return total((np.sqrt(sold) - np.sqrt(due * divide(total(sold), total(due)))) ** 2)
 
-        fits = misfit(exposure * self.factors[: len(sold)]) < misfit(exposure)
-        return np.where(fits, self.factors, 1)
+        is_flat = misfit(exposure) < _FAR_NEARER * misfit(exposure * self.factors[: len(sold)])
+        return np.asarray(is_flat & self.is_marked & (count_of(sold > 0) >= _SALES_TO_STAY))
 
     @property
     def is_marked(self) -> Mask:
@@ -67,7 +69,16 @@ def _edges(calendar: Calendar) -> Index:
 
 
 def learn(history: History, sold: Array, exposure: Array, pool: Pool) -> Lives:
-    """From the sales of the known periods, and what each would sell at a level of 1."""
+    """From the sales of the known periods, and what each would sell at a level of 1.
+
+    An item that stays would prop the curve up until its own age, so it is learnt without those.
+    """
+    nobody = np.zeros(sold.shape[1], dtype=bool)
+    stayers = _learn(history, sold, exposure, nobody, pool.within("of all")).stayers(sold, exposure)
+    return _learn(history, sold * ~stayers, exposure * ~stayers, stayers, pool)
+
+
+def _learn(history: History, sold: Array, exposure: Array, stayers: Mask, pool: Pool) -> Lives:
     panel, edges, age = history.panel, _edges(history.panel.calendar), history.age
     known, count = age[: len(sold)], len(edges) - 1
     period, series = ((known >= 0) & (known < edges[-1])).nonzero()
@@ -80,28 +91,31 @@ def learn(history: History, sold: Array, exposure: Array, pool: Pool) -> Lives:
     got, due = by_band(sold), by_band(exposure)
     logs, is_launched = np.zeros(got.shape), (known[-1:] >= 0).astype(float)
     for grouping in panel.kinds(pool):
-        learnt = partial(_log_curves, grouping, panel.by_item, got, due, logs, is_launched)
+        learnt = partial(_log_curves, grouping, panel.by_item, got, due, logs)
         logs = grouping.learn(pool, "life", learnt)
     centres = (edges[:-1] + edges[1:] - 1) / 2
     place = np.interp(np.arange(edges[-1]), centres, np.arange(count))
     below = np.minimum(place.astype(np.intp), count - 2)
     logs = logs[below] + (place - below)[:, None] * np.diff(logs, axis=0)[below]
-    kind, of_an_item = panel.kinds(pool)[-1], is_launched / np.bincount(panel.item)[panel.item]
-    launches = kind.learn(pool, "launches", lambda: kind.sums(of_an_item))[0]
-    return Lives(np.exp(logs - logs.max(axis=0)), age, launches)
+    kind, of_an_item = panel.kinds(pool)[-1], 1 / np.bincount(panel.item)[panel.item][None]
+
+    def odds() -> Array:
+        launches, staying = (kind.sums(of_an_item * is_launched * one) for one in (1, stayers))
+        # A category of old items is less likely than the chain to have lives.
+        share = divide(launches, kind.sums(of_an_item), 1.0)
+        newness = np.minimum(divide(share, np.array(launches.sum() / of_an_item.sum()), 1.0), 1)
+        return np.asarray(np.maximum(launches - staying, 1) / (staying + 1) * newness**2)
+
+    return Lives(np.exp(logs - logs.max(axis=0)), age, kind.learn(pool, "odds", odds)[0])
 
 
-def _log_curves(
-    grouping: Grouping, items: Grouping, got: Array, due: Array, wider: Array, is_launched: Array
-) -> Array:
+def _log_curves(grouping: Grouping, items: Grouping, got: Array, due: Array, wider: Array) -> Array:
     """Each group's own curve, as far as it clearly differs from the `wider` one."""
     of_items = np.zeros(items.count, np.intp)
     of_items[items.member] = grouping.member
     by_item = Grouping(grouping.name, of_items, grouping.count, True)
     curve, variance, weight, seen = _chain_ladder(grouping, items, by_item, got, due)
-    # A category of old items is less likely than the chain to have lives.
-    launched = divide(grouping.sums(is_launched), grouping.sums(1 + 0 * is_launched), 1.0)
-    prior = wider[:, :1] * np.minimum(divide(launched, is_launched.mean(keepdims=True)), 1)
+    prior = wider[:, :1]
     is_known = seen >= _FEWEST_ITEMS
     weight = weight * is_known
     own = np.log(np.maximum(divide(curve, (curve * is_known).max(axis=0) + 0 * curve), _LOWEST))

@@ -112,9 +112,9 @@ def learn(history: History, coming: Index, pool: Pool) -> Patterns:
         if turn == _ROUND_FOR_THE_SEASON and spans_a_year:
             # Single days are taken out first, or the season would spread them over their week.
             spikes = np.exp(learner.occasions(mean, dispersion, in_hindsight=True))
-            life = learner.lives(factors(), "before the season").where_they_fit(
-                local.demand, factors()[:known] * local.is_open
-            )
+            lived = learner.lives(factors(), "before the season")
+            stayers = lived.stayers(local.demand, factors()[:known] * local.is_open)
+            life = np.where(stayers, 1, lived.factors)
             yearly = learner.season(factors() * spikes * life, dispersion, coming)
             mean, dispersion = local.expect(factors()[:known])
         errors = local.errors(mean)

@@ -27,8 +27,7 @@ FLOOR = 0.06
 _HALF_SIGNAL = 5
 # An item is young for about this many days.
 _YOUNG_DAYS = 180
-# The odds that a new item follows the life curve are its kind's launches, up to this. A week moves
-# their logarithm within these bounds.
+# The highest odds that a new item follows the life curve, and how far a week may move their log.
 _FOLLOWS_ITS_KIND, _EVIDENCE_A_WEEK = 30, (-0.3, 1.5)
 # The variance of the root of a count, and what a life's own course adds for each unit.
 _COUNTING_NOISE, _USUAL_STRAYING = 0.25, 0.03
@@ -143,7 +142,7 @@ class Smoothers:
         variance = _COUNTING_NOISE + _USUAL_STRAYING * if_flat * if_aging
         evidence = ((sold - if_aging) ** 2 - (sold - if_flat) ** 2) / (2 * variance)
         evidence = np.clip(evidence, *_EVIDENCE_A_WEEK) * shifted(self.is_open, 1) / cycle
-        odds = np.clip(self.patterns.lives.launches, 1, _FOLLOWS_ITS_KIND)
+        odds = np.clip(self.patterns.lives.odds, 1 / _FOLLOWS_ITS_KIND, _FOLLOWS_ITS_KIND)
         return np.asarray(special.expit(np.log(odds) - np.cumsum(evidence, axis=0)))
 
     @cached_property

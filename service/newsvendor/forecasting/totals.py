@@ -76,7 +76,7 @@ class Totals:
         """The origins whose periods are over, and that had a sale to go by."""
         is_over = np.arange(len(self._days)) + self.offsets[-1] < self.history.panel.length
         is_usable = is_over[:, None] & (self._days > 0) & (self.past.sale_count > 0)
-        # A season or a date that was met for the first time says nothing of how the next will be missed.
+        # A season or a date that was met for the first time says nothing of the next miss.
         unforeseen = np.abs(self.patterns.season.own_year)
         is_usable &= self._ahead(unforeseen) < _LARGE_SEASON * len(self.offsets)
         is_surprise = self.patterns.spikes - self.patterns.occasions > _LARGE_SURPRISE
