@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from chain import days, export, forecast, means, sell
+from chain import bump, days, export, forecast, means, sell
 
 from helpers import codes
 from planning.shop import messages, plan
@@ -196,6 +196,27 @@ def test_a_date_seen_twice_counts_once_however_items_are_grouped(options, random
     series |= {f"fern {at}": sell(random, 10.0 + 0 * peak) for at in range(8)}
     found = means(export(dates, series), with_categories(series), **options)
     assert (found["rose 0"], found["fern 0"]) == pytest.approx((120, 10), rel=0.3)
+
+
+@pytest.mark.parametrize("length", [122, 140], ids=["before the peak", "after it"])
+def test_items_launched_together_keep_the_season_of_the_older_ones(length, random):
+    season = 20 * bump(days(length + 4, step=7), 190, 6, 45)
+    series = {f"old {at}": sell(random, season[:length]) for at in range(12)}
+    is_new = np.where(np.arange(length) >= length - 45, 1, np.nan)
+    series |= {f"new {at}": sold(random, season[:length] * is_new) for at in range(4)}
+    found = means(export(days(length, step=7), series), periods=4)
+    each = [found[f"new {at}"] for at in range(4)]
+    assert np.mean(each) == pytest.approx(season[length:].sum(), rel=0.2)
+
+
+def test_one_day_s_bulk_sale_is_no_daily_rate():
+    series = {
+        "A": 30 * (np.arange(90) == 89),
+        "B": 2000 * (np.arange(90) == 80),
+        "C": np.full(90, 9),
+    }
+    found = means(export(days(90), series))
+    assert (found["A"] < 3, found["B"] < 200) == (True, True)
 
 
 def test_a_new_store_starts_from_the_others(random):

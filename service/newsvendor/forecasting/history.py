@@ -14,7 +14,7 @@ from newsvendor.forecasting.panel import Panel
 from newsvendor.forecasting.pooling import Pool
 from newsvendor.forecasting.silence import Silence, after_the_last, before_launch, has_faded
 from newsvendor.forecasting.smoothing import blurred, median_where, nearest_filled
-from newsvendor.numeric import Array, Index, Mask, divide
+from newsvendor.numeric import Array, Index, Mask, count_of, divide
 
 SHORT_HISTORY = 14
 # A price this far below the series' median explains a high sale.
@@ -32,7 +32,7 @@ _CLOSED_ON_HOLIDAYS = 0.8
 _UNLIKELY_SILENCE, _EMPTY_SHELF = 0.02, 8
 # A shelf that nobody has filled for this long says nothing. A successor multiplies those odds.
 _LONGEST_STOCK_OUT_DAYS, _A_SUCCESSOR = 125, 20
-_SEASON_MAY_SHIFT_DAYS = 14
+_SEASON_MAY_SHIFT_DAYS, _SALES_BEFORE_A_GAP = 14, 3
 # An item is new if its first sale came this long after the export's start, and that was no chance.
 _LAUNCH_SEEN_DAYS = 7
 # A launch explains high sales for this many days, and at least this many periods.
@@ -63,7 +63,11 @@ class History:
     def _is_launched(self) -> Mask:
         panel, known = self.panel, self.known
         unlaunched = np.zeros(panel.sales.shape, dtype=bool)
-        unlaunched[:known] = before_launch(panel.sales[:known], self.could_sell[:known])
+        # One day's sale, after days that were listed as empty, may be one buyer's.
+        may_be_bulk = panel.is_stated[:known] & (panel.calendar.cycle > 1)
+        unlaunched[:known] = before_launch(
+            panel.sales[:known], self.could_sell[:known], may_be_bulk
+        )
         # In a backtest, a first sale after the known periods is a launch.
         has_sold = np.cumsum(panel.sales > 0, axis=0) > 0
         unlaunched |= ~has_sold & ~has_sold[known - 1] & (known < panel.length)
@@ -129,6 +133,8 @@ class History:
         if panel.infers_breaks:
             is_last = counts & after_the_last(sales > 0)
             found[:known] = closed_periods(sales, counts, panel.calendar.cycle)
+            # After one or two sales, a silence is as likely to be its nature.
+            found[:known] &= ~is_last | (count_of(sales > 0) >= _SALES_BEFORE_A_GAP)
             found[:known] |= is_last & self.is_unstocked
         return found
 

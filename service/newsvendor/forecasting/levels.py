@@ -256,7 +256,9 @@ class Levels:
         yield Input("effects", coming(np.log(self.past.factors) - season), sd=0.05)
         # What small swings taught must not cut down a large one.
         swing = coming(season) - lately
-        yield Input("season", swing / (1 + (swing / _LARGE_SWING) ** 4), sd=0.1)
+        small_swing = swing / (1 + (swing / _LARGE_SWING) ** 4)
+        yield Input("season", small_swing, sd=0.1)
+        yield Input("large season", swing - small_swing, sd=0.1)
         yield Input("fallen", FLOOR * (self.past.overall / self.past.base - 1), sd=0.5)
         yield Input("sparse", self.past.sparseness, sd=0.05)
         yield Input("maybe new", self.past.maybe_new, usual_weight=0.2, sd=0.3)

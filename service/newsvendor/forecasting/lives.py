@@ -68,14 +68,17 @@ def _edges(calendar: Calendar) -> Index:
     return np.array(edges)
 
 
-def learn(history: History, sold: Array, exposure: Array, pool: Pool) -> Lives:
+def learn(
+    history: History, sold: Array, exposure: Array, has_lasted: Mask, pool: Pool
+) -> tuple[Lives, Mask]:
     """From the sales of the known periods, and what each would sell at a level of 1.
 
-    An item that stays would prop the curve up until its own age, so it is learnt without those.
+    An item that stays would prop the curve up until its own age, so it is learnt without those,
+    which are given too.
     """
-    nobody = np.zeros(sold.shape[1], dtype=bool)
-    stayers = _learn(history, sold, exposure, nobody, pool.within("of all")).stayers(sold, exposure)
-    return _learn(history, sold * ~stayers, exposure * ~stayers, stayers, pool)
+    first = _learn(history, sold, exposure, has_lasted, pool.within("first"))
+    stayers = has_lasted | first.stayers(sold, exposure)
+    return _learn(history, sold, exposure, stayers, pool), stayers
 
 
 def _learn(history: History, sold: Array, exposure: Array, stayers: Mask, pool: Pool) -> Lives:
@@ -88,7 +91,7 @@ def _learn(history: History, sold: Array, exposure: Array, stayers: Mask, pool: 
         sums = np.bincount(cells, values[period, series], count * panel.shape[1])
         return sums.astype(float).reshape(count, -1)
 
-    got, due = by_band(sold), by_band(exposure)
+    got, due = by_band(sold) * ~stayers, by_band(exposure) * ~stayers
     logs, is_launched = np.zeros(got.shape), (known[-1:] >= 0).astype(float)
     for grouping in panel.kinds(pool):
         learnt = partial(_log_curves, grouping, panel.by_item, got, due, logs)

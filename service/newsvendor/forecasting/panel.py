@@ -20,9 +20,10 @@ def rows_needed(length: int, coming: int) -> int:
 class Panel:
     """The sales of some series, and what is known in advance about them.
 
-    `sales`, `is_recorded` and `sold_out` have a row for each past period. `closed` and `drivers`
-    run on over the coming ones, with NaN where nothing is said: a past period that is not recorded
-    was closed, unless `closed` says that it was not. `store` and `category` are numbered over
+    `sales`, `is_recorded`, `sold_out` and `is_stated` have a row for each past period. `is_stated`
+    marks those for which the caller gave a figure, be it zero. `closed` and `drivers` run on over
+    the coming ones, with NaN where nothing is said: a past period that is not recorded was closed,
+    unless `closed` says that it was not. `store` and `category` are numbered over
     the whole chain; `item` over this panel, which has every store of its items.
     """
 
@@ -31,6 +32,7 @@ class Panel:
     sales: Array
     is_recorded: Mask
     sold_out: Mask
+    is_stated: Mask
     closed: Array
     drivers: dict[str, Array]
     item: Index
@@ -66,7 +68,10 @@ class Panel:
         """As it stood before a past period, with later closures and drivers taken as planned."""
         closed = self.closed.copy()
         closed[origin : self.length] = ~self.is_recorded[origin:]
-        past = {name: getattr(self, name)[:origin] for name in ("sales", "is_recorded", "sold_out")}
+        past = {
+            name: getattr(self, name)[:origin]
+            for name in ("sales", "is_recorded", "sold_out", "is_stated")
+        }
         return replace(self, closed=closed, is_out_of_stock=False, is_replaced=False, **past)
 
     @property

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from newsvendor.forecasting import lives, occasions, season
+from newsvendor.forecasting import lives, occasions, season, tide
 from newsvendor.forecasting.censoring import fill_in
 from newsvendor.forecasting.design import Design
 from newsvendor.forecasting.effects import Effects
@@ -15,7 +15,7 @@ from newsvendor.forecasting.local_level import LocalLevel
 from newsvendor.forecasting.pooling import Pool
 from newsvendor.forecasting.season import Season
 from newsvendor.forecasting.smoothing import POWER, median_where, remembered
-from newsvendor.numeric import Array, Index, divide, total
+from newsvendor.numeric import Array, Index, Mask, divide, total
 
 _ROUNDS, _ROUND_FOR_THE_SEASON = 5, 3
 _NEARLY_A_YEAR = 0.9
@@ -72,9 +72,16 @@ class _Learner:
         pool = self.pool.within(in_hindsight)
         return occasions.learn(got, due, self.groupings, panel.events, pool, in_hindsight)
 
-    def lives(self, factors: Array, name: str) -> Lives:
-        exposure = (factors * self.fates.trades)[: self.history.known]
-        return lives.learn(self.history, self.demand, exposure, self.pool.within(name))
+    def lives(self, factors: Array) -> tuple[Lives, Mask]:
+        """Also which series stay, and so follow no curve."""
+        history, pool = self.history, self.pool.within("lives")
+        exposure = (factors * self.fates.trades)[: history.known]
+        has_lasted = tide.has_lasted(history, self.demand, exposure)
+        is_old = (history.age[history.known - 1] < 0) & (
+            self.fates.ended[history.known - 1] < 1 / 2
+        )
+        exposure *= tide.learn(history, self.demand, exposure, is_old | has_lasted, pool)
+        return lives.learn(history, self.demand, exposure, has_lasted, pool)
 
     def season(self, factors: Array, dispersion: Array, coming: Index) -> Season:
         panel, known = self.history.panel, self.history.known
@@ -109,12 +116,12 @@ def learn(history: History, coming: Index, pool: Pool) -> Patterns:
 
     for turn in range(_ROUNDS):
         mean, dispersion = local.fill(factors()[:known])
+        if turn == _ROUND_FOR_THE_SEASON:
+            aging, stayers = learner.lives(factors())
         if turn == _ROUND_FOR_THE_SEASON and spans_a_year:
             # Single days are taken out first, or the season would spread them over their week.
             spikes = np.exp(learner.occasions(mean, dispersion, in_hindsight=True))
-            lived = learner.lives(factors(), "before the season")
-            stayers = lived.stayers(local.demand, factors()[:known] * local.is_open)
-            life = np.where(stayers, 1, lived.factors)
+            life = np.where(stayers, 1, aging.factors)
             yearly = learner.season(factors() * spikes * life, dispersion, coming)
             mean, dispersion = local.expect(factors()[:known])
         errors = local.errors(mean)
@@ -132,7 +139,6 @@ def learn(history: History, coming: Index, pool: Pool) -> Patterns:
     demand[:known], doubt[:known] = local.demand, local.doubt
     if known < panel.length:
         _fill_later(history, local, demand, doubt, factors() * np.exp(special), dispersion)
-    aging = learner.lives(factors(), "with the season")
     return Patterns(
         demand, doubt, effects, yearly, special, np.log(spikes), dispersion, aging, learner.fates
     )

@@ -43,7 +43,7 @@ _PRIOR_SWINGS = 3
 _CLEARANCE = 1.5
 # The same for a swing that only one year has seen, and the log size of a season that it may refine.
 _LONE_CLEARANCE, _CLEAR_SEASON = 4, 0.25
-_SMALLEST_SHARE_OF_A_YEAR = 0.6
+_SMALLEST_SHARE_OF_A_YEAR, _NEARLY_A_YEAR = 0.6, 0.9
 # In logarithms a year. Growth is half believed once this share of a year has been seen twice.
 _STEEPEST_GROWTH, _SHARE_TO_SEE_GROWTH = 1.0, 1 / 6
 # Other years speak for a period when they have this share of the periods around it.
@@ -148,9 +148,7 @@ def _swings(
         """A swing that no second year can check counts if it is far beyond noise and drift."""
         faintness = _LONE_CLEARANCE * divide(1 / (count + 1) + usual, swing**2, np.inf)
         clear = 1 - np.minimum(faintness, 1) ** (2 if grouping.name in KINDS else 1)
-        return np.asarray(
-            np.maximum(trust, np.where(is_only_year & is_in_a_season, clear, 0)) * swing
-        )
+        return np.asarray(np.maximum(trust, clear * (is_only_year & is_in_a_season)) * swing)
 
     return np.stack(
         [
@@ -166,23 +164,35 @@ def _lift(logs: Array) -> Array:
 
 
 def _sensitivity(
-    got: Array, due: Array, kind: Grouping, items: Grouping, calendar: Calendar, pool: Pool
+    got: Array, due: Array, shared: Array, items: Grouping, calendar: Calendar
 ) -> Array:
-    """How strongly each item swings when its kind does: toys at Christmas, but not the bread."""
+    """How strongly each item swings when its kind does: toys at Christmas, but not the bread.
 
-    def swings(grouping: Grouping) -> Array:
-        reach = int(WEEK / calendar.period_days) // 2
-        sums = (window_sum(grouping.sums(one), reach, reach) for one in (got, due))
-        logs = np.log(divide(*(one + _IMAGINED_COUNT for one in sums)))
-        return _lift(logs - np.nan_to_num(median_where(logs, grouping.sums(due) > 0)))
+    `shared` has the factors of its kind.
+    """
 
-    shared = kind.learn(pool, "swings", partial(swings, kind))
-    own, weights = swings(items)[:, items.member], np.sign(items.sums(due))[:, items.member]
-    squares, products = total(weights * shared**2), total(weights * shared * own)
-    unexplained = total(weights * (own - divide(products, squares) * shared) ** 2)
+    reach = int(WEEK / calendar.period_days) // 2
+    sold, usual, as_its_kind = (
+        window_sum(items.sums(one), reach, reach)[:, items.member]
+        for one in (got, due, due * shared)
+    )
+    as_its_kind *= divide(total(sold), total(as_its_kind), 1.0)
+    is_seen = (items.sums(due) > 0)[:, items.member]
+    weights = is_seen.astype(float)
+
+    def swings(units: Array) -> Array:
+        """From what is usual in the item's own periods, which may be a part of the year."""
+        logs = np.log((units + _IMAGINED_COUNT) / (usual + _IMAGINED_COUNT))
+        return _lift(logs - np.nan_to_num(median_where(logs, is_seen)))
+
+    of_its_kind, own = swings(as_its_kind), swings(sold)
+    squares, products = total(weights * of_its_kind**2), total(weights * of_its_kind * own)
+    unexplained = total(weights * (own - divide(products, squares) * of_its_kind) ** 2)
     related = max(_RELATED_DAYS / calendar.period_days, 1)
     prior = divide(unexplained, total(weights)) * related / _SENSITIVITY_SD**2
-    return np.clip(divide(products + prior, squares + prior, 1.0), 0, _MOST_SENSITIVE)
+    found = np.clip(divide(products + prior, squares + prior, 1.0), 0, _MOST_SENSITIVE)
+    # Part of a year cannot tell an item's season from its level.
+    return np.where(total(weights) >= _NEARLY_A_YEAR * calendar.year, found, 1)
 
 
 def learn(
@@ -224,6 +234,7 @@ def learn(
                 broad += learnt.sum(axis=0)
         if grouping is finest_kind:
             due = level * exposure * precision
-            lifts = _lift(logs) * _sensitivity(got, due, grouping, items, calendar, pool)
-            logs = np.log1p(np.maximum(lifts, 0)) + np.minimum(lifts, 0)
+            sensitivity = _sensitivity(got, due, np.exp(logs.sum(axis=0)), items, calendar)
+            rises = np.log1p(np.expm1(np.maximum(logs, 0)) * sensitivity)
+            logs = rises + np.minimum(logs, 0) * np.minimum(sensitivity, 1)
     return Season(*logs)

@@ -37,8 +37,11 @@ def _chance_of_silence(units: Array, hits: Array, misses: Array, length: Array) 
     return np.asarray(np.exp(special.betaln(hits, misses + length) - special.betaln(hits, misses)))
 
 
-def before_launch(sales: Array, recorded: Mask) -> Mask:
-    """The periods before the first sale, where they are too many to be chance."""
+def before_launch(sales: Array, recorded: Mask, may_be_bulk: Mask) -> Mask:
+    """The periods before the first sale, where they are too many to be chance.
+
+    One large sale is enough, unless any of them `may_be_bulk`.
+    """
     selling = recorded & (sales > 0)
     before = recorded & (np.cumsum(selling, axis=0) == 0)
     units, hits = total(sales * selling), count_of(selling)
@@ -46,6 +49,7 @@ def before_launch(sales: Array, recorded: Mask) -> Mask:
     wait = np.minimum(count_of(before), _LONGEST_TELLING_WAIT)
     is_unlikely = (_chance_of_silence(units, hits, misses, wait) < _NOT_YET_LAUNCHED) & (hits > 1)
     has_just_come = (hits + misses == 1) & (units >= _LARGE_FIRST_SALE)
+    has_just_come &= ~(before & may_be_bulk).any(axis=0)
     return np.asarray(before & (is_unlikely | has_just_come))
 
 

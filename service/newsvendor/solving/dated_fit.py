@@ -46,6 +46,7 @@ class DatedFit:
             sales=units,
             is_recorded=is_recorded,
             sold_out=flags,
+            is_stated=self.rows > 0,
             closed=np.where(np.isin(np.arange(count), self.incomplete), 0, np.nan)[:, None],
             drivers=drivers,
             item=one,

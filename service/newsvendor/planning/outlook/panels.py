@@ -130,6 +130,7 @@ def _panel(sold: Sold, shop: Shop, count: int) -> tuple[Panel, Mask]:
         sales=np.fmax(units, 0),
         is_recorded=is_recorded,
         sold_out=sold_out > 0,
+        is_stated=rows > 0,
         closed=closed,
         drivers=drivers,
         item=np.unique([one.item for one in series], return_inverse=True)[1],
