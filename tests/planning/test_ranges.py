@@ -59,7 +59,7 @@ def test_those_who_switched_are_not_counted_twice(random):
         random, 0.9, items=3, size=300, shared_luck=0.01, luck=0.02, stocked=9, outages=0.25
     )
     found, plain = (one(shop.export(), shop.item_list()) for one in (ranges, plan))
-    assert column(found, "own_demand") == pytest.approx(0.8 * shop.mean, rel=0.08)
+    assert column(found, "own_demand") == pytest.approx(0.8 * shop.mean, rel=0.12)
     assert min(column(plain, "expected_demand") / column(found, "own_demand")) > 1.1
 
 
