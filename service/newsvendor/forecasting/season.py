@@ -52,8 +52,6 @@ _COVERED = 0.25
 _SEVERAL_ITEMS = 4
 # An item swings as far as its kind, give or take this share, and at most this many times as far.
 _SENSITIVITY_SD, _MOST_SENSITIVE = 0.8, 8
-# This share of what a whole kind seems to lack is not made good.
-_LEFT_SHORT = 0.3
 # Errors this many days apart are taken to be unrelated.
 _RELATED_DAYS = 14
 
@@ -197,13 +195,14 @@ def _sensitivity(
     return np.where(total(weights) >= _NEARLY_A_YEAR * calendar.year, found, 1)
 
 
-def _of_the_kind(sensitivity: Array, weights: Array, kind: Grouping, pool: Pool) -> Array:
-    """Its mean, if over 1. Making good all that a kind's season lacks would overshoot."""
+def _typical(sensitivity: Array, kind: Grouping, pool: Pool) -> Array:
+    """Its median, if over 1. Making good all that a whole kind seems to lack would overshoot."""
 
-    def mean() -> Array:
-        return divide(kind.sums((sensitivity * weights)[None]), kind.sums(weights[None]), 1.0)
+    def medians() -> Array:
+        is_member = kind.member[:, None] == np.arange(kind.count)
+        return np.fmax(median_where(sensitivity[:, None], is_member), 1)
 
-    return np.asarray(np.maximum(kind.learn(pool, "sensitivity", mean)[0], 1))
+    return kind.learn(pool, "sensitivity", medians)
 
 
 def learn(
@@ -246,7 +245,7 @@ def learn(
         if grouping is finest_kind:
             due = level * exposure * precision
             sensitivity = _sensitivity(got, due, np.exp(logs.sum(axis=0)), items, calendar)
-            sensitivity /= _of_the_kind(sensitivity, total(due), grouping, pool) ** _LEFT_SHORT
+            sensitivity /= np.sqrt(_typical(sensitivity, grouping, pool))
             rises = np.log1p(np.expm1(np.maximum(logs, 0)) * sensitivity)
             logs = rises + np.minimum(logs, 0) * np.minimum(sensitivity, 1)
     return Season(*logs)
