@@ -43,11 +43,9 @@ _EXTRAS = {"include": ["risk", "curve", "comparisons"]}
 
 
 def varied(request, count):
-    return {
-        "items": [
-            request | {"cost": request["cost"] * (1 + 0.1 * at / count)} for at in range(count)
-        ]
-    }
+    field = "cost" if "cost" in request else "salvage"
+    values = (request[field] * (1 + 0.1 * at / count) for at in range(count))
+    return {"items": [request | {field: value} for value in values]}
 
 
 def measure(name, label, change):

@@ -6,6 +6,7 @@ their model, such as `newsvendor_schemas.newsvendor.EmergencySupply`. `base` is 
 
 from newsvendor_schemas.answers import FailedItem, Problem
 from newsvendor_schemas.broken_assortment import BrokenAssortmentRequest, BrokenAssortmentResponse
+from newsvendor_schemas.clearance import ClearanceRequest, ClearanceResponse
 from newsvendor_schemas.complete_assortment import (
     CompleteAssortmentRequest,
     CompleteAssortmentResponse,
@@ -33,6 +34,8 @@ from newsvendor_schemas.substitution import SubstitutionRequest, SubstitutionRes
 __all__ = [
     "BrokenAssortmentRequest",
     "BrokenAssortmentResponse",
+    "ClearanceRequest",
+    "ClearanceResponse",
     "CompleteAssortmentRequest",
     "CompleteAssortmentResponse",
     "DropShippingRequest",

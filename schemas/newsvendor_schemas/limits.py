@@ -12,6 +12,11 @@ PRICE_BREAKS = 50
 SCENARIOS = 1_000
 ALLOWED_PRICES = 1_000
 MARKDOWNS = 20
+CLEARANCE_STOCK = 100_000
+# Stock times prices times periods.
+CLEARANCE_STATES = 5_000_000
+# A markdown's demand over that at the first price.
+LIFT = 1e6
 LOGIT_PRODUCTS = 20_000
 SUBSTITUTION_PRODUCTS = 100
 # An isoelastic scale grows as price to the power of the elasticity.

@@ -11,11 +11,12 @@ def varied(model, field, values):
 @pytest.mark.parametrize("model", [name for name in MODELS if MODELS[name].has_batch])
 def test_each_point_is_the_models_own_answer(model):
     example = MODELS[model].example
-    costs = [example["cost"] * 1.05, example["cost"]]
-    for point, cost in zip(
-        solve("sensitivity", varied(model, "cost", costs))["results"], costs, strict=True
+    field = "cost" if "cost" in example else "salvage"
+    values = [example[field] * 1.05, example[field]]
+    for point, value in zip(
+        solve("sensitivity", varied(model, field, values))["results"], values, strict=True
     ):
-        answer = solve(model, example | {"cost": cost})
+        answer = solve(model, example | {field: value})
         assert (point["decision"], point["expected_profit"]) == (
             answer["decision"],
             answer["expected_profit"],

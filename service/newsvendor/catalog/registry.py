@@ -5,6 +5,7 @@ from difflib import get_close_matches
 from newsvendor.catalog import (
     broken_assortment,
     classic,
+    clearance,
     complete_assortment,
     drop_shipping,
     fashion,
@@ -30,6 +31,7 @@ _ENTRIES = (
     opportunistic.MODEL,
     pricing.MODEL,
     markdowns.MODEL,
+    clearance.MODEL,
     drop_shipping.MODEL,
     logit.MODEL,
     substitution.MODEL,

@@ -44,6 +44,10 @@ class Counts(Distribution):
     def _above(self, count: Array, biased: int) -> Array:
         """The complement of `_at_most`."""
 
+    @abstractmethod
+    def with_shoppers(self, factor: Array) -> "Counts":
+        """For that many times the shoppers."""
+
     def cdf(self, point: Array, biased: int = 0) -> Array:
         return np.where(point < 0, 0.0, self._at_most(np.floor(np.clip(point, 0, 1e18)), biased))
 
@@ -103,6 +107,9 @@ class Poisson(Counts):
     def sd(self) -> Array:  # type: ignore[override]
         return np.sqrt(self.mean)
 
+    def with_shoppers(self, factor: Array) -> Counts:
+        return Poisson(self.mean * factor)
+
     def _at_most(self, count: Array, biased: int) -> Array:
         return incomplete_gamma.upper(count + 1, self.mean)
 
@@ -118,6 +125,10 @@ class NegativeBinomial(Counts):
     @cached_property
     def _size(self) -> Array:
         return self.mean**2 / (self.sd**2 - self.mean)
+
+    def with_shoppers(self, factor: Array) -> Counts:
+        mean = self.mean * factor
+        return NegativeBinomial(mean, np.sqrt(mean + mean**2 / self._size))
 
     def _at_most(self, count: Array, biased: int) -> Array:
         return np.asarray(special.betainc(self._size + biased, count + 1, self.mean / self.sd**2))

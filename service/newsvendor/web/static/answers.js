@@ -28,6 +28,9 @@ export const totalOrder = (decision) =>
   decision.quantity ?? sum(decision.products, ({ quantity }) => quantity);
 
 function describe(decision) {
+  if (!decision.products && decision.quantity === undefined) {
+    return `Charge ${exact(decision.price)}`;
+  }
   const units = `${exact(totalOrder(decision))} units`;
   if (decision.products) {
     const listed = decision.products.filter((product) => product.listed).length;
@@ -174,6 +177,47 @@ export function decisionView(answer) {
       `${serving} ${HOW[answer.optimality]}`,
       limit("budget", answer.budget),
       limit("capacity", answer.capacity),
+    ),
+    warnings(answer.warnings),
+    element("div", { class: "cards" }, pictures),
+  ];
+}
+
+function markdownRules({ markdowns, path }) {
+  const headers = markdowns.map(({ price }) => `Go to ${exact(price)} if stock is above`);
+  const rows = path.map(({ period, stock, sales }) => [
+    period ? `In ${period}` : "Now",
+    ...markdowns.map((rule) => rule.above_stock[period] ?? "never"),
+    stock,
+    sales,
+  ]);
+  return wide(
+    card(
+      "When to mark down",
+      table(["Period", ...headers, "Expected stock", "Expected sales"], rows),
+    ),
+  );
+}
+
+export function clearanceView(answer) {
+  const { decision, path, units, expected_profit: profit } = answer;
+  const stock = [...path.map((one) => one.stock), units.leftover];
+  const pictures = [
+    markdownRules(answer),
+    card("The stock to expect", line([...stock.entries()], "Periods from now", "Units")),
+    card(
+      "The price to expect",
+      line(path.map((one) => [one.period, one.price]), "Periods from now", "Mean price"),
+    ),
+    money(answer),
+    answer.risk && risk(answer.risk),
+    answer.comparisons && rules(answer.comparisons),
+  ];
+  return [
+    answerCard(
+      `${describe(decision)} now; expect the stock to bring ${number(profit)}`,
+      `About ${number(units.leftover)} units will be left. What the stock cost is not counted.`,
+      HOW[answer.optimality],
     ),
     warnings(answer.warnings),
     element("div", { class: "cards" }, pictures),

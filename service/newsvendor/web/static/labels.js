@@ -45,6 +45,7 @@ const WORDS = {
   tuned_rule: "Moving average, tuned with hindsight",
   perfect_foresight: "Knowing the future",
   max_price_change: "Largest price change",
+  best_single_price: "Best price, held to the end",
   riskless: "Ignore uncertainty",
   riskless_price: "Ignore risk in the price",
   classic_order: "Ignore missing sizes",

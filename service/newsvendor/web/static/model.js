@@ -1,6 +1,6 @@
 // One model's page: its form, its answer, and its table.
 
-import { decisionView, fashionView } from "./answers.js";
+import { clearanceView, decisionView, fashionView } from "./answers.js";
 import { actions, button, card, counted, element, fill, heading, number } from "./dom.js";
 import { dropZone } from "./drop.js";
 import { ESTIMATE_VIEWS } from "./estimates.js";
@@ -70,7 +70,8 @@ export function modelPage(model, forms, schema, { request, estimate }) {
   const control = forms.object(schema, request ?? { ...model.example, ...estimate });
   const extras = schema.properties.include && { include: schema.properties.include.items.enum };
   const view = (answer, sent) => {
-    if (answer.decision) return [decisionView(answer), sensitivityCard(model.name, sent)];
+    const decided = model.name === "clearance" ? clearanceView : decisionView;
+    if (answer.decision) return [decided(answer), sensitivityCard(model.name, sent)];
     return (ESTIMATE_VIEWS[model.name] ?? fashionView)(answer, sent);
   };
   const page = workspace({

@@ -13,7 +13,7 @@ const TOPICS = [
     "opportunistic",
     "portfolio",
   ]],
-  ["What price and markdowns?", ["markdowns", "pricing"]],
+  ["What price and markdowns?", ["markdowns", "clearance", "pricing"]],
   ["Which sizes and colours?", [
     "assortment/substitution",
     "assortment/logit",

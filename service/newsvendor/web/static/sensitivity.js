@@ -8,7 +8,7 @@ import { pathLabel } from "./labels.js";
 import { curlButton } from "./workspace.js";
 
 const STEPS = 10;
-const WHOLE = /(count|max_products|pack_size)$/;
+const WHOLE = /(count|max_products|pack_size|^stock|^periods)$/;
 
 function numbersIn(value, path = []) {
   if (typeof value === "number") return [[path.join("."), value]];
@@ -62,7 +62,9 @@ export function sensitivityCard(model, request) {
       const refused = answer.results.find((one) => one.error);
       const parts = [
         plot("Expected profit", (one) => one.expected_profit),
-        plot("Units to order", (one) => totalOrder(one.decision)),
+        model === "clearance"
+          ? plot("Price now", (one) => one.decision.price)
+          : plot("Units to order", (one) => totalOrder(one.decision)),
         refused &&
         element(
           "p",
