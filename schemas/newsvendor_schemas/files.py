@@ -44,6 +44,8 @@ SalesField = Literal[
     "item",
     "name",
     "variant",
+    "style",
+    "category",
     "units",
     "price",
     "takings",
@@ -60,6 +62,7 @@ ItemField = Literal[
     "item",
     "name",
     "variant",
+    "style",
     "category",
     "like",
     "store",
@@ -313,7 +316,9 @@ class PlannedOrder(Output):
     pack_size: float | None = None
     """The item list's pack, in units."""
     category: str | None = None
-    """Its category in the item list."""
+    """Its category in the item list, or else in the export."""
+    style: str | None = None
+    """The style of which it is a size or a colour."""
     on_hand: float | None = None
     """The stock that it was taken to have now, in units."""
     recent_sales: float | None = None

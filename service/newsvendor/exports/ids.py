@@ -40,8 +40,12 @@ def is_spelling_of(listed: str, label: str) -> bool:
     return _letters(listed).lstrip("0") == _letters(label).lstrip("0")
 
 
+def told_variants(variants: Iterable[str | None]) -> list[str]:
+    return [one for one in variants if one and _letters(one) not in _NO_VARIANT]
+
+
 def with_variant(name: str, variants: Iterable[str | None]) -> str:
-    told = [one for one in variants if one and _letters(one) not in _NO_VARIANT]
+    told = told_variants(variants)
     return f"{name} - {' / '.join(told)}" if told else name
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from newsvendor.exports.columns import supply
 from newsvendor.exports.columns.choosing import Candidate, Chooser, stated_header_score
 from newsvendor.exports.columns.item_list import FIGURES, ListColumns, header_score
 from newsvendor.exports.columns.items import holds_codes
+from newsvendor.exports.descriptions import Description
 from newsvendor.exports.ids import KnownIds
 from newsvendor.exports.rows import EMPTY, Rows
 from newsvendor.exports.understanding import Understanding
@@ -38,6 +39,7 @@ class Listing:
     items: KnownIds = field(default_factory=KnownIds)
     stores: KnownIds = field(default_factory=KnownIds)
     lacks_prices: bool = True
+    options: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True)
@@ -52,10 +54,6 @@ class ListedItem:
     stock_by_header: dict[str, float] = field(default_factory=dict)
     row: int | None = field(default=None, compare=False)
     gives_stock: bool = field(default=False, compare=False)
-
-    @property
-    def category(self) -> str | None:
-        return self.figures.category and ids.folded(self.figures.category)
 
     def in_store(self, store: str) -> "ListedItem":
         headers = [one for one in self.stock_by_header if store and one.endswith(squash(store))]
@@ -76,6 +74,7 @@ class ItemList:
     rows: dict[Key, ListedItem | str] = field(default_factory=dict)
     listing: Listing = field(default_factory=Listing)
     understanding: Understanding | None = None
+    descriptions: dict[str, Description] = field(default_factory=dict)
 
     def find(self, item: str, store: str) -> ListedItem | str:
         if self.understanding is None:
@@ -136,6 +135,15 @@ def _read(
     return _Reader(columns, Rows(sheet, understanding), options.decimal).item_list()
 
 
+class _Identity(NamedTuple):
+    """Of a row. By its `aliases` an export may know it too."""
+
+    item: str | None
+    name: str | None
+    aliases: list[str]
+    described: Description
+
+
 class _Reader:
     def __init__(self, columns: ListColumns, rows: Rows, decimal: str | None) -> None:
         self.columns, self.rows, self.named = columns, rows, columns.chooser.chosen
@@ -163,8 +171,13 @@ class _Reader:
         is_variant = np.any([one.is_filled for one in variants], axis=0)
         return continuation.from_rows(name, continuation.last_filled(name.is_filled | ~is_variant))
 
-    def _identities(self) -> list[tuple[str | None, str | None, list[str]]]:
-        """For each row its id, its name, and the other labels by which an export may know it."""
+    def _labels(self, name: str) -> list[str | None]:
+        """Of a field that may stand on a product's first variant only."""
+        if name not in self.named:
+            return [None] * len(self.rows.sheet)
+        return self._texts(self._named_throughout(self.named[name]))
+
+    def _identities(self) -> list[_Identity]:
         item, name, is_code = (
             self.named["item"],
             self.named.get("name"),
@@ -176,14 +189,16 @@ class _Reader:
         found, codes = labels.spellings(item, name, variants)
         varied = labels.names_with_variants(found, is_code)
         other_codes = [self._texts(one) for one in self.columns.other_codes]
-        identities = []
+        identities, categories, styles = [], self._labels("category"), self._labels("style")
         for position, one in enumerate(map(found.__getitem__, codes.tolist())):
             title = one.name if is_code else one.id
             full = title and one.with_variant(title)
             label = full if title and ids.folded(title) in varied else title
             aliases = [title, full, one.name, *(texts[position] for texts in other_codes)]
             own = one.id if is_code and one.id else label
-            identities.append((own, full if is_code else one.name, list(filter(None, aliases))))
+            described = one.described(is_code, categories[position], styles[position])
+            own_name = full if is_code else one.name
+            identities.append(_Identity(own, own_name, list(filter(None, aliases)), described))
         return identities
 
     def _count_in_days(self, values: dict[str, list[Any]]) -> None:
@@ -201,28 +216,25 @@ class _Reader:
         stocks = {squash(one.header): self._numbers(one) for one in self.stocks}
         count = len(rows.sheet)
         stores = self._texts(self.named["store"]) if "store" in self.named else [None] * count
-        if "category" in self.named:
-            values["category"] = self._texts(self._named_throughout(self.named["category"]))
-        if "supplier" in self.named:
-            values["supplier"] = self._texts(self._named_throughout(self.named["supplier"]))
+        values |= {name: self._labels(name) for name in ("category", "supplier")}
         self._count_in_days(values)
         if "like" in self.named:
             values["like"] = self._texts(self.named["like"])
-        if "goods" in self.named:
-            kinds = self._texts(self._named_throughout(self.named["goods"]))
-            values["goods"] = [kind and ids.folded(kind) for kind in kinds]
-        has_id = np.array([own is not None for own, _, _ in identities], dtype=bool)
+        values["goods"] = [kind and ids.folded(kind) for kind in self._labels("goods")]
+        has_id = np.array([one.item is not None for one in identities], dtype=bool)
         has_figures = np.any([one.is_filled for one in self.figures.values()], axis=0)
         rows.leave_out("no_item", ~has_id & ~has_figures)
         is_total = self.named["item"].where(not_sales.is_total) & (np.arange(count) == count - 1)
         rows.leave_out("total", is_total)
         found = ItemList(understanding=rows.understanding)
         for position in np.flatnonzero(rows.is_kept).tolist():
-            (item, name, aliases), store = identities[position], stores[position]
+            (item, name, aliases, described), store = identities[position], stores[position]
             if item is None:
                 rows.fault(position, f"{self.named['item'].header}: {EMPTY.message}")
                 continue
             found.listing.items.add(item, aliases)
+            if described.says_anything:
+                found.descriptions.setdefault(item, described)
             if store is not None:
                 store = found.listing.stores.find(store) or store
                 found.listing.stores.add(store)
@@ -233,7 +245,8 @@ class _Reader:
             found.rows[key] = self._row(position, given, by_header, found.rows.get(key))
         rows.finish()
         lacks_prices = any(not row.figures.price for row in found.listed)
-        found.listing = replace(found.listing, lacks_prices=lacks_prices)
+        options = frozenset(one for own in found.descriptions.values() for one in own.options)
+        found.listing = replace(found.listing, lacks_prices=lacks_prices, options=options)
         return found
 
     def _row(

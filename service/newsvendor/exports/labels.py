@@ -8,6 +8,7 @@ import numpy as np
 
 from newsvendor.exports import ids
 from newsvendor.exports.columns.choosing import Candidate
+from newsvendor.exports.descriptions import Description, options_of
 from newsvendor.exports.ids import KnownIds
 from newsvendor.numeric import Index
 from newsvendor.tables.sheet import Column, combinations
@@ -18,12 +19,14 @@ class Labels:
     """`codes` indexes `labels` for each row, and is -1 where a row has none.
 
     `names` has each item's name, and `shown` its id in the export where the list has another.
+    `spellings` has the commonest of each.
     """
 
     labels: list[str]
     codes: Index
     names: dict[str, str] = field(default_factory=dict)
     shown: dict[str, str] = field(default_factory=dict)
+    spellings: dict[str, "Spelling"] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,10 @@ class Spelling:
 
     def with_variant(self, label: str) -> str:
         return ids.with_variant(label, self.variants)
+
+    def described(self, is_code: bool, category: str | None, style: str | None) -> Description:
+        name = self.name or (None if is_code else self.id)
+        return Description(category, style, name, options_of(self.variants))
 
 
 def spellings(
@@ -132,6 +139,7 @@ class ItemMatcher:
             if own[place] < 0:
                 continue
             label = labels.labels[own[place]]
+            labels.spellings[label] = one
             if one.name:
                 labels.names[label] = one.with_variant(one.name)
             if one.id and label in self.known.exact:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from newsvendor.calendar import Dates
+from newsvendor.exports.descriptions import Description, joined
 from newsvendor.exports.ids import KnownIds, folded
 from newsvendor.numeric import Array, Index, Mask
 
@@ -104,12 +105,13 @@ class Overview:
     """What a plan needs to know of all the sales at once.
 
     `stores_by_item` is all in folded labels. `items_by_label` leads from a folded id or name to
-    the items that have it.
+    the items that have it. `descriptions` are by folded id.
     """
 
     totals: StoreDays
     stores_by_item: dict[str, set[str]]
     items_by_label: dict[str, set[str]]
+    descriptions: dict[str, Description]
 
     @property
     def series_count(self) -> int:
@@ -121,6 +123,7 @@ class Overview:
             StoreDays.join([part.totals for part in parts], stores),
             united(part.stores_by_item for part in parts),
             united(part.items_by_label for part in parts),
+            joined(part.descriptions for part in reversed(parts)),
         )
 
 
@@ -145,6 +148,7 @@ class Sales:
     lists_zeros: bool
     names: dict[str, str] = field(default_factory=dict)
     shown: dict[str, str] = field(default_factory=dict)
+    descriptions: dict[str, Description] = field(default_factory=dict)
     drivers: dict[str, Array] = field(default_factory=dict)
 
     @property
@@ -163,7 +167,7 @@ class Sales:
         )
 
     def of_items(self, wanted: Mask) -> "Sales":
-        """The records of some items, with only those items' labels."""
+        """The records of some items, with only those items' labels and no descriptions."""
         part = self.select(wanted[self.item])
         items = [self.items[place] for place in np.flatnonzero(wanted).tolist()]
         names, shown = (
@@ -171,7 +175,7 @@ class Sales:
             for texts in (self.names, self.shown)
         )
         codes = (np.cumsum(wanted) - 1)[part.item]
-        return replace(part, items=items, item=codes, names=names, shown=shown)
+        return replace(part, items=items, item=codes, names=names, shown=shown, descriptions={})
 
     def overview(self) -> Overview:
         totals = StoreDays(
@@ -200,7 +204,7 @@ class Sales:
             *self.shown.items(),
         )
         by_label = united({folded(label): {item}} for item, label in labelled)
-        return Overview(totals.added_up(), stores_by_item, by_label)
+        return Overview(totals.added_up(), stores_by_item, by_label, joined([self.descriptions]))
 
     @classmethod
     def join(cls, parts: Sequence["Sales"], items: KnownIds, stores: KnownIds) -> "Sales":

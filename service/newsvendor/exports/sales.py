@@ -21,6 +21,7 @@ from newsvendor.exports import (
 from newsvendor.exports.columns.choosing import Candidate, Chooser, stated_header_score
 from newsvendor.exports.columns.items import holds_codes
 from newsvendor.exports.columns.sales import SalesColumns, header_score
+from newsvendor.exports.descriptions import Description
 from newsvendor.exports.drivers import choose_drivers, read_driver
 from newsvendor.exports.item_list import Listing
 from newsvendor.exports.labels import ItemMatcher, Labels
@@ -133,6 +134,7 @@ class _Reader:
             lists_zeros=lists_zeros,
             names=items.names,
             shown=items.shown,
+            descriptions=self._descriptions(items),
             drivers={
                 name: np.broadcast_to(one, is_placed.shape)[is_placed]
                 for name, one in drivers.items()
@@ -187,6 +189,27 @@ class _Reader:
         for position in np.flatnonzero(items.codes < 0).tolist():
             rows.fault(position, f"{item.header}: {EMPTY.message}")
         return items
+
+    def _last_given(self, name: str, items: Labels) -> list[str | None]:
+        """For each item, the last cell that is filled in a field's column."""
+        if name not in self.named:
+            return [None] * len(items.labels)
+        column, codes = self.named[name], np.full(len(items.labels), -1)
+        counts = column.is_filled & self.rows.is_kept & (items.codes >= 0)
+        codes[items.codes[counts]] = column.column.codes[counts]
+        return [ids.written(column.column.cells[at]) if at >= 0 else None for at in codes.tolist()]
+
+    def _descriptions(self, items: Labels) -> dict[str, Description]:
+        if "item" not in self.named:
+            return {}
+        found, is_code = {}, holds_codes(self.named["item"])
+        kinds = (self._last_given(name, items) for name in ("category", "style"))
+        for label, category, style in zip(items.labels, *kinds, strict=True):
+            own = items.spellings[label].described(is_code, category, style)
+            own = own.with_variant_from_name(self.listing.options)
+            if own.says_anything:
+                found[label] = own
+        return found
 
     def _stores(self) -> Labels:
         column = self.named.get("store")

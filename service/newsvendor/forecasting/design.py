@@ -60,6 +60,8 @@ class Design:
     def columns(self) -> list[Column]:
         found = [*self._calendar(), *self._closures(), *self._holidays()]
         for name in self.panel.drivers:
+            if name in self.panel.given:
+                continue
             if name == PRICE:
                 found += self._price()
             elif name != HOLIDAY:

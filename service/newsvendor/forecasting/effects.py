@@ -5,7 +5,8 @@ series, so that a series with little history leans on the others.
 """
 
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property, partial, reduce
+from operator import mul
 
 import numpy as np
 
@@ -38,6 +39,7 @@ class Effects:
     groupings: list[Grouping]
     shape: tuple[int, ...]
     known: int
+    given: dict[str, Array]
 
     def __post_init__(self) -> None:
         width = len(self.columns)
@@ -55,8 +57,16 @@ class Effects:
             table[:, place] = column.values.T
         return table  # type: ignore[return-value]
 
+    @property
+    def names(self) -> list[str]:
+        return list(dict.fromkeys([*(column.effect for column in self.columns), *self.given]))
+
     def factors(self, effect: str | None = None) -> Array:
         """All effects together, or one of them, of shape (periods, series)."""
+        given = (one for name, one in self.given.items() if effect in (None, name))
+        return reduce(mul, given, self._learnt(effect))
+
+    def _learnt(self, effect: str | None = None) -> Array:
         chosen = [effect in (None, column.effect) for column in self.columns]
         coefficients = (self.coefficients * chosen).astype(np.float32)
         logs = np.ascontiguousarray((coefficients[:, None] @ self._table)[:, 0].T, dtype=float)
@@ -65,7 +75,7 @@ class Effects:
 
     def limit(self, is_open: Mask, pool: Pool) -> None:
         """Keep several drivers at once from multiplying to far more than was ever seen."""
-        logs = np.log(self.factors()[: self.known])
+        logs = np.log(self._learnt()[: self.known])
         usual = pool.shared(
             "ceiling", lambda: np.quantile(logs[is_open], _USUAL_CEILING) if is_open.any() else 0.0
         )

@@ -42,8 +42,7 @@ class Explanation:
 def _effects(forecaster: Forecaster, trades: Array) -> dict[str, Array]:
     """Each effect's factor on the total, given those before it."""
     learnt, rows = forecaster.patterns, forecaster.history.panel.length + forecaster.offsets
-    names = dict.fromkeys(column.effect for column in learnt.effects.columns)
-    parts = {name: learnt.effects.factors(name)[rows] for name in names}
+    parts = {name: learnt.effects.factors(name)[rows] for name in learnt.effects.names}
     if parts:
         # Where the effects together were held to a ceiling, the largest gives way.
         stacked = np.stack(list(parts.values()))

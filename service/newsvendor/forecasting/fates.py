@@ -71,10 +71,9 @@ class Fates:
         history, known = self.history, self.history.known
         panel, kind = history.panel, history.panel.kinds(self.pool)[-1]
         has_gone = history.off_season.is_in_doubt | (history.odds_of_an_end[known] > 1)
-        stores = np.bincount(panel.item)[panel.item]
         month = (self._anniversary / panel.calendar.year % 1 * _MONTHS).astype(np.intp)
         apart = np.abs(np.arange(_MONTHS)[:, None] - month)
-        began = (apart == 0) * (has_gone & (history.age[known - 1] >= 0)) / stores
+        began = (apart == 0) * (has_gone & (history.age[known - 1] >= 0)) / panel.stores_of_its_item
         counts = kind.learn(self.pool, "short lives", lambda: kind.sums(began))
         near = total(counts * (np.minimum(apart, _MONTHS - apart) <= 1))
         return np.asarray(total(counts) - near > np.maximum(near / 2, _OTHER_SEASONS))

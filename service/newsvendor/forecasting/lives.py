@@ -100,7 +100,7 @@ def _learn(history: History, sold: Array, exposure: Array, stayers: Mask, pool: 
     place = np.interp(np.arange(edges[-1]), centres, np.arange(count))
     below = np.minimum(place.astype(np.intp), count - 2)
     logs = logs[below] + (place - below)[:, None] * np.diff(logs, axis=0)[below]
-    kind, of_an_item = panel.kinds(pool)[-1], 1 / np.bincount(panel.item)[panel.item][None]
+    kind, of_an_item = panel.kinds(pool)[-1], 1 / panel.stores_of_its_item[None]
 
     def odds() -> Array:
         launches, staying = (kind.sums(of_an_item * is_launched * one) for one in (1, stayers))

@@ -52,9 +52,8 @@ def _of_freaks(history: History) -> list[Notice]:
 
 def _of_drivers(forecaster: Forecaster) -> list[Notice]:
     panel, found = forecaster.history.panel, []
-    learnt = {column.effect for column in forecaster.patterns.effects.columns}
     for name, values in panel.drivers.items():
-        if name not in learnt:
+        if name not in forecaster.patterns.effects.names:
             planned, past = values[panel.length + forecaster.offsets], values[: panel.length]
             usual = np.nan_to_num(np.fmax.reduce(past, axis=0))
             message = f"{name} never varied in the history, so its planned value has no effect."

@@ -1,6 +1,6 @@
 """What a forecast is made from."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -46,6 +46,10 @@ class Panel:
     # Whether it says that none is on the shelf, and whether a successor has sold since it did.
     is_out_of_stock: Mask | bool = False
     is_replaced: Mask | bool = False
+    # Effects that are not to be learnt, as factors over past and coming periods.
+    given: dict[str, Array] = field(default_factory=dict)
+    # Whether each item is a whole style, and so is expected to have a life.
+    is_of_styles: bool = False
 
     @property
     def length(self) -> int:
@@ -77,6 +81,10 @@ class Panel:
     @property
     def by_item(self) -> Grouping:
         return Grouping("item", self.item, int(self.item.max()) + 1, False)
+
+    @cached_property
+    def stores_of_its_item(self) -> Index:
+        return np.asarray(np.bincount(self.item)[self.item])
 
     def kinds(self, pool: Pool) -> list[Grouping]:
         """The chain, and its categories if it has any."""

@@ -106,7 +106,7 @@ def learn(history: History, coming: Index, pool: Pool) -> Patterns:
     learner, nothing = _Learner(history, pool), np.zeros(panel.shape)
     local = learner.local
     columns = Design(history, pool.within("design")).columns()
-    effects = Effects(columns, learner.groupings, panel.shape, known)
+    effects = Effects(columns, learner.groupings, panel.shape, known, panel.given)
     yearly, special, spikes = Season(nothing, nothing), nothing, nothing + 1
     recency = 0.5 ** (np.arange(known)[::-1, None] / calendar.year)
     spans_a_year = coming[-1] >= _NEARLY_A_YEAR * calendar.year

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 from scipy import sparse
 
-from newsvendor.numeric import Array, Index
+from newsvendor.numeric import Array, Index, divide
 
 Learnt = TypeVar("Learnt")
 # The groupings that say what kind of goods an item is.
@@ -65,6 +65,17 @@ class Grouping:
     def sums(self, values: Array) -> Array:
         """From shape (periods, series) to (periods, groups)."""
         return values if self.name == "series" else self.add_up(values.T).T
+
+    def means(self, values: Array) -> Array:
+        """The same for the mean of those that are not NaN."""
+        is_given = ~np.isnan(values)
+        return divide(self.sums(np.nan_to_num(values)), self.sums(is_given.astype(float)), np.nan)
+
+    def highest(self, values: Array) -> Array:
+        """The same for the highest. No group may be empty."""
+        order = np.argsort(self.member, kind="stable")
+        starts = np.searchsorted(self.member[order], np.arange(self.count))
+        return np.asarray(np.fmax.reduceat(values[:, order], starts, axis=1))
 
     def learn(self, pool: Pool, name: object, from_sums: Callable[[], Array]) -> Array:
         """For each series, its group's column of a figure that is worked out from the sums."""

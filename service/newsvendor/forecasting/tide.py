@@ -32,7 +32,7 @@ def learn(
     panel, level = history.panel, divide(total(sold), total(exposure))
     weight = divide(is_established.astype(float), np.sqrt(level))
     reach = int(_REACH_DAYS / panel.calendar.period_days) * (panel.calendar.cycle > 1)
-    of_an_item = (is_established / np.bincount(panel.item)[panel.item])[None]
+    of_an_item = (is_established / panel.stores_of_its_item)[None]
 
     def beyond(grouping: Grouping, wider: Array) -> Array:
         got, due = (

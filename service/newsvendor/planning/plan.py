@@ -27,7 +27,7 @@ def make_plan(
     """With a `sink`, each part's orders go there and not into the response."""
     shop, items, reading = read(files, options, workers)
     check_work(seconds_of(shop, items, options), workers.work_limit)
-    forecasts = forecast(shop, items, Wanted.for_orders(options))
+    forecasts = forecast(shop, items, Wanted.for_orders(options, items))
     orders = decide(forecasts, shop.timeline, options)
     replayed, tested = backtest(shop, items, options)
     return Report(shop, items.every, reading, options, tested).of_orders(orders, replayed, sink)

@@ -10,7 +10,7 @@ from newsvendor.exports import ids
 from newsvendor.exports.columns import namings, supply
 from newsvendor.exports.columns.choosing import POINTS_A_FIELD, Candidate, Chooser
 from newsvendor.exports.columns.headers import Naming, meaning
-from newsvendor.exports.columns.items import choose_names, name_score
+from newsvendor.exports.columns.items import choose_kinds, choose_names, name_score
 from newsvendor.exports.columns.namings import BY_CONTENTS, CONVINCING
 from newsvendor.tables import cells
 from newsvendor.tables.sheet import is_blank
@@ -62,9 +62,7 @@ class ListColumns:
             chooser.choose(name, partial(supply.score, name))
         chooser.choose("goods", supply.goods_score)
         self._choose_item()
-        chooser.choose(
-            "category", lambda one: one.named_plainly(namings.CATEGORY) * (one.filled_share > 0)
-        )
+        choose_kinds(chooser)
         self._choose_stock_by_store()
         for name, naming in FIGURES.items():
             if name not in chooser.chosen:

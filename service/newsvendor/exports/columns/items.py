@@ -29,9 +29,21 @@ def name_score(one: Candidate) -> float:
     return points and points * one.has_words
 
 
+def _names_styles(one: Candidate) -> bool:
+    return bool(namings.STYLE.fullmatch(one.meaning.squashed))
+
+
 def holds_codes(item: Candidate) -> bool:
-    """Whether the column of items has codes, rather than names."""
-    return item.named(namings.CODE) > 0 or not item.has_words
+    """Whether the column of items has codes, rather than names that a variant completes."""
+    return (item.named(namings.CODE) > 0 or not item.has_words) and not _names_styles(item)
+
+
+def choose_kinds(chooser: Chooser) -> None:
+    """The category and the style."""
+    chooser.choose(
+        "category", lambda one: one.named_plainly(namings.CATEGORY) * (one.filled_share > 0)
+    )
+    chooser.choose("style", lambda one: CONVINCING * (_names_styles(one) and one.filled_share > 0))
 
 
 def choose_item(chooser: Chooser, known: KnownIds, is_long: bool) -> Candidate | None:

@@ -139,6 +139,8 @@ OPENING_STOCK = Naming({"stock start": 100}, "quantity day")
 PROMOTION = Naming({"promotion": 100}, "item day week status type name")
 HOLIDAY = Naming({"holiday": 100}, "public place day name")
 CATEGORY = Naming({"category": 100, "item type": 70}, "item name code")
+# Not an idea of the vocabulary, since a file with no other label has its items there.
+STYLE = re.compile(r"style(name|code|id|no|nr|number|ref)?")
 LIKE = Naming({"like": 100}, "item sku code")
 
 STATUS = Naming({"status": 100}, "order item line paid shipping sales")

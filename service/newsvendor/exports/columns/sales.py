@@ -10,7 +10,7 @@ from newsvendor.exports.columns import units as unit_columns
 from newsvendor.exports.columns.choosing import POINTS_A_FIELD, Candidate, Chooser
 from newsvendor.exports.columns.dates import choose_date, period_columns
 from newsvendor.exports.columns.headers import Naming, meaning
-from newsvendor.exports.columns.items import choose_item, choose_names, is_listed
+from newsvendor.exports.columns.items import choose_item, choose_kinds, choose_names, is_listed
 from newsvendor.exports.columns.namings import BY_CONTENTS, CONVINCING
 from newsvendor.exports.ids import KnownIds
 from newsvendor.tables import cells, dates
@@ -92,6 +92,8 @@ class SalesColumns:
         if self.get("item"):
             choose_names(chooser)
         chooser.choose_all("status", self._mark_score)
+        if self.get("item"):
+            choose_kinds(chooser)
 
     def _use_series(self, columns: list[Candidate]) -> None:
         self.series = columns

@@ -18,6 +18,20 @@ from newsvendor.solving.inputs import column
 
 
 @dataclass(frozen=True)
+class Pricing:
+    """How a size's style answers a price, with the standard `error` of that.
+
+    The prices are the export's, or NaN. `forecast_at` is the one that the forecast is for.
+    """
+
+    elasticity: Array
+    error: Array
+    regular: Array
+    last: Array
+    forecast_at: Array
+
+
+@dataclass(frozen=True)
 class Outlook:
     """The `total` over a window, and as the window's form asks, `each` period's own or `runs`.
 
@@ -31,6 +45,17 @@ class Outlook:
     explanation: Explanation | None = None
     recent: Array | None = None
     prices: PlannedPrices | None = None
+    pricing: Pricing | None = None
+
+    def scaled(self, factor: Array, doubt: Array, cause: str, is_for_good: bool) -> "Outlook":
+        """See `Runs.scaled`. `cause` names the new effect in explanations."""
+        return replace(
+            self,
+            total=self.total.scaled(factor, doubt),
+            each=tuple(one.scaled(factor, doubt) for one in self.each),
+            runs=self.runs and self.runs.scaled(factor, doubt, is_for_good),
+            explanation=self.explanation and self.explanation.scaled(factor, cause),
+        )
 
 
 @dataclass(frozen=True)
@@ -59,16 +84,7 @@ class Forecast:
         )
 
     def scaled(self, factor: Array, doubt: Array, cause: str, is_for_good: bool) -> "Forecast":
-        """See `Runs.scaled`. `cause` names the new effect in explanations."""
-        own = self.outlook
-        outlook = replace(
-            own,
-            total=own.total.scaled(factor, doubt),
-            each=tuple(one.scaled(factor, doubt) for one in own.each),
-            runs=own.runs and own.runs.scaled(factor, doubt, is_for_good),
-            explanation=own.explanation and own.explanation.scaled(factor, cause),
-        )
-        return replace(self, outlook=outlook)
+        return replace(self, outlook=self.outlook.scaled(factor, doubt, cause, is_for_good))
 
     def of_some(self, places: Index) -> "Forecast":
         """`places` are rising."""

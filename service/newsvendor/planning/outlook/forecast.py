@@ -12,15 +12,20 @@ import numpy as np
 from newsvendor.forecasting.explanation import BAND, Explanation, explain
 from newsvendor.forecasting.forecaster import Forecaster
 from newsvendor.forecasting.history import History
+from newsvendor.forecasting.panel import Panel
 from newsvendor.forecasting.pooling import Pool
 from newsvendor.forecasting.shape import Prediction
-from newsvendor.numeric import Array, any_of, divide, total
+from newsvendor.models.shared.season import Notice
+from newsvendor.numeric import Array, Index, Mask, any_of, divide, total
 from newsvendor.planning.outlook import newcomers
 from newsvendor.planning.outlook.coming import Forecast, Outlook
+from newsvendor.planning.outlook.lending import Lending
+from newsvendor.planning.outlook.newcomers import Example
 from newsvendor.planning.outlook.notices import notices_of, why_uninformed
 from newsvendor.planning.outlook.panels import Block, NotOwn, blocks_of, less, sample_first
 from newsvendor.planning.outlook.planned_prices import PlannedPrices
 from newsvendor.planning.outlook.runs import Runs
+from newsvendor.planning.outlook.sizes import SoldSizes, shared_out, styles_of
 from newsvendor.planning.parts import Parts
 from newsvendor.planning.shop.items import Item, Items, Lender, Sold
 from newsvendor.planning.shop.shop import Shop
@@ -36,23 +41,28 @@ _RECENT_CYCLES = 4
 class Wanted:
     """What to forecast. `window_of` gives None for an item to pass over.
 
-    `study` is shown each forecaster, which holds too much to be kept.
+    `study` is shown each forecaster, which holds too much to be kept. `elasticity` overrules
+    what styles show of theirs.
     """
 
     window_of: Callable[[Item], Window | None]
     is_explained: bool
     study: Callable[[Forecaster], Any] | None = None
     not_own: NotOwn = field(default_factory=dict)
+    elasticity: float | None = None
 
     @classmethod
-    def for_orders(cls, options: PlanOptions) -> "Wanted":
-        """Only a budget makes one item's order depend on the others."""
-        alone = options.only_item if options.budget is None else None
-        return cls(partial(_own_window, alone), "history" in options.include)
+    def for_orders(cls, options: PlanOptions, items: Items) -> "Wanted":
+        """Only a budget makes one style's orders depend on the others."""
+        styles = None
+        if options.only_item is not None and options.budget is None:
+            named = (one.series for one in items.every if one.series.shown == options.only_item)
+            styles = {one.style_key for one in named}
+        return cls(partial(_own_window, styles), "history" in options.include)
 
 
-def _own_window(only_item: str | None, item: Item) -> Window | None:
-    if only_item not in (None, item.series.shown):
+def _own_window(styles: set[str] | None, item: Item) -> Window | None:
+    if styles is not None and item.series.style_key not in styles:
         return None
     return NO_WINDOW if item.error else item.supply.window
 
@@ -60,7 +70,7 @@ def _own_window(only_item: str | None, item: Item) -> Window | None:
 @dataclass
 class _Found:
     forecasts: list[Forecast] = field(default_factory=list)
-    examples: list[newcomers.Example] = field(default_factory=list)
+    examples: list[Example] = field(default_factory=list)
 
 
 def forecast(shop: Shop, items: Items, wanted: Wanted) -> Parts[list[Forecast]]:
@@ -103,26 +113,75 @@ def _of_part(
         blocks += blocks_of(sold, is_needed, shop, window, pool.is_empty)
     for block in progress(blocks, len(blocks)):
         window = block.window
-        whole, forecaster = _of_block(block, shop, pool.within(window), wanted)
-        found.examples += newcomers.examples_of(whole, forecaster, lenders[window], shop.timeline)
+        of_block = _of_styles if window.by_style else _of_items
+        whole, examples = of_block(block, shop, pool.within(window), wanted, lenders[window])
+        found.examples += examples
         own = np.flatnonzero([windows[place] == window for place in block.places])
         if len(own):
             found.forecasts.append(whole.of_some(own))
     return found
 
 
-def _of_block(block: Block, shop: Shop, pool: Pool, wanted: Wanted) -> tuple[Forecast, Forecaster]:
+def _panel(block: Block, shop: Shop, wanted: Wanted) -> tuple[Panel, Mask]:
+    """Also which series had more returns than sales."""
     panel, has_returns = block.panel(shop)
-    panel, window = less(panel, block.items, wanted.not_own), block.window
-    panel, has_inherited = block.with_predecessors(panel, shop)
     panel = replace(
-        panel,
+        less(panel, block.items, wanted.not_own),
         listed_price=column(block.items, "economics.figures.price", np.nan),
         is_out_of_stock=np.array([item.is_out_of_stock for item in block.items]),
         is_replaced=np.isin(block.places, block.part.replaced),
     )
-    history = History(panel, panel.length, pool)
-    forecaster = Forecaster(history, window.offsets, pool)
+    return panel, has_returns
+
+
+def _of_items(
+    block: Block, shop: Shop, pool: Pool, wanted: Wanted, asked: set[Lender]
+) -> tuple[Forecast, list[Example]]:
+    panel, has_returns = _panel(block, shop, wanted)
+    panel, has_inherited = block.with_predecessors(panel, shop)
+    forecaster = Forecaster(History(panel, panel.length, pool), block.window.offsets, pool)
+    notices = notices_of(forecaster, has_returns, has_inherited, shop.stores.has_shut[panel.store])
+    outlook = _outlook(forecaster, block.window, notices, wanted.is_explained)
+    items = list(_unless_uninformed(block.items, forecaster.history, np.arange(panel.shape[1])))
+    lenders = [item.series.lends_as if asked and item.is_informed else set() for item in items]
+    lending = Lending(forecaster, outlook, block.window, shop.timeline)
+    examples = [
+        Example(item.series, block.window, lender, lending.of(at, lender))
+        for at, item in enumerate(items)
+        for lender in asked & lenders[at]
+    ]
+    return Forecast(
+        items, block.window, outlook, wanted.study and wanted.study(forecaster)
+    ), examples
+
+
+def _of_styles(
+    block: Block, shop: Shop, pool: Pool, wanted: Wanted, asked: set[Lender]
+) -> tuple[Forecast, list[Example]]:
+    sizes, has_returns = _panel(block, shop, wanted)
+    styles = styles_of(sizes, block.items, pool, wanted.elasticity)
+    panel, shelves = styles.panel, styles.shelves
+    forecaster = Forecaster(History(panel, panel.length, pool), block.window.offsets, pool)
+    has_returns, has_shut = shelves.add_up(has_returns.astype(float)) > 0, shop.stores.has_shut
+    notices = notices_of(forecaster, has_returns, np.zeros_like(has_returns), has_shut[panel.store])
+    outlook = _outlook(forecaster, block.window, notices, wanted.is_explained)
+    items = list(_unless_uninformed(block.items, forecaster.history, shelves.member))
+    lending = Lending(forecaster, outlook, block.window, shop.timeline)
+    is_telling = any_of(panel.sales * ~panel.sold_out > 0)
+    examples = [
+        Example(own.series[0], block.window, lender, lending.of(at, lender), own)
+        for at, own in enumerate(SoldSizes.of_each(styles, items) if asked else ())
+        for lender in asked & set().union(*(one.lends_as for one in own.series))
+        if is_telling[at]
+    ]
+    own_outlook = replace(shared_out(outlook, styles), recent=_recent(History(sizes, sizes.length)))
+    return Forecast(items, block.window, own_outlook), examples
+
+
+def _outlook(
+    forecaster: Forecaster, window: Window, notices: tuple[Notice, ...], is_explained: bool
+) -> Outlook:
+    history, panel = forecaster.history, forecaster.history.panel
     prediction, each, runs = forecaster.predict(panel.length), [], None
     if window.form == "each":
         each = [one.predict(panel.length) for one in forecaster.each_period()]
@@ -132,17 +191,13 @@ def _of_block(block: Block, shop: Shop, pool: Pool, wanted: Wanted) -> tuple[For
         total=prediction,
         each=tuple(each),
         runs=runs,
-        notices=notices_of(
-            forecaster, has_returns, has_inherited, shop.stores.has_shut[panel.store]
-        ),
+        notices=notices,
         recent=_recent(history),
         prices=PlannedPrices.of(forecaster, window),
     )
-    if wanted.is_explained:
-        outlook = replace(outlook, explanation=_explanation(forecaster, outlook))
-    studied = wanted.study and wanted.study(forecaster)
-    items = list(_unless_uninformed(block.items, history))
-    return Forecast(items, window, outlook, studied), forecaster
+    return (
+        replace(outlook, explanation=_explanation(forecaster, outlook)) if is_explained else outlook
+    )
 
 
 def _explanation(forecaster: Forecaster, outlook: Outlook) -> Explanation:
@@ -159,11 +214,11 @@ def _explanation(forecaster: Forecaster, outlook: Outlook) -> Explanation:
     return replace(explain(forecaster, prediction, total(means)), mean=means, low=low, high=high)
 
 
-def _unless_uninformed(items: list[Item], history: History) -> Iterator[Item]:
+def _unless_uninformed(items: list[Item], history: History, series: Index) -> Iterator[Item]:
     panel = history.panel
     is_informed = any_of(history.is_open & ~panel.sold_out)
     largest_sales = (panel.sales * history.is_open).max(axis=0)
-    for item, knows, largest in zip(items, is_informed, largest_sales, strict=True):
+    for item, knows, largest in zip(items, is_informed[series], largest_sales[series], strict=True):
         yield item if knows else replace(item.failing(why_uninformed(largest)), is_informed=False)
 
 

@@ -1,14 +1,17 @@
 """What a series that has sold lends to one that has not: its forecast, or its life over again."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
+from newsvendor.drivers import PRICE
 from newsvendor.forecasting.forecaster import Forecaster
 from newsvendor.forecasting.smoothing import POWER
-from newsvendor.numeric import Array, Index, Mask, divide, pick, total
+from newsvendor.numeric import Array, Index, Mask, divide, pick, take, total
 from newsvendor.planning.outlook.coming import Outlook
-from newsvendor.planning.shop.timeline import Window
+from newsvendor.planning.shop.items import OWN_LENDERS, Lender
+from newsvendor.planning.shop.timeline import Timeline, Window
 
 # How far a new item's level may be from the one that it borrows, as a share of it.
 DOUBT = 0.5
@@ -44,6 +47,9 @@ class Lent:
         weight, is_launch = on_sale * (means[0] > 0), np.zeros(len(on_sale), dtype=bool)
         return cls(means, variances, later, weight, outlook.total.is_whole, is_launch)
 
+    def scaled(self, factor: float) -> "Lent":
+        return replace(self, means=self.means * factor, variances=self.variances * factor**2)
+
     def as_new(self, forecaster: Forecaster, window: Window, launch: int) -> "Lent":
         """A life starts again at the offset `launch`, and a series that has ended goes on."""
         history, lives = forecaster.history, forecaster.patterns.lives
@@ -74,6 +80,31 @@ class Lent:
         )
 
 
+@dataclass(frozen=True)
+class Lending:
+    """What each series of a forecast has to lend."""
+
+    forecaster: Forecaster
+    outlook: Outlook
+    window: Window
+    timeline: Timeline
+
+    @cached_property
+    def _as_forecast(self) -> Lent:
+        return Lent.as_forecast(
+            self.outlook, self.forecaster.on_sale(self.timeline.calendar.length)
+        )
+
+    @cached_property
+    def _as_new(self) -> Lent:
+        launch = max(self.window.end - self.timeline.periods, self.window.first)
+        return self._as_forecast.as_new(self.forecaster, self.window, launch)
+
+    def of(self, series: int, lender: Lender) -> Lent:
+        lent = self._as_forecast if lender[0] in OWN_LENDERS else self._as_new
+        return take(lent, np.array([series]))
+
+
 def _at_the_peak(
     forecaster: Forecaster, has_a_life: Mask, has_ended: Mask, offsets: Index
 ) -> Array:
@@ -85,4 +116,6 @@ def _at_the_peak(
     )
     until = np.where(has_ended, after_the_last_sale, origin)
     level = np.where(has_a_life, pick(past.at_the_peak, until), pick(past.overall, until))
-    return np.asarray(level * (past.factors * history.trades)[origin + offsets])
+    # A new item has no part in the markdowns of the one that lends.
+    factors = past.factors / history.panel.given.get(PRICE, 1)
+    return np.asarray(level * (factors * history.trades)[origin + offsets])

@@ -1,54 +1,45 @@
-"""Forecasts for listed items that have not sold yet: from an item like them, their category, or
-the same item in other stores.
+"""Forecasts for listed items that have not sold yet: from an item like them, their category, their
+style's other sizes, or the same item in other stores.
 """
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from newsvendor.forecasting.forecaster import Forecaster
 from newsvendor.forecasting.later import Later
 from newsvendor.forecasting.shape import Prediction
+from newsvendor.forecasting.styles.sizes import SHARE_VARIANCE
 from newsvendor.models.shared.season import Notice
-from newsvendor.numeric import Array, divide, take, total
+from newsvendor.numeric import Array, divide, total
 from newsvendor.planning.outlook.coming import Forecast, Outlook
 from newsvendor.planning.outlook.lending import DOUBT, Lent
 from newsvendor.planning.outlook.runs import Runs
-from newsvendor.planning.shop.items import EVERY_STORE, Item, Lender, Series, why_unsold
+from newsvendor.planning.outlook.sizes import SizeMix, SoldSizes
+from newsvendor.planning.shop.items import EVERY_STORE, OWN_LENDERS, Item, Lender, Series
 from newsvendor.planning.shop.timeline import NO_WINDOW, Timeline, Window
+from newsvendor.planning.shop.unsold import why_unsold
 
 _BORROWS = "It has no sales yet, so it borrows the forecast of {}, with a wide spread."
 _LENDERS = {
     "like": "the item that it is like",
     "category": "its category",
+    "style": "its style",
     "item": "the same item in the other stores",
+    "none": "the past styles that have no category",
 }
 
 
 @dataclass(frozen=True)
 class Example:
-    """What one series lends."""
+    """What one series lends. One that is a whole style has its `sizes`."""
 
     series: Series
     window: Window
     lender: Lender
     lent: Lent
-
-
-def examples_of(
-    found: Forecast, forecaster: Forecaster, asked: set[Lender], timeline: Timeline
-) -> Iterator[Example]:
-    if not asked:
-        return
-    on_sale = forecaster.on_sale(timeline.calendar.length)
-    window, as_it_is = found.window, Lent.as_forecast(found.outlook, on_sale)
-    as_new = as_it_is.as_new(forecaster, window, max(window.end - timeline.periods, window.first))
-    for at, item in enumerate(found.items):
-        for lender in asked & item.series.lends_as if item.is_informed else ():
-            lent = as_it_is if lender[0] == "item" else as_new
-            yield Example(item.series, window, lender, take(lent, np.array([at])))
+    sizes: SoldSizes | None = None
 
 
 @dataclass(frozen=True)
@@ -68,7 +59,7 @@ class _Blend:
         launches = [one for one in examples if one.is_launch[0]]
         examples = launches or examples
         weights = np.concatenate([one.weight for one in examples])
-        on_sale = float(weights.mean()) if kind == "item" else 1.0
+        on_sale = float(weights.mean()) if kind in OWN_LENDERS else 1.0
         if kind == "category" and not weights.any():
             return None
         weights = weights if weights.any() else weights + 1
@@ -96,19 +87,46 @@ class _Blend:
         return cls(nothing, nothing, nothing, np.ones(4), 1.0, True)
 
 
-def _blends(examples: Sequence[Example]) -> dict[tuple[Window, Lender | None, str], _Blend | None]:
-    """By window, lender and store."""
+def _mixes(examples: Sequence[Example]) -> dict[tuple[Window, Lender | None], SizeMix]:
     found = defaultdict(list)
-    for one in sorted(examples, key=lambda one: one.series.key):
+    for one in examples:
+        if one.sizes:
+            found[one.window, one.lender].append(one.sizes)
+    return {key: SizeMix(alike) for key, alike in found.items()}
+
+
+def _blends(
+    examples: Sequence[Example], mixes: Mapping[tuple[Window, Lender | None], SizeMix]
+) -> dict[tuple[Window, Lender | None, str], _Blend | None]:
+    """By window, lender and store. A style lends as if it had the usual range of sizes."""
+    found = defaultdict(list)
+    for one in examples:
+        lent = one.lent
+        if one.sizes:
+            lent = lent.scaled(mixes[one.window, one.lender].usual_weight / one.sizes.weights.sum())
         for store in (one.series.store, EVERY_STORE):
-            found[one.window, one.lender, store].append(one.lent)
+            found[one.window, one.lender, store].append(lent)
     return {key: _Blend.of(alike, key[1][0]) for key, alike in found.items()}
+
+
+def _for_each_size(outlook: Outlook, items: Sequence[Item], mixes: Sequence[SizeMix]) -> Outlook:
+    pairs = list(zip(mixes, (item.series for item in items), strict=True))
+    shares = np.array([mix.share(series) for mix, series in pairs])
+    unknown = Notice(
+        "size_unknown",
+        "No past style had its size or its colour, so that is taken to be an average one.",
+        np.array([not mix.knows(series) for mix, series in pairs]),
+    )
+    found = outlook.scaled(shares, np.full(len(shares), SHARE_VARIANCE**0.5), "size", True)
+    return replace(found, notices=(*found.notices, unknown))
 
 
 def forecast(
     unsold: Mapping[Window, Sequence[Item]], examples: Sequence[Example], timeline: Timeline
 ) -> Iterator[Forecast]:
-    blends, failed = _blends(examples), []
+    examples = sorted(examples, key=lambda one: one.series.key)
+    mixes = _mixes(examples)
+    blends, failed = _blends(examples, mixes), []
     for window, items in unsold.items():
         new, borrowed = [], []
         for item in items:
@@ -122,7 +140,10 @@ def forecast(
                 new.append(item)
                 borrowed.append(blend)
         if new:
-            yield Forecast(new, window, _outlook(new, borrowed, window))
+            outlook = _outlook(new, borrowed, window)
+            if window.by_style:
+                outlook = _for_each_size(outlook, new, [mixes[window, one.lender] for one in new])
+            yield Forecast(new, window, outlook)
     if failed:
         yield Forecast.of_nothing(failed, timeline.usual)
 
@@ -134,7 +155,7 @@ def _outlook(items: list[Item], blends: list[_Blend], window: Window) -> Outlook
     )
     is_whole = np.array([one.is_whole for one in blends])
     whole = Prediction.plain(means[0], variances[0], is_whole)
-    kinds = np.array([item.lender and item.lender[0] for item in items])
+    kinds = np.array([one.lender and (one.lender[0] if one.lender[1] else "none") for one in items])
     notices = tuple(
         Notice("new_item", _BORROWS.format(lender), kinds == kind)
         for kind, lender in _LENDERS.items()

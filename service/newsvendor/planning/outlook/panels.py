@@ -1,15 +1,14 @@
 """From sales records to the panels that a forecast is made from, a few series at a time."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby
 from operator import itemgetter
 from typing import Any, TypeVar
 
 import numpy as np
 
 from newsvendor.exports.future import CLOSED
-from newsvendor.exports.ids import folded
 from newsvendor.forecasting.panel import Panel
 from newsvendor.forecasting.pooling import Pool
 from newsvendor.forecasting.succession import in_whole_units, inherit
@@ -73,11 +72,13 @@ class Block:
 def blocks_of(
     sold: Sold, is_needed: Sequence[bool], shop: Shop, window: Window, is_sample: bool
 ) -> Iterator[Block]:
-    """An item's stores are never parted. The sample comes first, whether it is needed or not."""
+    """A style's sizes and stores are never parted. The sample comes first, needed or not."""
     sample, learners, others = shop.sample(window) if is_sample else {}, [], []
-    for item, own in groupby(range(len(sold.items)), lambda place: sold.items[place].series.item):
-        places = list(own)
-        if sample and folded(item) in sample:
+    styles = defaultdict(list)
+    for place, item in enumerate(sold.items):
+        styles[item.series.style_key].append(place)
+    for style, places in styles.items():
+        if style in sample:
             learners += places
         elif any(is_needed[place] for place in places):
             others.append(places)

@@ -67,8 +67,9 @@ class Section:
             yield self.usual.of_some(np.flatnonzero(is_left))
 
 
-def _always(window: Window, _: Item) -> Window:
-    return window
+def _always(window: Window, item: Item) -> Window:
+    """Only its style tells one new size from another."""
+    return replace(window, by_style=True) if item.lender and item.supply.window.by_style else window
 
 
 def _unless_usual(usual: Window, item: Item) -> Window | None:

@@ -56,7 +56,7 @@ class Category:
 
     @property
     def name(self) -> str | None:
-        spellings = (one.economics.figures.category for store in self.stores for one in store)
+        spellings = (one.series.described.category for store in self.stores for one in store)
         return min(filter(None, spellings), default=None)
 
     def _sold(self, pasts: Sequence[Past]) -> list[list[Candidate]]:

@@ -13,7 +13,7 @@ from newsvendor.planning.report import warnings
 from newsvendor.planning.report.files import Layout, orders_table
 from newsvendor.planning.report.results import by_name, results_of
 from newsvendor.planning.report.summary import Tally, summary
-from newsvendor.planning.shop.items import Item
+from newsvendor.planning.shop.items import PAST_STYLE, Item
 from newsvendor.planning.shop.read import Reading
 from newsvendor.planning.shop.shop import Shop
 from newsvendor.solving.entry import Json
@@ -77,7 +77,11 @@ class Report:
 
 
 def _chosen(results: list[Json], options: PlanOptions) -> list[Json]:
-    return [one for one in results if options.only_item in (None, one["item"])]
+    return [
+        one
+        for one in results
+        if options.only_item in (None, one["item"]) and one["error"] != PAST_STYLE
+    ]
 
 
 def _results(orders: Sequence[Orders], replayed: Replayed, options: PlanOptions) -> list[Json]:

@@ -99,7 +99,8 @@ def _of_the_item(item: Item) -> Json:
         "supplier": listed.supplier,
         "unit_cost": economics.cost if economics.has_money else listed.cost or None,
         "pack_size": listed.pack_size,
-        "category": listed.category,
+        "category": item.series.described.category,
+        "style": item.series.described.style,
         "on_hand": listed.on_hand,
     }
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from newsvendor.calendar import DAY
 from newsvendor.planning.report.summary import Tally
-from newsvendor.planning.shop.items import Item
+from newsvendor.planning.shop.items import PAST_STYLE, Item
 from newsvendor.planning.shop.read import Reading
 from newsvendor.planning.shop.shop import Shop
 from newsvendor.solving import outputs
@@ -28,7 +28,15 @@ def of_files(shop: Shop, items: Sequence[Item], reading: Reading) -> list[Json]:
         for code, message in read.doubts
     ]
     faults, plans, orders = reading.bad_rows, reading.unmatched_plans, reading.unmatched_orders
+    past = {
+        one.series.style_key: one.series.described.style for one in items if one.error == PAST_STYLE
+    }
     others = {
+        "past_styles": (
+            bool(past),
+            f"The item list lacks {_counted(len(past), 'style')} of the export, which only served "
+            f"to learn from: {list_headers(sorted(map(str, past.values())))}.",
+        ),
         "bad_rows": (bool(faults), f"{len(faults):,} rows could not be used; each is listed."),
         "columns_ignored": (bool(unused), f"Not used: {unused}."),
         "future_unmatched": (

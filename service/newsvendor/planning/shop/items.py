@@ -1,6 +1,5 @@
 """Each item in each store, with its money and supply, and the sales of those that have any."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,12 +7,14 @@ from functools import cached_property
 import numpy as np
 
 from newsvendor.calendar import DAY, Calendar
+from newsvendor.exports.descriptions import NO_DESCRIPTION, Description
 from newsvendor.exports.ids import folded
 from newsvendor.exports.item_list import ItemList, ListedItem
 from newsvendor.exports.records import Sales
 from newsvendor.numeric import Index
 from newsvendor.planning.parts import Parts
 from newsvendor.planning.shop.economics import Economics, economics_of, recent_prices
+from newsvendor.planning.shop.kinship import Kinship
 from newsvendor.planning.shop.stores import Stores
 from newsvendor.planning.shop.supply import Remark, Supplies, Supply
 from newsvendor.planning.shop.timeline import Day, days_between
@@ -23,11 +24,14 @@ _LATELY_DAYS = 182
 
 # An item and a store.
 Key = tuple[str, str]
-# What a new item borrows from: ("like", a folded id), ("category", a category), or in a new store
-# ("item", its own id).
+# What a new item borrows from: ("like", a folded id or style), ("category", a category), its own
+# ("style", the key of that) if other sizes have sold, or in a new store ("item", its own id).
 Lender = tuple[str, str]
+OWN_LENDERS = ("style", "item")
 # No store has this name.
 EVERY_STORE = "\0"
+# The error of an item that gets no result.
+PAST_STYLE = "Its style is not in the item list."
 
 
 @dataclass(frozen=True)
@@ -38,16 +42,28 @@ class Series:
     shown: str
     store: str
     name: str | None = None
-    category: str | None = None
+    described: Description = NO_DESCRIPTION
 
     @property
     def key(self) -> Key:
         return self.item, self.store
 
     @property
+    def category(self) -> str | None:
+        return self.described.category and folded(self.described.category)
+
+    @property
+    def style_key(self) -> str:
+        """An item with no variants is a style of its own."""
+        return self.described.style_key or folded(self.item)
+
+    @property
     def lends_as(self) -> set[Lender]:
+        """Styles that have no category make one of their own."""
         found = {("like", folded(self.item)), ("like", folded(self.shown)), ("item", self.item)}
-        return found | {("category", self.category)} if self.category else found
+        if style := self.described.style:
+            found |= {("like", folded(style)), ("style", self.style_key)}
+        return found | {("category", self.category or "")} if self.category or style else found
 
 
 @dataclass(frozen=True)
@@ -82,7 +98,14 @@ class Item:
         figures = economics.figures
         supply = supplies.of(figures, series.store, economics.cost)
         is_shared = supplies.has_stores and figures.store is None and figures.on_hand > 0
-        return cls(series, economics, supply, is_stock_shared=is_shared)
+        found = cls(series, economics, supply, is_stock_shared=is_shared)
+        is_seasonal = supply.goods == "seasonal" and not supply.is_assumed
+        return found.as_a_size() if is_seasonal else found
+
+    def as_a_size(self) -> "Item":
+        """Forecast with the other sizes of its style, if it has one."""
+        window = replace(self.supply.window, by_style=self.series.described.style is not None)
+        return replace(self, supply=replace(self.supply, window=window))
 
     @property
     def error(self) -> str | None:
@@ -167,27 +190,37 @@ class Sold:
         listed: ItemList,
         stores: Stores,
         supplies: Supplies,
-        likes: dict[str, str],
+        kinship: Kinship,
     ) -> "Sold":
         """`sales` must hold every record of its items, and of those that they are like."""
         sales = sales.select(~np.isin(sales.date, supplies.timeline.calendar.strays))
         codes, owner = np.unique(sales.series, return_inverse=True)
         last_sold, sold_a_day = _lately(sales, owner, len(codes), supplies.timeline.calendar)
         prices, found = recent_prices(sales, owner, len(codes)).tolist(), {}
-        for place, (item, store) in enumerate(map(sales.key, codes.tolist())):
+        keys = list(map(sales.key, codes.tolist()))
+        listed_styles = {kinship.style_of(item) for item, _ in listed.rows}
+        sold_styles = {
+            kinship.style_of(key[0]) for key, day in zip(keys, last_sold, strict=True) if day
+        }
+        for place, (item, store) in enumerate(keys):
             row = listed.find(item, store)
             known = row if isinstance(row, ListedItem) else None
             if known and known.figures.like and last_sold[place] is None:
                 continue
             name = (known and known.figures.name) or sales.names.get(item)
             shown = sales.shown.get(item, item), stores.names[stores.place_of(store)]
-            series = Series(item, *shown, name, known.category if known else None)
+            series = Series(item, *shown, name, kinship.described(item))
             own = Item.of(series, row, prices[place], supplies)
+            if own.supply.window.by_style and listed.understanding:
+                if series.style_key not in listed_styles:
+                    own = replace(own, economics=Economics.failed(PAST_STYLE))
+                elif known and series.style_key not in sold_styles:
+                    continue
             found[place] = replace(
                 own,
                 last_sold=last_sold[place],
                 sold_a_day=sold_a_day[place],
-                like=likes.get(folded(item)),
+                like=kinship.likes.get(folded(item)),
             )
         order = sorted(found, key=lambda place: found[place].series.key)
         ranks = np.full(len(codes), len(order))
@@ -252,66 +285,3 @@ class Items:
     sold: Parts[Sold]
     unsold: list[Item]
     every: list[Item]
-
-
-def why_unsold(like: str | None) -> str:
-    hint = f"Nor has {like}." if like else "Name an item that it is like."
-    return f"It is in the item list, but has no sales to learn from. {hint}"
-
-
-def likes_of(listed: ItemList) -> dict[str, str]:
-    """For each item that names one, the item that it is like, by their folded ids."""
-    return {
-        folded(item): _lender_of(row, listed)[1]
-        for (item, _), row in listed.rows.items()
-        if isinstance(row, ListedItem) and row.figures.like
-    }
-
-
-def _lender_of(row: ListedItem, listed: ItemList) -> Lender:
-    if like := row.figures.like:
-        return "like", folded(listed.listing.items.find_by_alias(like) or like)
-    # Stock that stands on the shelf unsold is not new.
-    return "category", "" if row.figures.on_hand else row.category or ""
-
-
-def unsold_items(listed: ItemList, sold: Sequence[Item], supplies: Supplies) -> Iterator[Item]:
-    """A row with no sales is a new item in each store that has something to borrow from.
-
-    In a store that has sold nothing at all, it borrows from the other stores.
-    """
-
-    def new(series: Series, row: ListedItem | str, lender: Lender | None = None) -> Item:
-        return replace(Item.of(series, row, np.nan, supplies), lender=lender, is_informed=False)
-
-    known = {key for one in sold for key in (one.series.key, (one.series.item, ""))}
-    rows = {key: row for key, row in listed.rows.items() if key not in known}
-    stores: dict[Lender, set[str]] = defaultdict(set)
-    for one in sold if rows else ():
-        for lender in one.series.lends_as:
-            stores[lender].add(one.series.store)
-    trading = {one.series.store for one in sold}
-    for (item, own_store), row in rows.items():
-        if isinstance(row, str):
-            yield new(Series(item, item, own_store), row)
-            continue
-        lender = _lender_of(row, listed)
-        series = Series(item, item, own_store, row.figures.name, row.category)
-        served = [
-            store
-            for store in sorted(stores[lender])
-            if store == own_store or not (own_store or (item, store) in listed.rows)
-        ]
-        if own_store and own_store not in trading and "" not in trading:
-            if stores["item", item] and not (row.figures.like or row.figures.on_hand):
-                lender = "item", item
-            served = [own_store] if stores[lender] else []
-        for store in served:
-            yield new(replace(series, store=store), row.in_store(store), lender)
-        if not served:
-            idle = new(series, row)
-            yield (
-                idle
-                if idle.is_idle and not row.figures.like
-                else new(series, why_unsold(row.figures.like))
-            )

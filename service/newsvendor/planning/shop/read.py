@@ -1,14 +1,11 @@
 """The first step: from a shop's files to what is known of it and of its items."""
 
-import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
 from operator import attrgetter
 from typing import Protocol
 
 import numpy as np
-from scipy.cluster.hierarchy import DisjointSet
 
 from newsvendor.calendar import Calendar
 from newsvendor.errors import InvalidRequestError, LimitExceededError, naming
@@ -20,11 +17,13 @@ from newsvendor.exports.open_orders import OpenOrders, read_open_orders
 from newsvendor.exports.records import Overview, Sales, StoreDays, united
 from newsvendor.exports.understanding import Understanding
 from newsvendor.planning.parts import Parts, Workers
-from newsvendor.planning.shop.items import Items, Sold, likes_of, unsold_items
+from newsvendor.planning.shop.items import Items, Sold
+from newsvendor.planning.shop.kinship import Homes, Kinship
 from newsvendor.planning.shop.shop import Shop, sample_of
 from newsvendor.planning.shop.stores import Drivers, Stores
 from newsvendor.planning.shop.supply import Supplies
 from newsvendor.planning.shop.timeline import CLOSURES_KNOWN, Timeline, until_today
+from newsvendor.planning.shop.unsold import unsold_items
 from newsvendor.planning.shop.work import SECONDS_A_CELL
 from newsvendor.solving import solver
 from newsvendor_schemas import limits
@@ -113,7 +112,8 @@ def interpret(
     _refuse_if_empty(overview.totals, understood, reads)
     future = _future(files.future, options, listed, understood)
     open_orders = _open_orders(files.open_orders, options, listed, overview)
-    shop = _shop(overview, listed, future, options, exports.workers.work_limit)
+    kinship = Kinship.of(listed, overview)
+    shop = _shop(overview, kinship, future, options, exports.workers.work_limit)
     supplies = Supplies(shop.timeline, open_orders, options, len(shop.stores.names) > 1)
 
     others = {
@@ -137,7 +137,7 @@ def interpret(
         unmatched_plans=future.unmatched(set(overview.items_by_label), stores),
         unmatched_orders=open_orders.unmatched(stores),
     )
-    return shop, _items(exports, listed, shop, supplies), reading
+    return shop, _items(exports, listed, kinship, shop, supplies), reading
 
 
 def _refuse_if_empty(
@@ -171,7 +171,7 @@ def _open_orders(
 
 
 def _shop(
-    overview: Overview, listed: ItemList, future: Future, options: PlanOptions, work_limit: float
+    overview: Overview, kinship: Kinship, future: Future, options: PlanOptions, work_limit: float
 ) -> Shop:
     totals = overview.totals
     calendar, today = until_today(Calendar.of(totals.date, totals.records), options.today)
@@ -180,8 +180,8 @@ def _shop(
     stores = Stores.of(totals, calendar, drivers)
     is_closed = stores.all_closed(calendar.ahead(today) + CLOSURES_KNOWN, calendar, future)
     timeline = Timeline.of(calendar, today, options.start, options.periods, is_closed)
-    categories = sorted({row.category for row in listed.listed if row.category})
-    return Shop(timeline, stores, drivers, categories, sample_of(overview.stores_by_item, timeline))
+    sampled = sample_of(kinship.series_by_style(overview), timeline)
+    return Shop(timeline, stores, drivers, kinship.categories, sampled)
 
 
 def _check_size(overview: Overview, calendar: Calendar, work_limit: float) -> None:
@@ -206,32 +206,19 @@ def _stray_rows(export: Export, calendar: Calendar) -> list[tuple[int, str]]:
     ]
 
 
-def _items(exports: Parts[Export], listed: ItemList, shop: Shop, supplies: Supplies) -> Items:
+def _items(
+    exports: Parts[Export], listed: ItemList, kinship: Kinship, shop: Shop, supplies: Supplies
+) -> Items:
     """Brings each item's records together: the sample's in one part, and the rest in buckets."""
     workers = exports.workers
     count = 1 + workers.buckets
-    likes = likes_of(listed)
-    home = partial(_home, _families(likes, shop.sampled), shop.sampled, count)
+    home = Homes.of(kinship, shop.sampled, count)
     records = exports.map(_dealt, home, count).regroup(count, _listed)
     rows = workers.parts(listed.split(count, home))
-    parts = records.map(_sold, rows, shop.stores, supplies, likes)
+    parts = records.map(_sold, rows, shop.stores, supplies, kinship)
     sold = [item for part in parts.map(attrgetter("items")).gather() for item in part]
-    unsold = list(unsold_items(listed, sold, supplies))
+    unsold = list(unsold_items(listed, sold, kinship, supplies))
     return Items(parts, unsold, [*sold, *unsold])
-
-
-def _families(likes: dict[str, str], sampled: dict[str, int]) -> dict[str, str]:
-    """For items that are like each other, one of them: a sampled one, if there is any."""
-    families = DisjointSet([*likes, *likes.values()])
-    for item, other in likes.items():
-        families.merge(item, other)
-    heads = [(min(one & sampled.keys() or one), one) for one in families.subsets()]
-    return {item: head for head, members in heads for item in members}
-
-
-def _home(families: dict[str, str], sampled: dict[str, int], count: int, item: str) -> int:
-    key = families.get(folded(item), folded(item))
-    return 0 if key in sampled else 1 + zlib.crc32(key.encode()) % (count - 1)
 
 
 def _dealt(export: Export, home: Callable[[str], int], count: int) -> list[Sales]:
@@ -244,7 +231,7 @@ def _listed(*pieces: Sales) -> list[Sales]:
 
 
 def _sold(
-    pieces: list[Sales], listed: ItemList, stores: Stores, supplies: Supplies, likes: dict[str, str]
+    pieces: list[Sales], listed: ItemList, stores: Stores, supplies: Supplies, kinship: Kinship
 ) -> Sold:
     sales = Sales.join(pieces, listed.listing.items, listed.listing.stores)
-    return Sold.of(sales, listed, stores, supplies, likes)
+    return Sold.of(sales, listed, stores, supplies, kinship)

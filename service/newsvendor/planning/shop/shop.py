@@ -17,7 +17,10 @@ _OVERHEAD = 60
 
 @dataclass(frozen=True)
 class Shop:
-    """`sampled` has the folded items that all learn from, with their number of stores."""
+    """`sampled` has the styles that all learn from, with their number of series.
+
+    An item with no variants is a style of its own.
+    """
 
     timeline: Timeline
     stores: Stores
@@ -44,18 +47,18 @@ def series_a_panel(rows: int) -> int:
     return CELLS_A_PANEL // (rows + _OVERHEAD)
 
 
-def sample_of(stores_by_item: Mapping[str, set[str]], timeline: Timeline) -> dict[str, int]:
+def sample_of(series_by_style: Mapping[str, int], timeline: Timeline) -> dict[str, int]:
     """The choice depends on the sales alone, and not on how they are cut up."""
-    shuffled = sorted(stores_by_item, key=lambda item: (zlib.crc32(item.encode()), item))
+    shuffled = sorted(series_by_style, key=lambda style: (zlib.crc32(style.encode()), style))
     room = series_a_panel(rows_needed(timeline.calendar.length, timeline.usual.end))
-    return _first({item: len(stores_by_item[item]) for item in shuffled}, room)
+    return _first({style: series_by_style[style] for style in shuffled}, room)
 
 
-def _first(series_by_item: dict[str, int], room: int) -> dict[str, int]:
+def _first(series_by_style: dict[str, int], room: int) -> dict[str, int]:
     chosen: dict[str, int] = {}
-    for item, count in series_by_item.items():
+    for style, count in series_by_style.items():
         room -= count
         if room < 0 and chosen:
             break
-        chosen[item] = count
+        chosen[style] = count
     return chosen

@@ -26,7 +26,8 @@ class Window:
     """The `count` periods from `first` on, where period 0 follows the history.
 
     Their demand is forecast as one total, for each by itself, or as runs from period to period.
-    Runs may begin a `lead_in` of periods earlier, and go on for a `tail` of them.
+    Runs may begin a `lead_in` of periods earlier, and go on for a `tail` of them. With `by_style`,
+    a style's sizes are forecast as one, and share that out.
     """
 
     first: int
@@ -34,6 +35,7 @@ class Window:
     form: Literal["total", "each", "runs"] = "total"
     lead_in: int = 0
     tail: int = 0
+    by_style: bool = False
 
     @property
     def end(self) -> int:

@@ -1,0 +1,1 @@
+"""A style's sizes as one series for the forecast. Start at `folding.py`."""

@@ -1,0 +1,189 @@
+"""From a panel of sizes to one of styles, for the same forecast as any other.
+
+A style sells its demand times the share of its size curve that is in stock, times the lift of its
+price. Both are worked out here and handed to the forecast as given, so that it learns the life
+curve from neither a broken assortment nor a markdown.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from newsvendor.drivers import IN_STOCK, PRICE, PROMOTION
+from newsvendor.forecasting.panel import Panel
+from newsvendor.forecasting.pooling import Grouping, Pool
+from newsvendor.forecasting.styles import response, stock
+from newsvendor.forecasting.styles.prices import Prices
+from newsvendor.forecasting.styles.response import Response
+from newsvendor.forecasting.styles.sizes import IMAGINED_SALES, Factors, SizeCurve
+from newsvendor.numeric import Array, Index, Mask, divide, total
+
+# A style's own sizes are remembered for this part of a year, by half.
+_HALF_LIFE = 0.5
+
+
+@dataclass(frozen=True)
+class Styles:
+    """`style` numbers each of the `sizes`' styles from 0. `elasticity` overrules what is learnt."""
+
+    sizes: Panel
+    style: Index
+    options: Sequence[Sequence[str]]
+    has_stock: Mask
+    pool: Pool
+    elasticity: float | None = None
+
+    @cached_property
+    def shelves(self) -> Grouping:
+        """The sizes of a style in one store, which make one series."""
+        codes = np.unique(
+            self.style * self.sizes.store_count + self.sizes.store, return_inverse=True
+        )
+        return Grouping("shelf", codes[1], len(codes[0]), False)
+
+    @cached_property
+    def _leaders(self) -> Index:
+        return np.unique(self.shelves.member, return_index=True)[1]
+
+    @cached_property
+    def _styles(self) -> Grouping:
+        return Grouping("item", self.style[self._leaders], int(self.style.max()) + 1, False)
+
+    @cached_property
+    def _is_vouched_for(self) -> Mask:
+        """Whether a file says that a size was in stock, unless it says that it had sold out."""
+        sizes = self.sizes
+        shows_stock = self.pool.shared("shows stock", lambda: bool(sizes.sold_out.any()))
+        has_sold = np.cumsum(self.shelves.sums(sizes.sales), axis=0)[:, self.shelves.member] > 0
+        return np.asarray((sizes.is_stated & shows_stock) | (self.has_stock & has_sold))
+
+    def _due(self, in_stock: Array, weights: Array, sales: Array) -> Array:
+        """What each size would have sold, of what its style sold in each period."""
+        level = divide(self.shelves.sums(sales), self.shelves.sums(in_stock * weights))
+        return np.asarray(weights * total(in_stock * level[:, self.shelves.member]))
+
+    def _in_stock_given(self, weights: Array) -> Array:
+        return stock.with_silences(self.sizes, self.shelves, self._is_vouched_for, weights)
+
+    def _learn_curve(self) -> SizeCurve:
+        """Which silences were gaps depends on the curve, so it is learnt twice."""
+        sales, categories = self.sizes.sales * self.sizes.is_recorded, self.sizes.category.tolist()
+
+        def learnt(weights: Array) -> SizeCurve:
+            in_stock = self._in_stock_given(weights)
+            return SizeCurve.learn(
+                categories, self.options, total(sales), lambda own: self._due(in_stock, own, sales)
+            )
+
+        return learnt(learnt(np.ones(len(categories))).weights(categories, self.options))
+
+    @cached_property
+    def curve(self) -> SizeCurve:
+        return self.pool.shared("size curve", self._learn_curve)
+
+    @cached_property
+    def usual_weights(self) -> Array:
+        return self.curve.weights(self.sizes.category.tolist(), self.options)
+
+    @cached_property
+    def _in_stock(self) -> Array:
+        return self._in_stock_given(self.usual_weights)
+
+    @cached_property
+    def _remembered_sales(self) -> Array:
+        sizes = self.sizes
+        sales = sizes.sales * sizes.is_recorded
+        is_alive = np.logical_or.accumulate(self.shelves.sums(sales)[::-1] > 0, axis=0)
+        years_ago = np.cumsum(is_alive, axis=0)[::-1] / sizes.calendar.year
+        return np.asarray(sales * 0.5 ** (years_ago / _HALF_LIFE)[:, self.shelves.member])
+
+    @cached_property
+    def shares(self) -> Array:
+        """Of its style's demand: by the curve, as far as its own sales do not say otherwise."""
+        found, sales = self.usual_weights, self._remembered_sales
+        for name, owners in (("item", self.sizes.item), ("series", np.arange(len(found)))):
+            keys = owners[:, None].tolist()
+
+            def due(factors: Array, weights: Array = found) -> Array:
+                return self._due(self._in_stock, weights * factors, sales)
+
+            found = found * Factors.learn(keys, total(sales), due, IMAGINED_SALES[name]).of(keys)
+        return np.asarray(found / self.shelves.add_up(found)[self.shelves.member])
+
+    @property
+    def tally(self) -> tuple[Array, Array]:
+        """What each size sold, and what it would have at its usual weight."""
+        sales, usual = self._remembered_sales, self.usual_weights
+        usual_shares = usual / self.shelves.add_up(usual)[self.shelves.member]
+        return total(sales), self._due(
+            self._in_stock, self.shares, sales
+        ) * usual_shares / self.shares
+
+    @cached_property
+    def prices(self) -> Prices:
+        return Prices.of(self.sizes, self.shelves, self._styles)
+
+    @cached_property
+    def _sales(self) -> Array:
+        return self.shelves.sums(self.sizes.sales * self.sizes.is_recorded)
+
+    @cached_property
+    def _share_in_stock(self) -> Array:
+        return self.shelves.sums(self._in_stock * self.shares)
+
+    @cached_property
+    def response(self) -> Response:
+        """For each style in a store."""
+        sizes, styles, sales = self.sizes, self._styles, self._sales
+        if self.elasticity is not None:
+            return Response(np.full(len(styles.member), self.elasticity), np.zeros(len(styles.member)))
+        exposure = self._share_in_stock * (np.cumsum(sales, axis=0) > 0)
+        exposure *= divide(total(sales), total(exposure))
+        kinds = sizes.category[np.unique(self.style, return_index=True)[1]]
+        categories = Grouping("category", kinds, sizes.category_count, True)
+        cut = self.prices.cut[: sizes.length]
+        found = response.learn(sales, exposure, cut, styles, categories, sizes.calendar, self.pool)
+        return Response(found.elasticity[styles.member], found.error[styles.member])
+
+    def _drivers(self) -> dict[str, Array]:
+        """Prices are shares of the regular one. A promotion with a markdown is credited to that."""
+        found = {name: self.shelves.highest(one) for name, one in self.sizes.drivers.items()}
+        if PRICE in found:
+            is_known = ~np.isnan(found[PRICE])
+            is_known[: self.sizes.length] = True
+            found[PRICE] = np.where(is_known, np.exp(-self.prices.cut), np.nan)
+        if PROMOTION in found:
+            found[PROMOTION] = np.where(self.prices.cut > 0, 0, found[PROMOTION])
+        return found
+
+    @cached_property
+    def panel(self) -> Panel:
+        sizes, shelves, leaders = self.sizes, self.shelves, self._leaders
+        share, is_recorded = self._share_in_stock, self._share_in_stock > 0
+        # Only the forecast can tell how much more a style would have sold that is always short.
+        is_short = shelves.sums(stock.runs_short(sizes) * self._in_stock * self.shares) > share / 2
+        in_stock = np.ones((sizes.shape[0], shelves.count))
+        in_stock[: sizes.length] = np.where(is_recorded, share, 1)
+        was_open = shelves.sums(sizes.is_recorded.astype(float)) > 0
+        closed = sizes.closed[:, leaders]
+        closed[: sizes.length][was_open] = 0
+        return replace(
+            sizes,
+            sales=self._sales,
+            is_recorded=is_recorded,
+            sold_out=is_short,
+            is_stated=shelves.sums(sizes.is_stated.astype(float)) > 0,
+            closed=closed,
+            drivers=self._drivers(),
+            item=self._styles.member,
+            store=sizes.store[leaders],
+            category=sizes.category[leaders],
+            infers_breaks=False,
+            listed_price=np.nan,
+            is_out_of_stock=False,
+            is_replaced=False,
+            is_of_styles=True,
+            given={IN_STOCK: in_stock, PRICE: np.exp(self.response.elasticity * self.prices.cut)},
+        )

@@ -1,0 +1,106 @@
+"""From a style's forecast to that of each size, for styles that have sold and for new ones."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from newsvendor.forecasting.panel import Panel
+from newsvendor.forecasting.pooling import Pool
+from newsvendor.forecasting.styles.folding import Styles
+from newsvendor.forecasting.styles.sizes import (
+    IMAGINED_SALES,
+    SHARE_VARIANCE,
+    Factors,
+    SizeCurve,
+    keyed,
+)
+from newsvendor.numeric import Array, take
+from newsvendor.planning.outlook.coming import Outlook, Pricing
+from newsvendor.planning.shop.items import Item, Series
+from newsvendor.solving.inputs import column
+
+
+def styles_of(panel: Panel, items: Sequence[Item], pool: Pool, elasticity: float | None) -> Styles:
+    style = np.unique([item.series.style_key for item in items], return_inverse=True)[1]
+    options = [item.series.described.options for item in items]
+    has_stock = column(items, "economics.figures.on_hand") > 0
+    return Styles(panel, style, options, has_stock, pool.within("styles"), elasticity)
+
+
+def shared_out(of_styles: Outlook, styles: Styles) -> Outlook:
+    sizes, shares, prices, member = (
+        styles.sizes,
+        styles.shares,
+        styles.prices,
+        styles.shelves.member,
+    )
+    doubt = 1 / np.sqrt(1 / SHARE_VARIANCE + styles.tally[0])
+    is_alone = np.bincount(member)[member] == 1
+    found = take(of_styles, member).scaled(shares, doubt * ~is_alone, "size", is_for_good=True)
+    if told := found.explanation:
+        shown = slice(sizes.length - len(told.units), sizes.length)
+        told = replace(
+            told,
+            usual_level=told.usual_level * shares,
+            units=sizes.sales[shown],
+            marks=told.marks | {"sold_out": sizes.sold_out[shown]},
+            decided={},
+        )
+    if planned := found.prices:
+        planned = replace(planned, planned=planned.planned * prices.regular, regular=prices.regular)
+    response = take(styles.response, member)
+    pricing = Pricing(
+        response.elasticity, response.error, prices.regular, prices.last, prices.ahead
+    )
+    return replace(found, explanation=told, prices=planned, pricing=pricing)
+
+
+@dataclass(frozen=True)
+class SoldSizes:
+    """Those of a style in one store: what each sold, and what it would have at its `weights`."""
+
+    series: list[Series]
+    category: int
+    curve: SizeCurve
+    weights: Array
+    sold: Array
+    due: Array
+
+    @classmethod
+    def of_each(cls, styles: Styles, items: Sequence[Item]) -> Iterator["SoldSizes"]:
+        member, figures = styles.shelves.member, (styles.usual_weights, *styles.tally)
+        ends = np.cumsum(np.bincount(member))[:-1]
+        for places in np.split(np.argsort(member, kind="stable"), ends):
+            series = [items[place].series for place in places.tolist()]
+            category = int(styles.sizes.category[places[0]])
+            yield cls(series, category, styles.curve, *(one[places] for one in figures))
+
+
+class SizeMix:
+    """The size curve of some styles that lend, in all their stores and in each."""
+
+    def __init__(self, lenders: Sequence[SoldSizes]) -> None:
+        self._first = lenders[0]
+        self.usual_weight = float(np.mean([one.weights.sum() for one in lenders]))
+        series = [own for one in lenders for own in one.series]
+        options = [one.described.options for one in series]
+        sold, due = (
+            np.concatenate([getattr(one, name) for one in lenders]) for name in ("sold", "due")
+        )
+        self._own = Factors.learn(options, sold, due.__mul__, IMAGINED_SALES["category"])
+        due, by_store = due * self._own.of(options), keyed([one.store for one in series], options)
+        self._by_store = Factors.learn(by_store, sold, due.__mul__, IMAGINED_SALES["store"])
+
+    def share(self, series: Series) -> float:
+        """Of a style whose sizes add up to the `usual_weight`."""
+        options, first = [series.described.options], self._first
+        weight = first.curve.weights([first.category], options) * self._own.of(options)
+        return (
+            float(weight[0] * self._by_store.of(keyed([series.store], options))[0])
+            / self.usual_weight
+        )
+
+    def knows(self, series: Series) -> bool:
+        seen = self._own.logs, self._first.curve.of_the_chain.logs
+        return all(any(one in own for own in seen) for one in series.described.options)

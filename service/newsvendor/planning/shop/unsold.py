@@ -1,0 +1,115 @@
+"""The listed items that have no sales, and what each of them borrows its forecast from."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from newsvendor.exports.ids import folded
+from newsvendor.exports.item_list import ItemList, ListedItem
+from newsvendor.planning.shop.items import Item, Lender, Series
+from newsvendor.planning.shop.kinship import Kinship
+from newsvendor.planning.shop.supply import Supplies
+
+_NO_LENDER = ("nothing", "")
+
+
+def why_unsold(like: str | None) -> str:
+    hint = f"Nor has {like}." if like else "Name an item that it is like."
+    return f"It is in the item list, but has no sales to learn from. {hint}"
+
+
+@dataclass(frozen=True)
+class _Lenders:
+    sold: Sequence[Item]
+    kinship: Kinship
+
+    @cached_property
+    def stores(self) -> dict[Lender, set[str]]:
+        """In which each has sold."""
+        found = defaultdict(set)
+        for one in self.sold:
+            for lender in one.series.lends_as:
+                found[lender].add(one.series.store)
+        return found
+
+    @cached_property
+    def trading(self) -> set[str]:
+        return {one.series.store for one in self.sold}
+
+    @cached_property
+    def _styles_on_sale(self) -> set[str]:
+        return {one.series.style_key for one in self.sold if not one.error}
+
+    def is_new_store(self, store: str) -> bool:
+        return bool(store) and not self.trading & {store, ""}
+
+    def _for_a_size(self, series: Series) -> Iterator[Lender]:
+        """The nearest first. A name that only past items had is a style that has come back."""
+        if series.style_key in self._styles_on_sale:
+            yield "style", series.style_key
+        yield "like", folded(series.described.style or "")
+        yield "category", series.category or ""
+        yield "category", ""
+
+    def for_item(self, series: Series, row: ListedItem, is_size: bool) -> Lender:
+        if row.figures.like:
+            return "like", self.kinship.likes[folded(series.item)]
+        # Stock that stands on the shelf unsold is not new, but for a season that has yet to begin.
+        if row.figures.on_hand and not is_size:
+            return _NO_LENDER
+        if series.described.style:
+            return next((one for one in self._for_a_size(series) if self.stores[one]), _NO_LENDER)
+        if self.is_new_store(series.store) and self.stores["item", series.item]:
+            return "item", series.item
+        return ("category", series.category) if series.category else _NO_LENDER
+
+
+def unsold_items(
+    listed: ItemList, sold: Sequence[Item], kinship: Kinship, supplies: Supplies
+) -> Iterator[Item]:
+    """A row with no sales is a new item in each store that has something to borrow from.
+
+    In a store that has sold nothing at all, it borrows from the other stores.
+    """
+
+    def new(series: Series, row: ListedItem | str, lender: Lender | None = None) -> Item:
+        found = replace(Item.of(series, row, np.nan, supplies), lender=lender, is_informed=False)
+        return found.as_a_size() if lender else found
+
+    keys = {one.series.key for one in sold}
+    lenders, has_sold = _Lenders(sold, kinship), keys | {(item, "") for item, _ in keys}
+    for (item, own_store), row in listed.rows.items():
+        goods = (
+            supplies.options.goods
+            if isinstance(row, str)
+            else row.figures.goods or supplies.options.goods
+        )
+        # A size of a season's style is wanted in each store that sells the style.
+        is_size = goods == "seasonal" and kinship.described(item).style is not None
+        if (item, own_store) in has_sold and (own_store or not is_size or isinstance(row, str)):
+            continue
+        name = None if isinstance(row, str) else row.figures.name
+        series = Series(item, item, own_store, name, kinship.described(item))
+        if isinstance(row, str):
+            yield new(series, row)
+            continue
+        lender = lenders.for_item(series, row, is_size)
+        served = [
+            store
+            for store in sorted(lenders.stores[lender])
+            if store == own_store or not (own_store or (item, store) in listed.rows)
+        ]
+        if lenders.stores[lender] and (
+            lenders.is_new_store(own_store) or (own_store and lender[0] == "style")
+        ):
+            served = [own_store]
+        for store in served:
+            if (item, store) not in keys:
+                yield new(replace(series, store=store), row.in_store(store), lender)
+        if not served and (item, own_store) not in has_sold:
+            idle = new(series, row)
+            is_idle = idle.is_idle and not row.figures.like
+            yield idle if is_idle else new(series, why_unsold(row.figures.like))
