@@ -22,6 +22,7 @@ from newsvendor_schemas.markdowns import MarkdownsRequest, MarkdownsResponse
 from newsvendor_schemas.newsvendor import NewsvendorRequest, NewsvendorResponse
 from newsvendor_schemas.opportunistic import OpportunisticRequest, OpportunisticResponse
 from newsvendor_schemas.order import OrderTerms, PriceBreak
+from newsvendor_schemas.plan_clearance import ClearanceOptions, PlanClearanceResponse
 from newsvendor_schemas.portfolio import PortfolioRequest, PortfolioResponse
 from newsvendor_schemas.prices import PricesOptions, PricesResponse
 from newsvendor_schemas.pricing import PricingRequest, PricingResponse
@@ -34,6 +35,7 @@ from newsvendor_schemas.substitution import SubstitutionRequest, SubstitutionRes
 __all__ = [
     "BrokenAssortmentRequest",
     "BrokenAssortmentResponse",
+    "ClearanceOptions",
     "ClearanceRequest",
     "ClearanceResponse",
     "CompleteAssortmentRequest",
@@ -60,6 +62,7 @@ __all__ = [
     "OpportunisticRequest",
     "OpportunisticResponse",
     "OrderTerms",
+    "PlanClearanceResponse",
     "PlanOptions",
     "PlanResponse",
     "PortfolioRequest",

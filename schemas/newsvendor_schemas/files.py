@@ -363,6 +363,8 @@ class PlannedOrder(Output):
     """If included: a request with its figures, for the model that request_model names."""
     request_model: str | None = None
     """With request: the model that takes it, such as newsvendor or reorder."""
+    request_assumed: list[str] | None = None
+    """With a style's request: its fields that the files cannot give, and that were assumed."""
     backtest: dict[str, float] | None = None
     """With a backtest: how many orders were replayed, and each rule's profit in money."""
     warnings: list[Notice]

@@ -136,12 +136,17 @@ def power_of_two(count: float) -> int:
     return 1 << (max(int(count), 1) - 1).bit_length()
 
 
-def gathered(holders: Sequence[Holder], places: Iterable[tuple[int, int]]) -> Holder:
-    """One dataclass of arrays from the items of several, each given as a holder and an item."""
-    parts: list[Any] = [take(holders[number], slice(item, item + 1)) for number, item in places]
-    joined = {
+def joined(holders: Sequence[Holder]) -> Holder:
+    """One dataclass of arrays with all the items of several."""
+    parts: Sequence[Any] = holders
+    arrays = {
         field.name: np.concatenate([getattr(part, field.name) for part in parts], axis=-1)
         for field in fields(parts[0])
     }
-    found: Holder = replace(parts[0], **joined)
+    found: Holder = replace(parts[0], **arrays)
     return found
+
+
+def gathered(holders: Sequence[Holder], places: Iterable[tuple[int, int]]) -> Holder:
+    """The same for some items, each given as a holder and an item."""
+    return joined([take(holders[number], slice(item, item + 1)) for number, item in places])

@@ -21,6 +21,7 @@ from newsvendor.tables import reading
 from newsvendor.tables.cells import Bad, Numbers
 from newsvendor.tables.sheet import squash
 from newsvendor_schemas.files import PlanItem, PlanOptions
+from newsvendor_schemas.plan_clearance import ClearanceOptions
 
 _EXPECTED = (
     "An item list needs a header row, with columns for the item, its price and its cost. "
@@ -105,7 +106,9 @@ def read_items(
     data: bytes | None, options: PlanOptions, understanding: Understanding | None = None
 ) -> ItemList:
     """An `understanding` that is given keeps what was learnt before a refusal."""
-    can_do_without_cost = options.margin is not None or options.service_level is not None
+    can_do_without_cost = bool(options.margin or options.service_level) or isinstance(
+        options, ClearanceOptions
+    )
     if data is None:
         if not can_do_without_cost:
             message = (

@@ -32,6 +32,7 @@ from newsvendor.numeric import Array, Mask, divide
 from newsvendor.tables import reading
 from newsvendor.tables.cells import Numbers
 from newsvendor_schemas.files import PlanOptions, SalesField
+from newsvendor_schemas.plan_clearance import ClearanceOptions
 from newsvendor_schemas.prices import PricesOptions
 
 _FROM_TAKINGS = (
@@ -243,6 +244,13 @@ class _Reader:
                 sold_out, is_unsure = sold_out | (left <= 0), is_unsure | np.isnan(left)
         return sold_out, closed | is_unclear | is_unsure
 
+    @property
+    def _has_markdowns(self) -> bool:
+        """Whether prices, however rough, are needed to tell a style's demand from its markdowns."""
+        has_styles = bool(self.named.keys() & {"variant", "style"} or self.listing.options)
+        is_seasonal = self.options.goods == "seasonal" and has_styles
+        return is_seasonal or isinstance(self.options, ClearanceOptions)
+
     def _prices_and_drivers(
         self, found: _Cells, units: Array, stores: Labels
     ) -> tuple[Array, dict[str, Array]]:
@@ -253,7 +261,7 @@ class _Reader:
             column = self.named[PRICE]
             del drivers[PRICE]
         if PRICE not in drivers:
-            sets_prices = isinstance(self.options, PricesOptions)
+            sets_prices = isinstance(self.options, PricesOptions) or self._has_markdowns
             if column is None or not (self.listing.lacks_prices or sets_prices):
                 return np.full(1, np.nan), drivers
             understanding.assumptions.append(f"The price is {column.header} over the units.")
@@ -264,7 +272,8 @@ class _Reader:
             understanding.doubts.append(("price_from_takings", _FROM_TAKINGS))
             drivers[PRICE] = np.where(paid > 0, paid, np.nan)
         price, series = drivers[PRICE], found.items.codes * len(stores.labels) + stores.codes
-        if self.columns.is_receipts and not prices.is_shelf_price(price, series, found.date):
+        is_per_sale = self.columns.is_receipts and not self._has_markdowns
+        if is_per_sale and not prices.is_shelf_price(price, series, found.date):
             understanding.assumptions.append(
                 "The price differs from sale to sale, so it is no driver."
             )

@@ -191,6 +191,12 @@ class History:
     def is_between_seasons(self) -> Mask:
         return np.asarray(self._is_off[-1])
 
+    @property
+    def is_off_the_shelf(self) -> Mask:
+        """Whether a style had no size to sell in the last week."""
+        lately = self.is_open[-self.panel.calendar.cycle :]
+        return np.asarray(self.panel.is_of_styles & ~lately.any(axis=0))
+
     @cached_property
     def is_since_the_last_sale(self) -> Mask:
         return self.panel.is_recorded & after_the_last(self.panel.sales > 0)

@@ -15,7 +15,7 @@ from newsvendor.numeric import Array, Index, Mask, count_of, divide, total
 
 # Ages are told apart by the week, or by this share of the age, until this many days.
 _BAND_SHARE, _OLDEST_DAYS = 0.12, 730
-_ROUNDS = 8
+_ROUNDS, _BANDS_FOR_A_SLOPE = 8, 3
 # An age needs this many items. A curve from so many is half believed.
 _FEWEST_ITEMS, _ITEMS_FOR_HALF = 3, 0.5
 # A curve must stand this far clear of its noise to count at all.
@@ -23,7 +23,7 @@ _CLEARANCE = 3
 # As shares of the peak: the lowest point of a curve, and that from which it never rises again.
 _LOWEST, _SPENT = 0.002, 0.3
 # A curve that falls or rises by less than this factor tells of no life to speak of.
-_MARKED = 2
+_MARKED, _MARKED_FOR_STYLES = 2, 1.1
 # An item stays if a flat line misses its sales by this share of what the curve does, over so many.
 _FAR_NEARER, _SALES_TO_STAY = 0.5, 8
 
@@ -38,6 +38,7 @@ class Lives:
     curve: Array
     age: Index
     odds: Array
+    marked_from: float
 
     @cached_property
     def factors(self) -> Array:
@@ -57,7 +58,7 @@ class Lives:
     @property
     def is_marked(self) -> Mask:
         """Whether a series was seen from its launch, among items that have lives."""
-        return np.asarray((self.age[-1] >= 0) & (self.curve.min(axis=0) < 1 / _MARKED))
+        return np.asarray((self.age[-1] >= 0) & (self.curve.min(axis=0) < 1 / self.marked_from))
 
 
 def _edges(calendar: Calendar) -> Index:
@@ -93,10 +94,15 @@ def _learn(history: History, sold: Array, exposure: Array, stayers: Mask, pool: 
 
     got, due = by_band(sold) * ~stayers, by_band(exposure) * ~stayers
     logs, is_launched = np.zeros(got.shape), (known[-1:] >= 0).astype(float)
-    for grouping in panel.kinds(pool):
-        learnt = partial(_log_curves, grouping, panel.by_item, got, due, logs)
-        logs = grouping.learn(pool, "life", learnt)
     centres = (edges[:-1] + edges[1:] - 1) / 2
+
+    def learnt(grouping: Grouping, wider: Array) -> Array:
+        found, weight = _log_curves(grouping, panel.by_item, got, due, wider)
+        fades_on = panel.is_of_styles and grouping.name == "chain"
+        return _fading_on(found, weight[:, 0], centres) if fades_on else found
+
+    for grouping in panel.kinds(pool):
+        logs = grouping.learn(pool, "life", partial(learnt, grouping, logs))
     place = np.interp(np.arange(edges[-1]), centres, np.arange(count))
     below = np.minimum(place.astype(np.intp), count - 2)
     logs = logs[below] + (place - below)[:, None] * np.diff(logs, axis=0)[below]
@@ -109,11 +115,23 @@ def _learn(history: History, sold: Array, exposure: Array, stayers: Mask, pool: 
         newness = np.minimum(divide(share, np.array(launches.sum() / of_an_item.sum()), 1.0), 1)
         return np.asarray(np.maximum(launches - staying, 1) / (staying + 1) * newness**2)
 
-    return Lives(np.exp(logs - logs.max(axis=0)), age, kind.learn(pool, "odds", odds)[0])
+    curve, marked_from = np.exp(logs - logs.max(axis=0)), _MARKED_FOR_STYLES if panel.is_of_styles else _MARKED
+    return Lives(curve, age, kind.learn(pool, "odds", odds)[0], marked_from)
 
 
-def _log_curves(grouping: Grouping, items: Grouping, got: Array, due: Array, wider: Array) -> Array:
-    """Each group's own curve, as far as it clearly differs from the `wider` one."""
+def _fading_on(logs: Array, weight: Array, ages: Array) -> Array:
+    """Beyond the oldest that was seen, styles go on falling as in the later half of their lives."""
+    known = np.flatnonzero(weight)
+    later = known[len(known) // 2 :]
+    if len(later) < _BANDS_FOR_A_SLOPE:
+        return logs
+    slope = np.polyfit(ages[later], logs[later, 0], 1, w=np.sqrt(weight[later]))[0]
+    beyond = np.maximum(ages - ages[known[-1]], 0)[:, None]
+    return np.asarray(np.maximum(logs + min(slope, 0) * beyond, np.log(_LOWEST)))
+
+
+def _log_curves(grouping: Grouping, items: Grouping, got: Array, due: Array, wider: Array) -> tuple[Array, Array]:
+    """Each group's own curve, as far as it clearly differs from the `wider` one; and its weights."""
     of_items = np.zeros(items.count, np.intp)
     of_items[items.member] = grouping.member
     by_item = Grouping(grouping.name, of_items, grouping.count, True)
@@ -135,7 +153,7 @@ def _log_curves(grouping: Grouping, items: Grouping, got: Array, due: Array, wid
         (found < np.log(_SPENT)) & np.logical_or.accumulate(found == 0, axis=0), axis=0
     )
     falling = np.minimum.accumulate(np.where(is_spent, found, 0), axis=0)
-    return np.asarray(np.maximum(np.where(is_spent, falling, found), np.log(_LOWEST)))
+    return np.maximum(np.where(is_spent, falling, found), np.log(_LOWEST)), weight
 
 
 def _chain_ladder(

@@ -4,11 +4,17 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from newsvendor.planning.example.bakery import EXAMPLE, PRICES_EXAMPLE, RANGE_EXAMPLE
-from newsvendor.planning.plan import make_plan, make_prices, make_range
+from newsvendor.planning.example.clothes_shop import CLEARANCE_EXAMPLE
+from newsvendor.planning.plan import make_clearance, make_plan, make_prices, make_range
 from newsvendor.planning.preview import make_preview
 from newsvendor.solving.entry import Json
 from newsvendor_schemas.base import Output
 from newsvendor_schemas.files import PlanOptions, PlanRequest, PlanResponse
+from newsvendor_schemas.plan_clearance import (
+    ClearanceOptions,
+    PlanClearanceRequest,
+    PlanClearanceResponse,
+)
 from newsvendor_schemas.preview import PlanPreview
 from newsvendor_schemas.prices import PricesOptions, PricesRequest, PricesResponse
 from newsvendor_schemas.ranges import RangeOptions, RangeRequest, RangeResponse
@@ -62,6 +68,17 @@ _KINDS = (
         response=RangeResponse,
         example=RANGE_EXAMPLE,
         make=make_range,
+    ),
+    PlanKind(
+        path="plan/clearance",
+        decides="markdowns",
+        question="Which styles do I mark down now, from my sales export and item list?",
+        description="Sets each style's price for the rest of a season, by the stock of each size.",
+        options=ClearanceOptions,
+        request=PlanClearanceRequest,
+        response=PlanClearanceResponse,
+        example=CLEARANCE_EXAMPLE,
+        make=make_clearance,
     ),
 )
 PLANS = {kind.path: kind for kind in _KINDS}

@@ -138,7 +138,9 @@ class Styles:
         """For each style in a store."""
         sizes, styles, sales = self.sizes, self._styles, self._sales
         if self.elasticity is not None:
-            return Response(np.full(len(styles.member), self.elasticity), np.zeros(len(styles.member)))
+            return Response(
+                np.full(len(styles.member), self.elasticity), np.zeros(len(styles.member))
+            )
         exposure = self._share_in_stock * (np.cumsum(sales, axis=0) > 0)
         exposure *= divide(total(sales), total(exposure))
         kinds = sizes.category[np.unique(self.style, return_index=True)[1]]

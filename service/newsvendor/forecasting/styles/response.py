@@ -18,6 +18,8 @@ from newsvendor.numeric import Array, Mask, divide, total
 
 # Before any sales are seen. Published means are 1.8 (Tellis, 1988) and 2.6 (Bijmolt et al., 2005).
 USUAL_ELASTICITY, USUAL_SD = 2.0, 1.5
+# With a standard error of this or more, an elasticity is little more than that assumption.
+UNINFORMED_ERROR = 1.0
 # How far a category's lies from the chain's, and a style's from its category's.
 _CATEGORY_SD, _STYLE_SD = 0.5, 0.4
 _ROUNDS, _STEPS_A_ROUND = 6, 2

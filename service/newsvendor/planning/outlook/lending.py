@@ -55,7 +55,7 @@ class Lent:
         history, lives = forecaster.history, forecaster.patterns.lives
         origin, year = history.panel.length, round(history.panel.calendar.year)
         has_a_life = lives.is_marked & (forecaster.past.follows[origin] > 1 / 2)
-        has_ended = forecaster.on_sale(origin) < 1 / 2
+        has_ended = (forecaster.on_sale(origin) < 1 / 2) | history.is_off_the_shelf
         offsets = np.arange(window.first - window.lead_in, window.end + window.tail)
         curve = np.where(has_a_life, lives.curve, 1)
         life = curve[np.clip(offsets - launch, 0, len(curve) - 1)]

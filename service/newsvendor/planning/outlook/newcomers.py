@@ -13,13 +13,14 @@ from newsvendor.forecasting.shape import Prediction
 from newsvendor.forecasting.styles.sizes import SHARE_VARIANCE
 from newsvendor.models.shared.season import Notice
 from newsvendor.numeric import Array, divide, total
-from newsvendor.planning.outlook.coming import Forecast, Outlook
+from newsvendor.planning.outlook.coming import Forecast, Outlook, Pricing
 from newsvendor.planning.outlook.lending import DOUBT, Lent
 from newsvendor.planning.outlook.runs import Runs
 from newsvendor.planning.outlook.sizes import SizeMix, SoldSizes
 from newsvendor.planning.shop.items import EVERY_STORE, OWN_LENDERS, Item, Lender, Series
 from newsvendor.planning.shop.timeline import NO_WINDOW, Timeline, Window
 from newsvendor.planning.shop.unsold import why_unsold
+from newsvendor.solving.inputs import table
 
 _BORROWS = "It has no sales yet, so it borrows the forecast of {}, with a wide spread."
 _LENDERS = {
@@ -118,7 +119,8 @@ def _for_each_size(outlook: Outlook, items: Sequence[Item], mixes: Sequence[Size
         np.array([not mix.knows(series) for mix, series in pairs]),
     )
     found = outlook.scaled(shares, np.full(len(shares), SHARE_VARIANCE**0.5), "size", True)
-    return replace(found, notices=(*found.notices, unknown))
+    pricing = Pricing(*table([mix.pricing(item) for mix, item in zip(mixes, items, strict=True)]))
+    return replace(found, notices=(*found.notices, unknown), pricing=pricing)
 
 
 def forecast(

@@ -15,7 +15,7 @@ from newsvendor.forecasting.styles.sizes import (
     SizeCurve,
     keyed,
 )
-from newsvendor.numeric import Array, take
+from newsvendor.numeric import Array, joined, take
 from newsvendor.planning.outlook.coming import Outlook, Pricing
 from newsvendor.planning.shop.items import Item, Series
 from newsvendor.solving.inputs import column
@@ -49,11 +49,12 @@ def shared_out(of_styles: Outlook, styles: Styles) -> Outlook:
         )
     if planned := found.prices:
         planned = replace(planned, planned=planned.planned * prices.regular, regular=prices.regular)
-    response = take(styles.response, member)
-    pricing = Pricing(
-        response.elasticity, response.error, prices.regular, prices.last, prices.ahead
-    )
-    return replace(found, explanation=told, prices=planned, pricing=pricing)
+    return replace(found, explanation=told, prices=planned, pricing=_pricing(styles))
+
+
+def _pricing(styles: Styles) -> Pricing:
+    response, prices = take(styles.response, styles.shelves.member), styles.prices
+    return Pricing(response.elasticity, response.error, prices.regular, prices.last, prices.ahead)
 
 
 @dataclass(frozen=True)
@@ -66,22 +67,27 @@ class SoldSizes:
     weights: Array
     sold: Array
     due: Array
+    listed_price: Array
+    pricing: Pricing
 
     @classmethod
     def of_each(cls, styles: Styles, items: Sequence[Item]) -> Iterator["SoldSizes"]:
         member, figures = styles.shelves.member, (styles.usual_weights, *styles.tally)
+        prices = column(items, "economics.figures.price", np.nan), _pricing(styles)
         ends = np.cumsum(np.bincount(member))[:-1]
         for places in np.split(np.argsort(member, kind="stable"), ends):
             series = [items[place].series for place in places.tolist()]
             category = int(styles.sizes.category[places[0]])
-            yield cls(series, category, styles.curve, *(one[places] for one in figures))
+            yield cls(series, category, styles.curve, *take((*figures, *prices), places))
 
 
 class SizeMix:
     """The size curve of some styles that lend, in all their stores and in each."""
 
     def __init__(self, lenders: Sequence[SoldSizes]) -> None:
-        self._first = lenders[0]
+        self._first, self._in_store = lenders[0], {one.series[0].store: one for one in lenders}
+        of_each = joined([take(one.pricing, slice(1)) for one in lenders])
+        self._response = of_each.elasticity.mean(), of_each.error.mean()
         self.usual_weight = float(np.mean([one.weights.sum() for one in lenders]))
         series = [own for one in lenders for own in one.series]
         options = [one.described.options for one in series]
@@ -100,6 +106,19 @@ class SizeMix:
             float(weight[0] * self._by_store.of(keyed([series.store], options))[0])
             / self.usual_weight
         )
+
+    def pricing(self, item: Item) -> list[float]:
+        """The fields of `Pricing`. A size has its style's markdown, and a new style has none."""
+        sisters, prices = self._in_store.get(item.series.store, self._first), [np.nan] * 3
+        if item.lender and item.lender[0] == "style":
+            at = int(np.argmax(sisters.listed_price > 0))
+            own, known = (
+                sisters.pricing,
+                item.economics.figures.price and sisters.listed_price[at] > 0,
+            )
+            ratio = item.economics.figures.price / sisters.listed_price[at] if known else 1
+            prices = [ratio * one[at] for one in (own.regular, own.last, own.forecast_at)]
+        return [*self._response, *prices]
 
     def knows(self, series: Series) -> bool:
         seen = self._own.logs, self._first.curve.of_the_chain.logs

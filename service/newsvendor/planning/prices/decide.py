@@ -1,7 +1,7 @@
 """`plan/prices`: forecast, pool the elasticities over the chain, then price a panel at a time."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -68,13 +68,6 @@ def _seconds(shop: Shop, items: Items, options: PricesOptions) -> float:
     )
 
 
-def _at_regular_prices(shop: Shop) -> Shop:
-    """A new price overrules one that is planned."""
-    future = shop.drivers.future
-    others = {name: values for name, values in future.values.items() if name != PRICE}
-    return replace(shop, drivers=replace(shop.drivers, future=replace(future, values=others)))
-
-
 def _affordable(plain: PlainPlan, before: Section, offers: Offers) -> Allotted | None:
     """Each order keeps the money that the plain plan gives it, so that like meets like."""
     if plain.allotted is None:
@@ -107,7 +100,9 @@ def decide_prices(shop: Shop, items: Items, options: PricesOptions) -> Prices:
 
     asked, planned = Asked.of(options, shop.timeline), forecast(shop)
     plain = PlainPlan.of(planned, asked, options.budget)
-    regular = forecast(_at_regular_prices(shop)) if PRICE in shop.drivers.future.values else planned
+    regular = (
+        forecast(shop.without_planned_prices()) if PRICE in shop.drivers.future.values else planned
+    )
     responses = [one.usual.studied or PriceResponse.unknown(len(one.items)) for one in regular]
     repricings = []
     for section, response, pooled in zip(

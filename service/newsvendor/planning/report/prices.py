@@ -12,6 +12,7 @@ from newsvendor.planning.prices.repricing import Repricing
 from newsvendor.planning.report.requests import order_terms
 from newsvendor.planning.report.response import Report
 from newsvendor.planning.report.results import by_key
+from newsvendor.planning.report.styles import SIZE
 from newsvendor.planning.shop.items import Key
 from newsvendor.solving import outputs
 from newsvendor.solving.entry import Json
@@ -144,5 +145,6 @@ def _with_price(result: Json, repricing: Repricing, at: int) -> Json:
         result["prices"] = ladder if result["price"] else None
     if "request" in offers.options.include and offers.has_money[at] and result["price"]:
         result["request"] = _request(repricing, at, result)
+        result.pop(SIZE, None)
         result["request_model"] = "markdowns" if offers.options.markdowns else "pricing"
     return result

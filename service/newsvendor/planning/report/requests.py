@@ -61,7 +61,7 @@ def _short(figure: float) -> float:
     return float(f"{figure:.4g}")
 
 
-def _period_demand(mean: float, variance: float, is_whole: bool) -> Json:
+def distribution_of(mean: float, variance: float, is_whole: bool) -> Json:
     mean, sd = _short(mean), _short(variance**0.5)
     if is_whole and (sd**2 <= mean or not mean):
         return {"distribution": "poisson", "mean": mean}
@@ -78,7 +78,7 @@ def _of_reorder(item: Item, drawn: Drawn, at: int, service_level: float | None) 
         "lead_time": timing.lead_time,
         "review_period": timing.review_period,
         "shelf_life": item.supply.schedule.life,
-        "demands": [_period_demand(mean, variance, is_whole) for mean, variance in pairs],
+        "demands": [distribution_of(mean, variance, is_whole) for mean, variance in pairs],
         "on_order": [
             {"quantity": float(units[at]), "arrives_in": step}
             for step, units in drawn.due.items()

@@ -12,6 +12,7 @@ from newsvendor.planning.parts import Parts
 from newsvendor.planning.report import warnings
 from newsvendor.planning.report.files import Layout, orders_table
 from newsvendor.planning.report.results import by_name, results_of
+from newsvendor.planning.report.styles import with_style_requests
 from newsvendor.planning.report.summary import Tally, summary
 from newsvendor.planning.shop.items import PAST_STYLE, Item
 from newsvendor.planning.shop.read import Reading
@@ -38,6 +39,7 @@ class Report:
         results = orders.map(_results, replayed, self.options)
         if sink is None:
             return self.of_results([one for part in results.gather() for one in part])
+        results = results.map(_chosen, self.options)
         self._check_changes([key for part in results.map(_changed).gather() for key in part])
         self._check_only_item([item.series.shown for item in self.items])
         layout = Layout.of_items(self.items, self.options)
@@ -45,11 +47,16 @@ class Report:
         tallies = results.map(_delivered, numbers, layout, sink).gather()
         return self._summary(reduce(add, tallies)) | {"results": []}
 
-    def of_results(self, results: list[Json]) -> Json:
-        results = _chosen(results, self.options)
+    def chosen(self, results: list[Json]) -> list[Json]:
+        """Those that were asked for, in order."""
+        results = _chosen(with_style_requests(results), self.options)
         self._check_only_item([one["item"] for one in results])
+        return sorted(results, key=by_name)
+
+    def of_results(self, results: list[Json]) -> Json:
+        results = self.chosen(results)
         self._check_changes(_changed(results))
-        return self._summary(Tally.of(results)) | {"results": sorted(results, key=by_name)}
+        return self._summary(Tally.of(results)) | {"results": results}
 
     def _summary(self, tally: Tally) -> Json:
         shop, reading = self.shop, self.reading
@@ -85,7 +92,7 @@ def _chosen(results: list[Json], options: PlanOptions) -> list[Json]:
 
 
 def _results(orders: Sequence[Orders], replayed: Replayed, options: PlanOptions) -> list[Json]:
-    return _chosen([row for one in orders for row in results_of(one, options, replayed)], options)
+    return [row for one in orders for row in results_of(one, options, replayed)]
 
 
 def _changed(results: Sequence[Json]) -> list[tuple[str, str | None]]:

@@ -8,6 +8,7 @@ import numpy as np
 from newsvendor.planning.backtest.replay import Replayed
 from newsvendor.planning.orders.orders import Cover, Orders
 from newsvendor.planning.report import requests
+from newsvendor.planning.report.styles import SIZE, Size
 from newsvendor.planning.shop.items import Item, Key, Series
 from newsvendor.planning.shop.supply import USUAL_HOLDING_RATE
 from newsvendor.solving import forecasts, outputs
@@ -43,13 +44,13 @@ def has_stock_figures(item: Item) -> bool:
     return not (is_plain or supply.schedule.is_too_late)
 
 
-def _labels(series: Series) -> Json:
+def labels_of(series: Series) -> Json:
     name = None if series.name == series.shown else series.name
     return {"item": series.shown, "store": series.store or None, "name": name}
 
 
 def _failed(series: Series, error: str) -> Json:
-    return {**_labels(series), **dict.fromkeys(FIGURES), "warnings": [], "error": error}
+    return {**labels_of(series), **dict.fromkeys(FIGURES), "warnings": [], "error": error}
 
 
 def by_key(orders: Iterable[Orders], options: PlanOptions) -> dict[Key, Json]:
@@ -76,7 +77,7 @@ def results_of(orders: Orders, options: PlanOptions, replayed: Replayed) -> Iter
         own = [outputs.warning(*remark) for remark in item.remarks]
         if item.supply.is_assumed and item.supply.goods == "lasting" and row["quantity"]:
             own.append(outputs.warning("holding_cost_assumed", _TAKEN_TO_KEEP))
-        result = _labels(item.series) | row | _of_the_item(item) | _of_the_order(orders, at)
+        result = labels_of(item.series) | row | _of_the_item(item) | _of_the_order(orders, at)
         result |= {"warnings": own + warnings[at], "error": None}
         if orders.cover:
             result |= _of_the_cover(orders.cover, at, item, result["unit_cost"])
@@ -141,6 +142,18 @@ def _of_the_cover(cover: Cover, at: int, item: Item, unit_cost: float | None) ->
     }
 
 
+def _as_a_size(orders: Orders, at: int) -> Json:
+    item, pricing, figures = orders.items[at], orders.forecast.outlook.pricing, orders.figures
+    if pricing is None or item.supply.goods != "seasonal":
+        return {}
+    demand = figures["expected_demand"][at], figures["demand_sd"][at]
+    stock = item.economics.figures.on_hand + item.supply.on_order
+    price, quantity = orders.forecast.prices[0, at], figures["quantity"][at]
+    return {
+        SIZE: Size(item, price, *demand, stock, quantity, pricing.elasticity[at], pricing.error[at])
+    }
+
+
 def _included(orders: Orders, at: int, options: PlanOptions) -> Json:
     found: Json = {}
     if (projection := orders.projection) is not None:
@@ -160,4 +173,5 @@ def _included(orders: Orders, at: int, options: PlanOptions) -> Json:
         found["demand"] = forecasts.demand_of(orders.forecast.outlook.total, at)
     if "request" in options.include and orders.items[at].economics.has_money:
         found |= requests.request_of(orders, at, options.service_level)
+        found |= _as_a_size(orders, at)
     return found

@@ -71,17 +71,23 @@ def understood(shop: Shop, reading: Reading) -> Json:
     return found
 
 
-def summary(shop: Shop, reading: Reading, tally: Tally) -> Json:
+def outline(shop: Shop, reading: Reading) -> Json:
+    """What every route says of its dates and its files."""
     return {
         "period": shop.calendar.name,
         "today": str(shop.timeline.today),
         "for_dates": shop.timeline.dates.astype(str).tolist(),
+        "understood": understood(shop, reading),
+        "bad_rows": list(map(asdict, reading.bad_rows)),
+    }
+
+
+def summary(shop: Shop, reading: Reading, tally: Tally) -> Json:
+    return outline(shop, reading) | {
         "solved": tally.solved,
         "failed": tally.failed,
         "order_gain": tally.gain,
         "excess_value": tally.excess,
         "expected_profit": tally.profit,
         "purchase_cost": tally.spent,
-        "understood": understood(shop, reading),
-        "bad_rows": list(map(asdict, reading.bad_rows)),
     }

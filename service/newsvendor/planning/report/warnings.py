@@ -29,13 +29,15 @@ def of_files(shop: Shop, items: Sequence[Item], reading: Reading) -> list[Json]:
     ]
     faults, plans, orders = reading.bad_rows, reading.unmatched_plans, reading.unmatched_orders
     past = {
-        one.series.style_key: one.series.described.style for one in items if one.error == PAST_STYLE
+        one.series.style_key: one.series.described.style or one.series.shown
+        for one in items
+        if one.error == PAST_STYLE
     }
     others = {
         "past_styles": (
             bool(past),
             f"The item list lacks {_counted(len(past), 'style')} of the export, which only served "
-            f"to learn from: {list_headers(sorted(map(str, past.values())))}.",
+            f"to learn from: {list_headers(sorted(past.values()))}.",
         ),
         "bad_rows": (bool(faults), f"{len(faults):,} rows could not be used; each is listed."),
         "columns_ignored": (bool(unused), f"Not used: {unused}."),

@@ -9,6 +9,7 @@ from newsvendor.exports.records import Sales
 from newsvendor.forecasting.smoothing import median_where
 from newsvendor.numeric import Array, Index
 from newsvendor_schemas.files import PlanItem, PlanOptions
+from newsvendor_schemas.plan_clearance import ClearanceOptions
 
 # The price is the median of this many last sales: recent, but not that of one discount.
 _RECENT_SALES = 15
@@ -64,6 +65,9 @@ def _of_listed(listed: ListedItem, sold_for: float, options: PlanOptions) -> Eco
     if item.cost and item.price is not None:
         price = item.price
     cost = item.cost or (price * (1 - margin) if price and margin else None)
+    if isinstance(options, ClearanceOptions):
+        # What the stock cost is sunk.
+        return Economics(listed, price or 0.0, cost or 0.0, has_money=cost is not None)
     if price is not None and cost is not None:
         if item.max_quantity is None and item.salvage >= cost:
             return "salvage: Must be below the cost that margin gives, or set max_quantity."

@@ -19,6 +19,7 @@ from newsvendor.planning.shop.stores import Stores
 from newsvendor.planning.shop.supply import Remark, Supplies, Supply
 from newsvendor.planning.shop.timeline import Day, days_between
 from newsvendor_schemas import limits
+from newsvendor_schemas.plan_clearance import ClearanceOptions
 
 _LATELY_DAYS = 182
 
@@ -198,6 +199,7 @@ class Sold:
         last_sold, sold_a_day = _lately(sales, owner, len(codes), supplies.timeline.calendar)
         prices, found = recent_prices(sales, owner, len(codes)).tolist(), {}
         keys = list(map(sales.key, codes.tolist()))
+        is_cleared = isinstance(supplies.options, ClearanceOptions)
         listed_styles = {kinship.style_of(item) for item, _ in listed.rows}
         sold_styles = {
             kinship.style_of(key[0]) for key, day in zip(keys, last_sold, strict=True) if day
@@ -211,10 +213,10 @@ class Sold:
             shown = sales.shown.get(item, item), stores.names[stores.place_of(store)]
             series = Series(item, *shown, name, kinship.described(item))
             own = Item.of(series, row, prices[place], supplies)
-            if own.supply.window.by_style and listed.understanding:
+            if (own.supply.window.by_style or is_cleared) and listed.understanding:
                 if series.style_key not in listed_styles:
                     own = replace(own, economics=Economics.failed(PAST_STYLE))
-                elif known and series.style_key not in sold_styles:
+                elif known and series.described.style and series.style_key not in sold_styles:
                     continue
             found[place] = replace(
                 own,

@@ -2,9 +2,10 @@
 
 import zlib
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from newsvendor.calendar import Calendar
+from newsvendor.drivers import PRICE
 from newsvendor.forecasting.panel import rows_needed
 from newsvendor.planning.shop.stores import Drivers, Stores
 from newsvendor.planning.shop.timeline import Timeline, Window
@@ -31,6 +32,12 @@ class Shop:
     @property
     def calendar(self) -> Calendar:
         return self.timeline.calendar
+
+    def without_planned_prices(self) -> "Shop":
+        """For a route that sets the prices itself."""
+        future = self.drivers.future
+        others = {name: values for name, values in future.values.items() if name != PRICE}
+        return replace(self, drivers=replace(self.drivers, future=replace(future, values=others)))
 
     def rows(self, window: Window) -> int:
         """Of a panel that is forecast over a window: its past and its coming periods."""

@@ -1,0 +1,1 @@
+"""What to charge now for a season's stock. Start at `decide.py`."""
