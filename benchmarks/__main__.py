@@ -14,6 +14,7 @@ PARTS = (
     "reorders",
     "shelves",
     "decisions",
+    "styles",
     "growth",
     "nights",
     "workbench",

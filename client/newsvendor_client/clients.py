@@ -9,9 +9,11 @@ import httpx
 
 from newsvendor_client.calls import Call, Calls, TableFormat, Value
 from newsvendor_schemas import (
+    ClearanceOptions,
     FailedItem,
     FileOptions,
     ModelList,
+    PlanClearanceResponse,
     PlanOptions,
     PlanResponse,
     PricesOptions,
@@ -132,6 +134,19 @@ class Client(_Base[httpx.Client]):
         files = sales, items, future, open_orders
         return self._run(self._calls.plan("plan/range", RangeResponse, options, *files))
 
+    def plan_clearance(
+        self,
+        sales: bytes,
+        items: bytes,
+        options: ClearanceOptions,
+        *,
+        future: bytes | None = None,
+        open_orders: bytes | None = None,
+    ) -> PlanClearanceResponse:
+        """Which styles to mark down now, and to what, for the rest of a season."""
+        files = sales, items, future, open_orders
+        return self._run(self._calls.plan("plan/clearance", PlanClearanceResponse, options, *files))
+
     def models(self) -> ModelList:
         return self._run(self._calls.models())
 
@@ -215,6 +230,20 @@ class AsyncClient(_Base[httpx.AsyncClient]):
     ) -> RangeResponse:
         files = sales, items, future, open_orders
         return await self._run(self._calls.plan("plan/range", RangeResponse, options, *files))
+
+    async def plan_clearance(
+        self,
+        sales: bytes,
+        items: bytes,
+        options: ClearanceOptions,
+        *,
+        future: bytes | None = None,
+        open_orders: bytes | None = None,
+    ) -> PlanClearanceResponse:
+        files = sales, items, future, open_orders
+        return await self._run(
+            self._calls.plan("plan/clearance", PlanClearanceResponse, options, *files)
+        )
 
     async def models(self) -> ModelList:
         return await self._run(self._calls.models())

@@ -8,6 +8,7 @@ from newsvendor_schemas import limits
 from newsvendor_schemas.answers import Notice
 from newsvendor_schemas.base import (
     Date,
+    Id,
     NonNegative,
     NotBoolean,
     Output,
@@ -44,6 +45,8 @@ class ClearanceOptions(DecisionOptions):
     """How many periods of the export are left of the season."""
     goods: Goods | None = "seasonal"
     """The kind of the items whose row gives none. Only seasonal goods are marked down."""
+    only_item: Id | None = None
+    """Answer for this item or style alone, as the results name it. Its figures stay the same."""
     discounts: Annotated[tuple[Discount, ...], listing(limits.MARKDOWNS), Separated] = (0.3, 0.5)
     """The steps allowed off the regular price, as shares separated by commas, such as 0.3,0.5."""
     price_ending: NonNegative | None = None

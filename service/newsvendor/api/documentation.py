@@ -42,7 +42,7 @@ EXAMPLE_SHOP: Json = {
     "responses": {401: _PROBLEMS[401]},
     "tags": ["plan"],
     "summary": "A made-up shop to try",
-    "description": "A request for any plan route: two stores, with seasons, offers and suppliers.",
+    "description": "A request for any plan route: a farm shop, or a clothes shop in mid-season.",
 }
 
 
@@ -135,7 +135,8 @@ def plan(kind: PlanKind) -> Json:
         "future": "Planned promotions, prices, other drivers and closures.",
         "open_orders": "Deliveries to come: item, quantity and date.",
     }
-    fields = kind.options.model_json_schema()["properties"]
+    options = kind.options.model_json_schema()
+    fields = options["properties"]
     # A form holds a nested request as JSON text.
     as_text = {
         name: {"type": "string", "description": field["description"]}
@@ -143,6 +144,7 @@ def plan(kind: PlanKind) -> Json:
         if "$ref" in str(field)
     }
     upload = _uploads(files, fields | as_text)
+    upload["schema"]["required"] += options.get("required", [])
     gives_files = kind.path in PLANS
     return {
         "response_model": kind.response,

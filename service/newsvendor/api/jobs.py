@@ -13,7 +13,6 @@ from newsvendor.catalog.registry import MODELS
 from newsvendor.errors import InvalidRequestError, NewsvendorError, UnsupportedMediaTypeError
 from newsvendor.planning.parts import Workers
 from newsvendor.planning.registry import PLANS, PREVIEW, PlanKind
-from newsvendor.planning.report.files import write_plan
 from newsvendor.planning.shop.read import Files
 from newsvendor.solving import problems, solver
 from newsvendor.solving.entry import Json
@@ -156,7 +155,7 @@ def _made(kind: PlanKind, upload: Upload, work_limit: float) -> Json:
 
 def plan(path: str, upload: Upload, work_limit: float) -> Reply:
     found = _made(PLANS[path], upload, work_limit)
-    return Reply.of_file([write_plan(found, upload.kind)], upload.kind, PLANS[path].decides)
+    return Reply.of_file([PLANS[path].write(found, upload.kind)], upload.kind, PLANS[path].decides)
 
 
 def preview(upload: Upload, work_limit: float) -> Reply:

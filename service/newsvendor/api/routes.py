@@ -17,6 +17,7 @@ from newsvendor.api.dispatch import Dispatcher
 from newsvendor.api.jobs import Job, Reply, Upload
 from newsvendor.catalog.registry import MODELS
 from newsvendor.errors import DeadlineExceededError
+from newsvendor.planning.example.clothes_shop import clothes_shop
 from newsvendor.planning.example.farm_shop import example_shop
 from newsvendor.planning.registry import PLANS, PREVIEW, PlanKind
 from newsvendor.solving.entry import Model
@@ -136,8 +137,8 @@ class Routes:
 
     def _add_example_shop(self) -> None:
         @self.app.get("/v1/plan/example", operation_id="plan_example", **documentation.EXAMPLE_SHOP)
-        def example() -> Response:
-            return respond(Reply.of_json(example_shop()))
+        def example(shop: Literal["farm", "clothes"] = "farm") -> Response:
+            return respond(Reply.of_json(example_shop() if shop == "farm" else clothes_shop()))
 
     def _add_template(self, model: Model) -> None:
         path = f"{model.name}/template"

@@ -7,7 +7,13 @@ from typing import get_args
 
 import newsvendor_schemas
 from newsvendor.version import __version__
-from newsvendor_schemas import FileOptions, PlanOptions, PricesOptions, RangeOptions
+from newsvendor_schemas import (
+    ClearanceOptions,
+    FileOptions,
+    PlanOptions,
+    PricesOptions,
+    RangeOptions,
+)
 from newsvendor_schemas.base import Request
 
 KINDS = ("csv", "tsv", "xlsx", "json", "parquet")
@@ -15,6 +21,7 @@ _PLANS: dict[str, tuple[type[PlanOptions], str]] = {
     "plan": (PlanOptions, "order for a whole range, from sales and an item list"),
     "plan/prices": (PricesOptions, "the same, with a price or markdowns for each item"),
     "plan/range": (RangeOptions, "the same, with which items to keep"),
+    "plan/clearance": (ClearanceOptions, "which styles to mark down now, and to what"),
 }
 _OUTPUT_HELP = "a .csv, .tsv, .xlsx, .json or .parquet file{}; default: standard output"
 
@@ -49,6 +56,8 @@ def _add_plan(parser: argparse.ArgumentParser, schema: type[PlanOptions]) -> Non
     about = "a sales export" + ", or a folder of them" * is_plain
     parser.add_argument("sales", metavar="SALES", type=Path, help=about)
     about = "an item list; not needed with --margin or --service-level"
+    if schema is ClearanceOptions:
+        about = "an item list with the regular prices and the stock"
     parser.add_argument("items", metavar="ITEMS", type=Path, nargs="?", help=about)
     about = "planned promotions, prices, other drivers and closures"
     parser.add_argument("--future", metavar="FILE", type=Path, help=about)

@@ -1,4 +1,4 @@
-"""`newsvendor plan`, `prices` and `range`."""
+"""`newsvendor plan`, `prices`, `range` and `clearance`."""
 
 from argparse import Namespace
 from collections import Counter
@@ -22,7 +22,7 @@ from newsvendor.partitioned.files import parts_of
 from newsvendor.partitioned.runners import runner
 from newsvendor.planning.parts import Workers
 from newsvendor.planning.registry import PLANS
-from newsvendor.planning.report.files import decision_lines, understood_lines, write_plan
+from newsvendor.planning.report.files import decision_lines, understood_lines
 from newsvendor.planning.shop.read import Files
 from newsvendor.solving.entry import Json
 from newsvendor_schemas.files import PlanOptions
@@ -50,7 +50,7 @@ def plan(given: Namespace) -> int:
             files = Files.of(read(given.sales), *others)
             found = PLANS[given.path].make(files, options, Workers(progress=progress))
     if not is_folder(given.output):
-        emit(given.output, [write_plan(found, kind)])
+        emit(given.output, [PLANS[given.path].write(found, kind)])
     _summarise(found)
     if options.today is None:
         _point_out_an_old_export(found, date.today())
@@ -61,7 +61,7 @@ def _point_out_an_old_export(found: Json, clock: date) -> None:
     behind = (clock - date.fromisoformat(found["today"])).days
     if behind > _MOST_DAYS_BEHIND:
         say(
-            f"Note: The export is old, so these orders are as if placed on {found['today']}, "
+            f"Note: The export is old, so this is as if decided on {found['today']}, "
             f"{behind:,} days ago. Download a new one, or add --today {clock}."
         )
 
@@ -70,9 +70,7 @@ def _first_day(result: Json) -> str | None:
     return result["deliveries"][0]["date"] if "deliveries" in result else result.get("arrives")
 
 
-def _summarise(found: Json) -> None:
-    for line in understood_lines(found):
-        say(line)
+def _say_orders(found: Json) -> None:
     covers = " to ".join(dict.fromkeys([found["for_dates"][0], found["for_dates"][-1]]))
     gain = f"; they earn about {found['order_gain']:,.2f}" * bool(found["order_gain"])
     first_days = {_first_day(one) for one in found["results"]} - {None, found["for_dates"][0]}
@@ -81,6 +79,13 @@ def _summarise(found: Json) -> None:
     say(f"{found['solved']:,} orders {when}, {found['failed']:,} failed{gain}")
     if found["excess_value"] >= 1:
         say(f"Stock that cost {found['excess_value']:,.2f} is not expected to sell in time")
+
+
+def _summarise(found: Json) -> None:
+    for line in understood_lines(found):
+        say(line)
+    if "order_gain" in found:
+        _say_orders(found)
     errors = Counter(result["error"] for result in found["results"] if result["error"])
     for error, count in errors.most_common(_MOST_ERRORS_SHOWN):
         say(f"  {count:,} failed: {error}")

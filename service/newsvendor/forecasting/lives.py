@@ -115,7 +115,10 @@ def _learn(history: History, sold: Array, exposure: Array, stayers: Mask, pool: 
         newness = np.minimum(divide(share, np.array(launches.sum() / of_an_item.sum()), 1.0), 1)
         return np.asarray(np.maximum(launches - staying, 1) / (staying + 1) * newness**2)
 
-    curve, marked_from = np.exp(logs - logs.max(axis=0)), _MARKED_FOR_STYLES if panel.is_of_styles else _MARKED
+    curve, marked_from = (
+        np.exp(logs - logs.max(axis=0)),
+        _MARKED_FOR_STYLES if panel.is_of_styles else _MARKED,
+    )
     return Lives(curve, age, kind.learn(pool, "odds", odds)[0], marked_from)
 
 
@@ -130,8 +133,10 @@ def _fading_on(logs: Array, weight: Array, ages: Array) -> Array:
     return np.asarray(np.maximum(logs + min(slope, 0) * beyond, np.log(_LOWEST)))
 
 
-def _log_curves(grouping: Grouping, items: Grouping, got: Array, due: Array, wider: Array) -> tuple[Array, Array]:
-    """Each group's own curve, as far as it clearly differs from the `wider` one; and its weights."""
+def _log_curves(
+    grouping: Grouping, items: Grouping, got: Array, due: Array, wider: Array
+) -> tuple[Array, Array]:
+    """Each group's own curve, as far as it clearly differs from the `wider`; and its weights."""
     of_items = np.zeros(items.count, np.intp)
     of_items[items.member] = grouping.member
     by_item = Grouping(grouping.name, of_items, grouping.count, True)

@@ -1,11 +1,13 @@
 """What a careful analyst would point out about a history and its forecast."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from newsvendor.forecasting.forecaster import Forecaster
 from newsvendor.forecasting.history import SHORT_HISTORY, History
 from newsvendor.models.shared.season import Notice
-from newsvendor.numeric import Array, Mask, any_of
+from newsvendor.numeric import Array, Mask, any_of, count_of
 
 _MOST_FREAKS_NAMED = 3
 _FAR_AHEAD_DAYS = 56
@@ -78,8 +80,15 @@ def of_forecast(forecaster: Forecaster) -> list[Notice]:
     has_ended, is_in_doubt = (is_silent & (on_sale < limit) for limit in (_ENDED, _IN_DOUBT))
     is_far = offsets[-1] * calendar.period_days >= _FAR_AHEAD_DAYS
     has_met_the_time_of_year = panel.length + offsets[0] >= calendar.year - 1
+    counts = of_counts(panel.sales, history.is_open, panel.sold_out)
+    # A style is always young, and leans on the lives of the others.
+    has_a_life = panel.is_of_styles & forecaster.patterns.lives.is_marked
+    is_rough = counts[0].applies & ~(
+        has_a_life & (count_of(history.is_open) > panel.calendar.cycle)
+    )
     return [
-        *of_counts(panel.sales, history.is_open, panel.sold_out),
+        replace(counts[0], applies=is_rough),
+        *counts[1:],
         *_with_chances(
             "no_recent_sales",
             "It has not sold for a while, and the chance that it is still on sale is taken as {}.",

@@ -7,6 +7,7 @@ from newsvendor.planning.example.bakery import EXAMPLE, PRICES_EXAMPLE, RANGE_EX
 from newsvendor.planning.example.clothes_shop import CLEARANCE_EXAMPLE
 from newsvendor.planning.plan import make_clearance, make_plan, make_prices, make_range
 from newsvendor.planning.preview import make_preview
+from newsvendor.planning.report.files import write_clearance, write_plan
 from newsvendor.solving.entry import Json
 from newsvendor_schemas.base import Output
 from newsvendor_schemas.files import PlanOptions, PlanRequest, PlanResponse
@@ -33,6 +34,7 @@ class PlanKind:
     response: type[Output]
     example: Json
     make: Callable[..., Json]
+    write: Callable[[Json, str], bytes] = write_plan
 
 
 _KINDS = (
@@ -79,6 +81,7 @@ _KINDS = (
         response=PlanClearanceResponse,
         example=CLEARANCE_EXAMPLE,
         make=make_clearance,
+        write=write_clearance,
     ),
 )
 PLANS = {kind.path: kind for kind in _KINDS}

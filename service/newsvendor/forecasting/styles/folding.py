@@ -123,7 +123,7 @@ class Styles:
 
     @cached_property
     def prices(self) -> Prices:
-        return Prices.of(self.sizes, self.shelves, self._styles)
+        return Prices.of(self.sizes, self.shelves, self._styles, self.pool)
 
     @cached_property
     def _sales(self) -> Array:

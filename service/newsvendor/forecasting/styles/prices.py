@@ -7,27 +7,17 @@ import numpy as np
 
 from newsvendor.drivers import PRICE
 from newsvendor.forecasting.panel import Panel
-from newsvendor.forecasting.pooling import Grouping
+from newsvendor.forecasting.pooling import Grouping, Pool
 from newsvendor.forecasting.smoothing import median_where, nearest_filled
 from newsvendor.numeric import Array, Mask
 
 _ROUNDS = 4
-# In logarithms: a price this far above or below its usual one is a slip. A move under the last is
-# rounding or a coupon.
-_HIGHEST, _LOWEST, _LEAST_MOVE = np.log(4), np.log(0.1), 0.04
+# In logarithms: a price this far above or below its usual one is a slip.
+_HIGHEST, _LOWEST = np.log(4), np.log(0.1)
+# A smaller move than this is rounding. Where coupons make this share of the prices differ from
+# their style's, it takes the larger move to be a markdown.
+_LEAST_MOVE, _OFTEN, _BEYOND_COUPONS = 0.04, 0.1, 0.18
 _SAME_PRICE = 0.01
-
-
-def _without_small_moves(logs: Array) -> Array:
-    found = logs.copy()
-    for before, row in pairwise(found):
-        np.copyto(row, before, where=np.abs(row - before) < _LEAST_MOVE)
-    return found
-
-
-def _carried_forward(values: Array) -> Array:
-    rows = np.arange(len(values))[:, None] * ~np.isnan(values)
-    return np.take_along_axis(values, np.maximum.accumulate(rows, axis=0), 0)
 
 
 @dataclass(frozen=True)
@@ -35,7 +25,8 @@ class Prices:
     """`cut` has a row for each past and coming period, and a column for each style in a store.
 
     It is the logarithm of the regular price over the one that holds then. The others have an entry
-    for each size, which is NaN where the export gives no price. `ahead` is taken to hold from now.
+    for each size, which is NaN where the export gives no price. `ahead` is taken to hold from now:
+    the regular price, unless the item list confirms the last one.
     """
 
     cut: Array
@@ -44,24 +35,23 @@ class Prices:
     ahead: Array
 
     @classmethod
-    def of(cls, panel: Panel, shelves: Grouping, styles: Grouping) -> "Prices":
+    def of(cls, panel: Panel, shelves: Grouping, styles: Grouping, pool: Pool) -> "Prices":
         """`shelves` groups the sizes by style and store, and `styles` those groups by style."""
-        given = panel.drivers.get(PRICE, np.full(panel.shape, np.nan))
-        logs = np.log(np.where(given > 0, given, np.nan))
-        apart = logs - median_where(logs[: panel.length], ~np.isnan(logs[: panel.length]))
-        logs[(apart > _HIGHEST) | (apart < _LOWEST)] = np.nan
-        # Some sizes cost more than others. A coupon lowers a price, so the highest is the label's.
-        past, extra = logs[: panel.length], np.zeros(panel.shape[1])
-        for _ in range(_ROUNDS):
-            gaps = past - shelves.means(past - extra)[:, shelves.member]
-            extra = median_where(gaps, ~np.isnan(gaps))
-        labels, planned = np.split(shelves.highest(logs - extra), [panel.length])
-        held = _without_small_moves(nearest_filled(labels))
+        logs = _without_slips(panel)
+        surcharges = _surcharges(logs[: panel.length], panel, shelves)
+        logs -= surcharges
+        # A coupon only lowers a price, so the highest is that on the label.
+        labels, planned = np.split(shelves.highest(logs), [panel.length])
+        below = labels[:, shelves.member] - logs[: panel.length]
+        has_coupons = pool.shared(
+            "coupons", lambda: (below > _SAME_PRICE).sum() > _OFTEN * (below >= 0).sum()
+        )
+        held = _held(nearest_filled(labels), _BEYOND_COUPONS if has_coupons else _LEAST_MOVE)
         regular = _regular(held, ~np.isnan(labels), round(panel.calendar.year))
-        last = _last(labels, regular, styles)
+        last = _last(held + 0 * labels if has_coupons else labels, regular, styles)
 
         def of_sizes(own: Array) -> Array:
-            return np.asarray(np.exp(own[shelves.member] + np.nan_to_num(extra)))
+            return np.asarray(np.exp(own[shelves.member] + surcharges))
 
         is_confirmed = np.isclose(of_sizes(last), panel.listed_price, rtol=_SAME_PRICE)
         ahead = np.where(shelves.add_up(is_confirmed.astype(float)) > 0, last, regular)
@@ -69,21 +59,54 @@ class Prices:
         return cls(np.nan_to_num(cut), of_sizes(regular), of_sizes(last), of_sizes(ahead))
 
 
+def _without_slips(panel: Panel) -> Array:
+    """The logarithms of the past and planned prices, or NaN."""
+    given = panel.drivers.get(PRICE, np.full(panel.shape, np.nan))
+    logs = np.log(np.where(given > 0, given, np.nan))
+    apart = logs - median_where(logs[: panel.length], ~np.isnan(logs[: panel.length]))
+    return np.where((apart > _HIGHEST) | (apart < _LOWEST), np.nan, logs)
+
+
+def _surcharges(logs: Array, panel: Panel, shelves: Grouping) -> Array:
+    """How much more a size costs than its style: by the item list, or else by the export."""
+    found = np.zeros(panel.shape[1])
+    for _ in range(_ROUNDS):
+        gaps = logs - shelves.means(logs - found)[:, shelves.member]
+        found = median_where(gaps, ~np.isnan(gaps))
+    found = np.nan_to_num(found)
+    listed = np.log(np.where(panel.listed_price + 0 * found > 0, panel.listed_price, np.nan))
+    listed -= shelves.means((listed - found)[None])[0, shelves.member]
+    return np.where(np.isnan(listed), found, listed)
+
+
+def _held(labels: Array, least_move: float) -> Array:
+    """Each price as the highest between two moves."""
+    found = labels.copy()
+    for before, row in pairwise(found):
+        np.maximum(row, before, out=row, where=np.abs(row - before) < least_move)
+    for after, row in pairwise(found[::-1]):
+        np.maximum(row, after, out=row, where=np.abs(row - after) < least_move)
+    return found
+
+
 def _regular(held: Array, is_given: Mask, year: int) -> Array:
     """The highest price of its last year, unless that came and went in one period."""
-    age = np.cumsum(np.logical_or.accumulate(is_given[::-1], axis=0), axis=0)[::-1]
+    age = np.cumsum(np.logical_or.accumulate(is_given[::-1]), axis=0)[::-1]
     padded = np.vstack([held[:1], held, held[-1:]])
     lasting = np.minimum(held, np.maximum(padded[:-2], padded[2:]))
-    is_first = is_given & (np.cumsum(is_given, axis=0) == 1)
-    return np.asarray(np.where(age <= year, np.where(is_first, held, lasting), -np.inf).max(axis=0))
+    return np.asarray(np.where(age <= year, lasting, -np.inf).max(axis=0))
+
+
+def _carried_forward(values: Array) -> Array:
+    rows = np.arange(len(values))[:, None] * ~np.isnan(values)
+    return np.take_along_axis(values, np.maximum.accumulate(rows, axis=0), 0)
 
 
 def _last(labels: Array, regular: Array, styles: Grouping) -> Array:
     """A store with no row since a style's last markdown is taken to have followed the others."""
     off = labels - regular
     own, of_all = _carried_forward(off)[-1], _carried_forward(styles.highest(off))[:, styles.member]
-    is_before_it = np.abs(of_all - of_all[-1]) >= _LEAST_MOVE
-    has_row_since = (~np.isnan(off) & ~np.logical_or.accumulate(is_before_it[::-1])[::-1]).any(
-        axis=0
-    )
+    is_other = np.abs(of_all - of_all[-1]) >= _LEAST_MOVE
+    is_since = ~np.logical_or.accumulate(is_other[::-1])[::-1]
+    has_row_since = (is_since & ~np.isnan(off)).any(axis=0)
     return np.asarray(regular + np.where(has_row_since, own, np.fmin(own, of_all[-1])))

@@ -88,6 +88,9 @@ def _ignored(items: Sequence[Item], options: PlanOptions, kinds: set[Goods]) -> 
         "The budget does not count.": options.budget is not None,
         "Your changes do not count.": bool(options.changes),
         "No item borrows the history of one that it is like.": any(one.like for one in figures),
+        "Each size is forecast from its own sales, and not with its style.": any(
+            item.supply.window.by_style for item in items
+        ),
     }
     return [sentence for sentence, applies in sentences.items() if applies]
 

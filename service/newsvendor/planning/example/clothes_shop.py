@@ -9,7 +9,7 @@ from newsvendor.calendar import DAY
 from newsvendor.solving.entry import Json
 
 _WEEKS, _WEEKS_GONE = 20, 8
-_LAST_WINTER, _THIS_WINTER = np.datetime64("2025-09-01"), np.datetime64("2026-08-31")
+_LAST_WINTER, THIS_WINTER = np.datetime64("2025-09-01"), np.datetime64("2026-08-31")
 _SIZES = {"XS": 0.08, "S": 0.22, "M": 0.34, "L": 0.25, "XL": 0.11}
 _DISCOUNTS, _COST_SHARE, _SALVAGE_SHARE = (0.3, 0.5), 0.4, 0.1
 # For each category: its garment, its price, its elasticity, and what a usual style sells.
@@ -56,7 +56,7 @@ def clothes_shop() -> Json:
     sales = ["Week,SKU,Product,Size,Category,Units sold,Price,Closing stock"]
     list(_season(_PAST_NAMES, _LAST_WINTER, _WEEKS, sales, random))
     items = ["SKU,Product,Size,Category,Price,Cost,Salvage,On hand"]
-    items += _season(_NAMES, _THIS_WINTER, _WEEKS_GONE, sales, random)
+    items += _season(_NAMES, THIS_WINTER, _WEEKS_GONE, sales, random)
     files = {"sales": "\n".join([*sales, ""]), "items": "\n".join([*items, ""])}
     return files | {"goods": "seasonal", "periods": _WEEKS - _WEEKS_GONE}
 

@@ -38,7 +38,7 @@ def report_clearance(report: Report, cleared: Cleared, options: ClearanceOptions
         own = take(cleared.markdowns, slice(start, start + len(one.items)))
         results += _results(one, own, list(map(str, cleared.dates)), options)
         start += len(one.items)
-    results = report.chosen(results)
+    results = report.chosen(results, ("item", "style"))
     solved = [one for one in results if one["error"] is None]
     lowered = [one for one in solved if one["price"] != one["current_price"]]
     return outline(report.shop, report.reading) | {

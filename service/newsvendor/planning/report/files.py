@@ -7,7 +7,7 @@ import orjson
 
 from newsvendor.planning.backtest.reorders import STOCK_RULES, TUNED_RULE
 from newsvendor.planning.backtest.seasons import RULES
-from newsvendor.planning.report import purchase_orders
+from newsvendor.planning.report import markdown_tables, purchase_orders
 from newsvendor.planning.report.results import (
     CHANGE_FIGURES,
     COVER_FIGURES,
@@ -84,6 +84,10 @@ class Layout:
         )
 
 
+def _errors(faults: Sequence[Json]) -> list[Json]:
+    return [{"error": "Row {row} of {file}: {message}".format(**fault)} for fault in faults]
+
+
 def orders_table(results: Sequence[Json], faults: Sequence[Json], layout: Layout) -> Table:
     """The orders, then a row for each bad input row, so that one file tells the whole story."""
     has_backtest = layout.has_backtest
@@ -114,8 +118,7 @@ def orders_table(results: Sequence[Json], faults: Sequence[Json], layout: Layout
         why = {f"reasons.{name}": units for name, units in result.get("reasons", {}).items()}
         return result | tested | why | texts | {"deliveries": days or None}
 
-    errors = [{"error": "Row {row} of {file}: {message}".format(**fault)} for fault in faults]
-    rows = [list(map(row.get, names)) for row in (*map(cells, results), *errors)]
+    rows = [list(map(row.get, names)) for row in (*map(cells, results), *_errors(faults))]
     return Table(names, [name in figures for name in names], rows)
 
 
@@ -155,8 +158,13 @@ def understood_lines(plan: Json) -> Iterator[str]:
 
 
 def decision_lines(plan: Json) -> Iterator[str]:
-    """What new prices or ranges come to."""
-    if "gain" in plan:
+    """What new prices, ranges or markdowns come to."""
+    if "styles_marked_down" in plan:
+        yield (
+            f"Mark down {plan['styles_marked_down']:,} styles now. With the later markdowns that "
+            f"gains about {plan['gain']:,.2f}, and leaves {plan['expected_leftover']:,.0f} units"
+        )
+    if "gain_low" in plan:
         changed = sum(bool(one.get("gain")) for one in plan["results"])
         yield (
             f"{changed:,} new prices gain {plan['gain']:,.2f}, "
@@ -169,12 +177,9 @@ def decision_lines(plan: Json) -> Iterator[str]:
         yield f"Listing {listed:,} of {products:,} gains {gain:,.2f} over listing everything"
 
 
-def write_plan(plan: Json, kind: str) -> bytes:
-    if kind == "json":
-        return orjson.dumps(plan)
+def _notes_table(plan: Json, has_reorders: bool) -> Table:
     covers = f"{plan['for_dates'][0]} to {plan['for_dates'][-1]}, by {plan['period']}"
-    layout = Layout.of(plan, kind)
-    if layout.has_reorders:
+    if has_reorders:
         covers += "; a reorder covers as many periods from the day that it arrives"
     notes = [
         ["covers", covers],
@@ -182,9 +187,26 @@ def write_plan(plan: Json, kind: str) -> bytes:
         *(["decided", line] for line in decision_lines(plan)),
         *(list(warning.values()) for warning in plan["warnings"]),
     ]
+    return Table(["note", "message"], [], notes)
+
+
+def write_clearance(plan: Json, kind: str) -> bytes:
+    if kind == "json":
+        return orjson.dumps(plan)
+    sheets = {"Items": markdown_tables.of_items(plan["results"], _errors(plan["bad_rows"]))}
+    if kind == "xlsx":
+        styles = markdown_tables.of_styles(plan["results"])
+        sheets = {"Styles": styles, **sheets, "Notes": _notes_table(plan, has_reorders=False)}
+    return writing.write(kind, sheets)
+
+
+def write_plan(plan: Json, kind: str) -> bytes:
+    if kind == "json":
+        return orjson.dumps(plan)
+    layout = Layout.of(plan, kind)
     sheets = {
         "Orders": orders_table(plan["results"], plan["bad_rows"], layout),
-        "Notes": Table(["note", "message"], [], notes),
+        "Notes": _notes_table(plan, layout.has_reorders),
     }
     if layout.has_deliveries:
         sheets["Deliveries"] = _deliveries_table(plan["results"])

@@ -39,7 +39,7 @@ class Report:
         results = orders.map(_results, replayed, self.options)
         if sink is None:
             return self.of_results([one for part in results.gather() for one in part])
-        results = results.map(_chosen, self.options)
+        results = results.map(_chosen, self.options, ["item"])
         self._check_changes([key for part in results.map(_changed).gather() for key in part])
         self._check_only_item([item.series.shown for item in self.items])
         layout = Layout.of_items(self.items, self.options)
@@ -47,10 +47,10 @@ class Report:
         tallies = results.map(_delivered, numbers, layout, sink).gather()
         return self._summary(reduce(add, tallies)) | {"results": []}
 
-    def chosen(self, results: list[Json]) -> list[Json]:
-        """Those that were asked for, in order."""
-        results = _chosen(with_style_requests(results), self.options)
-        self._check_only_item([one["item"] for one in results])
+    def chosen(self, results: list[Json], labels: Sequence[str] = ("item",)) -> list[Json]:
+        """Those that were asked for, by one of their `labels`, in order."""
+        results = _chosen(with_style_requests(results), self.options, labels)
+        self._check_only_item([one[label] for one in results for label in labels])
         return sorted(results, key=by_name)
 
     def of_results(self, results: list[Json]) -> Json:
@@ -83,12 +83,9 @@ class Report:
                 unclaimed.remove((change.item, change.store))
 
 
-def _chosen(results: list[Json], options: PlanOptions) -> list[Json]:
-    return [
-        one
-        for one in results
-        if options.only_item in (None, one["item"]) and one["error"] != PAST_STYLE
-    ]
+def _chosen(results: list[Json], options: PlanOptions, labels: Sequence[str]) -> list[Json]:
+    listed = (one for one in results if one["error"] != PAST_STYLE)
+    return [one for one in listed if options.only_item in (None, *map(one.get, labels))]
 
 
 def _results(orders: Sequence[Orders], replayed: Replayed, options: PlanOptions) -> list[Json]:

@@ -77,15 +77,11 @@ def _request(sizes: Sequence[Size]) -> Json:
     }
     if first.quantity is None:
         request["order"] = {"on_hand": stock, "quantity": 0}
-    is_assumed = {
-        "cost": not all(one.item.economics.has_money for one in sizes),
-        "max_reservation_price": not is_learnt,
-        "utility_loss": True,
-    }
+    lacks_cost = not all(one.item.economics.has_money for one in sizes)
     return {
         "request": request,
         "request_model": "broken-assortment",
-        "request_assumed": [name for name, holds in is_assumed.items() if holds],
+        "request_assumed": ["cost"] * lacks_cost + ["max_reservation_price", "utility_loss"],
     }
 
 

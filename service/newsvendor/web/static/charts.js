@@ -138,6 +138,22 @@ export function ladder(steps) {
   });
 }
 
+function bandOf(dates, low, high) {
+  const band = { name: "8 times in 10", mode: "lines", hoverinfo: "skip" };
+  if (dates.length === 1) {
+    const line = { width: 9, color: "#0f6b6355" };
+    return { ...band, x: [dates[0], dates[0]], y: [low[0], high[0]], line };
+  }
+  return {
+    ...band,
+    x: [...dates, ...dates.toReversed()],
+    y: [...high, ...low.toReversed()],
+    fill: "toself",
+    fillcolor: "#0f6b6326",
+    line: { width: 0 },
+  };
+}
+
 export function salesAndForecast({ sales, forecast }) {
   const where = (holds) => {
     const places = [...sales.dates.keys()].filter(holds);
@@ -160,28 +176,13 @@ export function salesAndForecast({ sales, forecast }) {
     ...where((at) => flags[at]),
   });
   const { dates, mean, low, high } = forecast;
-  const band = { name: "8 times in 10", mode: "lines", hoverinfo: "skip" };
   const traces = [
     sold("Sold", PALE, (at) => sales.counted[at] && !sales.promotion[at]),
     sold("Promotion", OFFER, (at) => sales.counted[at] && sales.promotion[at]),
     sold("Not counted", UNCOUNTED, (at) => !sales.counted[at] && sales.units[at] > 0),
     mark("Sold out", sales.sold_out, { color: LOSS, symbol: "triangle-down" }),
     mark("Holiday", sales.holiday, { color: "#3d4fb8", symbol: "diamond-open" }),
-    dates.length > 1
-      ? {
-        ...band,
-        x: [...dates, ...dates.toReversed()],
-        y: [...high, ...low.toReversed()],
-        fill: "toself",
-        fillcolor: "#0f6b6326",
-        line: { width: 0 },
-      }
-      : {
-        ...band,
-        x: [dates[0], dates[0]],
-        y: [low[0], high[0]],
-        line: { width: 9, color: "#0f6b6355" },
-      },
+    low ? bandOf(dates, low, high) : { x: [] },
     {
       name: "Forecast",
       x: dates,

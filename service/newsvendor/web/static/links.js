@@ -1,6 +1,7 @@
 // Addresses of the models' pages. What follows # never leaves the browser.
 
-// `given` has a whole `request`, or an `estimate` of some fields.
+// `given` has a whole `request` and perhaps which of its fields are `assumed`, or
+// an `estimate` of some fields.
 export function linkTo(name, given = {}) {
   const fields = Object.entries(given).map(([key, value]) => [key, JSON.stringify(value)]);
   return `#/${name}${fields.length ? `?${new URLSearchParams(fields)}` : ""}`;

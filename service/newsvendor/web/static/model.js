@@ -66,8 +66,12 @@ function tableCard({ name, table_path: tablePath }) {
   return node;
 }
 
-export function modelPage(model, forms, schema, { request, estimate }) {
+export function modelPage(model, forms, schema, { request, estimate, assumed = [] }) {
   const control = forms.object(schema, request ?? { ...model.example, ...estimate });
+  for (const name of assumed) {
+    const note = element("p", { class: "warning" }, "Assumed: your files cannot tell. Check it.");
+    control.find([name])?.error.before(note);
+  }
   const extras = schema.properties.include && { include: schema.properties.include.items.enum };
   const view = (answer, sent) => {
     const decided = model.name === "clearance" ? clearanceView : decisionView;

@@ -11,7 +11,7 @@ import { fileWarnings } from "./reading.js";
 // Up to this many, every item's details come with the plan. Beyond it they come when it is opened.
 const MOST_DETAILED = 500;
 const MOST_BAD_ROWS = 200;
-const DETAILS = ["history", "request"];
+export const DETAILS = ["history", "request"];
 
 export const nameOf = ({ name, item }) => name ?? item;
 
@@ -79,7 +79,7 @@ export class Decisions {
   }
 
   // Adds a form for the route's own options.
-  asking(summary, control) {
+  asking(summary, control, isOpen = false) {
     const onsubmit = (event) => {
       event.preventDefault();
       this.run();
@@ -88,13 +88,15 @@ export class Decisions {
       "form",
       { onsubmit, novalidate: true },
       control.node,
-      actions(element("button", { class: "primary" }, "Work it out again")),
+      actions(
+        element("button", { class: "primary" }, isOpen ? "Work it out" : "Work it out again"),
+      ),
     );
     fill(
       this.#own,
       element(
         "details",
-        { class: "card asking" },
+        { class: "card asking", open: isOpen },
         element("summary", {}, summary),
         element("div", {}, form),
       ),

@@ -35,6 +35,7 @@ export async function openItem(order, period, describe, fetch) {
   let hasDetails = !fetch || Boolean(order.history);
   function draw() {
     const { deliveries, history, projection, request, request_model: model } = order;
+    const assumed = order.request_assumed;
     const flagged = (order.concerns ?? []).filter(({ isOwn }) => isOwn).map(({ text }) => ({
       message: `${text[0].toUpperCase()}${text.slice(1)}.`,
     }));
@@ -61,8 +62,8 @@ export async function openItem(order, period, describe, fetch) {
         { class: "apart" },
         element(
           "a",
-          { href: linkTo(model, { request }), onclick: close },
-          "Open it in its model's page",
+          { href: linkTo(model, { request, ...(assumed && { assumed }) }), onclick: close },
+          assumed ? "Open its style as a broken assortment" : "Open it in its model's page",
         ),
         model === "reorder" &&
           hint(
@@ -81,7 +82,7 @@ export async function openItem(order, period, describe, fetch) {
   if (!found) return;
   // The buyer may have changed its quantity meanwhile, and then it has newer details.
   if (!order.history) {
-    for (const name of ["history", "projection", "request", "request_model"]) {
+    for (const name of ["history", "projection", "request", "request_model", "request_assumed"]) {
       order[name] = found[name];
     }
   }

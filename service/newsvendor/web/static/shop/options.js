@@ -68,9 +68,13 @@ function marginInput(share) {
   };
 }
 
-export function optionsForm(forms, schema, { missing, understood }, options) {
+export function unitOf(understood) {
   const period = understood?.sales.period ?? "period";
-  const unit = period.endsWith("s") ? `spans of ${period}` : `${period}s`;
+  return period.endsWith("s") ? `spans of ${period}` : `${period}s`;
+}
+
+export function optionsForm(forms, schema, { missing, understood }, options) {
+  const unit = unitOf(understood);
   const whole = (name, label, description, value) =>
     input(name, { type: "integer", minimum: 0, label, description }, value);
   const all = {

@@ -1,15 +1,22 @@
-// The front page: a shop's files, and what to order, charge and keep.
+// The front page: a shop's files, and what to order, charge, keep and mark down.
 
 import { button, element, fill, heading } from "../dom.js";
 import { backtestView } from "./backtest.js";
 import { Changes } from "./changes.js";
+import { clearanceView } from "./clearance.js";
 import { ordersView } from "./orders.js";
 import { pricesView } from "./prices.js";
 import { rangeView } from "./range.js";
 import { Setup } from "./setup.js";
 
 // Each takes the shop, and gives its `node` and a way to `close` it.
-const VIEWS = { Orders: ordersView, Prices: pricesView, Range: rangeView, Backtest: backtestView };
+const VIEWS = {
+  Orders: ordersView,
+  Prices: pricesView,
+  Range: rangeView,
+  Clearance: clearanceView,
+  Backtest: backtestView,
+};
 
 export function shopPage(forms, schemaOf) {
   const [holder, changes, opened] = [element("div"), new Changes(), new Map()];
@@ -35,8 +42,8 @@ export function shopPage(forms, schemaOf) {
       given.notice,
       element("div", { class: "tabs", role: "group", "aria-label": "What to decide" }, tabs),
     );
-    open("Orders");
-    tabs[0].focus();
+    open(given.view);
+    tabs.find((tab) => tab.textContent === given.view).focus();
   }
   const setup = new Setup(forms, schemaOf("/v1/plan"), {
     onplan,

@@ -36,8 +36,8 @@ function formOf(fields) {
   return form;
 }
 
-// `onplan` gets the shop: its `preview`, its `options`, `form` for the body of a request, and any
-// `notice` of an old export.
+// `onplan` gets the shop: its `preview`, its `options`, `form` for the body of a request, the
+// `view` to begin with, and any `notice` of an old export.
 // `onchange` is told that this no longer holds, and `onstart` that the export is another one.
 export class Setup {
   #files = {};
@@ -62,7 +62,9 @@ export class Setup {
       "p",
       { class: "example" },
       "No file at hand? ",
-      button("Try a made-up farm shop", () => this.#useExample(), "small"),
+      button("Try a made-up farm shop", () => this.#useExample("farm", "Orders"), "small"),
+      " ",
+      button("Try a made-up clothes shop", () => this.#useExample("clothes", "Clearance"), "small"),
     );
     const zones = element(
       "div",
@@ -96,8 +98,8 @@ export class Setup {
     for (const [name, zone] of Object.entries(this.#zones)) zone.show(files[name]);
   }
 
-  async #useExample() {
-    const example = await this.#task.run("Fetching the example", "v1/plan/example");
+  async #useExample(shop, view) {
+    const example = await this.#task.run("Fetching the example", `v1/plan/example?shop=${shop}`);
     if (!example) return;
     const names = Object.groupBy(
       Object.keys(example),
@@ -106,7 +108,7 @@ export class Setup {
     const files = mapped(names.files, (name) => new File([example[name]], `example-${name}.csv`));
     this.#start(files, pick(example, names.options), true);
     await this.#read();
-    this.#plan();
+    this.#plan(view);
   }
 
   async #take(name, file) {
@@ -276,7 +278,7 @@ export class Setup {
     showErrors(this.#form, errors.filter(({ field }) => READING_OPTIONS.includes(field)));
   }
 
-  #plan() {
+  #plan(view = "Orders") {
     if (!this.#preview || this.#preview.errors.length) return;
     clearErrors(this.#reading);
     const faults = this.#form.faults(Boolean(this.#files.items));
@@ -286,6 +288,7 @@ export class Setup {
     const fields = { ...this.#files, ...this.#stated, ...this.#options };
     this.node.open = false;
     this.onplan({
+      view,
       preview: this.#preview,
       options: this.#options,
       form: (more) => formOf({ ...fields, ...more }),
