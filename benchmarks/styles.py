@@ -3,7 +3,7 @@
 from functools import partial
 
 import numpy as np
-from benchmarks.measuring import duration, header, ratio, row, seconds, time_and_memory
+from benchmarks.measuring import duration, header, ratio, row, time_and_memory
 
 from newsvendor.tuning import tune_for_bulk_work
 from planning.boutique import SCENARIOS, Boutique, share_of_the_best_buy, takings
@@ -27,7 +27,7 @@ def speed():
     times = []
     for name, work in cases.items():
         time, megabytes = time_and_memory(work)
-        times.append(min(time, seconds(work, 1)))
+        times.append(time)
         row(name, duration(times[-1]), f"{megabytes:,.0f} MB", ratio(times[0] / times[-1]))
 
 
