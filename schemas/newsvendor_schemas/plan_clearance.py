@@ -35,7 +35,15 @@ def _from_percent(value: Any) -> Any:
     return value
 
 
+def _without_brackets(value: Any) -> Any:
+    """A form may hold the list as JSON text."""
+    return value.strip().removeprefix("[").removesuffix("]") if isinstance(value, str) else value
+
+
 Discount = Annotated[float, Field(gt=0, le=_DEEPEST), NotBoolean, BeforeValidator(_from_percent)]
+Discounts = Annotated[
+    tuple[Discount, ...], listing(limits.MARKDOWNS), Separated, BeforeValidator(_without_brackets)
+]
 
 
 class ClearanceOptions(DecisionOptions):
@@ -47,7 +55,7 @@ class ClearanceOptions(DecisionOptions):
     """The kind of the items whose row gives none. Only seasonal goods are marked down."""
     only_item: Id | None = None
     """Answer for this item or style alone, as the results name it. Its figures stay the same."""
-    discounts: Annotated[tuple[Discount, ...], listing(limits.MARKDOWNS), Separated] = (0.3, 0.5)
+    discounts: Discounts = (0.3, 0.5)
     """The steps allowed off the regular price, as shares separated by commas, such as 0.3,0.5."""
     price_ending: NonNegative | None = None
     """What a new price ends in, in money: 0.99, or 9 for 19 and 29, or 0 for whole prices."""

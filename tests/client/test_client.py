@@ -10,7 +10,9 @@ import newsvendor
 import newsvendor_client as client
 from newsvendor.catalog.registry import MODELS
 from newsvendor.planning.example import bakery as example
+from newsvendor.planning.example.clothes_shop import CLEARANCE_EXAMPLE
 from newsvendor_schemas import (
+    ClearanceOptions,
     FailedItem,
     NewsvendorRequest,
     PlanOptions,
@@ -71,6 +73,14 @@ def test_prices_and_ranges_come_back_typed(service):
         ranged = remote.plan_range(*files(example.RANGE_EXAMPLE), RangeOptions(max_products=1))
     assert (len(jam.prices), jam.request["markdowns"]["prices"]) == (2, jam.prices)
     assert [one.item for one in ranged.results if one.listed] == ["loaf"]
+
+
+def test_a_clearance_comes_back_typed(service):
+    files = (CLEARANCE_EXAMPLE[name].encode() for name in ("sales", "items"))
+    options = ClearanceOptions(periods=2, discounts=[0.3, 0.6])
+    with client.Client(service.url) as remote:
+        found = remote.plan_clearance(*files, options)
+    assert [(one.current_price, one.price) for one in found.results] == [(56, 32)] * 2
 
 
 def test_a_batch_is_split_until_the_service_takes_it():

@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 from browser import DESKTOP, MARKUP, PHONE, assert_accessible, choose_file, downloaded, press
 from files import csv_rows, workbook
 from newsvendor.planning.example import bakery as example
+from newsvendor.planning.example.clothes_shop import CLEARANCE_EXAMPLE
 
 SALES = example.EXAMPLE["sales"]
 
@@ -63,6 +64,41 @@ def test_the_example_shop_is_ordered_changed_and_downloaded(page, width):
         row for row in book["Orchard Press"].values if row[2:4] == ("Ginger beer", "Harbour")
     )
     assert line[5:] == (2, 12, 24, 1.1, 26.4)
+
+
+@pytest.mark.parametrize("width", [PHONE, DESKTOP])
+def test_the_clothes_shop_is_marked_down_and_opened_in_its_model(page, width):
+    page.set_viewport_size({"width": width, "height": 900})
+    page.goto("/")
+    with page.expect_response("**/v1/plan/clearance") as answered:
+        press(page, "Try a made-up clothes shop")
+    found = answered.value.json()
+    expect(headline(page)).to_have_text(f"Mark down {found['styles_marked_down']} styles now")
+    expect(page.get_by_text("12 of 12 shown")).to_be_visible()
+    assert_accessible(page)
+    book = openpyxl.load_workbook(io.BytesIO(downloaded(page, "Download for Excel")))
+    style, _, _, _, current, price, *_ = list(book["Styles"].values)[1]
+    cells(page, 0).first.click()
+    opened = page.get_by_role("dialog", name=style)
+    expect(opened).to_contain_text(f"Mark it down from {current:.2f} to {price:.2f} now")
+    expect(opened.get_by_role("row")).to_have_count(6)
+    page.get_by_role("link", name="Open its style as a broken assortment").click()
+    expect(page.get_by_text("Assumed:")).to_have_count(2)
+    expect(headline(page)).to_contain_text("Order nothing")
+
+
+def test_a_clearance_asks_how_long_the_season_has_left(page):
+    page.goto("/")
+    choose_file(page, "Sales export", CLEARANCE_EXAMPLE["sales"])
+    choose_file(page, "Item list", CLEARANCE_EXAMPLE["items"])
+    expect(page.get_by_text("Item list, as it was read")).to_be_visible()
+    press(page, "Plan the orders")
+    press(page, "Clearance")
+    press(page, "Work it out")
+    expect(page.get_by_text("Mend the fields marked in red")).to_be_visible()
+    page.get_by_label("Left of the season, in weeks").fill("2")
+    press(page, "Work it out")
+    expect(headline(page)).to_have_text("Mark down 1 style now")
 
 
 def test_prices_ranges_and_the_backtest_come_from_the_same_files(page):

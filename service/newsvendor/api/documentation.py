@@ -39,7 +39,7 @@ _FILE_RESPONSES = _PROBLEMS | {
 }
 EXAMPLE_SHOP: Json = {
     "response_model": dict[str, str | float],
-    "responses": {401: _PROBLEMS[401]},
+    "responses": {status: _PROBLEMS[status] for status in (401, 422)},
     "tags": ["plan"],
     "summary": "A made-up shop to try",
     "description": "A request for any plan route: a farm shop, or a clothes shop in mid-season.",

@@ -134,10 +134,8 @@ export function clearanceView(shop) {
     { periods, discounts: schema.properties.discounts.default },
     Object.keys(schemaOf("/v1/plan").properties).filter((name) => name !== "periods"),
   );
-  const read = () => {
-    const given = form.read();
-    return { ...given, periods: given?.periods, discounts: given?.discounts?.join(",") };
-  };
+  // Left empty, it must not fall back to the periods of an order.
+  const read = () => ({ periods: undefined, ...form.read() });
   view.asking("The season's end and the markdowns allowed", { ...form, read }, !periods);
   return periods ? view.run() : view;
 }

@@ -1,0 +1,235 @@
+"""`plan/clearance`, against shops whose truth is known."""
+
+import datetime
+import io
+from itertools import combinations_with_replacement
+
+import numpy as np
+import openpyxl
+import pytest
+from scipy import stats
+
+from files import csv_rows
+from helpers import codes, solve
+from newsvendor.planning.clearance.schedules import Schedules
+from newsvendor.planning.report.files import write_clearance
+from planning.boutique import PRICES, SALVAGE, Boutique, by_size, clearance, takings
+from planning.shop import column, plan, refusal, table
+
+WEEKS = [datetime.date(2026, 1, 5) + datetime.timedelta(weeks=week) for week in range(16)]
+PATH = {"path": "plan/clearance", "periods": 4}
+
+
+def boutique(seed=0, **traits):
+    return Boutique(np.random.default_rng(seed), **traits)
+
+
+def after(shop, weeks, step=0):
+    season = shop.season(2)
+    season.play(lambda _: step, weeks)
+    return season
+
+
+def parkas(price=lambda week, size: 100):
+    """Each size sells 10 a week."""
+    rows = [
+        (day, "Parka", size, 10, price(week, size))
+        for week, day in enumerate(WEEKS)
+        for size in "SM"
+    ]
+    return table([("date", "name", "size", "units", "price"), *rows])
+
+
+def rack(small, medium, **more):
+    rows = [("Parka", size, units, *more.values()) for size, units in (("S", small), ("M", medium))]
+    return table([("name", "size", "on_hand", *more), *rows])
+
+
+def cleared(listed, sales=None, **options):
+    return plan(sales or parkas(), listed, **PATH | {"elasticity": 2.5} | options)
+
+
+@pytest.mark.parametrize("traits", [{}, {"is_till": True, "has_calendar": True}])
+def test_the_markdowns_gain_most_of_what_knowing_the_truth_does(traits):
+    advised, calendar, knowing = takings(boutique(styles=24, **traits), every=2)
+    assert advised - calendar > 0.85 * (knowing - calendar) > 0
+
+
+@pytest.mark.parametrize("elasticity", [0.6, 2.8])
+@pytest.mark.parametrize("traits", [{}, {"has_calendar": True}, {"is_till": True}])
+def test_the_fade_is_not_taken_for_a_weak_response(elasticity, traits):
+    found = clearance(after(boutique(styles=40, elasticity=elasticity, **traits), 5))
+    assert column(found, "elasticity").mean() == pytest.approx(elasticity, abs=0.3)
+
+
+def test_the_gain_and_the_leftover_are_those_of_the_schedule_played(random):
+    shop = boutique(styles=40)
+    season = after(shop, 8)
+    found = clearance(season, discounts=[0.3])
+    now, dates = (by_size(found, season, name)[:, 0] for name in ("price", "next_markdown_date"))
+    days = np.array([str(season.date(week)) for week in range(8, shop.weeks)])[:, None]
+    steps = 1 * ((now < PRICES[0]) | (days >= np.array([one or "never" for one in dates])))
+
+    def played(steps):
+        came = random.poisson(
+            shop.lifts[steps][..., None] * season.means[8:], (200, *season.means[8:].shape)
+        )
+        sold = np.diff(np.minimum(came.cumsum(axis=1), season.stock), axis=1, prepend=0).mean(
+            axis=0
+        )
+        return ((PRICES[steps] - SALVAGE)[..., None] * sold).sum(), season.stock.sum() - sold.sum()
+
+    (money, left), (unmoved, _) = played(steps), played(0 * steps)
+    assert found["gain"] == pytest.approx(money - unmoved, rel=0.15)
+    assert found["expected_leftover"] == pytest.approx(left, rel=0.2)
+
+
+def test_the_schedule_is_the_best_of_all(random):
+    styles, periods = 40, np.array([0, 1, 1, 1, 1, 1, 1.0])
+    prices = np.array([1, 0.8, 0.6, 0.3])[:, None].repeat(styles, axis=1)
+    lifts, shares = prices ** -random.uniform(0.5, 3, styles), random.dirichlet([2] * 6, styles).T
+    means, stock = random.uniform(1, 30, (3, styles)), random.integers(0, 90, (3, styles))
+    money = np.array(
+        [np.ones(styles), random.uniform(-0.1, 0.4, styles), random.choice([0, 0.03], styles)]
+    )
+
+    def sold(reach):
+        mean = reach[:, None] * means
+        below = mean * stats.poisson.cdf(stock - 1, mean) + stock * stats.poisson.sf(stock, mean)
+        return below.sum(axis=1)
+
+    def profit(steps):
+        so_far = sold(np.cumsum(np.take_along_axis(lifts, steps, 0) * shares, axis=0))
+        sales = np.diff(so_far, axis=0, prepend=0)
+        return ((np.take_along_axis(prices, steps, 0) - money[1]) * sales + money[2] * so_far).sum(
+            axis=0
+        )
+
+    schedules = Schedules(prices, lifts, np.vstack([0 * shares[:1], shares]), periods)
+    chosen = schedules.best(money[:, None] * sold(schedules.reaches))[1:]
+    every = (
+        np.array(one)[:, None].repeat(styles, 1)
+        for one in combinations_with_replacement(range(4), 6)
+    )
+    assert profit(chosen) == pytest.approx(np.max(list(map(profit, every)), axis=0), rel=2e-3)
+
+
+def test_one_size_is_cleared_as_the_model_would():
+    for stock, price in ((30, 100), (110, 70), (400, 50)):
+        one = cleared(rack(stock, 0))["results"][1]
+        request = {"stock": stock, "prices": [100, 70, 50], "elasticity": 2.5, "periods": 4}
+        model = solve(
+            "clearance",
+            request
+            | {"demand": {"distribution": "poisson", "mean": 10}, "include": ["comparisons"]},
+        )
+        assert one["price"] == model["decision"]["price"] == price
+        assert one["gain"] == pytest.approx(
+            model["comparisons"][0]["profit_given_up"], rel=0.05, abs=30
+        )
+
+
+def test_each_size_has_its_own_stock():
+    even, broken = (cleared(rack(*stocks))["results"] for stocks in ((45, 45), (90, 0)))
+    assert [one["price"] for one in even] == [100, 100]
+    assert [one["price"] for one in broken] == [70, 70]
+    assert (broken[0]["gain"], broken[0]["expected_leftover"]) == (0, 0)
+
+
+def test_the_current_price_is_the_styles_last_and_never_rises():
+    sales = parkas(lambda week, size: 100 if week < 13 else 60)
+    # M sold out before the markdown, so its last row has the old price.
+    sales = "\n".join(row for row in sales.splitlines() if not row.endswith("M,10,60"))
+    for stock, price in ((3, 60), (500, 50)):
+        found = cleared(rack(stock, 0, price=100), sales)
+        assert {(one["current_price"], one["price"]) for one in found["results"]} == {(60, price)}
+
+
+def test_sizes_that_cost_more_get_the_same_discount():
+    sales = parkas(lambda week, size: {"S": 100, "M": 119.9}[size])
+    found = cleared(rack(400, 400), sales, price_ending=0.99)
+    assert [(one["current_price"], one["price"]) for one in found["results"]] == [
+        (119.9, 59.99),
+        (100, 49.99),
+    ]
+
+
+def test_coupons_are_no_markdowns(random):
+    sales = parkas(lambda week, size: 100 - 15 * (random.random() < 0.3 or week == 15))
+    assert set(column(cleared(rack(5, 5, price=100), sales), "current_price")) == {100}
+
+
+def test_stores_share_a_price_and_have_their_own_stock():
+    rows = [(day, store, "Parka", "M", 10, 100) for day in WEEKS for store in "AB"]
+    sales = table([("date", "store", "name", "size", "units", "price"), *rows])
+    listed = "name,size,store,on_hand\nParka,M,A,10\nParka,M,B,500"
+    few, many = cleared(listed, sales)["results"]
+    assert few["price"] == many["price"] < 100
+    assert few["gain"] < 0 < many["gain"]
+
+
+def test_daily_sales_give_the_advice_of_weekly_ones():
+    days = [WEEKS[0] + datetime.timedelta(day) for day in range(7 * len(WEEKS))]
+    daily = table(
+        [
+            ("date", "name", "size", "units", "price"),
+            *((day, "Parka", size, 10, 100) for day in days for size in "SM"),
+        ]
+    )
+    by_week = parkas().replace(",10,100", ",70,100")
+    listed = rack(1100, 1100)
+    first, second = cleared(listed, daily, periods=70), cleared(listed, by_week, periods=10)
+    assert first["gain"] == pytest.approx(second["gain"], rel=0.1)
+    assert (
+        column(first, "next_markdown_date")[0]
+        == column(second, "next_markdown_date")[0]
+        is not None
+    )
+
+
+def test_stock_sells_on_until_the_start():
+    start = str(WEEKS[-1] + datetime.timedelta(weeks=7))
+    now, later = cleared(rack(95, 95)), cleared(rack(95, 95), start=start)
+    assert (set(column(now, "price")), set(column(later, "price"))) == ({70}, {100})
+    assert column(later, "expected_sales") == pytest.approx(95, rel=0.06)
+
+
+@pytest.mark.parametrize(
+    ("listed", "options", "code"),
+    [
+        (rack(400, 400, price=100, cost=60), {}, "below_cost"),
+        (rack(400, 400, price=80), {}, "regular_price_differs"),
+        (rack(400, 400, price=100, goods="lasting"), {}, "not_seasonal"),
+        (rack("", 400), {}, "stock_not_given"),
+        (rack(4, 4, on_order=400), {}, "open_orders_counted"),
+        (rack(400, 400), {"elasticity": None}, "elasticity_assumed"),
+    ],
+)
+def test_warnings(listed, options, code):
+    assert codes(cleared(listed, **options)["results"][1]) == {code}
+
+
+def test_refusals_name_the_field():
+    for listed, options, field in (
+        (None, {}, "on_hand"),
+        ("name,size,price\nParka,S,100", {}, "on_hand"),
+        (rack(1, 1), {"periods": None}, "periods"),
+        (rack(1, 1), {"discounts": "30,50"}, "discounts"),
+        (rack(1, 1), {"backtest": 2}, "backtest"),
+    ):
+        assert field in refusal(parkas(), listed, **PATH | options)
+    assert cleared(rack(400, 400), discounts="50%, 30%") == cleared(rack(400, 400))
+
+
+def test_the_files_have_each_item_and_each_style():
+    found = clearance(after(boutique(), 9), include=["request"])
+    rows = csv_rows(write_clearance(found, "csv").decode())
+    assert [float(row["price"]) for row in rows] == column(found, "price").tolist()
+    header, *styles = openpyxl.load_workbook(io.BytesIO(write_clearance(found, "xlsx")))[
+        "Styles"
+    ].values
+    styles = [dict(zip(header, row, strict=True)) for row in styles]
+    actions = ["mark down"] * found["styles_marked_down"]
+    assert [one["action"] for one in styles] == actions + ["keep"] * (16 - len(actions))
+    assert sum(one["gain"] for one in styles) == pytest.approx(found["gain"], abs=0.1)
+    assert solve("broken-assortment", found["results"][0]["request"])["decision"]["quantity"] == 0
