@@ -1,7 +1,7 @@
 """What a file says of an item's place among the others: its category, its style and its size."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,7 +9,20 @@ from newsvendor.exports.ids import folded, told_variants
 
 # How systems join the options of a variant, and a variant to its name.
 _BETWEEN_OPTIONS, _BEFORE_A_VARIANT = re.compile(r" / |, | - "), " - "
+_AROUND_A_VARIANT = " ,/(-"
 _LAST_WORD = re.compile(r"[^\s_/-]*$")
+_USUAL_SPELLINGS = {
+    "small": "s",
+    "medium": "m",
+    "large": "l",
+    "xsmall": "xs",
+    "xlarge": "xl",
+    "xxsmall": "xxs",
+    "2xs": "xxs",
+    "xxlarge": "xxl",
+    "2xl": "xxl",
+    "3xl": "xxxl",
+}
 # No id has this, so a style is never taken for an item.
 _MARK_OF_A_STYLE = "\0"
 
@@ -17,7 +30,24 @@ _MARK_OF_A_STYLE = "\0"
 def options_of(variants: Iterable[str | None]) -> tuple[str, ...]:
     """Such as navy and m."""
     parts = (part for one in told_variants(variants) for part in _BETWEEN_OPTIONS.split(one))
-    return tuple(sorted(set(map(folded, parts))))
+    return tuple(sorted(set(map(_spelt_as_usual, parts))))
+
+
+def _spelt_as_usual(option: str) -> str:
+    plain = folded(option)
+    if re.fullmatch(r"\d+[.,]\d+", plain):
+        return f"{float(plain.replace(',', '.')):g}"
+    return _USUAL_SPELLINGS.get(re.sub(r"[ -]", "", plain).replace("extra", "x"), plain)
+
+
+def without_variants(name: str, variants: Sequence[str | None]) -> str:
+    """Some files end each name with its size, though that has a column too."""
+    for variant in sorted(told_variants(variants), key=name.rfind, reverse=True):
+        rest = name.removesuffix(")").removesuffix(variant)
+        bare = rest.rstrip(_AROUND_A_VARIANT)
+        if bare and len(bare) < len(rest) < len(name.removesuffix(")")):
+            name = bare
+    return name
 
 
 @dataclass(frozen=True)

@@ -85,6 +85,9 @@ class ItemList:
             return found.in_store(store)
         return found or "It has sales, but is not in the item list."
 
+    def has(self, item: str, store: str) -> bool:
+        return (item, store) in self.rows or (item, "") in self.rows
+
     @property
     def listed(self) -> list[ListedItem]:
         return [row for row in self.rows.values() if isinstance(row, ListedItem)]
@@ -135,7 +138,7 @@ def _read(
     if "cost" not in columns.chooser.chosen and not can_do_without_cost:
         cause = "No column gives the cost. Without one, set margin or service_level."
         raise columns.chooser.refusal("cost", cause)
-    return _Reader(columns, Rows(sheet, understanding), options.decimal).item_list()
+    return _Reader(columns, Rows(sheet, understanding), options).item_list()
 
 
 class _Identity(NamedTuple):
@@ -148,7 +151,7 @@ class _Identity(NamedTuple):
 
 
 class _Reader:
-    def __init__(self, columns: ListColumns, rows: Rows, decimal: str | None) -> None:
+    def __init__(self, columns: ListColumns, rows: Rows, options: PlanOptions) -> None:
         self.columns, self.rows, self.named = columns, rows, columns.chooser.chosen
         self.figures = {
             name: self.named[name] for name in (*FIGURES, *supply.FIGURES) if name in self.named
@@ -157,7 +160,8 @@ class _Reader:
         if self.stocks:
             del self.figures["on_hand"]
         numeric = [one.column for one in (*self.figures.values(), *self.stocks)]
-        self.numbers = Numbers(rows.sheet, numeric, decimal)
+        self.numbers = Numbers(rows.sheet, numeric, options.decimal)
+        self.is_bought = not isinstance(options, ClearanceOptions)
 
     def _numbers(self, column: Candidate) -> list[Any]:
         pairs = zip(column.column.cells, self.numbers.read(column.column), strict=True)
@@ -261,13 +265,15 @@ class _Reader:
                 rows.fault(position, f"{name}: {value.message}")
         if position not in rows.faults:
             try:
-                return replace(_checked(given, stocks, earlier), row=position)
+                return replace(_checked(given, stocks, earlier, self.is_bought), row=position)
             except NewsvendorError as error:
                 rows.fault(position, error.message)
         return f"Row {rows.sheet.row_numbers[position]} of the item list: {rows.faults[position]}"
 
 
-def _checked(given: dict[str, Any], stocks: dict[str, Any], earlier: object) -> ListedItem:
+def _checked(
+    given: dict[str, Any], stocks: dict[str, Any], earlier: object, is_bought: bool
+) -> ListedItem:
     stock = given.get("on_hand") or 0.0
     item = validate(PlanItem, given | {"on_hand": max(stock, 0.0)})
     by_header = {header: units for header, units in stocks.items() if units is not None}
@@ -276,7 +282,7 @@ def _checked(given: dict[str, Any], stocks: dict[str, Any], earlier: object) -> 
         earlier = replace(earlier, figures=earlier.figures.model_copy(update={"name": item.name}))
     if earlier not in (None, found):
         raise InvalidRequestError.at("item", "An earlier row gives other figures for it.")
-    if item.cost and item.max_quantity is None and item.salvage >= item.cost:
+    if is_bought and item.cost and item.max_quantity is None and item.salvage >= item.cost:
         raise InvalidRequestError.at("salvage", "Must be below cost, or set max_quantity.")
     if item.max_quantity is not None and item.max_quantity < item.min_quantity:
         raise InvalidRequestError.at("max_quantity", "Must be at least min_quantity.")

@@ -8,7 +8,7 @@ import numpy as np
 
 from newsvendor.exports import ids
 from newsvendor.exports.columns.choosing import Candidate
-from newsvendor.exports.descriptions import Description, options_of
+from newsvendor.exports.descriptions import Description, options_of, without_variants
 from newsvendor.exports.ids import KnownIds
 from newsvendor.numeric import Index
 from newsvendor.tables.sheet import Column, combinations
@@ -42,7 +42,12 @@ class Spelling:
 
     def described(self, is_code: bool, category: str | None, style: str | None) -> Description:
         name = self.name or (None if is_code else self.id)
-        return Description(category, style, name, options_of(self.variants))
+        return Description(
+            category,
+            style,
+            name and without_variants(name, self.variants),
+            options_of(self.variants),
+        )
 
 
 def spellings(

@@ -271,6 +271,13 @@ class _Reader:
                 return paid, drivers
             understanding.doubts.append(("price_from_takings", _FROM_TAKINGS))
             drivers[PRICE] = np.where(paid > 0, paid, np.nan)
+        elif self._has_markdowns and column is not None:
+            paid = divide(read_driver(self.numbers, PRICE, column), units[0], np.nan)
+            if prices.hides_discounts(drivers[PRICE], paid, found.items.codes):
+                understanding.assumptions.append(
+                    f"The price never moves, so markdowns are read from {column.header}."
+                )
+                drivers[PRICE] = prices.after_discounts(drivers[PRICE], paid)
         price, series = drivers[PRICE], found.items.codes * len(stores.labels) + stores.codes
         is_per_sale = self.columns.is_receipts and not self._has_markdowns
         if is_per_sale and not prices.is_shelf_price(price, series, found.date):

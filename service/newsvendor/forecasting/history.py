@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 
-from newsvendor.calendar import Calendar
 from newsvendor.drivers import HOLIDAY, PRICE, PROMOTION
 from newsvendor.forecasting import occasions, season
 from newsvendor.forecasting.closures import closed_periods, closed_weekdays
@@ -38,23 +37,6 @@ _SEASON_MAY_SHIFT_DAYS, _SALES_BEFORE_A_GAP = 14, 3
 _LAUNCH_SEEN_DAYS = 7
 # A launch explains high sales for this many days, and at least this many periods.
 _LAUNCH_DAYS, _LAUNCH_PERIODS = 14, 4
-# A style that sells for longer is a basic. Those at an export's start lived this share of a life.
-_LONGEST_LIFE_DAYS, _MOST_OF_A_LIFE = 320, 0.8
-
-
-def _may_be_launches(selling: Mask, is_seen: Mask, calendar: Calendar, pool: Pool) -> Mask:
-    """An export of styles mostly begins with a season, unless its first ones were soon gone."""
-    since, until = (np.logical_or.accumulate(selling[::step])[::step] for step in (1, -1))
-    days = count_of(since & until) * calendar.period_days
-    is_short, is_over = (days > 0) & (days < _LONGEST_LIFE_DAYS), ~until[-1]
-
-    def began_with_a_season() -> bool:
-        first, later = days[is_short & ~is_seen], days[is_short & is_seen & is_over]
-        return not (len(first) and len(later)) or np.median(first) >= _MOST_OF_A_LIFE * np.median(
-            later
-        )
-
-    return np.asarray(is_short & pool.shared("began with a season", began_with_a_season))
 
 
 @dataclass(frozen=True)
@@ -104,13 +86,13 @@ class History:
 
         An item that has seasons starts anew each year.
         """
+        if self.panel.age is not None:
+            return self.panel.age
         panel, items, year = self.panel, self.panel.by_item, round(self.panel.calendar.year)
         selling = items.sums(panel.sales) > 0
         first = selling.argmax(axis=0)
         has_waited = (items.sums(self._is_launched.astype(float)) > 0).argmax(axis=0) == first
         is_seen = has_waited & (first * panel.calendar.period_days >= _LAUNCH_SEEN_DAYS)
-        if panel.is_of_styles:
-            is_seen |= _may_be_launches(selling, is_seen, panel.calendar, self.pool)
         age = np.arange(panel.shape[0])[:, None] - first[panel.item]
         age = np.where(self.off_season.is_in_doubt & (age > 0), age % year, age)
         return np.where(is_seen[panel.item] & ~self.off_season.has_returned, age.clip(-1), -1)

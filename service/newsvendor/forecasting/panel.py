@@ -48,8 +48,12 @@ class Panel:
     is_replaced: Mask | bool = False
     # Effects that are not to be learnt, as factors over past and coming periods.
     given: dict[str, Array] = field(default_factory=dict)
-    # Whether each item is a whole style, and so is expected to have a life.
-    is_of_styles: bool = False
+    # Given where each item is a whole style, as `History.age` would have it.
+    age: Index | None = None
+
+    @property
+    def is_of_styles(self) -> bool:
+        return self.age is not None
 
     @property
     def length(self) -> int:

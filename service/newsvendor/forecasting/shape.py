@@ -1,6 +1,6 @@
 """From a mean and a variance to a distribution: a count or a gamma, bent to fit past errors."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -149,6 +149,13 @@ class Prediction:
         return Prediction(mean, variance, self.scores, most, self.is_whole).with_chance(
             self.on_sale
         )
+
+    def with_some_from(self, series: Index, other: "Prediction") -> "Prediction":
+        found = replace(self, on_sale=self.on_sale + 0 * self.mean)
+        arrays = {field.name: getattr(found, field.name).copy() for field in fields(found)}
+        for name, values in arrays.items():
+            values[..., series] = getattr(other, name)
+        return Prediction(**arrays)
 
     @cached_property
     def is_table(self) -> Mask:

@@ -15,10 +15,11 @@ from newsvendor.drivers import IN_STOCK, PRICE, PROMOTION
 from newsvendor.forecasting.panel import Panel
 from newsvendor.forecasting.pooling import Grouping, Pool
 from newsvendor.forecasting.styles import response, stock
+from newsvendor.forecasting.styles.ages import Ages
 from newsvendor.forecasting.styles.prices import Prices
 from newsvendor.forecasting.styles.response import Response
 from newsvendor.forecasting.styles.sizes import IMAGINED_SALES, Factors, SizeCurve
-from newsvendor.numeric import Array, Index, Mask, divide, total
+from newsvendor.numeric import Array, Index, Mask, divide, take, total
 
 # A style's own sizes are remembered for this part of a year, by half.
 _HALF_LIFE = 0.5
@@ -52,12 +53,9 @@ class Styles:
         return Grouping("item", self.style[self._leaders], int(self.style.max()) + 1, False)
 
     @cached_property
-    def _is_vouched_for(self) -> Mask:
-        """Whether a file says that a size was in stock, unless it says that it had sold out."""
-        sizes = self.sizes
-        shows_stock = self.pool.shared("shows stock", lambda: bool(sizes.sold_out.any()))
-        has_sold = np.cumsum(self.shelves.sums(sizes.sales), axis=0)[:, self.shelves.member] > 0
-        return np.asarray((sizes.is_stated & shows_stock) | (self.has_stock & has_sold))
+    def _ages(self) -> Ages:
+        sales = self._styles.sums(self._sales)
+        return Ages.of(sales, self.sizes.calendar, self.sizes.shape[0], self.pool)
 
     def _due(self, in_stock: Array, weights: Array, sales: Array) -> Array:
         """What each size would have sold, of what its style sold in each period."""
@@ -65,7 +63,11 @@ class Styles:
         return np.asarray(weights * total(in_stock * level[:, self.shelves.member]))
 
     def _in_stock_given(self, weights: Array) -> Array:
-        return stock.with_silences(self.sizes, self.shelves, self._is_vouched_for, weights)
+        sizes = self.sizes
+        shows_stock = self.pool.shared("shows stock", lambda: bool(sizes.sold_out.any()))
+        stated = stock.as_stated(sizes) * self._ages.is_in_season[:, self.style]
+        is_unsure = ~(sizes.is_stated & shows_stock)
+        return stock.with_silences(sizes, self.shelves, stated, is_unsure, self.has_stock, weights)
 
     def _learn_curve(self) -> SizeCurve:
         """Which silences were gaps depends on the curve, so it is learnt twice."""
@@ -136,18 +138,14 @@ class Styles:
     @cached_property
     def response(self) -> Response:
         """For each style in a store."""
-        sizes, styles, sales = self.sizes, self._styles, self._sales
+        sizes, member, sales = self.sizes, self._styles.member, self._sales
         if self.elasticity is not None:
-            return Response(
-                np.full(len(styles.member), self.elasticity), np.zeros(len(styles.member))
-            )
-        exposure = self._share_in_stock * (np.cumsum(sales, axis=0) > 0)
-        exposure *= divide(total(sales), total(exposure))
+            return Response(np.full(len(member), self.elasticity), np.zeros(len(member)))
+        exposure = self._share_in_stock * divide(total(sales), total(self._share_in_stock))
         kinds = sizes.category[np.unique(self.style, return_index=True)[1]]
         categories = Grouping("category", kinds, sizes.category_count, True)
         cut = self.prices.cut[: sizes.length]
-        found = response.learn(sales, exposure, cut, styles, categories, sizes.calendar, self.pool)
-        return Response(found.elasticity[styles.member], found.error[styles.member])
+        return take(response.learn(self._folded, exposure, cut, categories, self.pool), member)
 
     def _drivers(self) -> dict[str, Array]:
         """Prices are shares of the regular one. A promotion with a markdown is credited to that."""
@@ -161,13 +159,11 @@ class Styles:
         return found
 
     @cached_property
-    def panel(self) -> Panel:
+    def _folded(self) -> Panel:
         sizes, shelves, leaders = self.sizes, self.shelves, self._leaders
         share, is_recorded = self._share_in_stock, self._share_in_stock > 0
         # Only the forecast can tell how much more a style would have sold that is always short.
         is_short = shelves.sums(stock.runs_short(sizes) * self._in_stock * self.shares) > share / 2
-        in_stock = np.ones((sizes.shape[0], shelves.count))
-        in_stock[: sizes.length] = np.where(is_recorded, share, 1)
         was_open = shelves.sums(sizes.is_recorded.astype(float)) > 0
         closed = sizes.closed[:, leaders]
         closed[: sizes.length][was_open] = 0
@@ -186,6 +182,13 @@ class Styles:
             listed_price=np.nan,
             is_out_of_stock=False,
             is_replaced=False,
-            is_of_styles=True,
-            given={IN_STOCK: in_stock, PRICE: np.exp(self.response.elasticity * self.prices.cut)},
+            age=self._ages.age[:, self._styles.member],
         )
+
+    @cached_property
+    def panel(self) -> Panel:
+        panel, share = self._folded, self._share_in_stock
+        in_stock = np.ones(panel.shape)
+        in_stock[: panel.length] = np.where(share > 0, share, 1)
+        lift = np.exp(self.response.elasticity * self.prices.cut)
+        return replace(panel, given={IN_STOCK: in_stock, PRICE: lift})

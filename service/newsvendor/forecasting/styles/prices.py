@@ -1,13 +1,15 @@
 """A style's one price in each store, from the prices of those sizes that have a row."""
 
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
-from newsvendor.drivers import PRICE
+from newsvendor.drivers import PRICE, PROMOTION
 from newsvendor.forecasting.panel import Panel
 from newsvendor.forecasting.pooling import Grouping, Pool
+from newsvendor.forecasting.silence import after_the_last
 from newsvendor.forecasting.smoothing import median_where, nearest_filled
 from newsvendor.numeric import Array, Mask
 
@@ -15,8 +17,12 @@ _ROUNDS = 4
 # In logarithms: a price this far above or below its usual one is a slip.
 _HIGHEST, _LOWEST = np.log(4), np.log(0.1)
 # A smaller move than this is rounding. Where coupons make this share of the prices differ from
-# their style's, it takes the larger move to be a markdown.
-_LEAST_MOVE, _OFTEN, _BEYOND_COUPONS = 0.04, 0.1, 0.18
+# their sisters', it takes the larger move to be a markdown.
+_LEAST_MOVE, _OFTEN, _BEYOND_COUPONS = 0.04, 0.05, 0.18
+# A lower price that sold fewer units than this was one shopper's own; and the same among coupons.
+_UNITS_OF_A_MARKDOWN, _UNITS_AMONG_COUPONS = 3, 5
+# A cut that has been marked as a promotion for longer is a markdown.
+_LONGEST_PROMOTION_DAYS = 14
 _SAME_PRICE = 0.01
 
 
@@ -26,13 +32,15 @@ class Prices:
 
     It is the logarithm of the regular price over the one that holds then. The others have an entry
     for each size, which is NaN where the export gives no price. `ahead` is taken to hold from now:
-    the regular price, unless the item list confirms the last one.
+    the regular price, unless the item list confirms the last one. A size `had_a_passing_cut` if
+    its style's very last rows have a lower price that is not taken to stay.
     """
 
     cut: Array
     regular: Array
     last: Array
     ahead: Array
+    had_a_passing_cut: Mask
 
     @classmethod
     def of(cls, panel: Panel, shelves: Grouping, styles: Grouping, pool: Pool) -> "Prices":
@@ -43,12 +51,21 @@ class Prices:
         # A coupon only lowers a price, so the highest is that on the label.
         labels, planned = np.split(shelves.highest(logs), [panel.length])
         below = labels[:, shelves.member] - logs[: panel.length]
-        has_coupons = pool.shared(
-            "coupons", lambda: (below > _SAME_PRICE).sum() > _OFTEN * (below >= 0).sum()
+        has_coupons = pool.shared("coupons", partial(_has_coupons, below, shelves))
+        least_move = _BEYOND_COUPONS if has_coupons else _LEAST_MOVE
+        least_units = _UNITS_AMONG_COUPONS if has_coupons else _UNITS_OF_A_MARKDOWN
+        # A price with no sale can only be that on the label.
+        units = shelves.sums(
+            np.where(below >= 0, np.where(panel.sales > 0, panel.sales, least_units), 0)
         )
-        held = _held(nearest_filled(labels), _BEYOND_COUPONS if has_coupons else _LEAST_MOVE)
+        very_last = _carried_forward(labels)[-1]
+        labels = _without_lone_cuts(labels, units, least_move, least_units)
+        held = _held(nearest_filled(labels), least_move)
         regular = _regular(held, ~np.isnan(labels), round(panel.calendar.year))
-        last = _last(held + 0 * labels if has_coupons else labels, regular, styles)
+        lasting = held + 0 * labels if has_coupons else labels
+        if PROMOTION in panel.drivers:
+            lasting = _without_promotions(lasting, regular, panel, shelves, pool)
+        last = _last(lasting, regular, styles)
 
         def of_sizes(own: Array) -> Array:
             return np.asarray(np.exp(own[shelves.member] + surcharges))
@@ -56,7 +73,10 @@ class Prices:
         is_confirmed = np.isclose(of_sizes(last), panel.listed_price, rtol=_SAME_PRICE)
         ahead = np.where(shelves.add_up(is_confirmed.astype(float)) > 0, last, regular)
         cut = regular - np.vstack([held, np.where(np.isnan(planned), ahead, planned)])
-        return cls(np.nan_to_num(cut), of_sizes(regular), of_sizes(last), of_sizes(ahead))
+        has_passed = (very_last < last - least_move)[shelves.member]
+        return cls(
+            np.nan_to_num(cut), of_sizes(regular), of_sizes(last), of_sizes(ahead), has_passed
+        )
 
 
 def _without_slips(panel: Panel) -> Array:
@@ -77,6 +97,43 @@ def _surcharges(logs: Array, panel: Panel, shelves: Grouping) -> Array:
     listed = np.log(np.where(panel.listed_price + 0 * found > 0, panel.listed_price, np.nan))
     listed -= shelves.means((listed - found)[None])[0, shelves.member]
     return np.where(np.isnan(listed), found, listed)
+
+
+def _has_coupons(below: Array, shelves: Grouping) -> bool:
+    has_sisters = shelves.sums((below >= 0).astype(float))[:, shelves.member] > 1
+    return bool((below > _SAME_PRICE).sum() > _OFTEN * (has_sisters & (below >= 0)).sum())
+
+
+def _without_lone_cuts(labels: Array, units: Array, least_move: float, least_units: float) -> Array:
+    """NaN for a price below the one before it, if too few `units` went at it."""
+    so_far = _carried_forward(labels)
+    moves = np.nan_to_num(np.diff(so_far, axis=0, prepend=np.nan))
+    is_move = np.abs(moves) >= least_move
+    stretch = np.cumsum(is_move, axis=0) * labels.shape[1] + np.arange(labels.shape[1])
+    sold, is_cut = (
+        np.bincount(stretch.ravel(), one.ravel()) for one in (units, is_move & (moves < 0))
+    )
+    return np.where(((is_cut > 0) & (sold < least_units))[stretch], np.nan, labels)
+
+
+def _without_promotions(
+    labels: Array, regular: Array, panel: Panel, shelves: Grouping, pool: Pool
+) -> Array:
+    """NaN for a recent promotion, unless this shop's promotions are markdowns that stay."""
+    is_given, so_far = ~np.isnan(labels), _carried_forward(labels)
+    is_marked = shelves.highest(panel.drivers[PROMOTION][: panel.length]) > 0
+    is_offer = is_marked & (labels < regular - _LEAST_MOVE)
+    is_in_the_last = after_the_last(is_given & ~is_offer) & is_offer
+    days_ago = np.arange(panel.length, 0, -1)[:, None] * panel.calendar.period_days
+    is_old = (is_in_the_last & (days_ago > _LONGEST_PROMOTION_DAYS)).any(axis=0)
+
+    def do_pass() -> bool:
+        was_offer = _carried_forward(np.where(is_given, is_offer, np.nan))[:-1] > 0
+        ended = was_offer & (np.diff(so_far, axis=0) > _LEAST_MOVE)
+        return bool(ended.sum() >= is_old.sum())
+
+    passes = is_in_the_last & ~is_old & pool.shared("promotions pass", do_pass)
+    return np.where(passes, np.nan, labels)
 
 
 def _held(labels: Array, least_move: float) -> Array:

@@ -171,13 +171,15 @@ def decide_clearance(shop: Shop, items: Items, options: ClearanceOptions) -> Cle
     for one in _forecasts(shop, items, window, options):
         has_price = np.zeros(len(one.items), dtype=bool)
         if one.outlook.pricing is not None:
-            has_price = (Racks.of(one).regular > 0) & [not item.error for item in one.items]
+            has_price = (Racks.of(one, timeline).regular > 0) & [
+                not item.error for item in one.items
+            ]
         kept += [one.items[at].failing(_NO_PRICE) for at in np.flatnonzero(~has_price).tolist()]
         if has_price.any():
             forecasts.append(_at_current_prices(one.of_some(np.flatnonzero(has_price))))
     if not forecasts:
         return Cleared([], kept, dates, None)
-    racks = joined([Racks.of(one) for one in forecasts])
+    racks = joined([Racks.of(one, timeline) for one in forecasts])
     groups = _groups([item for one in forecasts for item in one.items], racks)
     demand = racks.demand_between([timeline.position(day) - window.first for day in dates])
     periods = np.diff(starts, prepend=0).astype(float)

@@ -1,5 +1,6 @@
 """The stock that is to be cleared, size by size, with its prices and its coming demand."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -12,14 +13,25 @@ from newsvendor.forecasting.smoothing import running
 from newsvendor.numeric import Array, Mask, divide, total
 from newsvendor.planning.outlook.coming import Forecast
 from newsvendor.planning.prices.steps import Steps
+from newsvendor.planning.shop.items import Item
+from newsvendor.planning.shop.timeline import Timeline
 from newsvendor.solving.inputs import column
 from newsvendor_schemas.plan_clearance import ClearanceOptions
 
 # A step that is not this share below the current price has been taken already.
 _LEAST_MARKDOWN = 0.02
+# A list price this share below the export's regular one is no regular price.
+_A_MARKDOWN = 0.15
 _CENTS_FROM, _DECIMALS = 0.2, 4
 # Keeps a demand's distribution clear of the limits at which its formulas fail.
 _LEAST_DEMAND, _LEAST_SPREAD = 1e-9, 1e-4
+
+
+def _stock_of(item: Item, timeline: Timeline) -> float:
+    """An open order counts if it comes in time to be sold as if it were there now."""
+    halfway, supply = timeline.later(timeline.start, timeline.periods // 2), item.supply
+    due = (units for step, units in supply.due if supply.schedule.date(step, timeline) <= halfway)
+    return item.economics.figures.on_hand + math.fsum(due)
 
 
 @dataclass(frozen=True)
@@ -42,16 +54,18 @@ class Racks:
     is_whole: Mask
 
     @classmethod
-    def of(cls, forecast: Forecast) -> "Racks":
+    def of(cls, forecast: Forecast, timeline: Timeline) -> "Racks":
         """From a forecast at the current prices."""
         items, runs, pricing = forecast.items, forecast.outlook.runs, forecast.outlook.pricing
         assert runs is not None
         assert pricing is not None
         listed = column(items, "economics.figures.price", np.nan)
-        regular = np.where(listed > 0, listed, np.round(pricing.regular, _DECIMALS))
+        # A web shop's list has the price of the day, which the forecast then was made for.
+        is_regular = (listed > 0) & ~(pricing.forecast_at < (1 - _A_MARKDOWN) * pricing.regular)
+        regular = np.where(is_regular, listed, np.round(pricing.regular, _DECIMALS))
         is_whole = forecast.outlook.total.is_whole
         return cls(
-            stock=column(items, "economics.figures.on_hand") + column(items, "supply.on_order"),
+            stock=np.array([_stock_of(item, timeline) for item in items]),
             regular=regular,
             current=np.where(np.isnan(pricing.last), regular, np.round(pricing.last, _DECIMALS)),
             salvage=column(items, "economics.figures.salvage"),

@@ -29,6 +29,7 @@ class Pricing:
     regular: Array
     last: Array
     forecast_at: Array
+    had_a_passing_cut: Array
 
 
 @dataclass(frozen=True)

@@ -174,7 +174,9 @@ def _of_styles(
         for lender in asked & set().union(*(one.lends_as for one in own.series))
         if is_telling[at]
     ]
-    own_outlook = replace(shared_out(outlook, styles), recent=_recent(History(sizes, sizes.length)))
+    own_outlook = replace(
+        shared_out(outlook, styles, sizes), recent=_recent(History(sizes, sizes.length))
+    )
     return Forecast(items, block.window, own_outlook), examples
 
 

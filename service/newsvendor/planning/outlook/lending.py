@@ -15,6 +15,8 @@ from newsvendor.planning.shop.timeline import Timeline, Window
 
 # How far a new item's level may be from the one that it borrows, as a share of it.
 DOUBT = 0.5
+# Launches within this part of a year of each other's anniversary are of one season.
+_A_SEASON = 0.2
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,7 @@ class Lent:
     weight: Array
     is_whole: Mask
     is_launch: Mask
+    is_of_another_season: Mask
 
     @classmethod
     def as_forecast(cls, outlook: Outlook, on_sale: Array) -> "Lent":
@@ -45,7 +48,7 @@ class Lent:
             own = runs.later
             later = np.array([own.hazard, own.reach, own.variance, own.lasting])
         weight, is_launch = on_sale * (means[0] > 0), np.zeros(len(on_sale), dtype=bool)
-        return cls(means, variances, later, weight, outlook.total.is_whole, is_launch)
+        return cls(means, variances, later, weight, outlook.total.is_whole, is_launch, is_launch)
 
     def scaled(self, factor: float) -> "Lent":
         return replace(self, means=self.means * factor, variances=self.variances * factor**2)
@@ -69,7 +72,11 @@ class Lent:
         reach, lasting = self.later[1], np.minimum(life[-1] / life.mean(axis=0), 1)
         later = np.array([0 * reach, reach, DOUBT**2 + 0 * reach, lasting])
         lived = total(lives.factors[:origin] * history.is_open) / total(curve[:year])
-        is_anew = has_a_life | has_ended
+        is_anew, years = (
+            has_a_life | has_ended,
+            (history.age[origin] + launch) / history.panel.calendar.year,
+        )
+        years_apart = np.abs(years - np.round(years))
         return Lent(
             np.where(is_anew, means, self.means),
             np.where(is_anew, variances, self.variances),
@@ -77,6 +84,7 @@ class Lent:
             np.where(has_a_life, np.minimum(lived, 1), self.weight),
             self.is_whole,
             has_a_life,
+            has_a_life & history.panel.is_of_styles & (years_apart > _A_SEASON),
         )
 
 

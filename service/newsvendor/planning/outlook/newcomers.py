@@ -22,13 +22,14 @@ from newsvendor.planning.shop.timeline import NO_WINDOW, Timeline, Window
 from newsvendor.planning.shop.unsold import why_unsold
 from newsvendor.solving.inputs import table
 
+_FEWEST_OF_A_SEASON, _CLEAR_SDS = 3, 2
 _BORROWS = "It has no sales yet, so it borrows the forecast of {}, with a wide spread."
 _LENDERS = {
     "like": "the item that it is like",
     "category": "its category",
     "style": "its style",
     "item": "the same item in the other stores",
-    "none": "the past styles that have no category",
+    "any": "all past styles, for want of a category",
 }
 
 
@@ -41,6 +42,19 @@ class Example:
     lender: Lender
     lent: Lent
     sizes: SoldSizes | None = None
+
+
+def _by_time_of_year(examples: Sequence[Lent]) -> Array:
+    """Launches of another season count less, as far as they clearly sold otherwise."""
+    is_other = np.concatenate([one.is_of_another_season for one in examples])
+    logs = np.log1p([one.means[0, 0] for one in examples])
+    own, others = logs[~is_other], logs[is_other]
+    if min(len(own), len(others)) < _FEWEST_OF_A_SEASON:
+        return np.ones(len(logs))
+    variance = (len(own) * own.var() + len(others) * others.var()) / (len(logs) - 2)
+    by_chance = _CLEAR_SDS**2 * variance * (1 / len(own) + 1 / len(others))
+    apart = max((own.mean() - others.mean()) ** 2 - by_chance, 0)
+    return np.where(is_other & (apart > 0), variance / (variance + apart * len(others)), 1)
 
 
 @dataclass(frozen=True)
@@ -61,9 +75,10 @@ class _Blend:
         examples = launches or examples
         weights = np.concatenate([one.weight for one in examples])
         on_sale = float(weights.mean()) if kind in OWN_LENDERS else 1.0
-        if kind == "category" and not weights.any():
+        if kind in ("category", "any") and not weights.any():
             return None
         weights = weights if weights.any() else weights + 1
+        weights = weights * _by_time_of_year(examples)
 
         def mean_of(values: list[Array]) -> Array:
             return np.asarray(np.average(np.hstack(values), axis=1, weights=weights))
@@ -112,7 +127,10 @@ def _blends(
 
 def _for_each_size(outlook: Outlook, items: Sequence[Item], mixes: Sequence[SizeMix]) -> Outlook:
     pairs = list(zip(mixes, (item.series for item in items), strict=True))
-    shares = np.array([mix.share(series) for mix, series in pairs])
+    sisters = defaultdict(list)
+    for item in items:
+        sisters[item.series.style_key, item.series.store].append(item.series)
+    shares = np.array([mix.share(one, sisters[one.style_key, one.store]) for mix, one in pairs])
     unknown = Notice(
         "size_unknown",
         "No past style had its size or its colour, so that is taken to be an average one.",
@@ -157,7 +175,7 @@ def _outlook(items: list[Item], blends: list[_Blend], window: Window) -> Outlook
     )
     is_whole = np.array([one.is_whole for one in blends])
     whole = Prediction.plain(means[0], variances[0], is_whole)
-    kinds = np.array([one.lender and (one.lender[0] if one.lender[1] else "none") for one in items])
+    kinds = np.array([one.lender[0] if one.lender else "" for one in items])
     notices = tuple(
         Notice("new_item", _BORROWS.format(lender), kinds == kind)
         for kind, lender in _LENDERS.items()
@@ -171,6 +189,9 @@ def _outlook(items: list[Item], blends: list[_Blend], window: Window) -> Outlook
         each = tuple(Prediction.plain(*one, is_whole).with_chance(on_sale) for one in periods)
         return Outlook(whole.with_chance(on_sale), each, notices=notices)
     near, tail = np.split(means[1:], [window.lead_in + window.count])
+    if window.by_style:
+        # A new style's stock waits for its season.
+        near[: window.lead_in] *= np.isin(kinds, OWN_LENDERS)
     of_the_level = np.maximum(variances[0] - total(noise[1 + window.lead_in :][: window.count]), 0)
     shared = divide(of_the_level, means[0] ** 2)
     hazard, reach, variance, lasting = later

@@ -40,6 +40,10 @@ class Section:
     def with_items(self, items: Sequence[Item]) -> "Section":
         return replace(self, usual=replace(self.usual, items=list(items)))
 
+    def with_totals(self, places: Index, totals: Prediction) -> "Section":
+        outlook = replace(self.usual.outlook, total=self.prediction.with_some_from(places, totals))
+        return replace(self, usual=replace(self.usual, outlook=outlook))
+
     @cached_property
     def _places(self) -> dict[Key, int]:
         return {item.series.key: place for place, item in enumerate(self.items)}
@@ -67,9 +71,14 @@ class Section:
             yield self.usual.of_some(np.flatnonzero(is_left))
 
 
-def _always(window: Window, item: Item) -> Window:
-    """Only its style tells one new size from another."""
-    return replace(window, by_style=True) if item.lender and item.supply.window.by_style else window
+def _always(window: Window, _: Item) -> Window:
+    return window
+
+
+def _if_by_style(window: Window, item: Item) -> Window | None:
+    return (
+        replace(window, by_style=True) if item.supply.window.by_style and not item.error else None
+    )
 
 
 def _unless_usual(usual: Window, item: Item) -> Window | None:
@@ -96,12 +105,21 @@ def forecast_sections(
         for number, section in enumerate(sections)
         for place, item in enumerate(section.items)
     }
-    for one in gathered(replace(wanted, window_of=partial(_unless_usual, usual), study=None)):
-        pairs = defaultdict(list)
-        for at, item in enumerate(one.items):
-            number, place = homes[item.series.key]
-            pairs[number].append((at, place))
-        for number, own in pairs.items() if one.window != usual else ():
-            ats, places = np.array(own).T
-            sections[number].own.append((places, one.of_some(ats)))
+
+    def by_section(
+        window_of: Callable[[Window, Item], Window | None],
+    ) -> Iterator[tuple[int, Index, Forecast]]:
+        for one in gathered(replace(wanted, window_of=partial(window_of, usual), study=None)):
+            pairs = defaultdict(list)
+            for at, item in enumerate(one.items):
+                number, place = homes[item.series.key]
+                pairs[number].append((at, place))
+            for number, own in pairs.items() if one.window != usual else ():
+                ats, places = np.array(own).T
+                yield number, places, one.of_some(ats)
+
+    for number, places, one in by_section(_if_by_style):
+        sections[number] = sections[number].with_totals(places, one.outlook.total)
+    for number, places, one in by_section(_unless_usual):
+        sections[number].own.append((places, one))
     return sections

@@ -15,7 +15,7 @@ from newsvendor.forecasting.styles.sizes import (
     SizeCurve,
     keyed,
 )
-from newsvendor.numeric import Array, joined, take
+from newsvendor.numeric import Array, Index, Mask, joined, take, total
 from newsvendor.planning.outlook.coming import Outlook, Pricing
 from newsvendor.planning.shop.items import Item, Series
 from newsvendor.solving.inputs import column
@@ -25,16 +25,22 @@ def styles_of(panel: Panel, items: Sequence[Item], pool: Pool, elasticity: float
     style = np.unique([item.series.style_key for item in items], return_inverse=True)[1]
     options = [item.series.described.options for item in items]
     has_stock = column(items, "economics.figures.on_hand") > 0
-    return Styles(panel, style, options, has_stock, pool.within("styles"), elasticity)
+    sizes = _with_a_first_sale(panel, style, has_stock)
+    return Styles(sizes, style, options, has_stock, pool.within("styles"), elasticity)
 
 
-def shared_out(of_styles: Outlook, styles: Styles) -> Outlook:
-    sizes, shares, prices, member = (
-        styles.sizes,
-        styles.shares,
-        styles.prices,
-        styles.shelves.member,
-    )
+def _with_a_first_sale(panel: Panel, style: Index, has_stock: Mask) -> Panel:
+    """A style in stock that nobody has bought sells next to nothing: as if one went at first."""
+    is_flop = has_stock & (np.bincount(style, total(panel.sales)) == 0)[style]
+    sizes = np.flatnonzero(is_flop & panel.is_stated.any(axis=0))
+    leaders = sizes[np.unique(style[sizes], return_index=True)[1]]
+    sales = panel.sales.copy()
+    sales[(panel.is_stated & ~panel.sold_out).argmax(axis=0)[leaders], leaders] = 1
+    return replace(panel, sales=sales)
+
+
+def shared_out(of_styles: Outlook, styles: Styles, sizes: Panel) -> Outlook:
+    shares, prices, member = styles.shares, styles.prices, styles.shelves.member
     doubt = 1 / np.sqrt(1 / SHARE_VARIANCE + styles.tally[0])
     is_alone = np.bincount(member)[member] == 1
     found = take(of_styles, member).scaled(shares, doubt * ~is_alone, "size", is_for_good=True)
@@ -54,7 +60,14 @@ def shared_out(of_styles: Outlook, styles: Styles) -> Outlook:
 
 def _pricing(styles: Styles) -> Pricing:
     response, prices = take(styles.response, styles.shelves.member), styles.prices
-    return Pricing(response.elasticity, response.error, prices.regular, prices.last, prices.ahead)
+    return Pricing(
+        response.elasticity,
+        response.error,
+        prices.regular,
+        prices.last,
+        prices.ahead,
+        prices.had_a_passing_cut.astype(float),
+    )
 
 
 @dataclass(frozen=True)
@@ -98,14 +111,14 @@ class SizeMix:
         due, by_store = due * self._own.of(options), keyed([one.store for one in series], options)
         self._by_store = Factors.learn(by_store, sold, due.__mul__, IMAGINED_SALES["store"])
 
-    def share(self, series: Series) -> float:
-        """Of a style whose sizes add up to the `usual_weight`."""
+    def share(self, series: Series, sisters: Sequence[Series]) -> float:
+        """Of a usual style's demand. Sizes that are all unheard of share out the whole of it."""
+        if self._own.logs and not any(self._known(one) for one in sisters):
+            return 1 / len(sisters)
         options, first = [series.described.options], self._first
         weight = first.curve.weights([first.category], options) * self._own.of(options)
-        return (
-            float(weight[0] * self._by_store.of(keyed([series.store], options))[0])
-            / self.usual_weight
-        )
+        in_its_store = self._by_store.of(keyed([series.store], options))
+        return float(weight[0] * in_its_store[0]) / self.usual_weight
 
     def pricing(self, item: Item) -> list[float]:
         """The fields of `Pricing`. A size has its style's markdown, and a new style has none."""
@@ -118,8 +131,11 @@ class SizeMix:
             )
             ratio = item.economics.figures.price / sisters.listed_price[at] if known else 1
             prices = [ratio * one[at] for one in (own.regular, own.last, own.forecast_at)]
-        return [*self._response, *prices]
+        return [*self._response, *prices, 0]
+
+    def _known(self, series: Series) -> list[str]:
+        seen = self._own.logs, self._first.curve.of_the_chain.logs
+        return [one for one in series.described.options if any(one in own for own in seen)]
 
     def knows(self, series: Series) -> bool:
-        seen = self._own.logs, self._first.curve.of_the_chain.logs
-        return all(any(one in own for own in seen) for one in series.described.options)
+        return len(self._known(series)) == len(series.described.options)

@@ -60,12 +60,18 @@ def _of_the_plan(report: Report, options: ClearanceOptions) -> list[Json]:
             "The export gives no prices, so every item is taken to be at its regular one, and past "
             "markdowns count as demand. Add a column price.",
         ),
+        "planned_price_ignored": (
+            PRICE in report.shop.drivers.future.values,
+            "The prices in future have no effect, since the markdowns take their place.",
+        ),
         "field_has_no_effect": (
             bool(unused),
             f"Nothing is ordered, so these have no effect: {', '.join(unused)}.",
         ),
     }
-    return warnings.of_files(report.shop, report.items, report.reading) + outputs.warnings_if(own)
+    return warnings.of_files(
+        report.shop.without_planned_prices(), report.items, report.reading
+    ) + outputs.warnings_if(own)
 
 
 def _of_the_item(item: Item) -> Json:
@@ -89,6 +95,7 @@ def _kept(item: Item) -> Json:
 
 def _notices(items: list[Item], own: Markdowns, pricing: Pricing) -> list[Notice]:
     racks, is_lowered = own.racks, own.prices[1] < own.racks.current
+    listed = column(items, "economics.figures.price", 0)
     return [
         Notice(
             "stock_not_given",
@@ -97,7 +104,7 @@ def _notices(items: list[Item], own: Markdowns, pricing: Pricing) -> list[Notice
         ),
         Notice(
             "open_orders_counted",
-            "Its open orders count as stock that is there now.",
+            "Its open orders count as stock if they come in the first half of the time left.",
             column(items, "supply.on_order") > 0,
         ),
         Notice(
@@ -105,6 +112,17 @@ def _notices(items: list[Item], own: Markdowns, pricing: Pricing) -> list[Notice
             "The export's regular price is not the item list's, from which the discounts are "
             "taken. Check that the list has the price before markdowns, with the same tax.",
             np.abs(pricing.regular / racks.regular - 1) > _OTHER_PRICE,
+        ),
+        Notice(
+            "list_price_marked_down",
+            "The item list has its marked-down price, so the regular one is the export's.",
+            (racks.regular > listed) & (listed > 0),
+        ),
+        Notice(
+            "last_price_ignored",
+            "Its very last sales were cheaper, which is taken as a promotion or one shopper's "
+            "discount. If that was a markdown, it will count once more has sold at it.",
+            pricing.had_a_passing_cut > 0,
         ),
         Notice(
             "elasticity_assumed",

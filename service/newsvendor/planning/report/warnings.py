@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from newsvendor.calendar import DAY
+from newsvendor.drivers import PRICE
 from newsvendor.planning.report.summary import Tally
 from newsvendor.planning.shop.items import PAST_STYLE, Item
 from newsvendor.planning.shop.read import Reading
@@ -28,16 +29,17 @@ def of_files(shop: Shop, items: Sequence[Item], reading: Reading) -> list[Json]:
         for code, message in read.doubts
     ]
     faults, plans, orders = reading.bad_rows, reading.unmatched_plans, reading.unmatched_orders
+    current = {one.series.style_key for one in items if one.error != PAST_STYLE}
     past = {
-        one.series.style_key: one.series.described.style or one.series.shown
+        one.series.described.style or one.series.shown
         for one in items
-        if one.error == PAST_STYLE
+        if one.series.style_key not in current
     }
     others = {
         "past_styles": (
             bool(past),
             f"The item list lacks {_counted(len(past), 'style')} of the export, which only served "
-            f"to learn from: {list_headers(sorted(past.values()))}.",
+            f"to learn from: {list_headers(sorted(past))}.",
         ),
         "bad_rows": (bool(faults), f"{len(faults):,} rows could not be used; each is listed."),
         "columns_ignored": (bool(unused), f"Not used: {unused}."),
@@ -48,6 +50,11 @@ def of_files(shop: Shop, items: Sequence[Item], reading: Reading) -> list[Json]:
         "open_orders_unmatched": (
             bool(orders),
             f"open_orders names unknown items or stores: {list_headers(orders)}.",
+        ),
+        "planned_price_ignored": (
+            PRICE in shop.drivers.future.values
+            and any(one.lender and one.supply.window.by_style for one in items),
+            "Planned prices have no effect on styles that have not sold yet.",
         ),
         "future_elsewhere": (
             _is_future_elsewhere(shop, items),

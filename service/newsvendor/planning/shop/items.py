@@ -15,11 +15,11 @@ from newsvendor.numeric import Index
 from newsvendor.planning.parts import Parts
 from newsvendor.planning.shop.economics import Economics, economics_of, recent_prices
 from newsvendor.planning.shop.kinship import Kinship
+from newsvendor.planning.shop.roles import Roles
 from newsvendor.planning.shop.stores import Stores
 from newsvendor.planning.shop.supply import Remark, Supplies, Supply
 from newsvendor.planning.shop.timeline import Day, days_between
 from newsvendor_schemas import limits
-from newsvendor_schemas.plan_clearance import ClearanceOptions
 
 _LATELY_DAYS = 182
 
@@ -28,11 +28,11 @@ Key = tuple[str, str]
 # What a new item borrows from: ("like", a folded id or style), ("category", a category), its own
 # ("style", the key of that) if other sizes have sold, or in a new store ("item", its own id).
 Lender = tuple[str, str]
-OWN_LENDERS = ("style", "item")
+OWN_LENDERS, ANY_STYLE = ("style", "item"), ("any", "")
 # No store has this name.
 EVERY_STORE = "\0"
 # The error of an item that gets no result.
-PAST_STYLE = "Its style is not in the item list."
+PAST_STYLE = "Its season is past."
 
 
 @dataclass(frozen=True)
@@ -60,11 +60,10 @@ class Series:
 
     @property
     def lends_as(self) -> set[Lender]:
-        """Styles that have no category make one of their own."""
         found = {("like", folded(self.item)), ("like", folded(self.shown)), ("item", self.item)}
         if style := self.described.style:
-            found |= {("like", folded(style)), ("style", self.style_key)}
-        return found | {("category", self.category or "")} if self.category or style else found
+            found |= {("like", folded(style)), ("style", self.style_key), ANY_STYLE}
+        return found | {("category", self.category)} if self.category else found
 
 
 @dataclass(frozen=True)
@@ -198,13 +197,8 @@ class Sold:
         codes, owner = np.unique(sales.series, return_inverse=True)
         last_sold, sold_a_day = _lately(sales, owner, len(codes), supplies.timeline.calendar)
         prices, found = recent_prices(sales, owner, len(codes)).tolist(), {}
-        keys = list(map(sales.key, codes.tolist()))
-        is_cleared = isinstance(supplies.options, ClearanceOptions)
-        listed_styles = {kinship.style_of(item) for item, _ in listed.rows}
-        sold_styles = {
-            kinship.style_of(key[0]) for key, day in zip(keys, last_sold, strict=True) if day
-        }
-        for place, (item, store) in enumerate(keys):
+        roles = Roles(sales, listed, kinship, supplies)
+        for place, (item, store) in enumerate(map(sales.key, codes.tolist())):
             row = listed.find(item, store)
             known = row if isinstance(row, ListedItem) else None
             if known and known.figures.like and last_sold[place] is None:
@@ -213,14 +207,16 @@ class Sold:
             shown = sales.shown.get(item, item), stores.names[stores.place_of(store)]
             series = Series(item, *shown, name, kinship.described(item))
             own = Item.of(series, row, prices[place], supplies)
-            if (own.supply.window.by_style or is_cleared) and listed.understanding:
-                if series.style_key not in listed_styles:
-                    own = replace(own, economics=Economics.failed(PAST_STYLE))
-                elif known and series.described.style and series.style_key not in sold_styles:
-                    continue
+            last = last_sold[place]
+            silent = np.inf if last is None else days_between(last, supplies.timeline.today)
+            role = roles.of(item, own.supply.window.by_style, listed.has(item, store), silent)
+            if role == "new":
+                continue
+            if role == "past":
+                own = replace(own, economics=Economics.failed(PAST_STYLE))
             found[place] = replace(
                 own,
-                last_sold=last_sold[place],
+                last_sold=last,
                 sold_a_day=sold_a_day[place],
                 like=kinship.likes.get(folded(item)),
             )

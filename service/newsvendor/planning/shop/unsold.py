@@ -9,7 +9,7 @@ import numpy as np
 
 from newsvendor.exports.ids import folded
 from newsvendor.exports.item_list import ItemList, ListedItem
-from newsvendor.planning.shop.items import Item, Lender, Series
+from newsvendor.planning.shop.items import ANY_STYLE, PAST_STYLE, Item, Lender, Series
 from newsvendor.planning.shop.kinship import Kinship
 from newsvendor.planning.shop.supply import Supplies
 
@@ -17,7 +17,9 @@ _NO_LENDER = ("nothing", "")
 
 
 def why_unsold(like: str | None) -> str:
-    hint = f"Nor has {like}." if like else "Name an item that it is like."
+    hint = (
+        f"Nor has {like}." if like else "Name an item that it is like, or a category that has sold."
+    )
     return f"It is in the item list, but has no sales to learn from. {hint}"
 
 
@@ -43,6 +45,16 @@ class _Lenders:
     def _styles_on_sale(self) -> set[str]:
         return {one.series.style_key for one in self.sold if not one.error}
 
+    @cached_property
+    def _past_styles_have_categories(self) -> bool:
+        return all(one.series.category for one in self.sold if one.series.described.style)
+
+    @cached_property
+    def _likes_of_styles(self) -> dict[str, str]:
+        """One row may speak for all of a style's sizes."""
+        likes = sorted(self.kinship.likes.items(), reverse=True)
+        return {self.kinship.style_of(item): like for item, like in likes}
+
     def is_new_store(self, store: str) -> bool:
         return bool(store) and not self.trading & {store, ""}
 
@@ -50,9 +62,11 @@ class _Lenders:
         """The nearest first. A name that only past items had is a style that has come back."""
         if series.style_key in self._styles_on_sale:
             yield "style", series.style_key
+        yield "like", self._likes_of_styles.get(series.style_key, "")
         yield "like", folded(series.described.style or "")
         yield "category", series.category or ""
-        yield "category", ""
+        if not series.category or not self._past_styles_have_categories:
+            yield ANY_STYLE
 
     def for_item(self, series: Series, row: ListedItem, is_size: bool) -> Lender:
         if row.figures.like:
@@ -79,7 +93,7 @@ def unsold_items(
         found = replace(Item.of(series, row, np.nan, supplies), lender=lender, is_informed=False)
         return found.as_a_size() if lender else found
 
-    keys = {one.series.key for one in sold}
+    keys = {one.series.key for one in sold if one.error != PAST_STYLE}
     lenders, has_sold = _Lenders(sold, kinship), keys | {(item, "") for item, _ in keys}
     for (item, own_store), row in listed.rows.items():
         goods = (
