@@ -77,7 +77,7 @@ def test_prices_and_ranges_come_back_typed(service):
 
 def test_a_clearance_comes_back_typed(service):
     files = (CLEARANCE_EXAMPLE[name].encode() for name in ("sales", "items"))
-    options = ClearanceOptions(periods=2, discounts=[0.3, 0.6])
+    options = ClearanceOptions(periods=1, discounts=[0.3, 0.6])
     with client.Client(service.url) as remote:
         found = remote.plan_clearance(*files, options)
     assert [(one.current_price, one.price) for one in found.results] == [(56, 32)] * 2

@@ -41,9 +41,7 @@ class Season:
         ]
 
     def date(self, week):
-        return datetime.date(2025, 3, 3) + datetime.timedelta(
-            weeks=self.shop.apart * self.number + week
-        )
+        return self.shop.first_day + datetime.timedelta(weeks=self.shop.apart * self.number + week)
 
     def play(self, choose, weeks=None):
         """`choose` takes the season so far, and gives each style's step."""
@@ -75,7 +73,7 @@ class Season:
 
 
 class Boutique:
-    weeks = 18
+    weeks, first_day = 18, datetime.date(2025, 3, 3)
 
     def __init__(
         self, random, styles=16, seasons=2, usual=None, apart=26, elasticity=None, **traits

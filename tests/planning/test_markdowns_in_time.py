@@ -233,3 +233,69 @@ def test_the_files_have_each_item_and_each_style():
     assert [one["action"] for one in styles] == actions + ["keep"] * (16 - len(actions))
     assert sum(one["gain"] for one in styles) == pytest.approx(found["gain"], abs=0.1)
     assert solve("broken-assortment", found["results"][0]["request"])["decision"]["quantity"] == 0
+
+
+def test_a_christmas_peak_before_the_sale_is_not_taken_for_a_weak_response():
+    shop = boutique(styles=40, elasticity=2.5, has_calendar=True, usual=300)
+    # The first markdown is in week 10, which is put at the turn of the year.
+    shop.first_day, shop.apart = datetime.date(2024, 10, 21), 52
+    shop.life[6:10] *= [1.3, 1.5, 2, 2]
+    assert column(clearance(after(shop, 4)), "elasticity").mean() == pytest.approx(2.5, abs=0.5)
+
+
+@pytest.mark.parametrize(
+    ("last_rows", "current"),
+    [(["S,1,30,0"], 100), (["S,9,70,1", "M,9,70,1"], 100), (["S,9,70,0"], 70), (["S,0,70,0"], 70)],
+)
+def test_one_damaged_unit_or_a_short_promotion_is_no_markdown(last_rows, current):
+    earlier = [f"{day},Parka,{size},2,100,0" for day in WEEKS[:-1] for size in "SM"]
+    rows = [
+        "date,name,size,units,price,promotion",
+        *earlier,
+        *(f"{WEEKS[-1]},Parka,{one}" for one in last_rows),
+    ]
+    rows += [f"{day},Scarf,M,{30 + week % 2},20,0" for week, day in enumerate(WEEKS)]
+    one = cleared(rack(5, 5, price=100), "\n".join(rows))["results"][0]
+    assert (one["current_price"], "last_price_ignored" in codes(one)) == (current, current == 100)
+
+
+def test_markdowns_are_found_in_the_takings_and_in_a_web_shops_list():
+    rows = [
+        (day, "Parka", size, 10, 100, 1000 if week < 12 else 700)
+        for week, day in enumerate(WEEKS)
+        for size in "SM"
+    ]
+    sales = table([("date", "name", "size", "units", "price", "net sales"), *rows])
+    for listed in (100, 70):
+        one = cleared(rack(400, 400, price=listed), sales)["results"][0]
+        assert (one["regular_price"], one["current_price"], one["price"]) == (100, 70, 50)
+
+
+def test_a_style_that_nobody_bought_is_a_flop():
+    season = after(boutique(), 8)
+    flop = season.labels[0][1]
+    season.rows = [(*row[:5], 0, 100, 40) if row[2] == flop else row for row in season.rows]
+    found = clearance(season)
+    assert by_size(found, season, "price")[0, 0] == 50
+    assert by_size(found, season, "expected_sales")[0].sum() < 10
+
+
+def test_a_gap_in_a_tills_sales_is_a_gap_in_stock():
+    rows = [row for row in parkas().splitlines() if not "2026-02-15" < row < "2026-04-10"]
+    rows += [f"{day},Scarf,M,30,20" for day in WEEKS]
+    found = cleared(rack(400, 400), "\n".join(rows))
+    assert column(found, "leftover_at_current_price") == pytest.approx(360, abs=6)
+
+
+def test_an_order_that_comes_too_late_is_not_stock():
+    def price(day):
+        return cleared(rack(4, 4), open_orders=f"item,quantity,date\nParka - M,400,{day}")[
+            "results"
+        ][0]["price"]
+
+    assert (price("2026-04-28"), price("2026-09-01")) == (50, 100)
+
+
+def test_salvage_may_be_above_the_cost():
+    found = cleared(rack(400, 400, price=100, cost=30, salvage=75))
+    assert column(found, "price").tolist() == [100, 100]

@@ -188,8 +188,6 @@ def test_the_old_features_hold_for_styles():
     assert tight["purchase_cost"] == pytest.approx(free["purchase_cost"] / 2, rel=0.01)
     assert (np.diff(by_size(tight, season, "quantity")[:, :3]) > 0).all()
     assert column(the_buy(shop, service_level=0.9)[0], "in_stock_probability").min() >= 0.9
-    for path in ("plan/prices", "plan/range"):
-        assert by_size(the_buy(shop, path=path)[0], season, "quantity")[0].argmax() == 2
 
 
 def test_a_style_gives_its_broken_assortment_request():
@@ -218,3 +216,92 @@ def test_the_complete_assortment_is_that_of_racks_sold_down(stock, random):
     assert complete_assortment(curve, stock) == pytest.approx(
         stock - until_one_is_gone.mean(), rel=0.06
     )
+
+
+@pytest.mark.parametrize(
+    ("past", "new"),
+    [
+        ({"7": 4, "7.5": 12, "8": 8}, ["7.0", '"7,5"', "8.0"]),
+        (STEADY, ["Small", "MEDIUM", "Large"]),
+    ],
+)
+def test_sizes_match_however_they_are_spelt(past, new):
+    found = plan(
+        steady("name,size", "{style},{size}", sizes=past),
+        new_style("name,size", "Mac,{size}", new),
+        **NEXT_WEEK,
+    )
+    assert sorted(column(found, "expected_demand")) == pytest.approx([4, 8, 12], rel=0.1)
+
+
+def test_a_size_at_the_end_of_a_name_is_no_part_of_the_style():
+    sales = steady("sku,name,size", "{style}{size},{style} ({size}),{size}")
+    for pattern, style in (
+        ("X{size},Mac {size},{size}", "Mac"),
+        ("X{size},Model S,{size}", "Model S"),
+    ):
+        found = plan(sales, new_style("sku,name,size", pattern), **NEXT_WEEK)
+        assert set(column(found, "style")) == {style}
+        assert column(found, "expected_demand") == pytest.approx([8, 12, 4], rel=0.1)
+
+
+def test_sizes_that_are_all_unheard_of_share_out_a_whole_style():
+    found = plan(
+        steady("name,size", "{style},{size}"),
+        new_style("name,size", "Mac,{size}", ["One size"]),
+        **NEXT_WEEK,
+    )
+    assert column(found, "expected_demand") == pytest.approx([24], rel=0.1)
+
+
+@pytest.mark.parametrize("is_till", [False, True])
+def test_a_style_that_comes_back_has_its_life_again(is_till):
+    shop = boutique(seasons=1, apart=52, is_till=is_till)
+    (past,), coming = shop.past, shop.season(2)
+    coming.labels, true = past.labels, past.means.sum(axis=(0, 2))
+    found = plan(
+        shop.export(),
+        coming.item_list(has_stock=False),
+        goods="seasonal",
+        start=str(coming.date(0)),
+        periods=shop.weeks,
+    )
+    assert by_size(found, coming, "expected_demand").sum(axis=1) == pytest.approx(true, rel=0.3)
+    coming.play(lambda _: 0, 5)
+    found = plan(
+        shop.export([coming]), coming.item_list(), goods="seasonal", periods=shop.weeks - 5
+    )
+    assert column(found, "expected_demand").sum() == pytest.approx(coming.means[5:].sum(), rel=0.15)
+
+
+def test_the_stock_of_a_new_style_waits_for_its_season():
+    shop = boutique()
+    empty, season = the_buy(shop)
+    season.stock = 0 * season.stock + 5
+    options = {"goods": "seasonal", "start": str(season.date(0)), "periods": shop.weeks}
+    stocked = plan(shop.export(), season.item_list(), **options)
+    assert column(stocked, "quantity") == pytest.approx(column(empty, "quantity") - 5, abs=3)
+
+
+def test_a_slow_summer_does_not_lower_the_winters_buy():
+    shop = boutique(styles=30)
+    winter, summer = shop.past
+    summer.rows = [(*row[:5], row[5] // 4, *row[6:]) for row in summer.rows]
+    demand = by_size(*the_buy(shop), "expected_demand")[0].sum()
+    assert demand == pytest.approx(winter.means.sum(axis=(0, 2)).mean(), rel=0.12)
+
+
+def test_prices_and_ranges_go_by_the_styles_forecast():
+    shop = boutique()
+    season = shop.season(2)
+    season.play(lambda _: 0, 8)
+    files, options = (
+        (shop.export([season]), season.item_list()),
+        {"goods": "seasonal", "periods": 10},
+    )
+    plain, priced, ranged = (
+        plan(*files, path=path, **options) for path in ("plan", "plan/prices", "plan/range")
+    )
+    assert column(ranged, "own_demand") == pytest.approx(column(plain, "expected_demand"), rel=0.05)
+    assert column(priced, "elasticity").mean() == pytest.approx(shop.elasticity, abs=0.3)
+    assert not np.ptp(by_size(priced, season, "price"), axis=1).any()

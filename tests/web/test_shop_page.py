@@ -96,7 +96,7 @@ def test_a_clearance_asks_how_long_the_season_has_left(page):
     press(page, "Clearance")
     press(page, "Work it out")
     expect(page.get_by_text("Mend the fields marked in red")).to_be_visible()
-    page.get_by_label("Left of the season, in weeks").fill("2")
+    page.get_by_label("Left of the season, in weeks").fill("1")
     press(page, "Work it out")
     expect(headline(page)).to_have_text("Mark down 1 style now")
 

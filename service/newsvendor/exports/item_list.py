@@ -196,16 +196,19 @@ class _Reader:
         found, codes = labels.spellings(item, name, variants)
         varied = labels.names_with_variants(found, is_code)
         other_codes = [self._texts(one) for one in self.columns.other_codes]
-        identities, categories, styles = [], self._labels("category"), self._labels("style")
-        for position, one in enumerate(map(found.__getitem__, codes.tolist())):
+        identities, of_rows = [], [found[code] for code in codes.tolist()]
+        kinds = zip(self._labels("category"), self._labels("style"), strict=True)
+        described = labels.descriptions(of_rows, is_code, kinds)
+        for position, one in enumerate(of_rows):
             title = one.name if is_code else one.id
             full = title and one.with_variant(title)
             label = full if title and ids.folded(title) in varied else title
             aliases = [title, full, one.name, *(texts[position] for texts in other_codes)]
             own = one.id if is_code and one.id else label
-            described = one.described(is_code, categories[position], styles[position])
             own_name = full if is_code else one.name
-            identities.append(_Identity(own, own_name, list(filter(None, aliases)), described))
+            identities.append(
+                _Identity(own, own_name, list(filter(None, aliases)), described[position])
+            )
         return identities
 
     def _count_in_days(self, values: dict[str, list[Any]]) -> None:

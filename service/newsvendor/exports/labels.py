@@ -1,7 +1,7 @@
 """From the cells that name a row's item or store to one label for each."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -40,15 +40,6 @@ class Spelling:
     def with_variant(self, label: str) -> str:
         return ids.with_variant(label, self.variants)
 
-    def described(self, is_code: bool, category: str | None, style: str | None) -> Description:
-        name = self.name or (None if is_code else self.id)
-        return Description(
-            category,
-            style,
-            name and without_variants(name, self.variants),
-            options_of(self.variants),
-        )
-
 
 def spellings(
     item: Candidate, name: Candidate | None, variants: Sequence[Candidate]
@@ -63,6 +54,24 @@ def spellings(
     rows = zip(*map(texts, columns), strict=True)
     found = [Spelling(row[0], row[1] if name else None, row[2 if name else 1 :]) for row in rows]
     return found, keys
+
+
+def descriptions(
+    found: Sequence[Spelling], is_code: bool, kinds: Iterable[tuple[str | None, str | None]]
+) -> list[Description]:
+    """`kinds` has each one's category and style. A name that sizes share is left as it is."""
+    names = [one.name or (None if is_code else one.id) for one in found]
+    variants = defaultdict(set)
+    for name, one in zip(names, found, strict=True):
+        variants[name].add(one.variants)
+    return [
+        Description(
+            *kind,
+            without_variants(name, one.variants) if name and len(variants[name]) == 1 else name,
+            options_of(one.variants),
+        )
+        for name, one, kind in zip(names, found, kinds, strict=True)
+    ]
 
 
 def merged(found: Sequence[str | None], codes: Index, known: KnownIds) -> Labels:

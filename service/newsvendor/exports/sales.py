@@ -203,14 +203,13 @@ class _Reader:
     def _descriptions(self, items: Labels) -> dict[str, Description]:
         if "item" not in self.named:
             return {}
-        found, is_code = {}, holds_codes(self.named["item"])
-        kinds = (self._last_given(name, items) for name in ("category", "style"))
-        for label, category, style in zip(items.labels, *kinds, strict=True):
-            own = items.spellings[label].described(is_code, category, style)
-            own = own.with_variant_from_name(self.listing.options)
-            if own.says_anything:
-                found[label] = own
-        return found
+        kinds = zip(*(self._last_given(name, items) for name in ("category", "style")), strict=True)
+        spellings = [items.spellings[label] for label in items.labels]
+        found = labels.descriptions(spellings, holds_codes(self.named["item"]), kinds)
+        found = [one.with_variant_from_name(self.listing.options) for one in found]
+        return {
+            label: one for label, one in zip(items.labels, found, strict=True) if one.says_anything
+        }
 
     def _stores(self) -> Labels:
         column = self.named.get("store")

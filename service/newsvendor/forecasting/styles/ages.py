@@ -1,5 +1,6 @@
 """When each style was launched, and launched again for another season."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from newsvendor.calendar import Calendar
 from newsvendor.forecasting.pooling import Pool
 from newsvendor.forecasting.silence import after_the_last
+from newsvendor.forecasting.smoothing import sum_ahead
 from newsvendor.numeric import Array, Index, Mask, count_of, total
 
 # A style that sells for longer is a basic. One that is silent for so long is between two seasons,
@@ -14,6 +16,8 @@ from newsvendor.numeric import Array, Index, Mask, count_of, total
 LONGEST_LIFE_DAYS, BETWEEN_SEASONS_DAYS, _SALES_A_SEASON = 320, 91, 15
 # A first sale is a launch this long after the export's start: for a short life, and for a basic.
 _SEEN_AFTER_DAYS, _BASIC_SEEN_AFTER_DAYS = 7, 28
+# A first sale is a preview if the days from it sell under this share of the style's best as many.
+_PREVIEW_DAYS, _PREVIEW_SHARE = 21, 0.03
 # The styles at an export's start were launched then if they lasted this share of a later life.
 _MOST_OF_A_LIFE = 0.8
 
@@ -31,7 +35,9 @@ class Ages:
     @classmethod
     def of(cls, sales: Array, calendar: Calendar, count: int, pool: Pool) -> "Ages":
         is_selling, days = sales > 0, calendar.period_days
-        is_in_season = np.logical_or.accumulate(is_selling) & ~_between_seasons(sales, days)
+        is_in_season = np.logical_or.accumulate(_is_no_preview(sales, days)) & ~_between_seasons(
+            sales, days
+        )
         is_launch = np.zeros((count, sales.shape[1]), dtype=bool)
         is_launch[: len(sales)] = np.diff(is_in_season, axis=0, prepend=False) & is_in_season
         rows = np.arange(count)[:, None]
@@ -49,6 +55,11 @@ class Ages:
 
         is_seen |= is_short & pool.shared("began with a season", began_with_a_season)
         return cls(np.where(is_seen & np.logical_or.accumulate(is_launch), age, -1), is_in_season)
+
+
+def _is_no_preview(sales: Array, period_days: float) -> Mask:
+    soon = sum_ahead(sales, np.arange(math.ceil(_PREVIEW_DAYS / period_days)))
+    return np.asarray((sales > 0) & (soon >= _PREVIEW_SHARE * soon.max(axis=0)))
 
 
 def _is_over(is_selling: Mask, period_days: float) -> Mask:

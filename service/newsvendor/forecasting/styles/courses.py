@@ -52,7 +52,7 @@ class Smoother:
     weights: Array
     week_variance: Array
 
-    def _courses(self, values: Array) -> Array:
+    def courses(self, values: Array) -> Array:
         found, given = np.zeros(self.cells.shape), (self.weights * values).T[self.cells]
         found[self.cells] = linalg.cho_solve_banded((self.factor, True), np.append(given, [0, 0]))[
             :-2
@@ -60,7 +60,7 @@ class Smoother:
         return found.T
 
     def _left_by_week(self, values: Array) -> Array:
-        return np.asarray((self.weights * (values - self._courses(values))).sum(axis=1))
+        return np.asarray((self.weights * (values - self.courses(values))).sum(axis=1))
 
     def _weeks(self, values: Array) -> Array:
         """With the courses solved out, by conjugate gradients."""
@@ -77,4 +77,4 @@ class Smoother:
     def fit(self, values: Array, pool: Pool) -> tuple[Array, Array]:
         """Courses and weeks together; and the weeks alone, which all styles share."""
         weeks = pool.shared("weeks", partial(self._weeks, values))
-        return weeks + self._courses(values - weeks), weeks
+        return weeks + self.courses(values - weeks), weeks

@@ -41,15 +41,24 @@ class Response:
     error: Array
 
 
+def _of_the_chain(before: float, told: Array, score: Array) -> tuple[float, float]:
+    """Its elasticity and the variance of that, by one Newton step."""
+    variance = 1 / (max(told.sum(), 0) + USUAL_SD**-2)
+    return before + variance * (score.sum() + (USUAL_ELASTICITY - before) / USUAL_SD**2), variance
+
+
 def _of_categories(told: Array, said: Array, categories: Grouping) -> Array:
-    """Each one's elasticity and its variance. `said` is a style's estimate times `told`."""
+    """How far each lies from the chain, and the variance of that.
+
+    `said` is how far a style seems to, times its precision `told`.
+    """
     kept = 1 / (1 + told * _STYLE_SD**2)
     told, said = categories.add_up(told * kept), categories.add_up(said * kept)
     leaning = 1 / (1 + told * _CATEGORY_SD**2)
-    chain_variance = 1 / (USUAL_SD**-2 + (told * leaning).sum())
-    chain = chain_variance * (USUAL_ELASTICITY * USUAL_SD**-2 + (said * leaning).sum())
-    variance = leaning * _CATEGORY_SD**2 + leaning**2 * chain_variance
-    return np.array([np.maximum(leaning * (chain + said * _CATEGORY_SD**2), 0), variance])
+    apart = leaning * said * _CATEGORY_SD**2
+    # What all of them say alike is the chain's to tell.
+    apart -= (1 - leaning) * divide(apart.sum(keepdims=True), (1 - leaning).sum(keepdims=True))
+    return np.array([apart, leaning * _CATEGORY_SD**2])
 
 
 def _scatter(errors: Array, weights: Array) -> float:
@@ -71,10 +80,11 @@ def learn(panel: Panel, exposure: Array, cut: Array, categories: Grouping, pool:
     sold = by_week(panel.sales)
     is_on_sale = (by_week(exposure) > 0) & (total(sold) > 0)
     courses = Courses(is_on_sale, calendar.cycle * calendar.period_days / WEEK)
-    centre, fitted = np.full(styles.count, USUAL_ELASTICITY), np.zeros(sold.shape)
+    chain, apart, fitted = USUAL_ELASTICITY, np.zeros(styles.count), np.zeros(sold.shape)
     week_variance = np.maximum(_FIRST_WEEK_SD**2, least_variance)
     for turn in range(_ROUNDS):
-        lifted = exposure * np.exp(centre[styles.member] * cut)
+        before = chain + apart
+        lifted = exposure * np.exp(before[styles.member] * cut)
         due = by_week(lifted) * is_on_sale
         depth = divide(by_week(lifted * cut), due)
         fitted += np.log(divide(total(sold), total(due * np.exp(fitted)), 1.0))
@@ -82,18 +92,24 @@ def learn(panel: Panel, exposure: Array, cut: Array, categories: Grouping, pool:
         weights, seen = mean / (1 + _LUCK_SD**2 * mean), fitted + divide(sold - mean, mean)
         smoother, own = courses.weighted(weights, week_variance), pool.within(turn)
         explained, weeks = smoother.fit(seen, own.within("sales"))
-        # The rest of a markdown is the step that no course and no busy week can stand in for.
         of_the_depth = smoother.fit(depth, own.within("depth"))[0]
-        errors, step = seen - explained, depth - of_the_depth
+        errors = seen - explained
         weights = weights / own.shared("scatter", partial(_scatter, errors, weights))
-        told = np.maximum(total(weights * step * depth), 0)
-        said = centre * told + total(weights * errors * depth)
+        # Only the part of a markdown that no smooth course can stand in for is evidence.
+        step = depth - smoother.courses(depth)
+        score, for_all = (total(weights * step * one) for one in (errors, depth - of_the_depth))
+        moved, chain_variance = own.shared("chain", partial(_of_the_chain, chain, for_all, score))
+        # Beside the others, a style's step counts in full, whatever the week did to them all.
+        told = total(weights * step**2)
+        said = apart * told + score - (moved - chain) * for_all
         learnt = partial(_of_categories, told, said, categories)
-        before, (centre, variance) = centre, categories.learn(own, "elasticity", learnt)
-        moved = explained - (centre - before) * of_the_depth - fitted
-        fitted += np.clip(moved, -_LONGEST_STEP, _LONGEST_STEP)
+        chain, (apart, variance) = moved, categories.learn(own, "elasticity", learnt)
+        change = explained - (chain + apart - before) * of_the_depth - fitted
+        fitted += np.clip(change, -_LONGEST_STEP, _LONGEST_STEP)
         week_variance = (_FREEDOM * _WEEK_SD**2 + weeks**2) / (_FREEDOM + 1)
         week_variance = np.maximum(week_variance, least_variance)
     leaning = 1 / (1 + told * _STYLE_SD**2)
-    elasticity = np.maximum(leaning * (centre + said * _STYLE_SD**2), 0)
-    return Response(elasticity, np.sqrt(leaning * _STYLE_SD**2 + leaning**2 * variance))
+    elasticity = np.maximum(chain + leaning * (apart + said * _STYLE_SD**2), 0)
+    return Response(
+        elasticity, np.sqrt(chain_variance + leaning * _STYLE_SD**2 + leaning**2 * variance)
+    )

@@ -11,7 +11,7 @@ import numpy as np
 from newsvendor.forecasting.forecaster import Forecaster
 from newsvendor.forecasting.shape import Prediction
 from newsvendor.numeric import Array, Index, Mask
-from newsvendor.planning.outlook.coming import Forecast
+from newsvendor.planning.outlook.coming import Forecast, Outlook, Pricing
 from newsvendor.planning.outlook.forecast import Wanted, forecast
 from newsvendor.planning.outlook.panels import NotOwn
 from newsvendor.planning.shop.items import Item, Items, Key
@@ -24,10 +24,12 @@ class Section:
     """Some items with all their stores, over the `usual` window.
 
     `own` has the places and the forecasts of those that are ordered over another one.
+    `of_styles` has those of sizes, with how their styles answer a price.
     """
 
     usual: Forecast
     own: list[tuple[Index, Forecast]]
+    of_styles: Sequence[tuple[Index, Pricing]] = ()
 
     @property
     def items(self) -> list[Item]:
@@ -40,9 +42,15 @@ class Section:
     def with_items(self, items: Sequence[Item]) -> "Section":
         return replace(self, usual=replace(self.usual, items=list(items)))
 
-    def with_totals(self, places: Index, totals: Prediction) -> "Section":
-        outlook = replace(self.usual.outlook, total=self.prediction.with_some_from(places, totals))
-        return replace(self, usual=replace(self.usual, outlook=outlook))
+    def with_styles(self, places: Index, by_style: Outlook) -> "Section":
+        """With some items' totals and elasticities from the forecast of their styles."""
+        outlook = replace(
+            self.usual.outlook, total=self.prediction.with_some_from(places, by_style.total)
+        )
+        found = replace(self, usual=replace(self.usual, outlook=outlook))
+        if by_style.pricing is None:
+            return found
+        return replace(found, of_styles=[*self.of_styles, (places, by_style.pricing)])
 
     @cached_property
     def _places(self) -> dict[Key, int]:
@@ -119,7 +127,7 @@ def forecast_sections(
                 yield number, places, one.of_some(ats)
 
     for number, places, one in by_section(_if_by_style):
-        sections[number] = sections[number].with_totals(places, one.outlook.total)
+        sections[number] = sections[number].with_styles(places, one.outlook)
     for number, places, one in by_section(_unless_usual):
         sections[number].own.append((places, one))
     return sections

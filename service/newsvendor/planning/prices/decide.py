@@ -39,7 +39,10 @@ class Prices:
 
 
 def _pooled(sections: Sequence[Section], responses: Sequence[PriceResponse]) -> list[Array]:
-    """For each section, the elasticities and their errors. A new item has those of its `like`."""
+    """For each section, the elasticities and their errors.
+
+    A new item has those of its `like`, and a size those of its style.
+    """
     items = [one for section in sections for one in section.items]
     series = [one.series for one in items]
     estimate, covariance = (
@@ -56,7 +59,12 @@ def _pooled(sections: Sequence[Section], responses: Sequence[PriceResponse]) -> 
     numbers = {item: number for number, item in enumerate(first)}
     lenders = {("like", folded(item)): number for item, number in numbers.items()}
     owners = [lenders.get(one.lender or ("", ""), numbers[one.series.item]) for one in items]
-    return np.split(found[:, owners], np.cumsum([len(one.items) for one in sections])[:-1], axis=1)
+    parts = np.split(found[:, owners], np.cumsum([len(one.items) for one in sections])[:-1], axis=1)
+    for section, part in zip(sections, parts, strict=True):
+        for sizes, pricing in section.of_styles:
+            is_told = pricing.error < _UNINFORMED_SD
+            part[:, sizes] = np.where(is_told, [pricing.elasticity, pricing.error], np.nan)
+    return parts
 
 
 def _seconds(shop: Shop, items: Items, options: PricesOptions) -> float:

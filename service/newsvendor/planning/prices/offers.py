@@ -25,13 +25,17 @@ KEPT = "price_kept"
 
 
 def _sharing(items: list[Item], prices: Array) -> Grouping:
-    """With no listed price, the stores that now charge the same for an item go on doing so."""
+    """With no listed price, the stores that now charge the same for an item go on doing so.
+
+    So do the sizes of a style.
+    """
     numbers: dict[object, int] = {}
     member = []
     for one, price in zip(items, prices.tolist(), strict=True):
         row = one.economics.listed.row
         key = one.series.item, (row, None if one.economics.figures.price else f"{price:.6g}")
-        member.append(numbers.setdefault(key, len(numbers)))
+        of_a_size = one.supply.window.by_style and (one.series.style_key, f"{price:.6g}")
+        member.append(numbers.setdefault(of_a_size or key, len(numbers)))
     return Grouping("offer", np.array(member), len(numbers), False)
 
 

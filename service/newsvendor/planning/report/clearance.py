@@ -157,7 +157,8 @@ def _results(
         "elasticity_standard_error": outlook.pricing.error,
     }
     rows = outputs.rows(figures, is_finite)
-    told = outputs.warnings([*_notices(items, own, outlook.pricing), *outlook.notices], len(items))
+    of_the_forecast = (one for one in outlook.notices if one.code != "intermittent_demand")
+    told = outputs.warnings([*_notices(items, own, outlook.pricing), *of_the_forecast], len(items))
     histories = outlook.explanation and forecasts.histories(outlook.explanation)
     following = (own.prices < own.prices[1]).argmax(axis=0).tolist()
     stock, sds = racks.stock - running(own.sales), racks.sd(own.demand_at_current)
