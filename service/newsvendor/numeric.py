@@ -131,6 +131,17 @@ def take(holder: Holder, items: Index | slice) -> Holder:
     return found  # type: ignore[no-any-return]
 
 
+def numbered(labels: Sequence[str]) -> Index:
+    """Each label's place among the distinct ones, in their order."""
+    places = {label: place for place, label in enumerate(sorted(set(labels)))}
+    return np.array([places[label] for label in labels], np.intp)
+
+
+def places_by_group(member: Index) -> list[Index]:
+    """For groups that are numbered from 0."""
+    return np.split(np.argsort(member, kind="stable"), np.cumsum(np.bincount(member))[:-1])
+
+
 def power_of_two(count: float) -> int:
     """The table size for `count` entries. It depends on the item alone, never on its batch."""
     return 1 << (max(int(count), 1) - 1).bit_length()

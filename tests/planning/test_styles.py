@@ -52,6 +52,7 @@ def shares(found):
             ("sku,name,size,category", "{style}-{size},{style},{size},Coats"),
             ("sku,name,size,category", "Mac-{size},Mac,{size},coats"),
         ),
+        (("sku,size", "{style}-{size},{size}"), ("sku,size", "Mac-{size},{size}")),
         (("item,variant", "{style},{size}"), ("item,variant", "Mac,{size}")),
         (("Style no,Size", "{style},{size}"), ("Style no,Size", "Mac,{size}")),
         (("sku,style", "{style}-{size},{style}"), ("sku,style", "Mac-{size},Mac")),
@@ -259,14 +260,13 @@ def test_a_style_that_comes_back_has_its_life_again(is_till):
     shop = boutique(seasons=1, apart=52, is_till=is_till)
     (past,), coming = shop.past, shop.season(2)
     coming.labels, true = past.labels, past.means.sum(axis=(0, 2))
-    found = plan(
-        shop.export(),
-        coming.item_list(has_stock=False),
-        goods="seasonal",
-        start=str(coming.date(0)),
-        periods=shop.weeks,
-    )
+    files = shop.export(), coming.item_list(has_stock=False)
+    options = {"goods": "seasonal", "start": str(coming.date(0)), "periods": shop.weeks}
+    found = plan(*files, **options)
     assert by_size(found, coming, "expected_demand").sum(axis=1) == pytest.approx(true, rel=0.3)
+    for path in ("plan/prices", "plan/range"):
+        decided = plan(*files, path=path, **options)
+        assert (decided["solved"], decided["failed"]) == (len(coming.labels), 0)
     coming.play(lambda _: 0, 5)
     found = plan(
         shop.export([coming]), coming.item_list(), goods="seasonal", periods=shop.weeks - 5
@@ -305,3 +305,9 @@ def test_prices_and_ranges_go_by_the_styles_forecast():
     assert column(ranged, "own_demand") == pytest.approx(column(plain, "expected_demand"), rel=0.05)
     assert column(priced, "elasticity").mean() == pytest.approx(shop.elasticity, abs=0.3)
     assert not np.ptp(by_size(priced, season, "price"), axis=1).any()
+
+
+def test_a_style_has_one_name_however_its_rows_spell_it():
+    listed = "sku,name,size,price\n1,Rain mac,S,50\n2,RAIN\xa0MAC.,M,50\n3,Rain mac,L,50"
+    found = plan(steady("sku,name,size", "{style}{size},{style},{size}"), listed, **NEXT_WEEK)
+    assert column(found, "style").tolist() == ["Rain mac"] * 3

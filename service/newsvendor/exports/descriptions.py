@@ -65,7 +65,7 @@ class Description:
 
     @cached_property
     def style_key(self) -> str | None:
-        return self.style and _MARK_OF_A_STYLE + folded(self.style)
+        return self.style and _MARK_OF_A_STYLE + folded(self.style).rstrip(".")
 
     @property
     def says_anything(self) -> bool:

@@ -56,11 +56,17 @@ def spellings(
     return found, keys
 
 
+def _stem(one: Spelling) -> str | None:
+    """Of a code that ends in its size."""
+    stem = one.id and without_variants(one.id, one.variants)
+    return stem if stem != one.id else None
+
+
 def descriptions(
     found: Sequence[Spelling], is_code: bool, kinds: Iterable[tuple[str | None, str | None]]
 ) -> list[Description]:
     """`kinds` has each one's category and style. A name that sizes share is left as it is."""
-    names = [one.name or (None if is_code else one.id) for one in found]
+    names = [one.name or (_stem(one) if is_code else one.id) for one in found]
     variants = defaultdict(set)
     for name, one in zip(names, found, strict=True):
         variants[name].add(one.variants)

@@ -39,10 +39,9 @@ class Styles:
     @cached_property
     def shelves(self) -> Grouping:
         """The sizes of a style in one store, which make one series."""
-        codes = np.unique(
-            self.style * self.sizes.store_count + self.sizes.store, return_inverse=True
-        )
-        return Grouping("shelf", codes[1], len(codes[0]), False)
+        codes = self.style * self.sizes.store_count + self.sizes.store
+        distinct, member = np.unique(codes, return_inverse=True)
+        return Grouping("shelf", member, len(distinct), False)
 
     @cached_property
     def _leaders(self) -> Index:
@@ -114,14 +113,13 @@ class Styles:
             found = found * Factors.learn(keys, total(sales), due, IMAGINED_SALES[name]).of(keys)
         return np.asarray(found / self.shelves.add_up(found)[self.shelves.member])
 
-    @property
+    @cached_property
     def tally(self) -> tuple[Array, Array]:
         """What each size sold, and what it would have at its usual weight."""
         sales, usual = self._remembered_sales, self.usual_weights
         usual_shares = usual / self.shelves.add_up(usual)[self.shelves.member]
-        return total(sales), self._due(
-            self._in_stock, self.shares, sales
-        ) * usual_shares / self.shares
+        due = self._due(self._in_stock, self.shares, sales)
+        return total(sales), due * usual_shares / self.shares
 
     @cached_property
     def prices(self) -> Prices:

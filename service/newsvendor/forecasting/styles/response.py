@@ -110,6 +110,5 @@ def learn(panel: Panel, exposure: Array, cut: Array, categories: Grouping, pool:
         week_variance = np.maximum(week_variance, least_variance)
     leaning = 1 / (1 + told * _STYLE_SD**2)
     elasticity = np.maximum(chain + leaning * (apart + said * _STYLE_SD**2), 0)
-    return Response(
-        elasticity, np.sqrt(chain_variance + leaning * _STYLE_SD**2 + leaning**2 * variance)
-    )
+    variance = chain_variance + leaning * _STYLE_SD**2 + leaning**2 * variance
+    return Response(elasticity, np.sqrt(variance))

@@ -12,7 +12,7 @@ from newsvendor.planning.backtest.summary import Replay, best_setting, summary, 
 from newsvendor.planning.orders.buyer import Buyer
 from newsvendor.planning.outlook.panels import Block, blocks_of, sample_first
 from newsvendor.planning.parts import Parts
-from newsvendor.planning.shop.items import PAST_STYLE, Item, Items, Key, Sold
+from newsvendor.planning.shop.items import Item, Items, Key, Sold
 from newsvendor.planning.shop.schedule import for_reorders
 from newsvendor.planning.shop.shop import Shop
 from newsvendor.planning.shop.timeline import Timeline, Window
@@ -37,7 +37,7 @@ def backtest(shop: Shop, items: Items, options: PlanOptions) -> tuple[Parts[Repl
     asked = [
         item
         for item in items.every
-        if options.only_item in (None, item.series.shown) and item.error != PAST_STYLE
+        if options.only_item in (None, item.series.shown) and not item.series.is_past
     ]
     told = summary([one.tuned(setting) for one in replays], asked, setting, shop.calendar, options)
     return parts.map(_figures, setting) + nothing, told

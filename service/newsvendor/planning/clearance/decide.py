@@ -10,7 +10,7 @@ import numpy as np
 from newsvendor.errors import InvalidRequestError
 from newsvendor.forecasting.pooling import Grouping
 from newsvendor.forecasting.smoothing import running
-from newsvendor.numeric import Array, Index, divide, joined, take, total
+from newsvendor.numeric import Array, Index, divide, joined, numbered, take, total
 from newsvendor.planning.clearance.racks import Racks
 from newsvendor.planning.clearance.schedules import Schedules
 from newsvendor.planning.outlook.coming import Forecast
@@ -99,7 +99,7 @@ def _stretches(timeline: Timeline) -> list[int]:
 
 def _groups(items: Sequence[Item], racks: Racks) -> Index:
     """A style's items have one price, unless its stores stand at different markdowns already."""
-    styles = np.unique([item.series.style_key for item in items], return_inverse=True)[1]
+    styles = numbered([item.series.style_key for item in items])
     depth = np.nan_to_num(racks.current / racks.regular, nan=1)
     order = np.lexsort((depth, styles))
     is_other = (np.diff(styles[order]) != 0) | (np.diff(depth[order]) > _SAME_DEPTH)

@@ -150,9 +150,8 @@ def _of_items(
         for at, item in enumerate(items)
         for lender in asked & lenders[at]
     ]
-    return Forecast(
-        items, block.window, outlook, wanted.study and wanted.study(forecaster)
-    ), examples
+    studied = wanted.study and wanted.study(forecaster)
+    return Forecast(items, block.window, outlook, studied), examples
 
 
 def _of_styles(
@@ -174,10 +173,9 @@ def _of_styles(
         for lender in asked & set().union(*(one.lends_as for one in own.series))
         if is_telling[at]
     ]
-    own_outlook = replace(
-        shared_out(outlook, styles, sizes), recent=_recent(History(sizes, sizes.length))
-    )
-    return Forecast(items, block.window, own_outlook), examples
+    outlook = shared_out(outlook, styles, sizes)
+    outlook = replace(outlook, recent=_recent(History(sizes, sizes.length)))
+    return Forecast(items, block.window, outlook), examples
 
 
 def _outlook(
@@ -197,9 +195,9 @@ def _outlook(
         recent=_recent(history),
         prices=PlannedPrices.of(forecaster, window),
     )
-    return (
-        replace(outlook, explanation=_explanation(forecaster, outlook)) if is_explained else outlook
-    )
+    if is_explained:
+        outlook = replace(outlook, explanation=_explanation(forecaster, outlook))
+    return outlook
 
 
 def _explanation(forecaster: Forecaster, outlook: Outlook) -> Explanation:

@@ -44,9 +44,8 @@ class Section:
 
     def with_styles(self, places: Index, by_style: Outlook) -> "Section":
         """With some items' totals and elasticities from the forecast of their styles."""
-        outlook = replace(
-            self.usual.outlook, total=self.prediction.with_some_from(places, by_style.total)
-        )
+        totals = self.prediction.with_some_from(places, by_style.total)
+        outlook = replace(self.usual.outlook, total=totals)
         found = replace(self, usual=replace(self.usual, outlook=outlook))
         if by_style.pricing is None:
             return found
@@ -84,9 +83,8 @@ def _always(window: Window, _: Item) -> Window:
 
 
 def _if_by_style(window: Window, item: Item) -> Window | None:
-    return (
-        replace(window, by_style=True) if item.supply.window.by_style and not item.error else None
-    )
+    is_wanted = item.supply.window.by_style and not item.error
+    return replace(window, by_style=True) if is_wanted else None
 
 
 def _unless_usual(usual: Window, item: Item) -> Window | None:

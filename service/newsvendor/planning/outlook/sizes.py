@@ -15,14 +15,14 @@ from newsvendor.forecasting.styles.sizes import (
     SizeCurve,
     keyed,
 )
-from newsvendor.numeric import Array, Index, Mask, joined, take, total
+from newsvendor.numeric import Array, Index, Mask, joined, numbered, places_by_group, take, total
 from newsvendor.planning.outlook.coming import Outlook, Pricing
 from newsvendor.planning.shop.items import Item, Series
 from newsvendor.solving.inputs import column
 
 
 def styles_of(panel: Panel, items: Sequence[Item], pool: Pool, elasticity: float | None) -> Styles:
-    style = np.unique([item.series.style_key for item in items], return_inverse=True)[1]
+    style = numbered([item.series.style_key for item in items])
     options = [item.series.described.options for item in items]
     has_stock = column(items, "economics.figures.on_hand") > 0
     sizes = _with_a_first_sale(panel, style, has_stock)
@@ -85,13 +85,12 @@ class SoldSizes:
 
     @classmethod
     def of_each(cls, styles: Styles, items: Sequence[Item]) -> Iterator["SoldSizes"]:
-        member, figures = styles.shelves.member, (styles.usual_weights, *styles.tally)
-        prices = column(items, "economics.figures.price", np.nan), _pricing(styles)
-        ends = np.cumsum(np.bincount(member))[:-1]
-        for places in np.split(np.argsort(member, kind="stable"), ends):
+        listed_price = column(items, "economics.figures.price", np.nan)
+        figures = styles.usual_weights, *styles.tally, listed_price, _pricing(styles)
+        for places in places_by_group(styles.shelves.member):
             series = [items[place].series for place in places.tolist()]
             category = int(styles.sizes.category[places[0]])
-            yield cls(series, category, styles.curve, *take((*figures, *prices), places))
+            yield cls(series, category, styles.curve, *take(figures, places))
 
 
 class SizeMix:
@@ -122,16 +121,17 @@ class SizeMix:
 
     def pricing(self, item: Item) -> list[float]:
         """The fields of `Pricing`. A size has its style's markdown, and a new style has none."""
-        sisters, prices = self._in_store.get(item.series.store, self._first), [np.nan] * 3
-        if item.lender and item.lender[0] == "style":
-            at = int(np.argmax(sisters.listed_price > 0))
-            own, known = (
-                sisters.pricing,
-                item.economics.figures.price and sisters.listed_price[at] > 0,
-            )
-            ratio = item.economics.figures.price / sisters.listed_price[at] if known else 1
-            prices = [ratio * one[at] for one in (own.regular, own.last, own.forecast_at)]
-        return [*self._response, *prices, 0]
+        if not item.lender or item.lender[0] != "style":
+            return [*self._response, np.nan, np.nan, np.nan, 0]
+        sisters = self._in_store.get(item.series.store, self._first)
+        at, own_price = int(np.argmax(sisters.listed_price > 0)), item.economics.figures.price
+        ratio = (
+            own_price / sisters.listed_price[at]
+            if own_price and sisters.listed_price[at] > 0
+            else 1
+        )
+        prices = sisters.pricing.regular, sisters.pricing.last, sisters.pricing.forecast_at
+        return [*self._response, *(ratio * one[at] for one in prices), 0]
 
     def _known(self, series: Series) -> list[str]:
         seen = self._own.logs, self._first.curve.of_the_chain.logs

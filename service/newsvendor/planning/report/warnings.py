@@ -8,7 +8,7 @@ import numpy as np
 from newsvendor.calendar import DAY
 from newsvendor.drivers import PRICE
 from newsvendor.planning.report.summary import Tally
-from newsvendor.planning.shop.items import PAST_STYLE, Item
+from newsvendor.planning.shop.items import Item
 from newsvendor.planning.shop.read import Reading
 from newsvendor.planning.shop.shop import Shop
 from newsvendor.solving import outputs
@@ -29,7 +29,7 @@ def of_files(shop: Shop, items: Sequence[Item], reading: Reading) -> list[Json]:
         for code, message in read.doubts
     ]
     faults, plans, orders = reading.bad_rows, reading.unmatched_plans, reading.unmatched_orders
-    current = {one.series.style_key for one in items if one.error != PAST_STYLE}
+    current = {one.series.style_key for one in items if not one.series.is_past}
     past = {
         one.series.described.style or one.series.shown
         for one in items

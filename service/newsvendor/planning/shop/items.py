@@ -29,8 +29,8 @@ Key = tuple[str, str]
 # ("style", the key of that) if other sizes have sold, or in a new store ("item", its own id).
 Lender = tuple[str, str]
 OWN_LENDERS, ANY_STYLE = ("style", "item"), ("any", "")
-# No store has this name.
-EVERY_STORE = "\0"
+# No store and no id has this in its name.
+EVERY_STORE = _PAST = "\0"
 # The error of an item that gets no result.
 PAST_STYLE = "Its season is past."
 
@@ -44,10 +44,12 @@ class Series:
     store: str
     name: str | None = None
     described: Description = NO_DESCRIPTION
+    is_past: bool = False
 
     @property
     def key(self) -> Key:
-        return self.item, self.store
+        """A style that comes back is a new one beside its past self."""
+        return self.item + _PAST * self.is_past, self.store
 
     @property
     def category(self) -> str | None:
@@ -206,14 +208,13 @@ class Sold:
             name = (known and known.figures.name) or sales.names.get(item)
             shown = sales.shown.get(item, item), stores.names[stores.place_of(store)]
             series = Series(item, *shown, name, kinship.described(item))
-            own = Item.of(series, row, prices[place], supplies)
-            last = last_sold[place]
-            silent = np.inf if last is None else days_between(last, supplies.timeline.today)
-            role = roles.of(item, own.supply.window.by_style, listed.has(item, store), silent)
+            own, last = Item.of(series, row, prices[place], supplies), last_sold[place]
+            role = roles.of(item, own.supply.window.by_style, listed.has(item, store), last)
             if role == "new":
                 continue
             if role == "past":
-                own = replace(own, economics=Economics.failed(PAST_STYLE))
+                past = replace(series, is_past=True)
+                own = replace(own, series=past, economics=Economics.failed(PAST_STYLE))
             found[place] = replace(
                 own,
                 last_sold=last,

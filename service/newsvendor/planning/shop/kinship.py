@@ -2,7 +2,7 @@
 
 import zlib
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from scipy.cluster.hierarchy import DisjointSet
@@ -11,6 +11,15 @@ from newsvendor.exports.descriptions import NO_DESCRIPTION, Description, joined
 from newsvendor.exports.ids import folded
 from newsvendor.exports.item_list import ItemList, ListedItem
 from newsvendor.exports.records import Overview
+
+
+def _spelt_alike(said: dict[str, Description]) -> dict[str, Description]:
+    """Every item of a style names it as most of them do."""
+    counts = Counter((one.style_key, one.style) for one in said.values() if one.style)
+    commonest = dict(sorted(counts, key=lambda pair: (counts[pair], pair)))
+    return {
+        item: replace(one, stated_style=commonest.get(one.style_key)) for item, one in said.items()
+    }
 
 
 @dataclass(frozen=True)
@@ -28,7 +37,8 @@ class Kinship:
             for (item, _), row in listed.rows.items()
             if isinstance(row, ListedItem) and (like := row.figures.like)
         }
-        return cls({item: one.with_variant_from_label(item) for item, one in said.items()}, likes)
+        said = {item: one.with_variant_from_label(item) for item, one in said.items()}
+        return cls(_spelt_alike(said), likes)
 
     def described(self, item: str) -> Description:
         return self.descriptions.get(folded(item), NO_DESCRIPTION)

@@ -10,10 +10,10 @@ from newsvendor.calendar import DAY, WEEK
 from newsvendor.exports.item_list import ItemList
 from newsvendor.exports.records import Sales
 from newsvendor.forecasting.styles.ages import BETWEEN_SEASONS_DAYS, LONGEST_LIFE_DAYS
-from newsvendor.numeric import Index
+from newsvendor.numeric import Index, numbered, places_by_group
 from newsvendor.planning.shop.kinship import Kinship
 from newsvendor.planning.shop.supply import Supplies
-from newsvendor.planning.shop.timeline import days_between
+from newsvendor.planning.shop.timeline import Day, days_between
 from newsvendor_schemas.plan_clearance import ClearanceOptions
 
 # A style is bought for another season if that starts this long after its launch and its last sale.
@@ -50,16 +50,10 @@ class Roles:
 
     @cached_property
     def _of_styles(self) -> dict[str, Role]:
-        sales, styles = self.sales, list(map(self.kinship.style_of, self.sales.items))
-        names, codes = np.unique(styles, return_inverse=True)
-        order = np.argsort(codes[sales.item], kind="stable")
-        records = np.split(
-            order, np.cumsum(np.bincount(codes[sales.item], minlength=len(names)))[:-1]
-        )
-        return {
-            name: self._of_style(name, own)
-            for name, own in zip(names.tolist(), records, strict=True)
-        }
+        styles = list(map(self.kinship.style_of, self.sales.items))
+        records = places_by_group(numbered(styles)[self.sales.item])
+        pairs = zip(sorted(set(styles)), records, strict=False)
+        return {name: self._of_style(name, own) for name, own in pairs}
 
     def _of_style(self, style: str, records: Index) -> Role:
         timeline, days = self.supplies.timeline, self._days_before_the_start[records]
@@ -70,10 +64,8 @@ class Roles:
             is_on_sale = days_between(timeline.today, timeline.start) < _DAYS_TO_FLOP
             is_flop = is_on_sale and style in self._stocked and days.max(initial=0) >= _DAYS_TO_FLOP
             return "current" if is_flop else "new"
-        last_season = np.split(
-            selling, np.flatnonzero(np.diff(selling) > BETWEEN_SEASONS_DAYS) + 1
-        )[0]
-        last_sale, launch = last_season[0], last_season[-1]
+        has_a_break_before = np.diff(selling, append=np.inf) > BETWEEN_SEASONS_DAYS
+        last_sale, launch = selling[0], selling[has_a_break_before.argmax()]
         comes_back = (
             last_sale >= _AFTER_ITS_LAST_SALE_DAYS
             and launch >= _AFTER_ITS_LAUNCH_DAYS
@@ -81,11 +73,14 @@ class Roles:
         )
         return "past" if comes_back and not self._is_cleared else "current"
 
-    def of(self, item: str, is_by_style: bool, is_listed: bool, days_silent: float) -> Role:
+    def of(self, item: str, is_by_style: bool, is_listed: bool, last_sold: Day | None) -> Role:
         """One that is new is left out of the sales. One that is past only serves to learn from."""
         if self.listed.understanding is None or not (is_by_style or self._is_cleared):
             return "current"
         role = self._of_styles[self.kinship.style_of(item)]
-        if not is_listed and (role == "new" or days_silent > BETWEEN_SEASONS_DAYS):
+        today = self.supplies.timeline.today
+        if not is_listed and (
+            last_sold is None or days_between(last_sold, today) > BETWEEN_SEASONS_DAYS
+        ):
             return "past"
         return "current" if role == "new" and not is_by_style else role

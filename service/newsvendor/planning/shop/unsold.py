@@ -9,7 +9,7 @@ import numpy as np
 
 from newsvendor.exports.ids import folded
 from newsvendor.exports.item_list import ItemList, ListedItem
-from newsvendor.planning.shop.items import ANY_STYLE, PAST_STYLE, Item, Lender, Series
+from newsvendor.planning.shop.items import ANY_STYLE, Item, Lender, Series
 from newsvendor.planning.shop.kinship import Kinship
 from newsvendor.planning.shop.supply import Supplies
 
@@ -17,9 +17,8 @@ _NO_LENDER = ("nothing", "")
 
 
 def why_unsold(like: str | None) -> str:
-    hint = (
-        f"Nor has {like}." if like else "Name an item that it is like, or a category that has sold."
-    )
+    hint = "Name an item that it is like, or a category that has sold."
+    hint = f"Nor has {like}." if like else hint
     return f"It is in the item list, but has no sales to learn from. {hint}"
 
 
@@ -93,17 +92,16 @@ def unsold_items(
         found = replace(Item.of(series, row, np.nan, supplies), lender=lender, is_informed=False)
         return found.as_a_size() if lender else found
 
-    keys = {one.series.key for one in sold if one.error != PAST_STYLE}
+    keys = {one.series.key for one in sold}
     lenders, has_sold = _Lenders(sold, kinship), keys | {(item, "") for item, _ in keys}
     for (item, own_store), row in listed.rows.items():
-        goods = (
-            supplies.options.goods
-            if isinstance(row, str)
-            else row.figures.goods or supplies.options.goods
-        )
         # A size of a season's style is wanted in each store that sells the style.
-        is_size = goods == "seasonal" and kinship.described(item).style is not None
-        if (item, own_store) in has_sold and (own_store or not is_size or isinstance(row, str)):
+        is_size = (
+            isinstance(row, ListedItem)
+            and (row.figures.goods or supplies.options.goods) == "seasonal"
+            and kinship.described(item).style is not None
+        )
+        if (item, own_store) in has_sold and (own_store or not is_size):
             continue
         name = None if isinstance(row, str) else row.figures.name
         series = Series(item, item, own_store, name, kinship.described(item))
@@ -116,9 +114,8 @@ def unsold_items(
             for store in sorted(lenders.stores[lender])
             if store == own_store or not (own_store or (item, store) in listed.rows)
         ]
-        if lenders.stores[lender] and (
-            lenders.is_new_store(own_store) or (own_store and lender[0] == "style")
-        ):
+        borrows_elsewhere = lenders.is_new_store(own_store) or (own_store and lender[0] == "style")
+        if borrows_elsewhere and lenders.stores[lender]:
             served = [own_store]
         for store in served:
             if (item, store) not in keys:
