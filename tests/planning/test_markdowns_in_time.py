@@ -248,7 +248,11 @@ def test_a_christmas_peak_before_the_sale_is_not_taken_for_a_weak_response():
     [(["S,1,30,0"], 100), (["S,9,70,1", "M,9,70,1"], 100), (["S,9,70,0"], 70), (["S,0,70,0"], 70)],
 )
 def test_one_damaged_unit_or_a_short_promotion_is_no_markdown(last_rows, current):
-    earlier = [f"{day},Parka,{size},2,100,0" for day in WEEKS[:-1] for size in "SM"]
+    earlier = [
+        f"{day},Parka,{size},{'5,80,1' if day == WEEKS[3] else '2,100,0'}"
+        for day in WEEKS[:-1]
+        for size in "SM"
+    ]
     rows = [
         "date,name,size,units,price,promotion",
         *earlier,
@@ -299,3 +303,32 @@ def test_an_order_that_comes_too_late_is_not_stock():
 def test_salvage_may_be_above_the_cost():
     found = cleared(rack(400, 400, price=100, cost=30, salvage=75))
     assert column(found, "price").tolist() == [100, 100]
+
+
+def test_a_colour_that_is_marked_down_alone_does_not_go_up_again():
+    sales = parkas(lambda week, size: 50 if size == "M" and week > 11 else 100)
+    found = cleared(rack(5, 5, price=100), sales)
+    assert column(found, "price").tolist() == [50, 100]
+
+
+def test_a_markdown_that_only_the_list_has_yet_is_the_current_price():
+    one = cleared(rack(400, 400, price=70))["results"][0]
+    assert (one["regular_price"], one["current_price"], one["price"]) == (100, 70, 50)
+    assert one["leftover_at_current_price"] == pytest.approx(400 - 40 * 0.7**-2.5, rel=0.03)
+
+
+def test_a_first_promotion_is_taken_to_stay_and_pointed_out():
+    rows = [(day, "Parka", "M", 10, 100, 0) for day in WEEKS[:-1]] + [
+        (WEEKS[-1], "Parka", "M", 25, 70, 1)
+    ]
+    sales = table([("date", "name", "size", "units", "price", "promotion"), *rows])
+    one = cleared("name,size,price,on_hand\nParka,M,100,5", sales)["results"][0]
+    assert (one["price"], codes(one)) == (70, {"current_price_is_promotion"})
+
+
+def test_a_style_that_is_carried_over_opens_its_next_season_at_the_regular_price():
+    shop = boutique(seasons=1, apart=52)
+    coming = shop.season(2)
+    coming.labels, coming.stock = shop.past[0].labels, 0 * coming.stock + 3
+    found = clearance(coming, today=str(coming.date(0)))
+    assert {(one["current_price"], one["price"]) for one in found["results"]} == {(100, 100)}

@@ -71,7 +71,7 @@ def test_a_new_style_gets_the_sizes_of_past_ones_however_the_files_name_them(exp
     assert set(column(found, "style")) == {"Mac"}
     assert shares(found) == pytest.approx({"S": 1 / 6, "M": 1 / 2, "L": 1 / 3}, abs=0.02)
     assert column(found, "expected_demand").sum() == pytest.approx(24, rel=0.05)
-    assert (found["failed"], "Duffel, Parka, Trench" in messages(found, "past_styles")) == (0, True)
+    assert (found["failed"], "Trench, Parka, Duffel" in messages(found, "past_styles")) == (0, True)
 
 
 def test_each_category_and_store_has_its_own_curve():
@@ -311,3 +311,38 @@ def test_a_style_has_one_name_however_its_rows_spell_it():
     listed = "sku,name,size,price\n1,Rain mac,S,50\n2,RAIN\xa0MAC.,M,50\n3,Rain mac,L,50"
     found = plan(steady("sku,name,size", "{style}{size},{style},{size}"), listed, **NEXT_WEEK)
     assert column(found, "style").tolist() == ["Rain mac"] * 3
+
+
+@pytest.mark.parametrize("goods", [None, "lasting", "fresh", "seasonal"])
+@pytest.mark.parametrize(("like", "demand"), [("", 8), ("Parka - S", 4)])
+def test_one_more_variant_is_an_average_one_or_the_one_that_it_is_like(goods, like, demand):
+    listed = [
+        "name,size,price,like",
+        *(f"Parka,{size},50," for size in STEADY),
+        f"Parka,XXL,50,{like}",
+    ]
+    found = plan(
+        steady("name,size", "{style},{size}", ["Parka"]), "\n".join(listed), margin=0.5, goods=goods
+    )
+    assert found["results"][-1]["expected_demand"] == pytest.approx(demand, rel=0.15)
+
+
+def test_a_size_with_stock_that_has_stopped_selling_is_not_bought_again():
+    rows = steady("name,size", "{style},{size}", sizes={"S": 20, "M": 40, "L": 30}).splitlines()
+    kept = [row for row in rows if not ("Parka,L" in row and row > "2026-01-15")]
+    listed = "name,size,price,on_hand\nParka,S,50,9\nParka,M,50,9\nParka,L,50,9"
+    large, medium, _ = plan("\n".join(kept), listed, **NEXT_WEEK)["results"]
+    assert (large["quantity"], medium["expected_demand"]) == (0, pytest.approx(40, rel=0.2))
+
+
+def test_a_style_for_christmas_does_not_sell_on_for_a_longer_window():
+    first = datetime.date(2024, 11, 4)
+    days = [first + datetime.timedelta(weeks=week) for week in range(-8, 62)]
+    rows = [(day, "Sock", "M", 50) for day in days]
+    rows += [(day, "Elf", size, 10) for day in days[8:15] + days[60:67] for size in "SM"]
+    sales, listed = (
+        table([("date", "name", "size", "units"), *rows]),
+        new_style("name,size", "Elf,{size}", "SM"),
+    )
+    found = plan(sales, listed, **NEXT_WEEK, start="2026-10-19", periods=12)
+    assert column(found, "expected_demand") == pytest.approx(70, rel=0.15)

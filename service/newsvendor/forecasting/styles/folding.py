@@ -21,8 +21,8 @@ from newsvendor.forecasting.styles.response import Response
 from newsvendor.forecasting.styles.sizes import IMAGINED_SALES, Factors, SizeCurve
 from newsvendor.numeric import Array, Index, Mask, divide, take, total
 
-# A style's own sizes are remembered for this part of a year, by half.
-_HALF_LIFE = 0.5
+# The mix of a style's own sizes is half forgotten once it has sold this many more.
+_SALES_TO_FORGET = 150
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ class Styles:
 
     def _learn_curve(self) -> SizeCurve:
         """Which silences were gaps depends on the curve, so it is learnt twice."""
-        sales, categories = self.sizes.sales * self.sizes.is_recorded, self.sizes.category.tolist()
+        sales, categories = self._sales_by_size, self.sizes.category.tolist()
 
         def learnt(weights: Array) -> SizeCurve:
             in_stock = self._in_stock_given(weights)
@@ -93,17 +93,17 @@ class Styles:
         return self._in_stock_given(self.usual_weights)
 
     @cached_property
-    def _remembered_sales(self) -> Array:
-        sizes = self.sizes
-        sales = sizes.sales * sizes.is_recorded
-        is_alive = np.logical_or.accumulate(self.shelves.sums(sales)[::-1] > 0, axis=0)
-        years_ago = np.cumsum(is_alive, axis=0)[::-1] / sizes.calendar.year
-        return np.asarray(sales * 0.5 ** (years_ago / _HALF_LIFE)[:, self.shelves.member])
+    def _sales_by_size(self) -> Array:
+        return np.asarray(self.sizes.sales * self.sizes.is_recorded)
 
     @cached_property
     def shares(self) -> Array:
         """Of its style's demand: by the curve, as far as its own sales do not say otherwise."""
-        found, sales = self.usual_weights, self._remembered_sales
+        sold_since = (total(self._sales) - np.cumsum(self._sales, axis=0))[:, self.shelves.member]
+        found, sales = (
+            self.usual_weights,
+            self._sales_by_size * 0.5 ** (sold_since / _SALES_TO_FORGET),
+        )
         for name, owners in (("item", self.sizes.item), ("series", np.arange(len(found)))):
             keys = owners[:, None].tolist()
 
@@ -116,10 +116,8 @@ class Styles:
     @cached_property
     def tally(self) -> tuple[Array, Array]:
         """What each size sold, and what it would have at its usual weight."""
-        sales, usual = self._remembered_sales, self.usual_weights
-        usual_shares = usual / self.shelves.add_up(usual)[self.shelves.member]
-        due = self._due(self._in_stock, self.shares, sales)
-        return total(sales), due * usual_shares / self.shares
+        sales = self._sales_by_size
+        return total(sales), self._due(self._in_stock, self.usual_weights, sales)
 
     @cached_property
     def prices(self) -> Prices:
@@ -127,7 +125,7 @@ class Styles:
 
     @cached_property
     def _sales(self) -> Array:
-        return self.shelves.sums(self.sizes.sales * self.sizes.is_recorded)
+        return self.shelves.sums(self._sales_by_size)
 
     @cached_property
     def _share_in_stock(self) -> Array:

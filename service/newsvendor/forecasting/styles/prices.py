@@ -1,5 +1,6 @@
 """A style's one price in each store, from the prices of those sizes that have a row."""
 
+import math
 from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
@@ -22,7 +23,7 @@ _LEAST_MOVE, _OFTEN, _BEYOND_COUPONS = 0.04, 0.05, 0.18
 # A lower price that sold fewer units than this was one shopper's own; and the same among coupons.
 _UNITS_OF_A_MARKDOWN, _UNITS_AMONG_COUPONS = 3, 5
 # A cut that has been marked as a promotion for longer is a markdown.
-_LONGEST_PROMOTION_DAYS = 14
+_LATELY_DAYS = 14
 _SAME_PRICE = 0.01
 
 
@@ -33,7 +34,8 @@ class Prices:
     It is the logarithm of the regular price over the one that holds then. The others have an entry
     for each size, which is NaN where the export gives no price. `ahead` is taken to hold from now:
     the regular price, unless the item list confirms the last one. A size `had_a_passing_cut` if
-    its style's very last rows have a lower price that is not taken to stay.
+    its style's very last rows have a lower price that is not taken to stay. It `is_promoted` if
+    that is marked as a promotion, and is taken to stay all the same.
     """
 
     cut: Array
@@ -41,6 +43,7 @@ class Prices:
     last: Array
     ahead: Array
     had_a_passing_cut: Mask
+    is_promoted: Mask
 
     @classmethod
     def of(cls, panel: Panel, shelves: Grouping, styles: Grouping, pool: Pool) -> "Prices":
@@ -55,27 +58,35 @@ class Prices:
         least_move = _BEYOND_COUPONS if has_coupons else _LEAST_MOVE
         least_units = _UNITS_AMONG_COUPONS if has_coupons else _UNITS_OF_A_MARKDOWN
         # A price with no sale can only be that on the label.
-        units = shelves.sums(
-            np.where(below >= 0, np.where(panel.sales > 0, panel.sales, least_units), 0)
-        )
+        units = np.where(below >= 0, np.where(panel.sales > 0, panel.sales, least_units), 0)
         very_last = _carried_forward(labels)[-1]
-        labels = _without_lone_cuts(labels, units, least_move, least_units)
+        labels = _without_lone_cuts(labels, shelves.sums(units), least_move, least_units)
         held = _held(nearest_filled(labels), least_move)
         regular = _regular(held, ~np.isnan(labels), round(panel.calendar.year))
         lasting = held + 0 * labels if has_coupons else labels
-        if PROMOTION in panel.drivers:
-            lasting = _without_promotions(lasting, regular, panel, shelves, pool)
-        last = _last(lasting, regular, styles)
+        is_marked = np.nan_to_num(panel.drivers.get(PROMOTION, 0 * logs)[: panel.length]) > 0
+        is_offer = (shelves.sums(is_marked.astype(float)) > 0) & (labels < regular - _LEAST_MOVE)
+        is_promoted, passes = _last_promotions(lasting, is_offer, panel, pool)
+        last = _last(np.where(passes, np.nan, lasting), regular, styles)
 
         def of_sizes(own: Array) -> Array:
-            return np.asarray(np.exp(own[shelves.member] + surcharges))
+            return np.asarray(np.exp(own + surcharges))
 
-        is_confirmed = np.isclose(of_sizes(last), panel.listed_price, rtol=_SAME_PRICE)
+        member, lately = shelves.member, -math.ceil(_LATELY_DAYS / panel.calendar.period_days)
+        is_confirmed = np.isclose(of_sizes(last[member]), panel.listed_price, rtol=_SAME_PRICE)
         ahead = np.where(shelves.add_up(is_confirmed.astype(float)) > 0, last, regular)
         cut = regular - np.vstack([held, np.where(np.isnan(planned), ahead, planned)])
-        has_passed = (very_last < last - least_move)[shelves.member]
+        # One colour may be marked down alone. Its share of the sales then has the lift in it.
+        own = _without_lone_cuts(logs[: panel.length], units, least_move, least_units)
+        own = _carried_forward(np.where(is_marked & passes[:, member], np.nan, own)[lately:])[-1]
+        apart = np.where(own < last[member] - _BEYOND_COUPONS, own - last[member], 0)
         return cls(
-            np.nan_to_num(cut), of_sizes(regular), of_sizes(last), of_sizes(ahead), has_passed
+            cut=np.nan_to_num(cut),
+            regular=of_sizes(regular[member]),
+            last=of_sizes(last[member] + apart),
+            ahead=of_sizes(ahead[member] + apart),
+            had_a_passing_cut=(very_last < last - least_move)[member],
+            is_promoted=(is_promoted & ~passes.any(axis=0))[member],
         )
 
 
@@ -116,24 +127,20 @@ def _without_lone_cuts(labels: Array, units: Array, least_move: float, least_uni
     return np.where(((is_cut > 0) & (sold < least_units))[stretch], np.nan, labels)
 
 
-def _without_promotions(
-    labels: Array, regular: Array, panel: Panel, shelves: Grouping, pool: Pool
-) -> Array:
-    """NaN for a recent promotion, unless this shop's promotions are markdowns that stay."""
-    is_given, so_far = ~np.isnan(labels), _carried_forward(labels)
-    is_marked = shelves.highest(panel.drivers[PROMOTION][: panel.length]) > 0
-    is_offer = is_marked & (labels < regular - _LEAST_MOVE)
+def _last_promotions(labels: Array, is_offer: Mask, panel: Panel, pool: Pool) -> tuple[Mask, Mask]:
+    """Which styles end in a recent promotion; and its periods, if this shop's promotions pass."""
+    is_given = ~np.isnan(labels)
     is_in_the_last = after_the_last(is_given & ~is_offer) & is_offer
     days_ago = np.arange(panel.length, 0, -1)[:, None] * panel.calendar.period_days
-    is_old = (is_in_the_last & (days_ago > _LONGEST_PROMOTION_DAYS)).any(axis=0)
+    has_stayed = (is_in_the_last & (days_ago > _LATELY_DAYS)).any(axis=0)
 
     def do_pass() -> bool:
         was_offer = _carried_forward(np.where(is_given, is_offer, np.nan))[:-1] > 0
-        ended = was_offer & (np.diff(so_far, axis=0) > _LEAST_MOVE)
-        return bool(ended.sum() >= is_old.sum())
+        has_ended = was_offer & (np.diff(_carried_forward(labels), axis=0) > _LEAST_MOVE)
+        return bool(has_ended.sum() > has_stayed.sum())
 
-    passes = is_in_the_last & ~is_old & pool.shared("promotions pass", do_pass)
-    return np.where(passes, np.nan, labels)
+    is_recent = is_in_the_last & ~has_stayed
+    return np.asarray(is_recent.any(axis=0)), is_recent & pool.shared("promotions pass", do_pass)
 
 
 def _held(labels: Array, least_move: float) -> Array:

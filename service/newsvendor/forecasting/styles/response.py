@@ -79,7 +79,8 @@ def learn(panel: Panel, exposure: Array, cut: Array, categories: Grouping, pool:
 
     sold = by_week(panel.sales)
     is_on_sale = (by_week(exposure) > 0) & (total(sold) > 0)
-    courses = Courses(is_on_sale, calendar.cycle * calendar.period_days / WEEK)
+    weeks_a_row = calendar.cycle * calendar.period_days / WEEK
+    courses = Courses(is_on_sale, weeks_a_row)
     chain, apart, fitted = USUAL_ELASTICITY, np.zeros(styles.count), np.zeros(sold.shape)
     week_variance = np.maximum(_FIRST_WEEK_SD**2, least_variance)
     for turn in range(_ROUNDS):
@@ -94,7 +95,9 @@ def learn(panel: Panel, exposure: Array, cut: Array, categories: Grouping, pool:
         explained, weeks = smoother.fit(seen, own.within("sales"))
         of_the_depth = smoother.fit(depth, own.within("depth"))[0]
         errors = seen - explained
-        weights = weights / own.shared("scatter", partial(_scatter, errors, weights))
+        # A month does not say when in it the price changed, which blurs the step.
+        scatter = own.shared("scatter", partial(_scatter, errors, weights)) * weeks_a_row**2
+        weights = weights / scatter
         # Only the part of a markdown that no smooth course can stand in for is evidence.
         step = depth - smoother.courses(depth)
         score, for_all = (total(weights * step * one) for one in (errors, depth - of_the_depth))

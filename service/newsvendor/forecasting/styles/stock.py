@@ -52,6 +52,8 @@ def with_silences(
     odds, found = np.where(is_at_an_end, _ODDS_AT_AN_END, _ODDS_IN_BETWEEN), stated
     is_over = after_the_last(sold > 0)
     is_gone = is_over[:, shelves.member] & ~has_stock
+    # A size that has stock now, and fell silent while its sisters sold on, is not wanted.
+    is_unsure = is_unsure & ~(is_last & has_stock & ~is_over[:, shelves.member])
     for _ in range(_ROUNDS):
         offered = shelves.sums(found * weights * ~(is_gone & is_unsure))
         near = (one + around(one, _NEAR_MEMORY**weeks) for one in (sold, offered))

@@ -11,7 +11,7 @@ from newsvendor.errors import InvalidRequestError
 from newsvendor.forecasting.pooling import Grouping
 from newsvendor.forecasting.smoothing import running
 from newsvendor.numeric import Array, Index, divide, joined, numbered, take, total
-from newsvendor.planning.clearance.racks import Racks
+from newsvendor.planning.clearance.racks import Racks, prices_of
 from newsvendor.planning.clearance.schedules import Schedules
 from newsvendor.planning.outlook.coming import Forecast
 from newsvendor.planning.outlook.forecast import Wanted, forecast
@@ -76,7 +76,8 @@ def _window_of(window: Window, item: Item) -> Window | None:
 def _at_current_prices(found: Forecast) -> Forecast:
     pricing = found.outlook.pricing
     assert pricing is not None
-    lift = np.nan_to_num(pricing.forecast_at / pricing.last, nan=1) ** pricing.elasticity
+    current = prices_of(found.items, pricing)[1]
+    lift = np.nan_to_num(pricing.forecast_at / current, nan=1) ** pricing.elasticity
     return found.scaled(lift, 0 * lift, "markdown", is_for_good=True)
 
 
@@ -171,7 +172,7 @@ def decide_clearance(shop: Shop, items: Items, options: ClearanceOptions) -> Cle
     for one in _forecasts(shop, items, window, options):
         has_price = np.zeros(len(one.items), dtype=bool)
         if one.outlook.pricing is not None:
-            has_price = (Racks.of(one, timeline).regular > 0) & [
+            has_price = (prices_of(one.items, one.outlook.pricing)[0] > 0) & [
                 not item.error for item in one.items
             ]
         kept += [one.items[at].failing(_NO_PRICE) for at in np.flatnonzero(~has_price).tolist()]

@@ -11,7 +11,7 @@ from newsvendor.demand.cut import Demand
 from newsvendor.demand.smooth import Gamma
 from newsvendor.forecasting.smoothing import running
 from newsvendor.numeric import Array, Mask, divide, total
-from newsvendor.planning.outlook.coming import Forecast
+from newsvendor.planning.outlook.coming import Forecast, Pricing
 from newsvendor.planning.prices.steps import Steps
 from newsvendor.planning.shop.items import Item
 from newsvendor.planning.shop.timeline import Timeline
@@ -20,11 +20,25 @@ from newsvendor_schemas.plan_clearance import ClearanceOptions
 
 # A step that is not this share below the current price has been taken already.
 _LEAST_MARKDOWN = 0.02
-# A list price this share below the export's regular one is no regular price.
-_A_MARKDOWN = 0.15
+# A list price this share below the export's regular one is no regular price. One below its last is
+# a new markdown if tax cannot explain that, and it is not so low as to be in other units.
+_A_MARKDOWN, _SAME_PRICE, _MOST_TAX, _LOWEST_SHARE = 0.15, 0.01, 1.3, 0.2
 _CENTS_FROM, _DECIMALS = 0.2, 4
 # Keeps a demand's distribution clear of the limits at which its formulas fail.
 _LEAST_DEMAND, _LEAST_SPREAD = 1e-9, 1e-4
+
+
+def prices_of(items: Sequence[Item], pricing: Pricing) -> tuple[Array, Array]:
+    """The regular and the current ones.
+
+    A web shop's list has the price of the day: that of the last markdown, or of one made since.
+    """
+    listed = column(items, "economics.figures.price", np.nan)
+    regular, last = (np.round(one, _DECIMALS) for one in (pricing.regular, pricing.last))
+    is_the_last = np.isclose(listed, last, rtol=_SAME_PRICE) & (last < (1 - _A_MARKDOWN) * regular)
+    is_a_later = (listed * _MOST_TAX < last) & (listed > _LOWEST_SHARE * last)
+    regular = np.where((listed > 0) & ~is_the_last & ~is_a_later, listed, regular)
+    return regular, np.where(is_a_later, listed, np.where(np.isnan(last), regular, last))
 
 
 def _stock_of(item: Item, timeline: Timeline) -> float:
@@ -59,15 +73,12 @@ class Racks:
         items, runs, pricing = forecast.items, forecast.outlook.runs, forecast.outlook.pricing
         assert runs is not None
         assert pricing is not None
-        listed = column(items, "economics.figures.price", np.nan)
-        # A web shop's list has the price of the day, which the forecast then was made for.
-        is_regular = (listed > 0) & ~(pricing.forecast_at < (1 - _A_MARKDOWN) * pricing.regular)
-        regular = np.where(is_regular, listed, np.round(pricing.regular, _DECIMALS))
+        regular, current = prices_of(items, pricing)
         is_whole = forecast.outlook.total.is_whole
         return cls(
             stock=np.array([_stock_of(item, timeline) for item in items]),
             regular=regular,
-            current=np.where(np.isnan(pricing.last), regular, np.round(pricing.last, _DECIMALS)),
+            current=current,
             salvage=column(items, "economics.figures.salvage"),
             holding_cost=column(items, "supply.holding_cost"),
             elasticity=pricing.elasticity,

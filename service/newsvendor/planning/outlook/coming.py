@@ -21,7 +21,8 @@ from newsvendor.solving.inputs import column
 class Pricing:
     """How a size's style answers a price, with the standard `error` of that.
 
-    The prices are the export's, or NaN. `forecast_at` is the one that the forecast is for.
+    The prices are the export's, or NaN. `forecast_at` is the one that the forecast is for. The
+    last two are 1 or 0, as `Prices` has them.
     """
 
     elasticity: Array
@@ -30,6 +31,7 @@ class Pricing:
     last: Array
     forecast_at: Array
     had_a_passing_cut: Array
+    is_promoted: Array
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,9 @@ import numpy as np
 
 from newsvendor.drivers import PRICE
 from newsvendor.forecasting.forecaster import Forecaster
+from newsvendor.forecasting.history import History
 from newsvendor.forecasting.smoothing import POWER
-from newsvendor.numeric import Array, Index, Mask, divide, pick, take, total
+from newsvendor.numeric import Array, Index, Mask, count_of, divide, pick, take, total
 from newsvendor.planning.outlook.coming import Outlook
 from newsvendor.planning.shop.items import OWN_LENDERS, Lender
 from newsvendor.planning.shop.timeline import Timeline, Window
@@ -62,6 +63,7 @@ class Lent:
         offsets = np.arange(window.first - window.lead_in, window.end + window.tail)
         curve = np.where(has_a_life, lives.curve, 1)
         life = curve[np.clip(offsets - launch, 0, len(curve) - 1)]
+        life = life * ((offsets - launch)[:, None] <= _oldest(history))
         periods = _at_the_peak(forecaster, has_a_life, has_ended, offsets) * life
         noise = forecaster.patterns.dispersion * periods**POWER
         own = slice(window.lead_in, window.lead_in + window.count)
@@ -69,7 +71,7 @@ class Lent:
             np.vstack([total(one[own]), one])[: len(self.means)] for one in (periods, noise)
         )
         # The curve already counts the items that ended.
-        reach, lasting = self.later[1], np.minimum(life[-1] / life.mean(axis=0), 1)
+        reach, lasting = self.later[1], np.minimum(divide(life[-1], life.mean(axis=0)), 1)
         later = np.array([0 * reach, reach, DOUBT**2 + 0 * reach, lasting])
         lived = total(lives.factors[:origin] * history.is_open) / total(curve[:year])
         is_anew, years = (
@@ -111,6 +113,13 @@ class Lending:
     def of(self, series: int, lender: Lender) -> Lent:
         lent = self._as_forecast if lender[0] in OWN_LENDERS else self._as_new
         return take(lent, np.array([series]))
+
+
+def _oldest(history: History) -> Array:
+    """The last age of a style that has had two seasons or more, such as one for Christmas."""
+    panel, age = history.panel, history.age[: history.panel.length]
+    has_a_season = panel.is_of_styles & (count_of(age == 0) > 1)
+    return np.where(has_a_season, (age * (panel.sales > 0)).max(axis=0), np.inf)
 
 
 def _at_the_peak(

@@ -126,18 +126,20 @@ def _blends(
 
 
 def _for_each_size(outlook: Outlook, items: Sequence[Item], mixes: Sequence[SizeMix]) -> Outlook:
-    pairs = list(zip(mixes, (item.series for item in items), strict=True))
+    pairs = list(zip(mixes, items, strict=True))
     sisters = defaultdict(list)
     for item in items:
         sisters[item.series.style_key, item.series.store].append(item.series)
-    shares = np.array([mix.share(one, sisters[one.style_key, one.store]) for mix, one in pairs])
+    shares = np.array(
+        [mix.share(one, sisters[one.series.style_key, one.series.store]) for mix, one in pairs]
+    )
     unknown = Notice(
         "size_unknown",
         "No past style had its size or its colour, so that is taken to be an average one.",
-        np.array([not mix.knows(series) for mix, series in pairs]),
+        np.array([not mix.knows(one.series) for mix, one in pairs]),
     )
     found = outlook.scaled(shares, np.full(len(shares), SHARE_VARIANCE**0.5), "size", True)
-    pricing = Pricing(*table([mix.pricing(item) for mix, item in zip(mixes, items, strict=True)]))
+    pricing = Pricing(*table([mix.pricing(one) for mix, one in pairs]))
     return replace(found, notices=(*found.notices, unknown), pricing=pricing)
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from newsvendor.exports.ids import folded
 from newsvendor.forecasting.panel import Panel
 from newsvendor.forecasting.pooling import Pool
 from newsvendor.forecasting.styles.folding import Styles
@@ -67,6 +68,7 @@ def _pricing(styles: Styles) -> Pricing:
         prices.last,
         prices.ahead,
         prices.had_a_passing_cut.astype(float),
+        prices.is_promoted.astype(float),
     )
 
 
@@ -103,6 +105,7 @@ class SizeMix:
         self.usual_weight = float(np.mean([one.weights.sum() for one in lenders]))
         series = [own for one in lenders for own in one.series]
         options = [one.described.options for one in series]
+        self._by_id = {folded(label): one for one in series for label in (one.item, one.shown)}
         sold, due = (
             np.concatenate([getattr(one, name) for one in lenders]) for name in ("sold", "due")
         )
@@ -110,19 +113,25 @@ class SizeMix:
         due, by_store = due * self._own.of(options), keyed([one.store for one in series], options)
         self._by_store = Factors.learn(by_store, sold, due.__mul__, IMAGINED_SALES["store"])
 
-    def share(self, series: Series, sisters: Sequence[Series]) -> float:
-        """Of a usual style's demand. Sizes that are all unheard of share out the whole of it."""
-        if self._own.logs and not any(self._known(one) for one in sisters):
+    def share(self, item: Item, sisters: Sequence[Series]) -> float:
+        """Of a usual style's demand. `sisters` are the new sizes of its style in its store."""
+        series, (kind, lender) = item.series, item.lender or ("", "")
+        if kind == "like" and not self.knows(series) and lender in self._by_id:
+            series = replace(self._by_id[lender], store=series.store)
+        elif kind != "style" and item.supply.goods == "seasonal" and self._are_unheard_of(sisters):
             return 1 / len(sisters)
         options, first = [series.described.options], self._first
         weight = first.curve.weights([first.category], options) * self._own.of(options)
         in_its_store = self._by_store.of(keyed([series.store], options))
         return float(weight[0] * in_its_store[0]) / self.usual_weight
 
+    def _are_unheard_of(self, sizes: Sequence[Series]) -> bool:
+        return bool(self._own.logs) and not any(map(self._known, sizes))
+
     def pricing(self, item: Item) -> list[float]:
         """The fields of `Pricing`. A size has its style's markdown, and a new style has none."""
         if not item.lender or item.lender[0] != "style":
-            return [*self._response, np.nan, np.nan, np.nan, 0]
+            return [*self._response, np.nan, np.nan, np.nan, 0, 0]
         sisters = self._in_store.get(item.series.store, self._first)
         at, own_price = int(np.argmax(sisters.listed_price > 0)), item.economics.figures.price
         ratio = (
@@ -131,7 +140,7 @@ class SizeMix:
             else 1
         )
         prices = sisters.pricing.regular, sisters.pricing.last, sisters.pricing.forecast_at
-        return [*self._response, *(ratio * one[at] for one in prices), 0]
+        return [*self._response, *(ratio * one[at] for one in prices), 0, 0]
 
     def _known(self, series: Series) -> list[str]:
         seen = self._own.logs, self._first.curve.of_the_chain.logs

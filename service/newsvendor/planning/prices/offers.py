@@ -34,7 +34,7 @@ def _sharing(items: list[Item], prices: Array) -> Grouping:
     for one, price in zip(items, prices.tolist(), strict=True):
         row = one.economics.listed.row
         key = one.series.item, (row, None if one.economics.figures.price else f"{price:.6g}")
-        of_a_size = one.supply.window.by_style and (one.series.style_key, f"{price:.6g}")
+        of_a_size = one.is_a_size and (one.series.style_key, f"{price:.6g}")
         member.append(numbers.setdefault(of_a_size or key, len(numbers)))
     return Grouping("offer", np.array(member), len(numbers), False)
 

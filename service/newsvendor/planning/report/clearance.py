@@ -96,6 +96,7 @@ def _kept(item: Item) -> Json:
 def _notices(items: list[Item], own: Markdowns, pricing: Pricing) -> list[Notice]:
     racks, is_lowered = own.racks, own.prices[1] < own.racks.current
     listed = column(items, "economics.figures.price", 0)
+    is_new = np.array([one.lender is not None and one.lender[0] != "style" for one in items])
     return [
         Notice(
             "stock_not_given",
@@ -123,6 +124,18 @@ def _notices(items: list[Item], own: Markdowns, pricing: Pricing) -> list[Notice
             "Its very last sales were cheaper, which is taken as a promotion or one shopper's "
             "discount. If that was a markdown, it will count once more has sold at it.",
             pricing.had_a_passing_cut > 0,
+        ),
+        Notice(
+            "current_price_is_promotion",
+            "Its last price is marked as a promotion, and is taken to stay. If it will end, leave "
+            "those days out of the export.",
+            pricing.is_promoted > 0,
+        ),
+        Notice(
+            "not_sold_yet",
+            "It has stock but no sale this season, so it is taken to be just arriving. If it has "
+            "been on sale for weeks, it is a flop: mark it down.",
+            is_new & (racks.stock > 0),
         ),
         Notice(
             "elasticity_assumed",

@@ -30,16 +30,16 @@ def of_files(shop: Shop, items: Sequence[Item], reading: Reading) -> list[Json]:
     ]
     faults, plans, orders = reading.bad_rows, reading.unmatched_plans, reading.unmatched_orders
     current = {one.series.style_key for one in items if not one.series.is_past}
-    past = {
-        one.series.described.style or one.series.shown
-        for one in items
-        if one.series.style_key not in current
-    }
+    unlisted = (one for one in items if one.series.style_key not in current)
+    latest_first = sorted(
+        unlisted, key=lambda one: (str(one.last_sold or ""), one.series.item), reverse=True
+    )
+    past = dict.fromkeys(one.series.described.style or one.series.shown for one in latest_first)
     others = {
         "past_styles": (
             bool(past),
             f"The item list lacks {_counted(len(past), 'style')} of the export, which only served "
-            f"to learn from: {list_headers(sorted(past))}.",
+            f"to learn from. The latest to sell come first: {list_headers(past)}.",
         ),
         "bad_rows": (bool(faults), f"{len(faults):,} rows could not be used; each is listed."),
         "columns_ignored": (bool(unused), f"Not used: {unused}."),

@@ -101,8 +101,13 @@ class Item:
         supply = supplies.of(figures, series.store, economics.cost)
         is_shared = supplies.has_stores and figures.store is None and figures.on_hand > 0
         found = cls(series, economics, supply, is_stock_shared=is_shared)
-        is_seasonal = supply.goods == "seasonal" and not supply.is_assumed
-        return found.as_a_size() if is_seasonal else found
+        return found.as_a_size() if found.is_a_size else found
+
+    @property
+    def is_a_size(self) -> bool:
+        """Of a style whose goods are said to be seasonal."""
+        is_seasonal = self.supply.goods == "seasonal" and not self.supply.is_assumed
+        return is_seasonal and self.series.described.style is not None
 
     def as_a_size(self) -> "Item":
         """Forecast with the other sizes of its style, if it has one."""

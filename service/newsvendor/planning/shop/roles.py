@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from newsvendor.calendar import DAY, WEEK
+from newsvendor.calendar import DAY, WEEK, YEAR_DAYS
 from newsvendor.exports.item_list import ItemList
 from newsvendor.exports.records import Sales
 from newsvendor.forecasting.styles.ages import BETWEEN_SEASONS_DAYS, LONGEST_LIFE_DAYS
@@ -20,6 +20,8 @@ from newsvendor_schemas.plan_clearance import ClearanceOptions
 _AFTER_ITS_LAUNCH_DAYS, _AFTER_ITS_LAST_SALE_DAYS = 182, 35
 # A style that has had stock and rows for so long with no sale is a flop, and not a new one.
 _DAYS_TO_FLOP = 2 * WEEK
+# How near the anniversary of a launch it is that style's season.
+_NEAR_DAYS = 10 * WEEK
 
 Role = Literal["current", "past", "new"]
 
@@ -71,11 +73,14 @@ class Roles:
             and launch >= _AFTER_ITS_LAUNCH_DAYS
             and launch - last_sale < LONGEST_LIFE_DAYS
         )
-        return "past" if comes_back and not self._is_cleared else "current"
+        # Stock that is left over is to be cleared, unless its season has come round again.
+        is_its_season = last_sale > BETWEEN_SEASONS_DAYS and abs(launch - YEAR_DAYS) < _NEAR_DAYS
+        return "past" if comes_back and (is_its_season or not self._is_cleared) else "current"
 
     def of(self, item: str, is_by_style: bool, is_listed: bool, last_sold: Day | None) -> Role:
         """One that is new is left out of the sales. One that is past only serves to learn from."""
-        if self.listed.understanding is None or not (is_by_style or self._is_cleared):
+        is_told = is_listed or self.supplies.options.goods == "seasonal"
+        if self.listed.understanding is None or not ((is_by_style and is_told) or self._is_cleared):
             return "current"
         role = self._of_styles[self.kinship.style_of(item)]
         today = self.supplies.timeline.today

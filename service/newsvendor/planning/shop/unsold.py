@@ -54,6 +54,13 @@ class _Lenders:
         likes = sorted(self.kinship.likes.items(), reverse=True)
         return {self.kinship.style_of(item): like for item, like in likes}
 
+    @cached_property
+    def _ids(self) -> set[str]:
+        return {folded(label) for one in self.sold for label in (one.series.item, one.series.shown)}
+
+    def names_one_item(self, lender: Lender) -> bool:
+        return lender[0] == "like" and lender[1] in self._ids
+
     def is_new_store(self, store: str) -> bool:
         return bool(store) and not self.trading & {store, ""}
 
@@ -90,7 +97,7 @@ def unsold_items(
 
     def new(series: Series, row: ListedItem | str, lender: Lender | None = None) -> Item:
         found = replace(Item.of(series, row, np.nan, supplies), lender=lender, is_informed=False)
-        return found.as_a_size() if lender else found
+        return found.as_a_size() if lender and not lenders.names_one_item(lender) else found
 
     keys = {one.series.key for one in sold}
     lenders, has_sold = _Lenders(sold, kinship), keys | {(item, "") for item, _ in keys}
