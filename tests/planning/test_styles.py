@@ -147,6 +147,7 @@ def test_a_size_that_is_out_or_has_never_sold_follows_its_style():
     listed = "name,size,price,on_hand\nParka,S,50,9\nParka,M,50,0\nParka,L,50,0"
     found = plan("\n".join(kept), listed, **NEXT_WEEK, include=["history"])
     assert column(found, "expected_demand") == pytest.approx([8, 12, 4], rel=0.12)
+    assert ["no_recent_sales" in codes(one) for one in found["results"]] == [False, True, False]
     history = found["results"][1]["history"]
     assert history["sales"]["units"] == [12] * 4 + [0] * 6
     assert sum(history["forecast"]["mean"]) == pytest.approx(12, rel=0.12)

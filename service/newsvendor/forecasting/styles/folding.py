@@ -119,6 +119,13 @@ class Styles:
         sales = self._sales_by_size
         return total(sales), self._due(self._in_stock, self.usual_weights, sales)
 
+    @property
+    def is_taken_to_be_out(self) -> Mask:
+        """Whether only its silence says that a size has gone, while others of its style sell."""
+        sizes, has_sisters = self.sizes, self._share_in_stock[-1, self.shelves.member] > 0
+        is_stocked = stock.as_stated(sizes)[-1] > 0
+        return np.asarray(is_stocked & has_sisters & (self._in_stock[-1] == 0))
+
     @cached_property
     def prices(self) -> Prices:
         return Prices.of(self.sizes, self.shelves, self._styles, self.pool)

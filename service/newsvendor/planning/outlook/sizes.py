@@ -16,6 +16,7 @@ from newsvendor.forecasting.styles.sizes import (
     SizeCurve,
     keyed,
 )
+from newsvendor.models.shared.season import Notice
 from newsvendor.numeric import Array, Index, Mask, joined, numbered, places_by_group, take, total
 from newsvendor.planning.outlook.coming import Outlook, Pricing
 from newsvendor.planning.shop.items import Item, Series
@@ -56,7 +57,11 @@ def shared_out(of_styles: Outlook, styles: Styles, sizes: Panel) -> Outlook:
         )
     if planned := found.prices:
         planned = replace(planned, planned=planned.planned * prices.regular, regular=prices.regular)
-    return replace(found, explanation=told, prices=planned, pricing=_pricing(styles))
+    message = "It has not sold for a while, unlike its style, so it counts as out of stock."
+    notices = (*found.notices, Notice("no_recent_sales", message, styles.is_taken_to_be_out))
+    return replace(
+        found, explanation=told, prices=planned, pricing=_pricing(styles), notices=notices
+    )
 
 
 def _pricing(styles: Styles) -> Pricing:
