@@ -3,6 +3,7 @@
 import datetime
 import io
 from itertools import combinations_with_replacement
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -12,6 +13,7 @@ from scipy import stats
 from files import csv_rows
 from helpers import codes, solve
 from newsvendor.planning.clearance.schedules import Schedules
+from newsvendor.planning.example.clothes_shop import clothes_shop
 from newsvendor.planning.report.files import write_clearance
 from planning.boutique import PRICES, SALVAGE, Boutique, by_size, clearance, takings
 from planning.shop import column, plan, refusal, table
@@ -219,6 +221,19 @@ def test_refusals_name_the_field():
     ):
         assert field in refusal(parkas(), listed, **PATH | options)
     assert cleared(rack(400, 400), discounts="50%, 30%") == cleared(rack(400, 400))
+
+
+def test_the_manuals_shop_has_the_figures_that_it_gives():
+    shop, page = clothes_shop(), (Path(__file__).parents[2] / "docs/season.md").read_text()
+    found = plan(shop["sales"], shop["items"], **PATH | {"periods": 12}, only_item="Moor coat")
+    first, without = found["results"][0], column(found, "leftover_at_current_price").sum()
+    sentences = (
+        f"goes from {first['current_price']:g} to {first['price']:g} now, and probably to "
+        f"{first['next_markdown_price']:g} in two weeks. That leaves "
+        f"{found['expected_leftover']:.0f} in place of {without:.0f}, and "
+        f"gains about {round(found['gain'], -2):,.0f}."
+    )
+    assert sentences in " ".join(page.split())
 
 
 def test_the_files_have_each_item_and_each_style():
