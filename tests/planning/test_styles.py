@@ -258,7 +258,7 @@ def test_sizes_that_are_all_unheard_of_share_out_a_whole_style():
 
 @pytest.mark.parametrize("is_till", [False, True])
 def test_a_style_that_comes_back_has_its_life_again(is_till):
-    shop = boutique(seasons=1, apart=52, is_till=is_till)
+    shop = boutique(styles=6, seasons=1, apart=52, is_till=is_till)
     (past,), coming = shop.past, shop.season(2)
     coming.labels, true = past.labels, past.means.sum(axis=(0, 2))
     files = shop.export(), coming.item_list(has_stock=False)
@@ -294,6 +294,9 @@ def test_a_slow_summer_does_not_lower_the_winters_buy():
 
 def test_prices_and_ranges_go_by_the_styles_forecast():
     shop = boutique()
+    assert shop.past
+    # A range of few styles is chosen sooner.
+    shop.styles = 3
     season = shop.season(2)
     season.play(lambda _: 0, 8)
     files, options = (
