@@ -132,7 +132,7 @@ def _read(
     def score(row: Sequence[Any]) -> int:
         return stated_header_score(row, stated) + header_score(row)
 
-    sheet = reading.read(data, options, score, _EXPECTED)
+    sheet = reading.read(data, options, score, _EXPECTED, repeats_merged=True)
     columns = ListColumns(Chooser(sheet, "item_columns", stated, understanding))
     columns.choose()
     if "cost" not in columns.chooser.chosen and not can_do_without_cost:

@@ -11,7 +11,13 @@ from urllib.parse import unquote
 from newsvendor.errors import InvalidRequestError
 from newsvendor.tables import parquet
 
-_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".parquet", ".parq", ".pq")
+_TEXT, _PARQUET = (".csv", ".tsv", ".txt"), (".parquet", ".parq", ".pq")
+_SUFFIXES = (*_TEXT, *_PARQUET, ".xlsx", ".xls", ".gz", ".zip")
+# How Spark and Hive name the folder of a value that is missing.
+_NO_VALUE = "__HIVE_DEFAULT_PARTITION__"
+# Tables with one of these logs keep files that it has since replaced.
+_LOGS = {"_delta_log": "Delta", ".hoodie": "Hudi"}
+_LONGEST_HEADER = 1 << 16
 
 
 @dataclass(frozen=True)
@@ -20,13 +26,30 @@ class Part:
 
     path: Path
     name: str
-    constants: dict[str, str]
+    constants: dict[str, str | None]
 
     def read(self) -> bytes:
         data = self.path.read_bytes()
         if self.constants and not data.startswith(parquet.SIGNATURE):
             raise InvalidRequestError("Folders named like store=12 are read for Parquet only.")
         return parquet.with_constants(data, self.constants) if self.constants else data
+
+
+def _without_empty_ones(parts: list[Part]) -> list[Part]:
+    """Spark writes a part for each task, even with no rows. As text, it has the header alone."""
+    lines = {}
+    for part in parts:
+        if part.path.suffix.lower() in _TEXT:
+            with part.path.open("rb") as file:
+                lines[part.name] = tuple(file.read(_LONGEST_HEADER).strip().splitlines()[:2])
+    headers = {(), *(own[:1] for own in lines.values() if len(own) > 1)}
+
+    def is_empty(part: Part) -> bool:
+        if part.path.suffix.lower() in _PARQUET:
+            return parquet.row_count(part.path) == 0
+        return lines.get(part.name) in headers
+
+    return [part for part in parts if not is_empty(part)] or parts[:1]
 
 
 def parts_of(source: Path) -> list[Part]:
@@ -36,14 +59,22 @@ def parts_of(source: Path) -> list[Part]:
     found = []
     for path in sorted(source.rglob("*")):
         inner = path.relative_to(source)
+        if kind := _LOGS.get(path.name):
+            raise InvalidRequestError(
+                f"{inner} belongs to a {kind} table, whose folder keeps rows that were replaced. "
+                "Write the table's current rows to a folder of plain Parquet."
+            )
         if path.is_file() and not any(step.startswith(("_", ".")) for step in inner.parts):
             if path.suffix.lower() not in _SUFFIXES:
                 raise InvalidRequestError(f"{inner} is not a table. Move it out of {source.name}.")
             pairs = (step.split("=", 1) for step in inner.parts[:-1] if "=" in step)
-            found.append(Part(path, str(inner), {name: unquote(value) for name, value in pairs}))
+            constants = {
+                name: None if value == _NO_VALUE else unquote(value) for name, value in pairs
+            }
+            found.append(Part(path, str(inner), constants))
     if not found:
         raise InvalidRequestError(f"The folder {source.name} has no CSV or Parquet file.")
-    return found
+    return _without_empty_ones(found)
 
 
 def _beside(target: Path) -> Path:

@@ -7,23 +7,24 @@ A sheet where any of that matters is streamed by openpyxl.
 
 import io
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from functools import cached_property
 from itertools import chain, islice
 from typing import Any
 
 from newsvendor.errors import InvalidRequestError, NewsvendorError
+from newsvendor.tables.archives import ZIP
+from newsvendor.tables.merges import Merge, repeated
 from newsvendor.tables.sheet import TITLE_ROWS, HeaderScore, Row, Sheet, collect, find_header
 from newsvendor.tables.workbook_parts import Workbook
 
-SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+SIGNATURES = (ZIP, b"\xd0\xcf\x11\xe0")
 
 
-def read(data: bytes, wanted: str | None, score: HeaderScore) -> Sheet | None:
+def read(data: bytes, wanted: str | None, score: HeaderScore, repeats_merged: bool) -> Sheet | None:
     try:
         with warnings.catch_warnings(action="ignore"):
-            return _Reader(data).best_sheet(wanted, score)
+            return _Reader(data).best_sheet(wanted, score, repeats_merged)
     except NewsvendorError:
         raise
     except BaseException as error:
@@ -53,15 +54,10 @@ class _Reader:
 
         self._data, self._book = (
             data,
-            Workbook.open(data) if data.startswith(SIGNATURES[0]) else None,
+            Workbook.open(data) if data.startswith(ZIP) else None,
         )
         self._calamine = CalamineWorkbook.from_filelike(io.BytesIO(data))
-
-    @cached_property
-    def _openpyxl(self) -> Any:
-        from openpyxl import load_workbook
-
-        return load_workbook(io.BytesIO(self._data), read_only=True, data_only=True)
+        self._openpyxl: dict[bool, Any] = {}
 
     def _names(self) -> list[str]:
         from python_calamine import SheetTypeEnum, SheetVisibleEnum
@@ -72,41 +68,56 @@ class _Reader:
             if one.visible == SheetVisibleEnum.Visible and one.typ == SheetTypeEnum.WorkSheet
         ]
 
-    def _streamed(self, name: str) -> Iterator[Row]:
-        sheet = self._openpyxl[name]
+    def _streamed(self, name: str, shows_formulas: bool) -> Iterator[Row]:
+        from openpyxl import load_workbook
+
+        if shows_formulas not in self._openpyxl:
+            file = io.BytesIO(self._data)
+            self._openpyxl[shows_formulas] = load_workbook(
+                file, read_only=True, data_only=not shows_formulas
+            )
+        sheet = self._openpyxl[shows_formulas][name]
         sheet.reset_dimensions()
         return enumerate((list(map(_shown, cells)) for cells in sheet.iter_rows()), 1)
 
-    def _rows(self, name: str) -> Iterator[Row]:
-        book = self._book
-        if book and (book.pads_numbers or book.is_mostly_empty(name) or book.has_errors(name)):
-            return self._streamed(name)
+    def _rows(self, name: str) -> tuple[Iterator[Row], Iterable[Merge]]:
+        """A formula that was never calculated is given as its text, which is no number."""
+        if book := self._book:
+            has_stand_ins = book.rows_with_stand_ins(name) > 0
+            is_unusual = book.pads_numbers or book.is_mostly_empty(name) or book.has_errors(name)
+            if has_stand_ins or is_unusual:
+                return self._streamed(name, has_stand_ins), book.merges(name)
         sheet = self._calamine.get_sheet_by_name(name)
-        return enumerate(
-            (list(map(_plain, cells)) for cells in (sheet.iter_rows() if sheet.start else ())), 1
-        )
+        if not sheet.start:
+            return iter(()), ()
+        # Calamine's rows begin at the first column that has a cell.
+        ranges, margin = sheet.merged_cell_ranges or (), sheet.start[1]
+        merges = (Merge(top + 1, end + 1, left - margin) for (top, left), (end, _) in ranges)
+        return enumerate((list(map(_plain, cells)) for cells in sheet.iter_rows()), 1), merges
 
-    def best_sheet(self, wanted: str | None, score: HeaderScore) -> Sheet | None:
+    def best_sheet(
+        self, wanted: str | None, score: HeaderScore, repeats_merged: bool
+    ) -> Sheet | None:
         names, book, best, chosen = self._names(), self._book, 0, None
         if wanted is not None and wanted.casefold() not in map(str.casefold, names):
             raise InvalidRequestError.at("sheet", f"The sheets are {', '.join(names)}.")
         for name in names:
             if wanted is None or name.casefold() == wanted.casefold():
-                rows = self._rows(name)
+                rows, merges = self._rows(name)
                 head = list(islice(rows, TITLE_ROWS))
                 points, position = find_header(head, score)
                 if points > best:
-                    best, chosen = (
-                        points,
-                        (name, head[position][1], chain(head[position + 1 :], rows)),
-                    )
+                    rest = chain(head[position + 1 :], rows)
+                    best, chosen = points, (name, head[position][1], rest, merges)
         if chosen is None:
             return None
-        name, header, below = chosen
-        if book and book.has_uncalculated_formulas(name):
+        name, header, rest, merges = chosen
+        # One row of formulas is mostly that of the totals, and is at worst one bad row.
+        if book and (book.has_uncalculated_formulas(name) or book.rows_with_stand_ins(name) > 1):
             message = (
                 f"The sheet {name} has formulas with no saved result. Open it in Excel and save it."
             )
             raise InvalidRequestError(message)
+        below = repeated(rest, merges if repeats_merged else ())
         is_1904 = book is not None and book.counts_days_from_1904
         return replace(collect(header, below, None), counts_days_from_1904=is_1904)

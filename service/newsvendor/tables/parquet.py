@@ -1,19 +1,23 @@
 """Parquet files. They need the `cluster` extra."""
 
 import io
+import json
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 from uuid import UUID
 
 import numpy as np
 
 from newsvendor.errors import InvalidRequestError, LimitExceededError, UnsupportedMediaTypeError
+from newsvendor.tables import periods
 from newsvendor.tables.sheet import Column, HeaderScore, Sheet, check_size
 from newsvendor_schemas import limits
 
 SIGNATURE = b"PAR1"
-_UNREADABLE = "(unreadable)"
+_UNREADABLE, _EXTENSION = "(unreadable)", b"ARROW:extension:"
 
 
 def _pyarrow() -> Any:
@@ -51,8 +55,8 @@ def read(data: bytes, score: HeaderScore) -> Sheet | None:
             for one in map(file.schema.column, range(facts.num_columns))
         }
         columns = [
-            _column(name, values, kinds.get(name) == "UUID")
-            for name, values in zip(names, table.columns, strict=True)
+            _with_periods(_column(name, values, kinds.get(name) == "UUID"), field)
+            for name, field, values in zip(names, table.schema, table.columns, strict=True)
         ]
     except (arrow.ArrowException, OSError) as error:
         raise InvalidRequestError("The Parquet file is damaged.") from error
@@ -112,6 +116,30 @@ def _column(name: str, chunks: Any, is_uuid: bool) -> Column:
     return Column(name, cells or [None], np.argsort(order).astype(np.int32)[codes])
 
 
+def _with_periods(column: Column, field: Any) -> Column:
+    """Arrow knows the type by name only once pandas has been loaded."""
+    about = field.metadata or {}
+    name = getattr(field.type, "extension_name", "").encode() or about.get(_EXTENSION + b"name")
+    if name != b"pandas.period":
+        return column
+
+    def start(count: Any) -> Any:
+        with suppress(ValueError, OverflowError, TypeError, KeyError):
+            stated = about.get(_EXTENSION + b"metadata") or field.type.__arrow_ext_serialize__()
+            return periods.start_of(count, json.loads(stated)["freq"]) or _UNREADABLE
+        return _UNREADABLE
+
+    return replace(column, cells=[None if one is None else start(one) for one in column.cells])
+
+
+def row_count(path: Path) -> int | None:
+    """None for a file that is damaged."""
+    arrow = _pyarrow()
+    with suppress(arrow.ArrowException, OSError):
+        return int(arrow.parquet.read_metadata(path).num_rows)
+    return None
+
+
 def write(names: Sequence[str], rows: Sequence[Sequence[Any]], numeric: Sequence[bool]) -> bytes:
     """Column types come from `numeric`, not from the rows, so that all parts of a run agree."""
     arrow, columns = _pyarrow(), []
@@ -127,12 +155,14 @@ def write(names: Sequence[str], rows: Sequence[Sequence[Any]], numeric: Sequence
     return stream.getvalue()
 
 
-def with_constants(data: bytes, constants: dict[str, str]) -> bytes:
+def with_constants(data: bytes, constants: dict[str, str | None]) -> bytes:
     """Add the columns that a partitioned data set keeps in its folder names."""
     arrow, stream = _pyarrow(), io.BytesIO()
     table = arrow.parquet.ParquetFile(io.BytesIO(data)).read(use_threads=False)
     for name, value in constants.items():
         if name not in table.column_names:
-            table = table.append_column(name, arrow.repeat(value, table.num_rows))
+            table = table.append_column(
+                name, arrow.repeat(arrow.scalar(value, arrow.string()), table.num_rows)
+            )
     arrow.parquet.write_table(table, stream)
     return stream.getvalue()

@@ -10,7 +10,7 @@ from itertools import islice
 from typing import Any
 
 from newsvendor.errors import InvalidRequestError, UnsupportedMediaTypeError
-from newsvendor.tables import bulk, excel, parquet
+from newsvendor.tables import archives, bulk, excel, parquet, web_pages
 from newsvendor.tables.sheet import (
     TITLE_ROWS,
     HeaderScore,
@@ -43,8 +43,18 @@ _BINARY = (b"%PDF", b"\x1f\x8b", b"\x89PNG", b"\xff\xd8\xff")
 csv.field_size_limit(max(csv.field_size_limit(), limits.UNPACKED_BYTES))
 
 
-def read(data: bytes, options: FileOptions, score: HeaderScore, expected: str) -> Sheet:
-    """`expected` says in words which columns the file should have."""
+def read(
+    data: bytes,
+    options: FileOptions,
+    score: HeaderScore,
+    expected: str,
+    repeats_merged: bool = False,
+) -> Sheet:
+    """`expected` says in words which columns the file should have.
+
+    A merged price holds for each of its rows, but merged sales must count once. So it is for the
+    caller to say whether a file `repeats_merged` cells.
+    """
     widest: list[Any] = []
 
     def watching(row: Sequence[Any]) -> int:
@@ -52,14 +62,21 @@ def read(data: bytes, options: FileOptions, score: HeaderScore, expected: str) -
             widest[:] = filled
         return score(row)
 
+    data = archives.unpacked(data)
     if data.startswith(_BINARY):
         raise UnsupportedMediaTypeError("The file is not a table. Send CSV, TSV or Excel.")
     if data.startswith(excel.SIGNATURES):
-        sheet = excel.read(data, options.sheet, watching)
+        sheet = excel.read(data, options.sheet, watching, repeats_merged)
     elif data.startswith(parquet.SIGNATURE) and data.endswith(parquet.SIGNATURE):
         sheet = parquet.read(data, watching)
     else:
-        sheet = _read_text(_decode(data, options.encoding), watching)
+        text = _decode(data, options.encoding or web_pages.declared_encoding(data))
+        is_a_page = web_pages.is_one(text)
+        sheet = (
+            web_pages.read(text, watching, repeats_merged)
+            if is_a_page
+            else _read_text(text, watching)
+        )
     if sheet is None:
         first = f" The file starts with: {list_headers(widest)}." if widest else ""
         message = f"No header was found in the first {TITLE_ROWS} rows.{first} {expected}"

@@ -8,17 +8,22 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from xml.etree import ElementTree
 
-from newsvendor.errors import LimitExceededError
-from newsvendor_schemas import limits
+from newsvendor.tables.archives import check_expansion
+from newsvendor.tables.merges import Merge
 
-_MOST_EXPANSION = 200
 _BLOCK_BYTES = 1 << 22
 _UNCALCULATED = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
 _EMPTY_TEXT_RESULT = re.compile(rb't="str"><f[^<]*</f>(?:<v ?/>|<v></v>)</c>')
+_RESULT = re.compile(rb"(?:</f>|<f [^>]*/>)<v>([^<]*)</v>")
+_MERGE = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,9}):[A-Z]{1,3}(\d{1,9})"')
 _PADDED_FORMAT = re.compile(rb'formatCode="00+"')
 _PLACE = re.compile(rb'(?:c r="|dimension ref="(?:\w+:)?)([A-Z]{1,3})(\d{1,9})"')
 # A cell takes more bytes than this, so a sheet with fewer for each place is mostly empty.
 _BYTES_A_PLACE, _HARMLESS_PLACES = 2, 100_000
+
+
+def _number_of(letters: bytes) -> int:
+    return sum((code - ord("@")) * 26**at for at, code in enumerate(letters[::-1]))
 
 
 @dataclass(frozen=True)
@@ -28,17 +33,13 @@ class Workbook:
     archive: zipfile.ZipFile
     parts: dict[str, str]
     counts_days_from_1904: bool
+    is_to_be_calculated: bool
 
     @classmethod
     def open(cls, data: bytes) -> "Workbook | None":
         """None for another kind of archive, such as .ods or .xlsb."""
         archive = zipfile.ZipFile(io.BytesIO(data))
-        unpacked = sum(part.file_size for part in archive.infolist())
-        if unpacked > min(limits.UNPACKED_BYTES, 2**23 + _MOST_EXPANSION * len(data)):
-            raise LimitExceededError(
-                f"The workbook unpacks to over {limits.UNPACKED_BYTES // 2**20} MiB, or over "
-                f"{_MOST_EXPANSION} times its size. Save it as CSV."
-            )
+        check_expansion(len(data), sum(part.file_size for part in archive.infolist()))
         if "xl/workbook.xml" not in archive.namelist():
             return None
         book, links = (
@@ -52,19 +53,21 @@ class Workbook:
             for attribute, link in sheet.items()
             if attribute.endswith("}id") and link in targets
         }
-        is_1904 = any(
-            one.get("date1904") in ("1", "true") for one in book.iterfind("{*}workbookPr")
-        )
-        return cls(archive, parts, is_1904)
+
+        def says(tag: str, attribute: str) -> bool:
+            return any(one.get(attribute) in ("1", "true") for one in book.iterfind(f"{{*}}{tag}"))
+
+        return cls(archive, parts, says("workbookPr", "date1904"), says("calcPr", "fullCalcOnLoad"))
 
     def _blocks(self, sheet: str) -> Iterator[bytes]:
-        """Of whole rows."""
+        """Of whole rows, and then what follows them."""
         rest = b""
         with self.archive.open(self.parts[sheet]) as stream:
             while block := stream.read(_BLOCK_BYTES):
                 rows, _, rest = (rest + block).rpartition(b"</row>")
                 yield rows or rest
                 rest = rest if rows else b""
+        yield rest
 
     @property
     def pads_numbers(self) -> bool:
@@ -78,8 +81,9 @@ class Workbook:
         places = _PLACE.findall(next(self._blocks(sheet), b"")) or [(b"A", b"1")]
         letters, numbers = map(set, zip(*places, strict=True))
         widest = max(letters, key=lambda name: (len(name), name))
-        width = sum((code - ord("@")) * 26**at for at, code in enumerate(widest[::-1]))
-        return _BYTES_A_PLACE * width * max(map(int, numbers)) > size + _HARMLESS_PLACES
+        return (
+            _BYTES_A_PLACE * _number_of(widest) * max(map(int, numbers)) > size + _HARMLESS_PLACES
+        )
 
     def has_errors(self, sheet: str) -> bool:
         return any(b't="e"' in block for block in self._blocks(sheet))
@@ -89,3 +93,19 @@ class Workbook:
             len(_UNCALCULATED.findall(block)) > len(_EMPTY_TEXT_RESULT.findall(block))
             for block in self._blocks(sheet)
         )
+
+    def rows_with_stand_ins(self, sheet: str) -> int:
+        """Some programs write 0 for every formula, and ask Excel to calculate it on opening."""
+        count = 0
+        for block in self._blocks(sheet) if self.is_to_be_calculated else ():
+            if b"<f" not in block:
+                continue
+            if set(_RESULT.findall(block)) - {b"0", b""}:
+                return 0
+            count += sum(b"0" in _RESULT.findall(row) for row in block.split(b"</row>"))
+        return count
+
+    def merges(self, sheet: str) -> Iterator[Merge]:
+        for block in self._blocks(sheet):
+            for left, top, bottom in _MERGE.findall(block):
+                yield Merge(int(top), int(bottom), _number_of(left) - 1)
