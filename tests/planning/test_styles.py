@@ -311,6 +311,14 @@ def test_prices_and_ranges_go_by_the_styles_forecast():
     assert not np.ptp(by_size(priced, season, "price"), axis=1).any()
 
 
+def test_regular_is_a_size_beside_others():
+    sales = steady("name,size", "{style},{size}", sizes={"Short": 4, "Regular": 12, "Long": 8})
+    listed = new_style("name,size", "Mac,{size}", ["Short", "Regular", "Long"])
+    found = plan(sales, listed, **NEXT_WEEK)
+    assert column(found, "style").tolist() == ["Mac"] * 3
+    assert column(found, "expected_demand") == pytest.approx([12, 8, 4], rel=0.1)
+
+
 def test_a_style_has_one_name_however_its_rows_spell_it():
     listed = "sku,name,size,price\n1,Rain mac,S,50\n2,RAIN\xa0MAC.,M,50\n3,Rain mac,L,50"
     found = plan(steady("sku,name,size", "{style}{size},{style},{size}"), listed, **NEXT_WEEK)

@@ -4,13 +4,16 @@ import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 
 from newsvendor.exports.ids import folded, told_variants
 
 # How systems join the options of a variant, and a variant to its name.
 _BETWEEN_OPTIONS, _BEFORE_A_VARIANT = re.compile(r" / |, | - "), " - "
 _AROUND_A_VARIANT = " ,/(-"
-_LAST_WORD = re.compile(r"[^\s_/-]*$")
+_BETWEEN_WORDS = re.compile(r"[\s_/-]")
+# A variant with more is a text, and no list of sizes and colours.
+_MOST_OPTIONS = 6
 _USUAL_SPELLINGS = {
     "small": "s",
     "medium": "m",
@@ -30,7 +33,7 @@ _MARK_OF_A_STYLE = "\0"
 def options_of(variants: Iterable[str | None]) -> tuple[str, ...]:
     """Such as navy and m."""
     parts = (part for one in told_variants(variants) for part in _BETWEEN_OPTIONS.split(one))
-    return tuple(sorted(set(map(_spelt_as_usual, parts))))
+    return tuple(sorted(set(map(_spelt_as_usual, islice(parts, _MOST_OPTIONS)))))
 
 
 def _spelt_as_usual(option: str) -> str:
@@ -94,7 +97,7 @@ class Description:
         if self.options or not self.stated_style:
             return self
         is_own_name = self.name and folded(self.name) != folded(self.stated_style)
-        last_word = _LAST_WORD.findall(self.name if self.name and is_own_name else item)[0]
+        last_word = _BETWEEN_WORDS.split(self.name if self.name and is_own_name else item)[-1]
         return Description(self.category, self.stated_style, self.name, options_of([last_word]))
 
 

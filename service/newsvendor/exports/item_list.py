@@ -109,9 +109,8 @@ def read_items(
     data: bytes | None, options: PlanOptions, understanding: Understanding | None = None
 ) -> ItemList:
     """An `understanding` that is given keeps what was learnt before a refusal."""
-    can_do_without_cost = bool(options.margin or options.service_level) or isinstance(
-        options, ClearanceOptions
-    )
+    is_sunk = isinstance(options, ClearanceOptions)
+    can_do_without_cost = bool(is_sunk or options.margin or options.service_level)
     if data is None:
         if not can_do_without_cost:
             message = (

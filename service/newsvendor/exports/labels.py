@@ -13,6 +13,9 @@ from newsvendor.exports.ids import KnownIds
 from newsvendor.numeric import Index
 from newsvendor.tables.sheet import Column, combinations
 
+# Beside Long and Short, Regular is a size like them.
+_PLAIN_VARIANT = "regular"
+
 
 @dataclass
 class Labels:
@@ -71,13 +74,18 @@ def descriptions(
     for name, one in zip(names, found, strict=True):
         variants[name].add(one.variants)
     return [
-        Description(
-            *kind,
-            without_variants(name, one.variants) if name and len(variants[name]) == 1 else name,
-            options_of(one.variants),
-        )
+        _described(one, name, kind, is_shared=len(variants[name]) > 1)
         for name, one, kind in zip(names, found, kinds, strict=True)
     ]
+
+
+def _described(
+    one: Spelling, name: str | None, kind: tuple[str | None, str | None], is_shared: bool
+) -> Description:
+    options = options_of(one.variants)
+    if name and is_shared:
+        return Description(*kind, name, options or (_PLAIN_VARIANT,) * any(one.variants))
+    return Description(*kind, name and without_variants(name, one.variants), options)
 
 
 def merged(found: Sequence[str | None], codes: Index, known: KnownIds) -> Labels:

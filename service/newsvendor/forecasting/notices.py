@@ -80,15 +80,13 @@ def of_forecast(forecaster: Forecaster) -> list[Notice]:
     has_ended, is_in_doubt = (is_silent & (on_sale < limit) for limit in (_ENDED, _IN_DOUBT))
     is_far = offsets[-1] * calendar.period_days >= _FAR_AHEAD_DAYS
     has_met_the_time_of_year = panel.length + offsets[0] >= calendar.year - 1
-    counts = of_counts(panel.sales, history.is_open, panel.sold_out)
+    short, *others = of_counts(panel.sales, history.is_open, panel.sold_out)
     # A style is always young, and leans on the lives of the others.
     has_a_life = panel.is_of_styles & forecaster.patterns.lives.is_marked
-    is_rough = counts[0].applies & ~(
-        has_a_life & (count_of(history.is_open) > panel.calendar.cycle)
-    )
+    can_lean = has_a_life & (count_of(history.is_open) > calendar.cycle)
     return [
-        replace(counts[0], applies=is_rough),
-        *counts[1:],
+        replace(short, applies=short.applies & ~can_lean),
+        *others,
         *_with_chances(
             "no_recent_sales",
             "It has not sold for a while, and the chance that it is still on sale is taken as {}.",

@@ -74,10 +74,8 @@ class Lent:
         reach, lasting = self.later[1], np.minimum(divide(life[-1], life.mean(axis=0)), 1)
         later = np.array([0 * reach, reach, DOUBT**2 + 0 * reach, lasting])
         lived = total(lives.factors[:origin] * history.is_open) / total(curve[:year])
-        is_anew, years = (
-            has_a_life | has_ended,
-            (history.age[origin] + launch) / history.panel.calendar.year,
-        )
+        is_anew = has_a_life | has_ended
+        years = (history.age[origin] + launch) / history.panel.calendar.year
         years_apart = np.abs(years - np.round(years))
         return Lent(
             np.where(is_anew, means, self.means),
@@ -101,9 +99,8 @@ class Lending:
 
     @cached_property
     def _as_forecast(self) -> Lent:
-        return Lent.as_forecast(
-            self.outlook, self.forecaster.on_sale(self.timeline.calendar.length)
-        )
+        on_sale = self.forecaster.on_sale(self.timeline.calendar.length)
+        return Lent.as_forecast(self.outlook, on_sale)
 
     @cached_property
     def _as_new(self) -> Lent:

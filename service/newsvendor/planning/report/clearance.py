@@ -69,9 +69,8 @@ def _of_the_plan(report: Report, options: ClearanceOptions) -> list[Json]:
             f"Nothing is ordered, so these have no effect: {', '.join(unused)}.",
         ),
     }
-    return warnings.of_files(
-        report.shop.without_planned_prices(), report.items, report.reading
-    ) + outputs.warnings_if(own)
+    of_files = warnings.of_files(report.shop.without_planned_prices(), report.items, report.reading)
+    return of_files + outputs.warnings_if(own)
 
 
 def _of_the_item(item: Item) -> Json:
