@@ -2,7 +2,7 @@
 
 import datetime
 import io
-from itertools import combinations_with_replacement
+from itertools import combinations_with_replacement, product
 from pathlib import Path
 
 import numpy as np
@@ -15,8 +15,9 @@ from helpers import codes, solve
 from newsvendor.planning.clearance.schedules import Schedules
 from newsvendor.planning.example.clothes_shop import clothes_shop
 from newsvendor.planning.report.files import write_clearance
+from newsvendor_schemas import BrokenAssortmentRequest
 from planning.boutique import PRICES, SALVAGE, Boutique, by_size, clearance, takings
-from planning.shop import column, plan, refusal, table
+from planning.shop import column, one_of, plan, refusal, table
 
 WEEKS = [datetime.date(2026, 1, 5) + datetime.timedelta(weeks=week) for week in range(16)]
 PATH = {"path": "plan/clearance", "periods": 4}
@@ -347,3 +348,69 @@ def test_a_style_that_is_carried_over_opens_its_next_season_at_the_regular_price
     coming.labels, coming.stock = shop.past[0].labels, 0 * coming.stock + 3
     found = clearance(coming, today=str(coming.date(0)))
     assert {(one["current_price"], one["price"]) for one in found["results"]} == {(100, 100)}
+
+
+@pytest.mark.parametrize("header", ["Style", "Style no", "Article no", "SKU"])
+@pytest.mark.parametrize("styles", [("10452", "10453"), ("Duffle", "Parka")])
+def test_sizes_that_share_a_code_keep_their_own_sales_and_stock(header, styles):
+    sold = {"S": 1, "M": 9, "L": 3}
+    rows = [(week, style, *size) for week in WEEKS for style in styles for size in sold.items()]
+    listed = [(size, style, 80, 50) for style in styles for size in sold]
+    found = plan(
+        table([("Date", header, "Size", "Units"), *rows]),
+        table([("Size", header, "Price", "Stock"), *listed]),
+        **PATH,
+    )
+    assert not any("one item" in one["message"] for one in found["warnings"])
+    assert {one["item"]: one["leftover_at_current_price"] for one in found["results"]} == {
+        f"{style} - {size}": pytest.approx(50 - 4 * units, abs=3)
+        for style in styles
+        for size, units in sold.items()
+    }
+
+
+def awkward_shop(random):
+    """Sparse, spiked and short histories, with odd prices and stock."""
+    step, count = one_of(random, 1, 7), one_of(random, 3, 10, 70)
+    unit, stores = one_of(random, 1, 1, 0.25), one_of(random, "A", "AB")
+    sales, listed = [("date", "store", "name", "size", "units", "price", "sold_out")], []
+    for style, size in product("XYZ", one_of(random, "M", "SML")):
+        rate, first, cut = (
+            one_of(random, 0, 0.1, 3, 900),
+            random.integers(count),
+            random.integers(count),
+        )
+        for store, period in product(stores, range(first * (style != "X"), count)):
+            units = unit * (random.poisson(rate) * one_of(random, 1, 1, 1, 20) + (style == "X"))
+            price = (
+                one_of(random, 0, "", 900) if random.random() < 0.05 else 80 - 30 * (period > cut)
+            )
+            day = WEEKS[0] + datetime.timedelta(step * period)
+            sales.append((day, store, style, size, units, price, int(random.random() < 0.1)))
+        listed.append((style, size, 80, one_of(random, -2, 0, 60), one_of(random, 0, 1, 40, 1e6)))
+    return table(sales), table([("name", "size", "price", "salvage", "on_hand"), *listed])
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_any_shop_gets_falling_prices_that_do_not_lose(seed):
+    random = np.random.default_rng(seed)
+    options = {
+        "periods": one_of(random, 1, 5, 90),
+        "discounts": one_of(random, [0.05], [0.3, 0.5], [0.1, 0.6, 0.95]),
+        "price_ending": one_of(random, None, 0.99, 9),
+        "holding_rate": one_of(random, None, 2),
+        "include": ["history", "request"],
+    }
+    found = plan(*awkward_shop(random), **PATH | options)
+    solved = [one for one in found["results"] if one["error"] is None]
+    assert all("sold out" in one["error"] for one in found["results"] if one["error"])
+    assert solved
+    for one in solved:
+        assert (
+            0 < (one["next_markdown_price"] or one["price"]) <= one["price"] <= one["current_price"]
+        )
+        assert one["expected_sales"] + one["expected_leftover"] == pytest.approx(one["on_hand"])
+        assert one["expected_leftover"] <= one["leftover_at_current_price"] + 1e-6
+        assert sum(own["gain"] for own in solved if own["style"] == one["style"]) >= 0
+        if "request" in one:
+            BrokenAssortmentRequest.model_validate(one["request"])

@@ -41,6 +41,7 @@ class Listing:
     stores: KnownIds = field(default_factory=KnownIds)
     lacks_prices: bool = True
     options: frozenset[str] = frozenset()
+    sizes_share_codes: bool = False
 
 
 @dataclass(frozen=True)
@@ -183,12 +184,15 @@ class _Reader:
             return [None] * len(self.rows.sheet)
         return self._texts(self._named_throughout(self.named[name]))
 
-    def _identities(self) -> list[_Identity]:
-        item, name, is_code = (
-            self.named["item"],
-            self.named.get("name"),
-            holds_codes(self.named["item"]),
-        )
+    def _sizes_share_codes(self) -> bool:
+        """Where each size has a stock of its own, a code that they share is their style's."""
+        variants = self.columns.chooser.groups.get("variant", [])
+        if not variants or not ("on_hand" in self.figures or self.stocks):
+            return False
+        return labels.sizes_share_codes(labels.spellings(self.named["item"], None, variants)[0])
+
+    def _identities(self, is_code: bool) -> list[_Identity]:
+        item, name = self.named["item"], self.named.get("name")
         item = item if is_code else self._named_throughout(item)
         name = name and self._named_throughout(name)
         variants = self.columns.chooser.groups.get("variant", [])
@@ -220,7 +224,9 @@ class _Reader:
                 ]
 
     def item_list(self) -> ItemList:
-        rows, identities = self.rows, self._identities()
+        rows, is_code = self.rows, holds_codes(self.named["item"])
+        is_shared = is_code and self._sizes_share_codes()
+        identities = self._identities(is_code and not is_shared)
         values = {name: self._numbers(column) for name, column in self.figures.items()}
         stocks = {squash(one.header): self._numbers(one) for one in self.stocks}
         count = len(rows.sheet)
@@ -255,7 +261,9 @@ class _Reader:
         rows.finish()
         lacks_prices = any(not row.figures.price for row in found.listed)
         options = frozenset(one for own in found.descriptions.values() for one in own.options)
-        found.listing = replace(found.listing, lacks_prices=lacks_prices, options=options)
+        found.listing = replace(
+            found.listing, lacks_prices=lacks_prices, options=options, sizes_share_codes=is_shared
+        )
         return found
 
     def _row(

@@ -113,6 +113,12 @@ def names_with_variants(found: Sequence[Spelling], is_code: bool) -> set[str]:
     return {name for name, labels in variants.items() if len(labels) > 1}
 
 
+def sizes_share_codes(found: Sequence[Spelling]) -> bool:
+    """Whether most spellings have a code that other variants have too, as an article's is."""
+    shared = names_with_variants(found, is_code=False)
+    return sum(ids.folded(one.id or "") in shared for one in found) > len(found) / 2
+
+
 @dataclass
 class ItemMatcher:
     """Finds the item of each spelling. `is_code` says whether the id is a code or a name."""

@@ -171,6 +171,10 @@ class _Reader:
         others = self.columns.chooser.free
         return sale_dates.of_rows(self.rows, self.named, self.options.date_order, others)
 
+    @property
+    def _has_codes(self) -> bool:
+        return holds_codes(self.named["item"]) and not self.listing.sizes_share_codes
+
     def _items(self) -> Labels:
         rows, known = self.rows, self.listing.items
         if "item" not in self.named:
@@ -179,7 +183,7 @@ class _Reader:
         item, name = self.named["item"], self.named.get("name")
         variants = self.columns.chooser.groups.get("variant", [])
         found, codes = labels.spellings(item, name, variants)
-        items = ItemMatcher(found, known, holds_codes(item)).labels(codes)
+        items = ItemMatcher(found, known, self._has_codes).labels(codes)
         is_charge = [
             label not in known.exact and not_sales.is_not_goods(items.names.get(label, label))
             for label in items.labels
@@ -205,7 +209,7 @@ class _Reader:
             return {}
         kinds = zip(*(self._last_given(name, items) for name in ("category", "style")), strict=True)
         spellings = [items.spellings[label] for label in items.labels]
-        found = labels.descriptions(spellings, holds_codes(self.named["item"]), kinds)
+        found = labels.descriptions(spellings, self._has_codes, kinds)
         found = [one.with_variant_from_name(self.listing.options) for one in found]
         return {
             label: one for label, one in zip(items.labels, found, strict=True) if one.says_anything

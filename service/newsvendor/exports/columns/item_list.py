@@ -10,7 +10,12 @@ from newsvendor.exports import ids
 from newsvendor.exports.columns import namings, supply
 from newsvendor.exports.columns.choosing import POINTS_A_FIELD, Candidate, Chooser
 from newsvendor.exports.columns.headers import Naming, meaning
-from newsvendor.exports.columns.items import choose_kinds, choose_names, name_score
+from newsvendor.exports.columns.items import (
+    choose_kinds,
+    choose_names,
+    choose_style_as_item,
+    name_score,
+)
 from newsvendor.exports.columns.namings import BY_CONTENTS, CONVINCING
 from newsvendor.tables import cells
 from newsvendor.tables.sheet import is_blank
@@ -87,7 +92,7 @@ class ListColumns:
             return code * (1 if has_names else one.filled_share) * of_a_family
 
         if not chooser.choose("item", score, least=1):
-            raise chooser.refusal("item", "No column names the items.")
+            choose_style_as_item(chooser)
         choose_names(chooser)
         self.other_codes = [
             one

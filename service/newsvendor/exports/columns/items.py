@@ -38,12 +38,23 @@ def holds_codes(item: Candidate) -> bool:
     return (item.named(namings.CODE) > 0 or not item.has_words) and not _names_styles(item)
 
 
+def _style_score(one: Candidate) -> float:
+    return CONVINCING * (_names_styles(one) and one.filled_share > 0)
+
+
+def choose_style_as_item(chooser: Chooser) -> Candidate:
+    """The last resort. With a column of sizes, a style says which item it is."""
+    if item := chooser.choose("item", _style_score):
+        return item
+    raise chooser.refusal("item", "No column names the items.")
+
+
 def choose_kinds(chooser: Chooser) -> None:
     """The category and the style."""
     chooser.choose(
         "category", lambda one: one.named_plainly(namings.CATEGORY) * (one.filled_share > 0)
     )
-    chooser.choose("style", lambda one: CONVINCING * (_names_styles(one) and one.filled_share > 0))
+    chooser.choose("style", _style_score)
 
 
 def choose_item(chooser: Chooser, known: KnownIds, is_long: bool) -> Candidate | None:

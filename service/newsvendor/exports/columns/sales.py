@@ -10,7 +10,13 @@ from newsvendor.exports.columns import units as unit_columns
 from newsvendor.exports.columns.choosing import POINTS_A_FIELD, Candidate, Chooser
 from newsvendor.exports.columns.dates import choose_date, period_columns
 from newsvendor.exports.columns.headers import Naming, meaning
-from newsvendor.exports.columns.items import choose_item, choose_kinds, choose_names, is_listed
+from newsvendor.exports.columns.items import (
+    choose_item,
+    choose_kinds,
+    choose_names,
+    choose_style_as_item,
+    is_listed,
+)
 from newsvendor.exports.columns.namings import BY_CONTENTS, CONVINCING
 from newsvendor.exports.ids import KnownIds
 from newsvendor.tables import cells, dates
@@ -136,14 +142,14 @@ class SalesColumns:
 
     def _require_item(self) -> None:
         if not choose_item(self.chooser, self.known, is_long=self.layout == "long"):
-            raise self.chooser.refusal("item", "No column names the items.")
+            choose_style_as_item(self.chooser)
 
     def _choose_long(self) -> None:
         chooser = self.chooser
         units = unit_columns.choose_named(chooser)
         item = choose_item(chooser, self.known, is_long=True)
         if not item and (not units or (len(self.known) > 1 and "item" not in chooser.stated)):
-            self._require_item()
+            item = choose_style_as_item(chooser)
         if not item and "item" not in chooser.stated and self._repeats():
             chooser.understanding.guess(
                 "No column names the items, so all rows count as one item. If one does, "
