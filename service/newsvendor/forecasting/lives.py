@@ -11,6 +11,7 @@ import numpy as np
 from newsvendor.calendar import WEEK, Calendar
 from newsvendor.forecasting.history import History
 from newsvendor.forecasting.pooling import Grouping, Pool
+from newsvendor.forecasting.smoothing import last_marked
 from newsvendor.numeric import Array, Index, Mask, count_of, divide, total
 
 # Ages are told apart by the week, or by this share of the age, until this many days.
@@ -151,8 +152,7 @@ def _log_curves(
     items_seen = seen.max(axis=0)
     belief = np.maximum(1 - _CLEARANCE * noise, 0) * items_seen / (items_seen + _ITEMS_FOR_HALF)
     # An age that too few have reached departs from the wider curve as the last one before it does.
-    last_known = np.maximum.accumulate(np.arange(len(gap))[:, None] * is_known, axis=0)
-    found = prior + belief * np.take_along_axis(gap, last_known, 0)
+    found = prior + belief * np.take_along_axis(gap, last_marked(is_known), 0)
     found -= found.max(axis=0)
     is_spent = np.logical_or.accumulate(
         (found < np.log(_SPENT)) & np.logical_or.accumulate(found == 0, axis=0), axis=0

@@ -92,6 +92,11 @@ def median_where(values: Array, counts: Mask) -> Array:
     return (pick(ranked, np.maximum(count - 1, 0) // 2) + pick(ranked, count // 2)) / 2
 
 
+def last_marked(marks: Mask) -> Index:
+    """For each row, the latest one up to it that is marked, or else row 0."""
+    return np.asarray(np.maximum.accumulate(np.arange(len(marks))[:, None] * marks, axis=0))
+
+
 def nearest_filled(values: Array) -> Array:
     """Each NaN as the nearest value in time.
 

@@ -8,7 +8,7 @@ import numpy as np
 from newsvendor.calendar import Calendar
 from newsvendor.forecasting.pooling import Pool
 from newsvendor.forecasting.silence import after_the_last
-from newsvendor.forecasting.smoothing import sum_ahead
+from newsvendor.forecasting.smoothing import last_marked, sum_ahead
 from newsvendor.numeric import Array, Index, Mask, count_of, total
 
 # A style that sells for longer is a basic. One that is silent for so long is between two seasons,
@@ -40,10 +40,10 @@ class Ages:
         )
         is_launch = np.zeros((count, sales.shape[1]), dtype=bool)
         is_launch[: len(sales)] = np.diff(is_in_season, axis=0, prepend=False) & is_in_season
-        rows = np.arange(count)[:, None]
-        age = rows - np.maximum.accumulate(rows * is_launch)
+        launch = last_marked(is_launch)
+        age = np.arange(count)[:, None] - launch
         lived = ((age[: len(sales)] + 1) * is_selling).max(axis=0) * days
-        is_short, waited = lived < LONGEST_LIFE_DAYS, (rows * is_launch).max(axis=0) * days
+        is_short, waited = lived < LONGEST_LIFE_DAYS, launch[-1] * days
         is_seen = waited >= np.where(is_short, _SEEN_AFTER_DAYS, _BASIC_SEEN_AFTER_DAYS)
 
         def began_with_a_season() -> bool:

@@ -11,7 +11,7 @@ from newsvendor.drivers import PRICE, PROMOTION
 from newsvendor.forecasting.panel import Panel
 from newsvendor.forecasting.pooling import Grouping, Pool
 from newsvendor.forecasting.silence import after_the_last
-from newsvendor.forecasting.smoothing import median_where, nearest_filled
+from newsvendor.forecasting.smoothing import last_marked, median_where, nearest_filled
 from newsvendor.numeric import Array, Mask
 
 _ROUNDS = 4
@@ -162,8 +162,7 @@ def _regular(held: Array, is_given: Mask, year: int) -> Array:
 
 
 def _carried_forward(values: Array) -> Array:
-    rows = np.arange(len(values))[:, None] * ~np.isnan(values)
-    return np.take_along_axis(values, np.maximum.accumulate(rows, axis=0), 0)
+    return np.take_along_axis(values, last_marked(~np.isnan(values)), 0)
 
 
 def _last(labels: Array, regular: Array, styles: Grouping) -> Array:

@@ -6,7 +6,7 @@ from newsvendor.calendar import WEEK
 from newsvendor.forecasting.panel import Panel
 from newsvendor.forecasting.pooling import Grouping
 from newsvendor.forecasting.silence import after_the_last
-from newsvendor.forecasting.smoothing import around, remembered, shifted
+from newsvendor.forecasting.smoothing import around, last_marked, remembered, shifted
 from newsvendor.numeric import Array, Mask, divide
 
 # The part of a period that passed before a size sold out: for good, and until its next delivery.
@@ -28,8 +28,7 @@ def runs_short(panel: Panel) -> Mask:
 
 def as_stated(panel: Panel) -> Array:
     """A report may drop a size once it has none, so a sell-out holds until its next row."""
-    last_row = np.maximum.accumulate(np.arange(panel.length)[:, None] * panel.is_stated, axis=0)
-    is_out = np.take_along_axis(panel.sold_out, last_row, 0)
+    is_out = np.take_along_axis(panel.sold_out, last_marked(panel.is_stated), 0)
     until_out = np.where(runs_short(panel), _UNTIL_A_DELIVERY, _UNTIL_THE_LAST_UNIT)
     return np.asarray(panel.is_recorded * np.where(is_out, until_out * (panel.sales > 0), 1))
 
