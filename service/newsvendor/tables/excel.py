@@ -58,6 +58,8 @@ class _Reader:
         )
         self._calamine = CalamineWorkbook.from_filelike(io.BytesIO(data))
         self._openpyxl: dict[bool, Any] = {}
+        # By sheet. Counting them unpacks the whole of it.
+        self._rows_with_stand_ins: dict[str, int] = {}
 
     def _names(self) -> list[str]:
         from python_calamine import SheetTypeEnum, SheetVisibleEnum
@@ -83,7 +85,8 @@ class _Reader:
     def _rows(self, name: str) -> tuple[Iterator[Row], Iterable[Merge]]:
         """A formula that was never calculated is given as its text, which is no number."""
         if book := self._book:
-            has_stand_ins = book.rows_with_stand_ins(name) > 0
+            self._rows_with_stand_ins[name] = book.rows_with_stand_ins(name)
+            has_stand_ins = self._rows_with_stand_ins[name] > 0
             is_unusual = book.pads_numbers or book.is_mostly_empty(name) or book.has_errors(name)
             if has_stand_ins or is_unusual:
                 return self._streamed(name, has_stand_ins), book.merges(name)
@@ -113,7 +116,7 @@ class _Reader:
             return None
         name, header, rest, merges = chosen
         # One row of formulas is mostly that of the totals, and is at worst one bad row.
-        if book and (book.has_uncalculated_formulas(name) or book.rows_with_stand_ins(name) > 1):
+        if book and (book.has_uncalculated_formulas(name) or self._rows_with_stand_ins[name] > 1):
             message = (
                 f"The sheet {name} has formulas with no saved result. Open it in Excel and save it."
             )
