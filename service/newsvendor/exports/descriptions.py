@@ -70,6 +70,10 @@ class Description:
     def style_key(self) -> str | None:
         return self.style and _MARK_OF_A_STYLE + folded(self.style).rstrip(".")
 
+    def style_key_of(self, item: str) -> str:
+        """An item with no variants is a style of its own."""
+        return self.style_key or folded(item)
+
     @property
     def says_anything(self) -> bool:
         return bool(self.category or self.style)

@@ -89,7 +89,8 @@ class SalesColumns:
         for name, naming in (("closed", namings.CLOSED), ("sold_out", namings.SOLD_OUT)):
             chooser.choose(name, partial(flag_score, naming))
         if self.layout == "column_per_date":
-            self._require_item()
+            if not choose_item(chooser, self.known, is_long=False):
+                choose_style_as_item(chooser)
         elif by_item := self._item_columns():
             self.layout = "column_per_item"
             self._use_series(by_item)
@@ -139,10 +140,6 @@ class SalesColumns:
         keys = ("date", "year", "month", "week", "day", "store", *names)
         codes = [one.column.codes for one in map(self.get, keys) if one]
         return len(combinations(codes)[0]) < len(codes[0])
-
-    def _require_item(self) -> None:
-        if not choose_item(self.chooser, self.known, is_long=self.layout == "long"):
-            choose_style_as_item(self.chooser)
 
     def _choose_long(self) -> None:
         chooser = self.chooser

@@ -57,8 +57,7 @@ class Series:
 
     @property
     def style_key(self) -> str:
-        """An item with no variants is a style of its own."""
-        return self.described.style_key or folded(self.item)
+        return self.described.style_key_of(self.item)
 
     @property
     def lends_as(self) -> set[Lender]:

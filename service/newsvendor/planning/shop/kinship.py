@@ -44,7 +44,7 @@ class Kinship:
         return self.descriptions.get(folded(item), NO_DESCRIPTION)
 
     def style_of(self, item: str) -> str:
-        return self.described(item).style_key or folded(item)
+        return self.described(item).style_key_of(item)
 
     @cached_property
     def categories(self) -> list[str]:
