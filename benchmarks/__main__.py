@@ -9,6 +9,7 @@ PARTS = (
     "arrays",
     "serving",
     "tables",
+    "reading",
     "memory",
     "searches",
     "reorders",

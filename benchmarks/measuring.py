@@ -6,7 +6,7 @@ import resource
 import subprocess
 import time
 
-_FIRST_RELEASE = "f04d322"
+FIRST_RELEASE, LAST_RELEASE = "f04d322", "4034c36"
 
 
 def seconds(work, repeats=5):
@@ -37,9 +37,9 @@ def time_and_memory(work):
     return results.get()
 
 
-def first_release(folder):
-    """An environment in which the command is that of the first release."""
-    archive = subprocess.check_output(["git", "archive", _FIRST_RELEASE, "service", "schemas"])
+def release(commit, folder):
+    """An environment in which the command is that of an earlier release."""
+    archive = subprocess.check_output(["git", "archive", commit, "service", "schemas"])
     subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
     return os.environ | {"PYTHONPATH": f"{folder}/service:{folder}/schemas"}
 

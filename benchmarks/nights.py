@@ -11,7 +11,7 @@ from pathlib import Path
 import pyarrow
 import pyarrow.parquet
 from benchmarks import peers
-from benchmarks.measuring import duration, first_release, header, row
+from benchmarks.measuring import FIRST_RELEASE, duration, header, release, row
 
 from servers import running_cluster
 
@@ -60,7 +60,9 @@ def main():
             write_example(folder, items=items, stores=10, days=365)
             command(f"`plan`, {label} sales rows", *plan, "-o", folder / "orders.csv")
         earlier = (*plan, "-o", folder / "earlier.csv")
-        command("The same in the first release", *earlier, environment=first_release(folder))
+        command(
+            "The same in the first release", *earlier, environment=release(FIRST_RELEASE, folder)
+        )
         write_items(folder / "items")
         solve = ("solve", "newsvendor", folder / "items", "--format", "parquet")
         command("`solve newsvendor`, 1,000,000 rows", *solve, "-o", folder / "local")

@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 from benchmarks import baselines
-from benchmarks.measuring import duration, first_release, header, ratio, row, seconds
+from benchmarks.measuring import FIRST_RELEASE, duration, header, ratio, release, row, seconds
 
 from newsvendor.catalog.registry import MODELS
 from newsvendor.solving.solver import solve_batch, solve_one
@@ -117,5 +117,5 @@ def main():
     header("An item of a batch, in whole units", "First release", "Now", "Speed-up")
     with tempfile.TemporaryDirectory() as folder:
         for case in CASES:
-            against_first_release(first_release(folder), *case)
+            against_first_release(release(FIRST_RELEASE, folder), *case)
     with_every_extra()

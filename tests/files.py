@@ -2,6 +2,7 @@
 
 import csv
 import io
+import zipfile
 
 import openpyxl
 import pyarrow.parquet
@@ -22,6 +23,14 @@ def workbook(*sheets, formats=None, cells=None, epoch=None):
         sheet[cell] = value
     book.epoch = epoch or book.epoch
     book.save(stream)
+    return stream.getvalue()
+
+
+def zipped(**files):
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
     return stream.getvalue()
 
 

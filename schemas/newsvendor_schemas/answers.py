@@ -3,6 +3,7 @@
 from typing import Any, Generic, Literal, TypeVar
 
 from newsvendor_schemas.base import Output
+from newsvendor_schemas.reading import Doubt
 
 DecisionType = TypeVar("DecisionType", bound=Output)
 
@@ -40,6 +41,8 @@ class Problem(Output):
     """What went wrong, for people."""
     errors: list[FieldError] = []  # noqa: RUF012
     """The fields at fault, if any."""
+    doubts: list[Doubt] | None = None
+    """Where a file can be read in several ways: the question that would settle it."""
 
 
 class FailedItem(Output):

@@ -2,7 +2,14 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import (
+    Field,
+    ValidationError,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    model_validator,
+)
+from pydantic_core import PydanticCustomError
 
 from newsvendor_schemas import limits
 from newsvendor_schemas.answers import Notice
@@ -23,6 +30,7 @@ from newsvendor_schemas.base import (
 )
 from newsvendor_schemas.demand import Distribution
 from newsvendor_schemas.forecasts import Country, ForecastHistory, StockPath
+from newsvendor_schemas.reading import Doubt, Reading
 
 MEDIA_TYPES = {
     "csv": "text/csv",
@@ -50,13 +58,16 @@ SalesField = Literal[
     "price",
     "takings",
     "order",
+    "line",
     "status",
     "sold_out",
+    "days_out_of_stock",
     "closing_stock",
     "opening_stock",
     "closed",
     "promotion",
     "holiday",
+    "ignored",
 ]
 ItemField = Literal[
     "item",
@@ -83,10 +94,28 @@ ItemField = Literal[
     "listing_cost",
     "goods",
     "max_cover",
+    "discontinued",
+    "ignored",
+]
+FutureField = Literal["date", "item", "store", "promotion", "holiday", "price", "closed", "ignored"]
+OpenOrderField = Literal["item", "store", "quantity", "date", "ignored"]
+
+
+def _one_or_several(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+    """A union would report a fault for each of its members."""
+    try:
+        return validate(value)
+    except ValidationError:
+        message = f"Must be a header of up to {limits.ID_LENGTH} characters, or a list of them."
+        raise PydanticCustomError("rule", message) from None
+
+
+Headers = Annotated[
+    Id | Annotated[list[Id], listing(limits.FILE_COLUMNS, 0)] | None, WrapValidator(_one_or_several)
 ]
 
-
 _FromText = object_from_text('{"item": "SKU"}')
+_ReadingFromText = object_from_text('{"repeated_rows": "drop"}')
 
 
 class FileOptions(Input):
@@ -166,10 +195,16 @@ class PlanOptions(FileOptions):
         Annotated[list[OrderChange], listing(limits.BATCH_ITEMS, 0)] | None, _ChangesFromText
     ] = None
     """Your own quantities for some orders. JSON text in a form."""
-    columns: Annotated[dict[SalesField, Id | None], _FromText] | None = None
-    """The export's header for any field, such as units, to overrule a guess. Empty for none."""
-    item_columns: Annotated[dict[ItemField, Id | None], _FromText] | None = None
+    columns: Annotated[dict[SalesField, Headers] | None, _FromText] = None
+    """The export's header or headers for any field, to overrule a guess. Empty for none."""
+    item_columns: Annotated[dict[ItemField, Headers] | None, _FromText] = None
     """The same for the item list."""
+    future_columns: Annotated[dict[FutureField, Headers] | None, _FromText] = None
+    """The same for the file of what is planned."""
+    open_order_columns: Annotated[dict[OpenOrderField, Headers] | None, _FromText] = None
+    """The same for the open orders."""
+    reading: Annotated[Reading, _ReadingFromText] = Field(default_factory=Reading)
+    """Answers to doubts that are not about columns. JSON text in a form."""
 
 
 class PlanFiles(Input):
@@ -234,6 +269,7 @@ class PlanItem(Input):
     goods: Goods | None = None
     max_cover: NonNegative | None = None
     max_cover_days: NonNegative | None = None
+    discontinued: bool = False
 
 
 class Delivery(Output):
@@ -437,6 +473,8 @@ class Backtest(BacktestTotals):
 class FileRead(Output):
     """What was read from one file."""
 
+    system: str | None = None
+    """The known system that wrote it, if any."""
     columns: dict[str, str]
     """The header that was used for each field."""
     rows_read: int
@@ -471,6 +509,8 @@ class Understood(Output):
     """The file of what is planned, if there is one."""
     open_orders: FileRead | None = None
     """The file of deliveries to come, if there is one."""
+    doubts: list[Doubt] = Field(default_factory=list)
+    """Every reading that changes the orders, and that the files do not settle."""
 
 
 class PlanResponse(Output):

@@ -3,13 +3,16 @@
 from newsvendor_schemas.answers import FieldError, Notice
 from newsvendor_schemas.base import Date, Output
 from newsvendor_schemas.files import Understood
+from newsvendor_schemas.reading import Doubt
 
 
 class ColumnPreview(Output):
     """One column of a file."""
 
     header: str
-    """Its header, as columns and item_columns take it."""
+    """Its header."""
+    label: str | None = None
+    """The same as columns and item_columns take it, even if it is empty or stands twice."""
     field: str | None
     """The field that is read from it; null if it is not used."""
     cells: list[str]
@@ -25,6 +28,8 @@ class PlanPreview(Output):
     """The same for the item list."""
     errors: list[FieldError]
     """Why a plan would be refused. With any, the fields below are empty."""
+    doubts: list[Doubt] | None = None
+    """The questions that would settle those refusals."""
     understood: Understood | None
     """What was read from each file."""
     today: Date | None = None

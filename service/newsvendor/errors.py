@@ -2,17 +2,27 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 
 class NewsvendorError(ValueError):
-    """A refusal: a stable `code`, a message, and (field, message) for each field at fault."""
+    """A refusal: a stable `code`, a message, and (field, message) for each field at fault.
+
+    `doubts` are the questions, as a response has them, that would settle how a file is read.
+    """
 
     code = "invalid_request"
 
-    def __init__(self, message: str, errors: Sequence[tuple[str, str]] = ()) -> None:
+    def __init__(
+        self,
+        message: str,
+        errors: Sequence[tuple[str, str]] = (),
+        doubts: Sequence[dict[str, Any]] = (),
+    ) -> None:
         super().__init__(message)
         self.message = message
         self.errors = tuple(errors)
+        self.doubts = tuple(doubts)
 
     @classmethod
     def at(cls, field: str, message: str) -> "NewsvendorError":
@@ -83,6 +93,6 @@ def naming(file: str) -> Iterator[None]:
     try:
         yield
     except NewsvendorError as error:
-        raise type(error)(
-            f"{file}: {error.message}", error.errors or [(file, error.message)]
-        ) from None
+        faults = error.errors or [(file, error.message)]
+        named = [(field, f"{file}: {message}") for field, message in faults]
+        raise type(error)(f"{file}: {error.message}", named, error.doubts) from None

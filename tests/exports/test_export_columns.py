@@ -223,6 +223,7 @@ def test_understood_says_what_was_read():
     found = plan(HAS_CODES["woocommerce"], margin=0.5)
     assert found["understood"] == {
         "sales": {
+            "system": "WooCommerce orders, by Advanced Order Export",
             "columns": {
                 "date": "Order Date",
                 "item": "SKU",
@@ -243,6 +244,7 @@ def test_understood_says_what_was_read():
         "items": None,
         "future": None,
         "open_orders": None,
+        "doubts": [],
     }
     assert [one["name"] for one in found["results"]] == ["Blue mug", "Green tea"]
 
@@ -252,7 +254,7 @@ def test_headers_in_another_language_are_read_by_contents_with_a_warning():
     for items in (NAMES, None):
         found = plan(sales, items)
         assert orders(found) == BY_NAME
-        assert "units was read from Määrä" in messages(found, "column_guessed")
+        assert "Määrä was taken for the units" in messages(found, "column_guessed")
 
 
 def test_the_item_list_picks_the_column_but_not_by_chance():
@@ -268,7 +270,7 @@ def test_two_readings_are_never_chosen_between_silently():
     message = refusal(unnamed, CODES)
     assert "Both c3 and c4" in message
     assert "headers are: c1, c2, c3, c4" in message
-    assert '{"units": "HEADER"}' in message
+    assert '{"units": "c3"}' in message
     assert orders(plan(unnamed, CODES, columns={"units": "C4"})) == BY_CODE
     close = export("Date,SKU,Qty ordered,Net quantity", "{day},{code},{units},1")
     assert "Net quantity differs" in messages(plan(close), "column_guessed")
@@ -311,7 +313,7 @@ def test_money_is_never_silently_taken_for_units():
         ("item,units\nA,1\n", {}, "No column holds dates"),
         ("item,w1,w2,w3,w4\nA,1,2,3,4\n", {}, "w1 to w4 look like periods"),
         ("date,item,units\n", {}, "no rows"),
-        ("2026-01-01,A,1\n2026-01-02,A,1\n", {}, "starts with: 2026-01-01, A, 1"),
+        ("Mug,A,1\nTea,A,1\n", {}, "starts with: Mug, A, 1"),
         ("date,item,qty\n2026-01-01,A,1", {"columns": {"units": "qyt"}}, "Did you mean qty?"),
         ("date,item,qty,Qty\n2026-01-01,A,1,2", {}, "Both qty and Qty"),
         ("date,item,qty,status\n2026-01-01,A,1,void", {}, "Left out: 1 cancelled"),

@@ -11,6 +11,7 @@ from planning.shop import (
     BY_CODE,
     CODES,
     DAYS,
+    daily,
     export,
     messages,
     of_the_files,
@@ -24,12 +25,6 @@ from planning.shop import (
 
 def left_out(found):
     return found["understood"]["sales"]["rows_left_out"]
-
-
-def daily(*rows, header="date,item,units", days=DAYS):
-    return "\n".join(
-        [header, *(row.format(day=day, n=n) for n, day in enumerate(days) for row in rows)]
-    )
 
 
 @pytest.mark.parametrize(
@@ -203,7 +198,7 @@ def test_date_spellings(text):
         ("Year,Month", ["2025,12", "2026,1", "2026,2"], "2026-03-01"),
         ("Year,Month,Week", ["2026,1,4", "2026,1,5", "2026,2,6"], "2026-02-09"),
         ("Woche", ["KW 4 2026", "KW 5 2026", "KW 6 2026"], "2026-02-09"),
-        ("Week ending", ["2026-01-31", "2026-02-07", "2026-02-14"], "2026-02-21"),
+        ("Week ending", ["2026-01-31", "2026-02-07", "2026-02-14"], "2026-02-15"),
     ],
 )
 def test_weeks_and_months(header, cells, following):

@@ -104,9 +104,9 @@ def test_a_column_that_may_be_a_field_is_named(header, field):
     items = f"item,price,cost,{header}\nMUG-1,12,5,2\nTEA-9,4.5,2,1\n"
     found = plan(SALES, items)
     assert orders(found) == BY_CODE
-    assert f"{header} was not used, but it may be meant as {field}" in messages(
-        found, "column_resembles_field"
-    )
+    message = messages(found, "column_resembles_field")
+    assert f"{header} was not used" in message
+    assert f'{{"{field}": "{header}"}}' in message
     stated = plan(SALES, items, item_columns={field: header})
     assert stated["understood"]["items"]["columns"][field] == header
 

@@ -56,6 +56,12 @@ def export(header, *patterns, source=lines):
     return "\n".join([header, *(one.format(**line) for line in source() for one in patterns)])
 
 
+def daily(*rows, header="date,item,units", days=DAYS):
+    return "\n".join(
+        [header, *(row.format(day=day, n=n) for n, day in enumerate(days) for row in rows)]
+    )
+
+
 def table(rows):
     stream = io.StringIO()
     csv.writer(stream).writerows(rows)
@@ -81,6 +87,11 @@ def plan(sales, items=None, future=None, open_orders=None, path="plan", **option
     return found
 
 
+def by_level(*files, **options):
+    """For item lists with no costs."""
+    return plan(*files, service_level=0.6, **options)
+
+
 def column(found, name):
     return np.array([one[name] for one in found["results"]])
 
@@ -96,6 +107,10 @@ def refusal(sales, items=None, **options):
     with pytest.raises(NewsvendorError) as caught:
         plan(sales, items, **options)
     return caught.value.message
+
+
+def doubts(found):
+    return [one["code"] for one in found["understood"]["doubts"]]
 
 
 def messages(found, code):

@@ -128,6 +128,7 @@ def test_a_preview_shows_the_columns_and_what_is_missing():
     bare = made(items=None, kind=PREVIEW)
     assert bare["sales_columns"][2] == {
         "header": "units",
+        "label": "units",
         "field": "units",
         "cells": ["23", "37", "26", "40", "57"],
     }

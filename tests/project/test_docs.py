@@ -6,12 +6,15 @@ import re
 import subprocess
 import sys
 from pathlib import Path
+from typing import get_args
 
 import pytest
 
 from newsvendor.catalog.registry import MODELS
+from newsvendor.exports.doubts import Code
 from newsvendor.settings import Settings
 from newsvendor.solving.problems import STATUSES
+from newsvendor_schemas.reading import Reading
 
 ROOT = Path(__file__).parents[2]
 PAGES = {
@@ -85,7 +88,8 @@ def test_every_setting_error_and_warning_is_named():
     settings = [f"NEWSVENDOR_{name.upper()}" for name in Settings.model_fields]
     manual = "".join(PAGES.values())
     assert len(warnings) > 20
-    assert not [name for name in (*warnings, *STATUSES, *settings) if f"`{name}`" not in manual]
+    names = *warnings, *STATUSES, *settings, *get_args(Code), *Reading.model_fields
+    assert not [name for name in names if f"`{name}`" not in manual]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)

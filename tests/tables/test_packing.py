@@ -2,7 +2,6 @@
 
 import gzip
 import io
-import zipfile
 from datetime import date, datetime
 
 import pyarrow as arrow
@@ -10,7 +9,7 @@ import pyarrow.parquet
 import pytest
 import xlsxwriter
 
-from files import csv_rows
+from files import csv_rows, zipped
 from newsvendor.cli.main import main
 from newsvendor.tables import reading
 from newsvendor_schemas import FileOptions
@@ -18,14 +17,6 @@ from planning.shop import BY_CODE, CODES, column, export, orders, plan, refusal,
 
 SALES = export("date,item,units", "{day},{code},{units}", source=totals)
 ROWS = [row.split(",") for row in SALES.splitlines()]
-
-
-def zipped(**files):
-    stream = io.BytesIO()
-    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in files.items():
-            archive.writestr(name, content)
-    return stream.getvalue()
 
 
 def written(rows, merges=(), left=0):
@@ -70,7 +61,6 @@ def test_a_packed_export_gives_the_same_orders(data):
     [
         (gzip.compress(SALES.encode())[:-20], "cut short"),
         (zipped(sales=SALES)[:-30], "cut short"),
-        (zipped(**{"a.csv": SALES, "b.csv": SALES}), "has a.csv, b.csv"),
         (gzip.compress(b"0" * 2**25), "200 times its size"),
         (zipped(sales=b"0" * 2**25), "200 times its size"),
         ("<html><body>Please sign in", "web page"),
@@ -81,6 +71,14 @@ def test_a_packed_export_gives_the_same_orders(data):
 def test_a_refusal_names_the_file_and_the_cause(data, cause):
     message = refusal(data, CODES)
     assert (message[:6], cause in message) == ("sales:", True)
+
+
+def test_only_the_sales_may_be_several_files():
+    both = zipped(**{"a.csv": CODES, "b.csv": CODES})
+    assert refusal(SALES, both).startswith("items: The zip file must hold one table")
+    assert refusal(zipped(**{"a.csv": SALES, "b.txt": "Hello"})).startswith(
+        "sales/b.txt: No header"
+    )
 
 
 def test_a_page_has_its_own_encoding_entities_and_line_breaks():

@@ -165,6 +165,19 @@ def test_a_misread_export_is_mended_once_and_then_known(page):
     expect(page.get_by_label("Use of Qty")).to_have_value("units")
 
 
+def test_a_doubt_is_answered_and_one_of_many_columns_left_out(page):
+    rows = ([f"2026-03-{day:02}", 7, 3, 1] for day in (*range(1, 22), *range(15, 22)))
+    page.goto("/")
+    choose_file(page, "Sales export", workbook([["Date", "Rye", "Bun", "Waste"], *rows]))
+    expect(page.get_by_text("28 rows, 231 units")).to_be_visible()
+    assert_accessible(page)
+    press(page, "They are further sales")
+    expect(page.get_by_text("28 rows, 308 units")).to_be_visible()
+    expect(page.get_by_text("stand twice")).to_have_count(0)
+    page.get_by_label("Use of Waste").select_option("")
+    expect(page.get_by_text("28 rows, 280 units")).to_be_visible()
+
+
 def test_a_refused_export_still_shows_its_columns_and_its_text_stays_text(page):
     rows = "".join(f"2026-03-{day:02},{MARKUP},7,{day}\n" for day in range(1, 22))
     page.goto("/")

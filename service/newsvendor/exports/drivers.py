@@ -1,7 +1,6 @@
 """Columns that are known in advance: promotions, prices, holidays, and those the caller names."""
 
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,6 @@ import numpy as np
 from newsvendor.drivers import HOLIDAY, PRICE, PROMOTION
 from newsvendor.exports.columns import namings
 from newsvendor.exports.columns.choosing import Candidate, Chooser
-from newsvendor.exports.columns.headers import Naming
 from newsvendor.numeric import Array
 from newsvendor.tables import cells
 from newsvendor.tables.cells import Bad, Numbers
@@ -18,20 +16,19 @@ from newsvendor_schemas import limits
 _SWITCHES = {PROMOTION: namings.PROMOTION, HOLIDAY: namings.HOLIDAY}
 
 
-def _switch_score(naming: Naming, one: Candidate) -> float:
-    points = one.named_plainly(naming)
-    return points and points * (not one.has_currency and not one.has_dates)
+def _holds_a_switch(one: Candidate) -> bool:
+    return not one.has_currency and not one.has_dates
 
 
 def choose_drivers(chooser: Chooser, named: Sequence[str]) -> dict[str, Candidate]:
     """Each column, by its role or as the caller names it. The price is chosen already."""
-    for name, naming in _SWITCHES.items():
-        chooser.choose(name, partial(_switch_score, naming))
-    found = {name: chooser.chosen[name] for name in (*_SWITCHES, PRICE) if name in chooser.chosen}
+    for naming in _SWITCHES.values():
+        chooser.take(naming, _holds_a_switch)
+    found = {name: one for name in (*_SWITCHES, PRICE) if (one := chooser.get(name))}
     others = {header: chooser.with_header("drivers", header) for header in named}
     others = {header: one for header, one in others.items() if one not in found.values()}
     for one in others.values():
-        if one in (chooser.chosen.get(name) for name in ("units", "sold_out", "date", "item")):
+        if one in map(chooser.get, ("units", "sold_out", "date", "item")):
             raise chooser.option_error("drivers", f"{one.header} is not known in advance.")
         if one.filled_share and not (one.has_numbers or one.has_flags):
             raise chooser.option_error("drivers", f"{one.header} must hold numbers, or yes and no.")

@@ -3,26 +3,26 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import partial
+from typing import get_args
 
 import numpy as np
 
 from newsvendor.calendar import Calendar, Dates
 from newsvendor.errors import InvalidRequestError
 from newsvendor.exports import ids, sale_dates
-from newsvendor.exports.columns import namings
-from newsvendor.exports.columns.choosing import Chooser, is_same_header
+from newsvendor.exports.columns import header_rows, namings
+from newsvendor.exports.columns.choosing import Candidate, Chooser, is_same_header
 from newsvendor.exports.columns.dates import choose_date
 from newsvendor.exports.columns.items import choose_item
-from newsvendor.exports.columns.sales import flag_score, header_score
+from newsvendor.exports.columns.marks import holds_flags
 from newsvendor.exports.drivers import choose_drivers, read_driver
 from newsvendor.exports.ids import KnownIds
+from newsvendor.exports.opening import Opener
 from newsvendor.exports.rows import Rows
 from newsvendor.exports.understanding import Understanding
 from newsvendor.numeric import Array, Mask
-from newsvendor.tables import reading
 from newsvendor.tables.cells import Numbers
-from newsvendor_schemas.files import PlanOptions
+from newsvendor_schemas.files import FutureField, PlanOptions
 
 CLOSED = "closed"
 _EXPECTED = "It needs a column date, and one for each planned driver or for closed."
@@ -79,31 +79,34 @@ def read_future(
     data: bytes, options: PlanOptions, known: KnownIds, headers: Mapping[str, str]
 ) -> Future:
     """`headers` are those that the export has for each field and driver."""
-    sheet = reading.read(data, options, partial(header_score, known=known), _EXPECTED)
+    score = header_rows.of_dated_rows(options.future_columns or {}, known)
+    sheet = Opener("future", options, score, _EXPECTED).one(data).sheet
     understanding = Understanding()
+    chooser = Chooser(sheet, "future_columns", options, understanding)
 
-    def has(header: str) -> bool:
-        return any(is_same_header(column.header, header) for column in sheet.columns)
+    def with_header(header: str) -> list[Candidate]:
+        return [one for one in chooser.free if is_same_header(one.label, header)]
 
-    shared = ("date", "item", "store", "promotion", "holiday", "price", CLOSED)
-    stated = {name: headers[name] for name in shared if name in headers and has(headers[name])}
-    chooser = Chooser(sheet, "columns", stated, understanding)
+    fields = get_args(FutureField)
+    for name in fields:
+        if not chooser.is_settled(name) and (same := with_header(headers.get(name, ""))):
+            chooser.use(name, same[0])
     choose_date(chooser)
-    chooser.choose("store", lambda one: one.named_plainly(namings.STORE))
-    chooser.choose(CLOSED, partial(flag_score, namings.CLOSED))
-    chooser.choose("price", lambda one: one.named(namings.PRICE))
-    columns = choose_drivers(chooser, list(filter(has, options.drivers)))
+    chooser.take(namings.STORE, lambda one: not one.meaning.unknown_words)
+    chooser.take(namings.CLOSED, holds_flags)
+    chooser.take(namings.PRICE)
+    columns = choose_drivers(chooser, list(filter(with_header, options.drivers)))
     choose_item(chooser, known, is_long=False)
-    if CLOSED in chooser.chosen:
-        columns[CLOSED] = chooser.chosen[CLOSED]
+    if closed := chooser.get(CLOSED):
+        columns[CLOSED] = closed
     if not columns:
         raise InvalidRequestError(
             f"No column is a driver. {chooser.listing} Use promotion, price, holiday or closed, "
-            "or name the column in drivers."
+            "or name the column in drivers or future_columns."
         )
-    chooser.finish((*shared, *sale_dates.DATE_PARTS, "drivers"))
+    chooser.finish((*fields, *sale_dates.DATE_PARTS, "drivers"))
     rows = Rows(sheet, understanding)
-    date = sale_dates.of_rows(rows, chooser.chosen, options.date_order, ())
+    date = sale_dates.of_rows(rows, chooser)
     numbers = Numbers(sheet, [one.column for one in columns.values()], options.decimal)
     values = {}
     for name, column in columns.items():

@@ -1,34 +1,39 @@
 """A plan's item list."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
-from newsvendor.errors import InvalidRequestError, NewsvendorError, naming
-from newsvendor.exports import continuation, ids, labels, not_sales
-from newsvendor.exports.columns import supply
-from newsvendor.exports.columns.choosing import Candidate, Chooser, stated_header_score
-from newsvendor.exports.columns.item_list import FIGURES, ListColumns, header_score
+from newsvendor.errors import InvalidRequestError, NewsvendorError
+from newsvendor.exports import ids, labels, list_rows
+from newsvendor.exports.columns import header_rows, namings
+from newsvendor.exports.columns.choosing import ORIGIN, Candidate, Chooser
+from newsvendor.exports.columns.item_list import FIGURES, ListColumns
 from newsvendor.exports.columns.items import holds_codes
 from newsvendor.exports.descriptions import Description
+from newsvendor.exports.doubts import Choice, reading_file
 from newsvendor.exports.ids import KnownIds
+from newsvendor.exports.layouts import baskets, continuation, sheets
+from newsvendor.exports.opening import Opener
 from newsvendor.exports.rows import EMPTY, Rows
+from newsvendor.exports.time_units import DAYS_A_UNIT, unit_in
 from newsvendor.exports.understanding import Understanding
+from newsvendor.exports.vocabulary import is_one_of
 from newsvendor.solving.parsing import validate
-from newsvendor.tables import reading
 from newsvendor.tables.cells import Bad, Numbers
+from newsvendor.tables.reading import EVERY_SHEET
 from newsvendor.tables.sheet import squash
-from newsvendor_schemas.files import PlanItem, PlanOptions
+from newsvendor_schemas.files import ItemField, PlanItem, PlanOptions
 from newsvendor_schemas.plan_clearance import ClearanceOptions
 
 _EXPECTED = (
     "An item list needs a header row, with columns for the item, its price and its cost. "
     "To name them, set item_columns."
 )
-# What a till writes for an item whose price is keyed in at each sale.
-_OPEN_PRICES = {"variable", "open", "varies"}
+# Two rows for an item may differ in these, and still say the same of its order.
+_WORDS_ONLY = ("name", "category")
 
 Key = tuple[str, str]
 
@@ -48,7 +53,7 @@ class Listing:
 class ListedItem:
     """A row of the list. `stock_by_header` is for lists with a column of stock for each store.
 
-    `row` is its place in the list, and None where there is no list.
+    `row` is its place in the list, and None where there is no list or it `is_unlisted`.
     """
 
     figures: PlanItem
@@ -56,6 +61,10 @@ class ListedItem:
     stock_by_header: dict[str, float] = field(default_factory=dict)
     row: int | None = field(default=None, compare=False)
     gives_stock: bool = field(default=False, compare=False)
+    is_unlisted: bool = False
+
+    def changed(self, **figures: Any) -> "ListedItem":
+        return replace(self, figures=self.figures.model_copy(update=figures))
 
     def in_store(self, store: str) -> "ListedItem":
         headers = [one for one in self.stock_by_header if store and one.endswith(squash(store))]
@@ -71,12 +80,16 @@ class ItemList:
     """`rows` maps an item, and a store or "" for every store, to its figures or its error.
 
     With no `understanding` there is no list, and every item of the export is ordered.
+    `times_with_no_unit` has the header of each such field.
     """
 
     rows: dict[Key, ListedItem | str] = field(default_factory=dict)
     listing: Listing = field(default_factory=Listing)
     understanding: Understanding | None = None
     descriptions: dict[str, Description] = field(default_factory=dict)
+    times_with_no_unit: dict[str, str] = field(default_factory=dict)
+    orders_unlisted: bool = False
+    unsold_are_new: bool = True
 
     def find(self, item: str, store: str) -> ListedItem | str:
         if self.understanding is None:
@@ -84,6 +97,8 @@ class ItemList:
         found = self.rows.get((item, store)) or self.rows.get((item, ""))
         if isinstance(found, ListedItem):
             return found.in_store(store)
+        if found is None and self.orders_unlisted:
+            return ListedItem(PlanItem.model_construct(item=item), is_unlisted=True)
         return found or "It has sales, but is not in the item list."
 
     def has(self, item: str, store: str) -> bool:
@@ -96,8 +111,10 @@ class ItemList:
     def split(self, count: int, home: Callable[[str], int]) -> list["ItemList"]:
         """The list in `count` parts, each with the items whose `home` it is."""
         marker = self.understanding and Understanding()
+        empty = replace(self, understanding=marker, descriptions={})
         parts = [
-            ItemList({}, replace(self.listing, items=KnownIds()), marker) for _ in range(count)
+            replace(empty, rows={}, listing=replace(self.listing, items=KnownIds()))
+            for _ in range(count)
         ]
         for key, row in self.rows.items():
             part = parts[home(key[0])]
@@ -120,25 +137,41 @@ def read_items(
             )
             raise InvalidRequestError.at("items", message)
         return ItemList()
-    with naming("items"):
+    with reading_file("items", options):
         return _read(data, options, can_do_without_cost, understanding or Understanding())
 
 
 def _read(
     data: bytes, options: PlanOptions, can_do_without_cost: bool, understanding: Understanding
 ) -> ItemList:
-    stated = options.item_columns or {}
-
-    def score(row: Sequence[Any]) -> int:
-        return stated_header_score(row, stated) + header_score(row)
-
-    sheet = reading.read(data, options, score, _EXPECTED, repeats_merged=True)
-    columns = ListColumns(Chooser(sheet, "item_columns", stated, understanding))
+    score = header_rows.of_a_list(options.item_columns or {})
+    opened = Opener("items", options, score, _EXPECTED).one(data)
+    if not len(opened.sheet):
+        raise InvalidRequestError("The item list has a header, but no rows below it.")
+    chooser = Chooser(opened.sheet, "item_columns", options, understanding)
+    columns = ListColumns(chooser)
     columns.choose()
-    if "cost" not in columns.chooser.chosen and not can_do_without_cost:
+    chooser.finish(get_args(ItemField))
+    if "cost" not in chooser.groups and not can_do_without_cost:
         cause = "No column gives the cost. Without one, set margin or service_level."
-        raise columns.chooser.refusal("cost", cause)
-    return _Reader(columns, Rows(sheet, understanding), options).item_list()
+        raise chooser.refusal("cost", cause)
+    rows = Rows(opened.sheet, understanding)
+    baskets.split_codes(chooser)
+    is_discontinued = list_rows.sort_out(rows, chooser)
+    if not opened.sheets_are_settled:
+        _leave_out_repeating_sheets(rows, chooser)
+    return _Reader(columns, rows, is_discontinued.tolist()).item_list()
+
+
+def _leave_out_repeating_sheets(rows: Rows, chooser: Chooser) -> None:
+    kept = np.flatnonzero(rows.is_kept)
+    labels = (one for name in ("item", "name", "store") for one in chooser.groups.get(name, ()))
+    keys = [one.column.codes[kept].astype(np.intp) for one in labels]
+    as_stores = {"reading": {"sheets": {"items": EVERY_SHEET}}, "item_columns": {"store": ORIGIN}}
+    ways = [] if "store" in chooser.groups else [Choice("All, and each is one store", as_stores)]
+    if origins := rows.sheet.origins:
+        later = sheets.repeating(rows.understanding, "items", origins, keys, kept, *ways)
+        rows.leave_out("other_sheet", later)
 
 
 class _Identity(NamedTuple):
@@ -151,21 +184,31 @@ class _Identity(NamedTuple):
 
 
 class _Reader:
-    def __init__(self, columns: ListColumns, rows: Rows, options: PlanOptions) -> None:
-        self.columns, self.rows, self.named = columns, rows, columns.chooser.chosen
-        self.figures = {
-            name: self.named[name] for name in (*FIGURES, *supply.FIGURES) if name in self.named
-        }
-        self.stocks = columns.stock_by_store
+    def __init__(self, columns: ListColumns, rows: Rows, is_discontinued: list[bool]) -> None:
+        chooser, options = columns.chooser, columns.chooser.options
+        self.columns, self.rows, self.is_discontinued = columns, rows, is_discontinued
+        self.named, self.reading = chooser.firsts, options.reading
+        self.variants = chooser.groups.get("variant", [])
+        self.figures = {name: self.named[name] for name in FIGURES if name in self.named}
+        self.stocks = chooser.groups["on_hand"] if chooser.groups.get("on_hand", [])[1:] else []
         if self.stocks:
             del self.figures["on_hand"]
+            rows.understanding.assumptions.append(
+                "A column of stock counts for the store of the export that its header ends with."
+            )
         numeric = [one.column for one in (*self.figures.values(), *self.stocks)]
-        self.numbers = Numbers(rows.sheet, numeric, options.decimal)
+        usual = chooser.system.decimal if chooser.system else None
+        self.numbers = Numbers(rows.sheet, numeric, options.decimal, usual=usual)
         self.is_bought = not isinstance(options, ClearanceOptions)
 
     def _numbers(self, column: Candidate) -> list[Any]:
-        pairs = zip(column.column.cells, self.numbers.read(column.column), strict=True)
-        read = [None if squash(cell) in _OPEN_PRICES else value for cell, value in pairs]
+        def meant(cell: Any, value: Any) -> Any:
+            """A till writes Variable for a price that is keyed in, and a web shop In stock."""
+            if not isinstance(value, Bad) or is_one_of(cell, "open_figure"):
+                return None if isinstance(value, Bad) else value
+            return 0.0 if is_one_of(cell, "no_stock") else value
+
+        read = list(map(meant, column.column.cells, self.numbers.read(column.column)))
         return [read[code] for code in column.column.codes.tolist()]
 
     def _texts(self, column: Candidate) -> list[str | None]:
@@ -174,8 +217,7 @@ class _Reader:
 
     def _named_throughout(self, name: Candidate) -> Candidate:
         """A product's name may stand on its first variant only."""
-        variants = self.columns.chooser.groups.get("variant", [])
-        is_variant = np.any([one.is_filled for one in variants], axis=0)
+        is_variant = np.any([one.is_filled for one in self.variants], axis=0)
         return continuation.from_rows(name, continuation.last_filled(name.is_filled | ~is_variant))
 
     def _labels(self, name: str) -> list[str | None]:
@@ -185,18 +227,19 @@ class _Reader:
         return self._texts(self._named_throughout(self.named[name]))
 
     def _sizes_share_codes(self) -> bool:
-        """Where each size has a stock of its own, a code that they share is their style's."""
-        variants = self.columns.chooser.groups.get("variant", [])
-        if not variants or not ("on_hand" in self.figures or self.stocks):
-            return False
-        return labels.sizes_share_codes(labels.spellings(self.named["item"], None, variants)[0])
+        """Where each size has a stock or a name of its own, a code that they share is a style's."""
+        has_own_rows = "on_hand" in self.named or "name" in self.named
+        if not self.variants or self.reading.shared_codes or not has_own_rows:
+            return bool(self.variants) and self.reading.shared_codes == "split"
+        return labels.sizes_share_codes(
+            labels.spellings(self.named["item"], None, self.variants)[0]
+        )
 
     def _identities(self, is_code: bool) -> list[_Identity]:
         item, name = self.named["item"], self.named.get("name")
         item = item if is_code else self._named_throughout(item)
         name = name and self._named_throughout(name)
-        variants = self.columns.chooser.groups.get("variant", [])
-        found, codes = labels.spellings(item, name, variants)
+        found, codes = labels.spellings(item, name, self.variants)
         varied = labels.names_with_variants(found, is_code)
         other_codes = [self._texts(one) for one in self.columns.other_codes]
         identities, of_rows = [], [found[code] for code in codes.tolist()]
@@ -206,7 +249,8 @@ class _Reader:
             title = one.name if is_code else one.id
             full = title and one.with_variant(title)
             label = full if title and ids.folded(title) in varied else title
-            aliases = [title, full, one.name, *(texts[position] for texts in other_codes)]
+            named = one.name and one.with_variant(one.name)
+            aliases = [title, full, one.name, named, *(texts[position] for texts in other_codes)]
             own = one.id if is_code and one.id else label
             own_name = full if is_code else one.name
             identities.append(
@@ -214,17 +258,30 @@ class _Reader:
             )
         return identities
 
-    def _count_in_days(self, values: dict[str, list[Any]]) -> None:
-        """Where a header names a unit of time, which need not be the export's period."""
-        for name in values.keys() & {"lead_time", "shelf_life", "max_cover"}:
-            if days := supply.days_a_unit(self.named[name].header):
+    def _count_in_days(self, values: dict[str, list[Any]]) -> dict[str, str]:
+        """Where a time has a unit, which need not be the export's period. Gives the others."""
+        stated: dict[Any, Any] = self.reading.time_units or {}
+        without = {}
+        for name in [one.key for one in namings.TIMES if one.key in values]:
+            unit = stated.get(name) or unit_in(self.named[name])
+            if unit is None:
+                without[name] = self.named[name].label
+            elif days := DAYS_A_UNIT.get(unit):
                 given = values.pop(name)
                 values[f"{name}_days"] = [
                     one * days if isinstance(one, float) else one for one in given
                 ]
+        return without
+
+    def _add_surcharges(self, prices: list[Any]) -> list[Any]:
+        pairs = zip(prices, self._numbers(self.named["surcharge"]), strict=True)
+        return [
+            price + more if isinstance(price, float) and isinstance(more, float) else price
+            for price, more in pairs
+        ]
 
     def item_list(self) -> ItemList:
-        rows, is_code = self.rows, holds_codes(self.named["item"])
+        rows, is_code = self.rows, holds_codes(self.columns.chooser, self.named["item"])
         is_shared = is_code and self._sizes_share_codes()
         identities = self._identities(is_code and not is_shared)
         values = {name: self._numbers(column) for name, column in self.figures.items()}
@@ -232,16 +289,17 @@ class _Reader:
         count = len(rows.sheet)
         stores = self._texts(self.named["store"]) if "store" in self.named else [None] * count
         values |= {name: self._labels(name) for name in ("category", "supplier")}
-        self._count_in_days(values)
+        values["discontinued"] = self.is_discontinued
+        if "surcharge" in self.named and "price" in values:
+            values["price"] = self._add_surcharges(values["price"])
+        times_with_no_unit = self._count_in_days(values)
         if "like" in self.named:
             values["like"] = self._texts(self.named["like"])
         values["goods"] = [kind and ids.folded(kind) for kind in self._labels("goods")]
         has_id = np.array([one.item is not None for one in identities], dtype=bool)
         has_figures = np.any([one.is_filled for one in self.figures.values()], axis=0)
         rows.leave_out("no_item", ~has_id & ~has_figures)
-        is_total = self.named["item"].where(not_sales.is_total) & (np.arange(count) == count - 1)
-        rows.leave_out("total", is_total)
-        found = ItemList(understanding=rows.understanding)
+        found = ItemList(understanding=rows.understanding, times_with_no_unit=times_with_no_unit)
         for position in np.flatnonzero(rows.is_kept).tolist():
             (item, name, aliases, described), store = identities[position], stores[position]
             if item is None:
@@ -275,7 +333,8 @@ class _Reader:
                 rows.fault(position, f"{name}: {value.message}")
         if position not in rows.faults:
             try:
-                return replace(_checked(given, stocks, earlier, self.is_bought), row=position)
+                found = _checked(given, stocks, earlier, self.is_bought)
+                return replace(found, row=position)
             except NewsvendorError as error:
                 rows.fault(position, error.message)
         return f"Row {rows.sheet.row_numbers[position]} of the item list: {rows.faults[position]}"
@@ -289,7 +348,10 @@ def _checked(
     by_header = {header: units for header, units in stocks.items() if units is not None}
     found = ListedItem(item, stock < 0, by_header, gives_stock=given.get("on_hand") is not None)
     if isinstance(earlier, ListedItem):
-        earlier = replace(earlier, figures=earlier.figures.model_copy(update={"name": item.name}))
+        # A draft or an archived product may have the code of one that is on sale.
+        if earlier.figures.discontinued or item.discontinued:
+            return earlier if item.discontinued else found
+        earlier = earlier.changed(**{name: getattr(item, name) for name in _WORDS_ONLY})
     if earlier not in (None, found):
         raise InvalidRequestError.at("item", "An earlier row gives other figures for it.")
     if is_bought and item.cost and item.max_quantity is None and item.salvage >= item.cost:

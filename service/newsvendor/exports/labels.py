@@ -1,8 +1,9 @@
 """From the cells that name a row's item or store to one label for each."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -150,7 +151,22 @@ class ItemMatcher:
         return listed or self._by_alias(name) or self._full_name(one, name)
 
     def _by_code(self, code: str) -> str:
-        return self.known.find(code) or self._by_alias(code) or code
+        return self.known.find(code) or self._by_alias(code) or self._renamed.get(code, code)
+
+    @cached_property
+    def _renamed(self) -> dict[str, str]:
+        """For a code that the list lacks, the item of its name, if no other code leads there."""
+        pairs = {
+            (one.id, self.known.find_by_alias(one.with_variant(one.name)))
+            for one in self.found
+            if self.known and one.id and one.name
+        }
+        codes, items = Counter(code for code, _ in pairs), Counter(item for _, item in pairs)
+        return {
+            code: item
+            for code, item in pairs
+            if item and item not in self._direct and codes[code] == items[item] == 1
+        }
 
     def _item(self, one: Spelling) -> str | None:
         if one.id:

@@ -1,4 +1,4 @@
-"""The rows of an export that are not sales: totals, cancellations, refunds and the like."""
+"""The rows of an export that are not sales: totals, headings, refunds and the like."""
 
 from collections.abc import Mapping, Sequence
 from functools import partial
@@ -6,156 +6,110 @@ from typing import Any
 
 import numpy as np
 
-from newsvendor.exports.columns import namings
 from newsvendor.exports.columns.choosing import Candidate, is_same_header
-from newsvendor.exports.columns.headers import plain_words
 from newsvendor.exports.columns.items import is_listed
+from newsvendor.exports.doubts import Choice
 from newsvendor.exports.ids import KnownIds
+from newsvendor.exports.layouts.continuation import is_habit
 from newsvendor.exports.rows import Rows
 from newsvendor.exports.sale_dates import DATE_PARTS
+from newsvendor.exports.vocabulary import is_total, of_kind, says, words_in
 from newsvendor.numeric import Array, Mask
 from newsvendor.tables import cells, dates
 
-
-def _words(listed: str) -> frozenset[str]:
-    return frozenset(listed.split())
-
-
-_TOTAL = _words(
-    "total totals subtotal summary sum summe gesamt gesamtergebnis ergebnis zwischensumme "
-    "gesamtsumme totale totaal eindtotaal subtotaal totales"
-)
-_TOTAL_ADJECTIVES = _words("grand general generale complessivo sous sub")
-_CANCELLED = _words(
-    "cancel cancelled canceled cancellation void voided failed declined rejected deleted expired "
-    "draft trash abandoned storno storniert stornierung abgebrochen fehlgeschlagen annule annulee "
-    "annulation echoue echouee anulado anulada anulacion cancelado cancelada fallido annullato "
-    "annullata annullo stornato fallito geannuleerd annulering mislukt"
-)
-_REFUNDED = _words(
-    "refund refunded return returned chargeback creditnote creditmemo retoure ruckgabe gutschrift "
-    "erstattung erstattet ruckerstattung ruckerstattet retour avoir rembourse remboursee "
-    "remboursement devolucion devuelto reembolso reembolsado abono reso rimborso rimborsato "
-    "terugbetaald terugbetaling creditnota creditfactuur geretourneerd"
-)
-# Most of a partly refunded order was still sold, and the export does not say which lines.
-_IN_PART = _words(
-    "partial partially partly teilweise partiellement parcialmente parzialmente gedeeltelijk "
-    "no not non nicht"
-)
-_SALE = _words("sale sales sold order verkauf vente venta vendita verkoop")
-_OTHER_MOVEMENT = _words(
-    "purchase receipt received transfer adjustment waste damage shrinkage fee einkauf wareneingang "
-    "umlagerung inventur achat transfert compra traspaso ajuste acquisto trasferimento inkoop"
-)
-_NOT_GOODS = _words(
-    "customamount shipping postage delivery giftcard tip discount versand versandkosten porto "
-    "trinkgeld rabatt fraisdeport livraison envio spedizione verzendkosten"
-)
-_LONGEST_LABEL = 80
 # A stock ledger writes what goes out as negative; a sales report has few returns.
 _LEDGER_SHARE = 0.7
 
 
-def _words_in(cell: Any) -> list[str]:
-    return plain_words(cell[:_LONGEST_LABEL]) if isinstance(cell, str) else []
+def repeats_header(columns: Sequence[Candidate]) -> Mask:
+    """As pages of a report do, and files that were pasted end to end."""
+    repeats = (one.where(partial(_is_its_header, one.header)) for one in columns)
+    return np.asarray(np.logical_and.reduce(list(repeats)))
 
 
-def _says(cell: Any, vocabulary: frozenset[str]) -> bool:
-    words = _words_in(cell)
-    return not _IN_PART & set(words) and bool(vocabulary & {*words, "".join(words)})
-
-
-def is_total(cell: Any) -> bool:
-    words = set(_words_in(cell))
-    return bool(words & _TOTAL) and words <= _TOTAL | _TOTAL_ADJECTIVES
+def _is_its_header(header: str, cell: Any) -> bool:
+    # Nearly every cell fails the first test, which costs far less.
+    return isinstance(cell, str) and len(cell) < len(header) + 9 and is_same_header(cell, header)
 
 
 def leave_out_totals(rows: Rows, named: Mapping[str, Candidate], known: KnownIds) -> None:
     """Rows that add up others: Total, or North Total where another label is empty."""
     labels = [named[name] for name in ("item", "name", "store", *DATE_PARTS) if name in named]
     date = named.get("date")
+    is_empty = [~one.is_filled for one in (*labels, date) if one]
     for column in labels:
         rows.leave_out(
             "total", column.where(lambda cell: is_total(cell) and not is_listed(cell, known))
         )
-        groups = set(map(cells.text, column.column.cells))
-        lacks_a_label = np.any([~one.is_filled for one in (*labels, date) if one], axis=0)
-        rows.leave_out("total", column.where(partial(_totals_a_group, groups)) & lacks_a_label)
+        if np.any(is_empty):
+            groups = set(map(cells.text, column.column.cells))
+            of_a_group = column.where(partial(_totals_a_group, groups))
+            rows.leave_out("total", of_a_group & np.any(is_empty, axis=0))
     if date is not None:
-        rows.leave_out(
-            "total", date.where(lambda cell: not dates.readings(cell) and _says(cell, _TOTAL))
-        )
-    # Exports that were pasted end to end repeat their header.
+        rows.leave_out("total", date.where(_is_a_dates_total))
+    if "item" in named and "store" in named and not named["store"].is_filled.all():
+        # A store's own row, above those of its items.
+        stores = set(named["store"].column.cells)
+        is_a_store = named["item"].where(stores.__contains__) & named["item"].is_filled
+        rows.leave_out("total", is_a_store & ~named["store"].is_filled)
+    if date is not None and "item" in named and is_habit(is_bare := np.all(is_empty, axis=0)):
+        rows.leave_out("total", is_bare & named.get("units", date).is_filled)
     keys = [named[name] for name in ("item", "date", "units") if name in named]
-    repeats = [one.where(partial(is_same_header, wanted=one.header)) for one in keys]
-    rows.leave_out("repeated_header", np.all(repeats, axis=0))
+    rows.leave_out("repeated_header", repeats_header(keys))
+
+
+def _is_a_dates_total(cell: Any) -> bool:
+    return not dates.readings(cell) and says(cell, "total")
 
 
 def _totals_a_group(groups: set[str | None], cell: Any) -> bool:
-    if not isinstance(cell, str):
+    if not isinstance(cell, str) or of_kind("total").isdisjoint(words_in(cell)):
         return False
     (before, _, last), (first, _, after) = cell.strip().rpartition(" "), cell.strip().partition(" ")
+    after = after.removeprefix("for ")
     return (before in groups and is_total(last)) or (after in groups and is_total(first))
 
 
-def is_not_goods(label: str) -> bool:
-    return "".join(_words_in(label)) in _NOT_GOODS and not any(map(str.isdigit, label))
+def headings(columns: Sequence[Candidate], figures: Sequence[Candidate]) -> Mask:
+    """Rows with a single cell that is no figure, such as the name of a group or a page's foot."""
+    is_bare = ~np.any([one.is_filled for one in figures], axis=0)
+    if len(columns) < 3 or not np.any(is_bare):
+        return np.zeros(len(columns[0].column.codes), dtype=bool)
+    return np.asarray(is_bare & (np.sum([one.is_filled for one in columns], axis=0) <= 1))
 
 
-def without_refunds(
-    rows: Rows, units: Array, marks: Sequence[Candidate], takings: Candidate | None
-) -> Array:
-    """Leave out the rows that are no sales. A negative row offsets a sale of its period."""
-    causes = [pair for column in marks for pair in _marked(column).items()]
-    for cause, is_marked in causes:
-        rows.leave_out(cause, is_marked & (cause == "not_a_sale"))
+def signed(rows: Rows, units: Array, stated: str | None) -> tuple[Array, bool]:
+    """The units with sales above 0, and whether that turned them round."""
     counted = units[:, rows.is_kept]
-    if (counted < 0).sum() > _LEDGER_SHARE * max((np.abs(counted) > 0).sum(), 1):
-        rows.understanding.guess(
-            "Most quantities are negative, so they were read as stock going out, and the positive "
-            "ones were left out."
+    is_mostly_negative = (counted < 0).sum() > _LEDGER_SHARE * max((np.abs(counted) > 0).sum(), 1)
+    if stated is None and is_mostly_negative:
+        rows.understanding.ask(
+            "negative_rows",
+            "Most quantities are negative. Are those the sales, as in a stock ledger?",
+            Choice.of_reading("Yes, and the positive rows are no sales", sales_sign="negative"),
+            Choice.of_reading("No, they are returns", sales_sign="positive"),
         )
-        rows.leave_out("not_a_sale", np.all(units > 0, axis=0))
-        units, takings = -units, None
+    if stated == "positive" or not (stated or is_mostly_negative):
+        return units, False
+    rows.leave_out("not_a_sale", np.all(units > 0, axis=0))
+    return -units, True
+
+
+def leave_out_refunds(
+    rows: Rows, units: Array, marked: Sequence[tuple[str, Mask]], takings: Candidate | None
+) -> None:
+    """And cancellations. A negative row offsets a sale of its period."""
     is_negative = np.all(units < 0, axis=0)
-    for cause, is_marked in causes:
+    for cause, is_marked in marked:
         # Where only reversals are marked, the sales that they undo are still in the file.
-        if (is_marked & ~is_negative).any():
+        if (is_marked & ~is_negative & rows.is_kept).any():
             rows.leave_out(cause, is_marked)
     if takings is not None and not takings.mostly(_is_paid_back):
         rows.leave_out("refund", takings.where(_is_paid_back) & ~is_negative)
     if (is_negative & rows.is_kept).any():
         rows.understanding.assumptions.append("Negative rows offset sales of their period.")
-    return units
 
 
 def _is_paid_back(cell: Any) -> bool:
-    return min(cells.values_of(cell), default=0) < 0
-
-
-def _marked(column: Candidate) -> dict[str, Mask]:
-    """The rows that one column marks, by cause."""
-    for cause, naming in (("cancelled", namings.CANCELLED), ("refund", namings.REFUNDED)):
-        # Void? holds yes or no, and Cancelled at holds a date or nothing.
-        if column.named_plainly(naming):
-            return {cause: column.where(_is_set)}
-    found = {
-        "cancelled": column.where(lambda cell: _says(cell, _CANCELLED)),
-        "refund": column.where(lambda cell: _says(cell, _REFUNDED)),
-    }
-    # A purchase is a sale, unless the column has a word of its own for those.
-    is_sale = column.where(lambda cell: _says(cell, _SALE) and not _says(cell, _OTHER_MOVEMENT))
-    if column.named(namings.ROW_TYPE) and is_sale.any():
-        is_other = column.where(lambda cell: _says(cell, _OTHER_MOVEMENT))
-        found["not_a_sale"] = is_other & ~column.where(
-            lambda cell: _words_in(cell)[:1] == ["sales"]
-        )
-    return found
-
-
-def _is_set(cell: Any) -> bool:
-    is_zero_date = isinstance(cell, str) and cell.startswith("0000-")
-    words = _words_in(cell)
-    is_denied = bool(words) and words[0] in _IN_PART
-    return cells.flag(cell) not in (None, False) and not is_zero_date and not is_denied
+    is_plain = isinstance(cell, str) and cell.replace(".", "").isdecimal()
+    return not is_plain and min(cells.values_of(cell), default=0) < 0

@@ -3,23 +3,22 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import partial
+from typing import get_args
 
 import numpy as np
 
-from newsvendor.errors import InvalidRequestError
 from newsvendor.exports import ids, sale_dates
-from newsvendor.exports.columns import namings, supply
+from newsvendor.exports.columns import header_rows, namings
 from newsvendor.exports.columns.choosing import Candidate, Chooser
+from newsvendor.exports.columns.dates import holds_dates
 from newsvendor.exports.columns.items import choose_item
-from newsvendor.exports.columns.sales import header_score
 from newsvendor.exports.ids import KnownIds
+from newsvendor.exports.opening import Opener
 from newsvendor.exports.rows import EMPTY, Rows
 from newsvendor.exports.understanding import Understanding
-from newsvendor.tables import reading
 from newsvendor.tables.cells import Numbers
 from newsvendor_schemas import limits
-from newsvendor_schemas.files import PlanOptions
+from newsvendor_schemas.files import OpenOrderField, PlanOptions
 
 _EXPECTED = "It needs the columns item, quantity, and the date from which that can be sold."
 
@@ -60,38 +59,39 @@ def _items_meant(label: str, known: KnownIds, items_by_label: Mapping[str, set[s
 
 
 def _choose(chooser: Chooser, known: KnownIds) -> None:
-    def date_score(one: Candidate) -> float:
-        # Under a plain header, a number is a spreadsheet's own form of a date.
-        is_date = one.has_dates or "date" in one.meaning.ideas
-        return is_date * supply.arrival_score(one, sum(other.has_dates for other in chooser.free))
+    def is_not_money(one: Candidate) -> bool:
+        return one.has_numbers and not one.has_currency
 
-    def quantity_score(one: Candidate) -> float:
-        return one.has_numbers * max(supply.outstanding_score(one), one.named(namings.UNITS))
-
-    chooser.choose("date", date_score)
-    chooser.choose("store", lambda one: one.named_plainly(namings.STORE))
-    chooser.choose("quantity", quantity_score)
+    chooser.take(namings.ARRIVAL, holds_dates)
+    if not chooser.take(namings.BARE_DATE, holds_dates) and "date" not in chooser.stated:
+        dated = [one for one in chooser.free if one.has_dates]
+        if len(dated) == 1 and not dated[0].meaning.ideas & {"order", "created"}:
+            chooser.use("date", *dated)
+    chooser.take(namings.STORE, lambda one: not one.meaning.unknown_words)
+    chooser.take(namings.OUTSTANDING, is_not_money)
+    if not chooser.is_settled("quantity") and (found := chooser.named(namings.UNITS, is_not_money)):
+        chooser.take_first("quantity", found, namings.UNITS, Candidate.has_same_numbers)
     choose_item(chooser, known, is_long=False)
-    needed = ("item", "quantity", "date")
-    if missing := [name for name in needed if name not in chooser.chosen]:
-        message = f"No column gives the {missing[0]}. {chooser.listing} {_EXPECTED}"
-        raise InvalidRequestError(message)
-    chooser.finish((*needed, "store"))
+    for name in ("item", "quantity", "date"):
+        if name not in chooser.groups:
+            raise chooser.refusal(name, f"No column gives the {name}. {_EXPECTED}")
+    chooser.finish(get_args(OpenOrderField))
 
 
 def read_open_orders(
     data: bytes, options: PlanOptions, known: KnownIds, items_by_label: Mapping[str, set[str]]
 ) -> OpenOrders:
-    sheet = reading.read(data, options, partial(header_score, known=known), _EXPECTED)
+    score = header_rows.of_dated_rows(options.open_order_columns or {}, known)
+    sheet = Opener("open_orders", options, score, _EXPECTED).one(data).sheet
     understanding = Understanding()
     if not len(sheet):
         return OpenOrders(understanding=understanding)
-    chooser, rows = Chooser(sheet, "columns", {}, understanding), Rows(sheet, understanding)
+    chooser = Chooser(sheet, "open_order_columns", options, understanding)
     _choose(chooser, known)
-    named, due, unknown = chooser.chosen, defaultdict(list), set()
+    rows, named, due, unknown = Rows(sheet, understanding), chooser.firsts, defaultdict(list), set()
     column = named["quantity"].column
     read = Numbers(sheet, [column], options.decimal).read(column)
-    dates = sale_dates.of_rows(rows, named, options.date_order, ())
+    dates = sale_dates.of_rows(rows, chooser)
     lines = zip(
         chooser.texts("item"), chooser.texts("store"), dates, column.codes.tolist(), strict=True
     )

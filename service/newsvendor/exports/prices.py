@@ -9,6 +9,8 @@ from newsvendor.numeric import Array, Index
 _SAME_PRICE = 0.01
 # A shelf price stays from one sale to the next. One that was haggled or tiered does not.
 _STAYS = 0.7
+# One row with a higher price and more units makes two steps that follow the quantity.
+_BY_CHANCE = 2
 # The row at this level paid in full, and one under this share of that had a discount. Prices hide
 # discounts if so many times more items had one than had their price move.
 _FULL_PRICE_LEVEL, _A_DISCOUNT, _FAR_MORE = 0.85, 0.9, 5
@@ -21,7 +23,7 @@ def is_line_total(amounts: Array, units: Array, item: Index) -> bool:
     growth, steps = np.diff(np.log(amounts[rows])), np.diff(np.log(units[rows]))
     telling = (np.diff(item[rows]) == 0) & (np.abs(steps) > _SAME_PRICE)
     follows, stays = np.abs(growth - steps)[telling], np.abs(growth)[telling]
-    return bool((2 * follows < stays).sum() > (stays < follows).sum())
+    return bool((2 * follows < stays).sum() > max((stays < follows).sum(), _BY_CHANCE))
 
 
 def is_shelf_price(prices: Array, series: Index, date: Dates) -> bool:

@@ -131,7 +131,7 @@ class Overview:
 class Sales:
     """`item` and `store` index the two lists. `units` is NaN for a closed or unreadable record.
 
-    `row` is the record's row in its file, and `price` that of one unit, or NaN. `lists_zeros` says
+    `row` is the position of its row, and `price` that of one unit, or NaN. `lists_zeros` says
     whether a period with no sales has a record. `names` and `shown` are those of `Labels`.
     """
 

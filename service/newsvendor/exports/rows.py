@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from newsvendor.exports.understanding import Understanding
+from newsvendor.exports.understanding import RowFault, Understanding
 from newsvendor.numeric import Array, Mask
 from newsvendor.tables import cells
 from newsvendor.tables.cells import Bad, Numbers
@@ -15,6 +16,19 @@ from newsvendor_schemas import limits
 
 EMPTY = Bad("The cell is empty.")
 _LONGEST_FAULT = 500
+
+
+@dataclass(frozen=True)
+class Places:
+    """Where each row stands in the files."""
+
+    numbers: NDArray[np.int32]
+    origins: Column | None
+
+    def fault(self, position: int, message: str) -> RowFault:
+        origins = self.origins
+        origin = origins.cells[origins.codes[position]] if origins and origins.cells[1:] else ""
+        return RowFault(origin, int(self.numbers[position]), message)
 
 
 @dataclass
@@ -26,6 +40,7 @@ class Rows:
         self.faults = dict(self.sheet.faults)
         self.is_ragged = np.isin(np.arange(len(self.sheet)), list(self.faults))
         self.is_kept = np.ones(len(self.sheet), dtype=bool)
+        self.places = Places(self.sheet.row_numbers, self.sheet.origins)
 
     def leave_out(self, cause: str, rows: Mask) -> None:
         """Set aside rows that are well formed, but are not what the file is read for."""
@@ -66,10 +81,12 @@ class Rows:
 
     def finish(self) -> None:
         """Record the faults of the rows that were to be used."""
-        understanding, numbers = self.understanding, self.sheet.row_numbers
+        understanding = self.understanding
         understanding.rows_read += len(self.sheet)
         understanding.bad_rows = [
-            (int(numbers[at]), why) for at, why in sorted(self.faults.items()) if self.is_kept[at]
+            self.places.fault(at, why)
+            for at, why in sorted(self.faults.items())
+            if self.is_kept[at]
         ]
         if understanding.bad_rows:
             understanding.left_out["unreadable"] = len(understanding.bad_rows)

@@ -10,24 +10,27 @@ from numpy.typing import NDArray
 
 from newsvendor.calendar import Dates
 from newsvendor.errors import InvalidRequestError
-from newsvendor.exports.columns.choosing import Candidate
+from newsvendor.exports.columns.choosing import Candidate, Chooser
+from newsvendor.exports.doubts import DATE_ORDERS
 from newsvendor.exports.records import NO_TIME
 from newsvendor.exports.rows import Rows
-from newsvendor.tables import cells, date_columns, dates
+from newsvendor.tables import cells, date_columns, dates, months
 from newsvendor.tables.cells import Bad
 from newsvendor.tables.sheet import Column, combinations
 
 DATE_PARTS = ("year", "month", "week", "day")
-_LAST_WEEK = 53
+_LAST_WEEK, _DECEMBER = 53, 12
 
 
-def _settled(
-    rows: Rows, written: Sequence[Any], order: str | None, where: str, others: Sequence[Candidate]
-) -> list[date | Bad]:
-    neighbours = chain.from_iterable(one.column.cells for one in others if one.has_dates)
-    found = date_columns.read(written, order, where, neighbours)
+def _settled(rows: Rows, chooser: Chooser, written: Sequence[Any], where: str) -> list[date | Bad]:
+    """The file's own dates overrule its system's habit, since a spreadsheet may have saved it."""
+    neighbours = chain.from_iterable(one.column.cells for one in chooser.free if one.has_dates)
+    usual = chooser.system.date_order if chooser.system else None
+    found = date_columns.read(written, chooser.options.date_order, where, neighbours, usual)
     if found.doubt:
-        rows.understanding.doubts.append(("date_order_guessed", found.doubt))
+        orders = sorted(DATE_ORDERS, key=lambda order: order != found.order)
+        question = f"{found.doubt} Does the day or the month come first?"
+        rows.understanding.ask("date_order", question, *map(DATE_ORDERS.__getitem__, orders))
     if not rows.sheet.counts_days_from_1904:
         return found.dates
     return [
@@ -36,23 +39,17 @@ def _settled(
     ]
 
 
-def _from_column(
-    rows: Rows, column: Candidate, order: str | None, others: Sequence[Candidate]
-) -> Dates:
-    found = _settled(rows, column.column.cells, order, f"Column {column.header}", others)
-    return np.asarray(rows.values(column.column, found, None, "datetime64[D]"))
-
-
-def of_rows(
-    rows: Rows, named: Mapping[str, Candidate], order: str | None, others: Sequence[Candidate]
-) -> Dates:
-    if "date" in named:
-        return _from_column(rows, named["date"], order, others)
+def of_rows(rows: Rows, chooser: Chooser) -> Dates:
+    named = chooser.firsts
+    if column := named.get("date"):
+        found = _settled(rows, chooser, column.column.cells, f"Column {column.label}")
+        return np.asarray(rows.values(column.column, found, None, "datetime64[D]"))
     return _from_parts(rows, {name: named[name] for name in DATE_PARTS if name in named})
 
 
-def from_headers(rows: Rows, columns: Sequence[Candidate], order: str | None) -> Dates:
-    found = _settled(rows, [one.column.header for one in columns], order, "The header", ())
+def from_headers(rows: Rows, chooser: Chooser) -> Dates:
+    headers = [one.column.header for one in chooser.groups["units"]]
+    found = _settled(rows, chooser, headers, "The header")
     if fault := next((day for day in found if isinstance(day, Bad)), None):
         raise InvalidRequestError(f"The header: {fault.message}")
     return np.array(found, "datetime64[D]")
@@ -78,14 +75,16 @@ def _joined(parts: dict[str, Any]) -> date | Bad:
         texts = {"year": both[:4], name: both[4:]}
     try:
         year = int(texts["year"]) + 2000 * (len(texts["year"]) <= 2)
+        month = months.month_named(texts.get("month", "")) or int(texts.get("month", 0))
         if "week" in texts:
             # Some systems count a week 53 in a year to which ISO gives 52.
             week = int(texts["week"])
             if not 1 <= week <= _LAST_WEEK:
                 return fault
+            # The days around New Year may be in a week of the other year.
+            year += (month == _DECEMBER and week == 1) - (month == 1 and week >= _LAST_WEEK - 1)
             found = date.fromordinal(date.fromisocalendar(year, 1, 1).toordinal() + 7 * (week - 1))
         else:
-            month = dates.month_named(texts["month"]) or int(texts["month"])
             found = date(year, month, int(texts.get("day", 1)))
     except (ValueError, OverflowError):
         return fault

@@ -1,6 +1,6 @@
 """Reading a sales export: a function for each layout, all giving the same records."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, get_args
 
@@ -8,29 +8,35 @@ import numpy as np
 
 from newsvendor.calendar import Dates
 from newsvendor.drivers import PRICE
-from newsvendor.errors import InvalidRequestError
 from newsvendor.exports import (
-    continuation,
     ids,
     labels,
     not_sales,
-    outline,
+    periods,
     prices,
+    repeats,
     sale_dates,
+    statuses,
 )
-from newsvendor.exports.columns.choosing import Candidate, Chooser, stated_header_score
+from newsvendor.exports.columns import header_rows
+from newsvendor.exports.columns.choosing import ORIGIN, Candidate, Chooser
 from newsvendor.exports.columns.items import holds_codes
-from newsvendor.exports.columns.sales import SalesColumns, header_score
+from newsvendor.exports.columns.sales import SalesColumns
 from newsvendor.exports.descriptions import Description
+from newsvendor.exports.doubts import Choice, reading_file
 from newsvendor.exports.drivers import choose_drivers, read_driver
 from newsvendor.exports.item_list import Listing
 from newsvendor.exports.labels import ItemMatcher, Labels
+from newsvendor.exports.layouts import baskets, continuation, outline, sheets
+from newsvendor.exports.layouts.header import is_written_date
+from newsvendor.exports.opening import Opened, Opener
 from newsvendor.exports.records import Sales
-from newsvendor.exports.rows import EMPTY, Rows
+from newsvendor.exports.rows import EMPTY, Places, Rows
 from newsvendor.exports.understanding import Understanding
+from newsvendor.exports.vocabulary import is_one_of
 from newsvendor.numeric import Array, Mask, divide
-from newsvendor.tables import reading
 from newsvendor.tables.cells import Numbers
+from newsvendor.tables.reading import EVERY_SHEET
 from newsvendor_schemas.files import PlanOptions, SalesField
 from newsvendor_schemas.plan_clearance import ClearanceOptions
 from newsvendor_schemas.prices import PricesOptions
@@ -56,70 +62,118 @@ class _Cells:
     units: Array
 
 
+@dataclass(frozen=True)
+class Export:
+    """What some files with the same columns hold. `name` is that of the first."""
+
+    name: str
+    sales: Sales
+    understanding: Understanding
+    places: Places
+
+
 def read(
-    data: bytes, options: PlanOptions, listing: Listing, understanding: Understanding | None = None
-) -> tuple[Sales, Understanding]:
-    """An `understanding` that is given keeps what was learnt before a refusal."""
-    stated, understanding = options.columns or {}, understanding or Understanding()
+    files: Iterable[tuple[str, bytes]],
+    options: PlanOptions,
+    listing: Listing,
+    learnt: Understanding | None = None,
+) -> list[Export]:
+    """`learnt` is for the first, and keeps what was understood before a refusal."""
+    score = header_rows.of_dated_rows(options.columns or {}, listing.items)
+    found: list[Export] = []
+    for name, opened in Opener("sales", options, score, _EXPECTED, _is_of_sales).many(files):
+        understanding = learnt if learnt and not found else Understanding()
+        with reading_file("sales", options, name):
+            reader = _Reader(opened, options, listing, understanding)
+            found.append(Export(name, reader.sales(), understanding, reader.rows.places))
+    return found
 
-    def score(row: Sequence[Any]) -> int:
-        named = stated_header_score(row, stated)
-        return named + header_score(row, listing.items)
 
-    sheet = reading.read(data, options, score, _EXPECTED)
-    if not len(sheet):
-        raise InvalidRequestError("The export has a header, but no rows below it.")
-    if not stated.get("item"):
-        sheet = outline.flattened(sheet, understanding)
-    columns = SalesColumns(Chooser(sheet, "columns", stated, understanding), listing.items)
-    columns.choose()
-    columns.choose_price()
-    drivers = choose_drivers(columns.chooser, options.drivers)
-    columns.chooser.finish([*get_args(SalesField), "drivers"])
-    reader = _Reader(columns, drivers, Rows(sheet, understanding), options, listing)
-    return reader.sales(), understanding
+def _is_of_sales(header: Sequence[Any]) -> bool:
+    fields = header_rows.fields_named(header)
+    is_dated = bool(fields & {"date", "year"}) and "units" in fields
+    return bool(fields & {"code", "name"}) and (is_dated or any(map(is_written_date, header)))
 
 
 class _Reader:
     def __init__(
-        self,
-        columns: SalesColumns,
-        drivers: dict[str, Candidate],
-        rows: Rows,
-        options: PlanOptions,
-        listing: Listing,
+        self, opened: Opened, options: PlanOptions, listing: Listing, understanding: Understanding
     ) -> None:
-        self.columns, self.rows, self.options, self.listing = columns, rows, options, listing
-        self.named, self.drivers = dict(columns.chooser.chosen), drivers
-        counted = [*columns.series, *self._some("closing_stock", "opening_stock")]
+        self.opened, self.options, self.listing = opened, options, listing
+        self.reading, sheet = options.reading, opened.sheet
+        if not (options.columns or {}).get("item"):
+            sheet = outline.flattened(sheet, understanding)
+        self.chooser = chooser = Chooser(sheet, "columns", options, understanding)
+        self.columns = SalesColumns(chooser, listing.items)
+        self.columns.choose()
+        self.drivers = choose_drivers(chooser, options.drivers)
+        chooser.finish([*get_args(SalesField), "drivers"])
+        if opened.unlike:
+            sheets.ask_of_unlike(understanding, "sales", opened.name, opened.unlike)
+        self.rows = self._plain_rows()
+        self.named = chooser.firsts
+        self.series = chooser.groups.get("units", [])
+        counted = [*self.series, *self._some("closing_stock", "opening_stock")]
         counts = [one.column for one in counted]
-        money = [one.column for one in (*self._some("takings"), *drivers.values())]
-        self.numbers = Numbers(rows.sheet, counts + money, options.decimal, counts)
+        money = [one.column for one in (*self._some("takings"), *self.drivers.values())]
+        decimal = options.decimal
+        usual = chooser.system.decimal if chooser.system else None
+        self.numbers = Numbers(self.rows.sheet, counts + money, decimal, counts, usual)
+
+    def _plain_rows(self) -> Rows:
+        """With one item in each row, and every label filled in."""
+        chooser, is_long = self.chooser, self.columns.layout == "long"
+        baskets.cut_texts(chooser)
+        rows = (
+            baskets.split_baskets(chooser)
+            if is_long
+            else Rows(chooser.sheet, chooser.understanding)
+        )
+        if rows.sheet is not self.opened.sheet:
+            moved = {one.label: one for columns in chooser.groups.values() for one in columns}
+            self.drivers = {name: moved[one.label] for name, one in self.drivers.items()}
+        not_sales.leave_out_totals(rows, chooser.firsts, self.listing.items)
+        is_heading = not_sales.headings(chooser.candidates, chooser.groups.get("units", []))
+        continuation.complete(rows, chooser, self.columns.is_receipts)
+        rows.leave_out("heading", is_heading & is_long)
+        baskets.split_codes(chooser)
+        return rows
 
     def _some(self, *names: str) -> list[Candidate]:
         return [self.named[name] for name in names if name in self.named]
 
     def sales(self) -> Sales:
-        not_sales.leave_out_totals(self.rows, self.named, self.listing.items)
-        self.named, marks = continuation.completed(self.rows, self.columns.chooser)
+        rows, columns = self.rows, self.columns
+        undone = statuses.marked_rows(rows, self.chooser)
         layouts: dict[str, Callable[[], _Cells]] = {
             "long": self._long,
             "column_per_item": self._column_per_item,
             "column_per_date": self._column_per_date,
         }
-        found, stores, rows = layouts[self.columns.layout](), self._stores(), self.rows
-        takings = self.named.get("takings") if self.columns.is_receipts else None
-        units = not_sales.without_refunds(rows, found.units, marks, takings)
+        found, stores = layouts[columns.layout](), self._stores()
+        if not self.opened.sheets_are_settled:
+            self._leave_out_repeating_sheets(found, stores)
+        if columns.layout != "column_per_date":
+            repeats.leave_out_repeats(rows, self.chooser, found.date, columns.is_receipts)
+        units, is_ledger = not_sales.signed(rows, found.units, self.reading.sales_sign)
+        takings = self.named.get("takings") if columns.is_receipts and not is_ledger else None
+        not_sales.leave_out_refunds(rows, units, undone, takings)
         sold_out, is_unknown = self._sold_out(units)
         price, drivers = self._prices_and_drivers(found, units, stores)
+        if days_out := self.named.get("days_out_of_stock"):
+            days = rows.counts(self.numbers, days_out.column, 0.0)
+            units, is_empty = periods.as_if_in_stock(found.date, units, days)
+            sold_out = sold_out | is_empty
+            rows.understanding.assumptions.append(f"The units were made up for {days_out.label}.")
+        date, minute, units = self._by_period(found.date, units)
         arrays = {
             "item": found.items.codes,
             "store": stores.codes,
-            "date": found.date,
+            "date": date,
             "units": np.where(is_unknown, np.nan, units),
             "sold_out": sold_out,
-            "row": rows.sheet.row_numbers,
-            "minute": sale_dates.minutes(self.named.get("time") or self.named.get("date")),
+            "row": np.arange(len(rows.sheet), dtype=np.int32),
+            "minute": minute,
             "price": price,
         }
         spread = dict(zip(arrays, np.broadcast_arrays(*arrays.values()), strict=True))
@@ -143,57 +197,96 @@ class _Reader:
             **kept,
         )
 
+    def _by_period(self, date: Dates, units: Array) -> tuple[Dates, periods.Minutes, Array]:
+        column, understanding = self.named.get("date"), self.rows.understanding
+        minute = sale_dates.minutes(self.named.get("time") or column)
+        if not self.columns.is_receipts:
+            header = column.meaning if column else None
+            date, units = periods.by_calendar(date, units, header, self.options, understanding)
+        elif column and "business" not in column.meaning.ideas:
+            date, minute = periods.by_trading_day(date, minute, self.options, understanding)
+        return date, minute, units
+
+    def _leave_out_repeating_sheets(self, found: _Cells, stores: Labels) -> None:
+        rows = self.rows
+        position = np.arange(len(rows.sheet))
+        is_a_sale = (np.abs(found.units) > 0) & rows.is_kept & ~np.isnat(found.date)
+        facts = found.items.codes, stores.codes, found.date.astype(np.intp), position
+        *keys, owners = (np.broadcast_to(one, is_a_sale.shape)[is_a_sale] for one in facts)
+        every = {"reading": {"sheets": {"sales": EVERY_SHEET}}}
+        ways = [
+            Choice(f"All, and each is one {name}", every | {"columns": {name: ORIGIN}})
+            for name in ("store", "item")
+            if name not in self.named and (name == "store" or self.columns.layout == "long")
+        ]
+        if origins := rows.sheet.origins:
+            later = sheets.repeating(rows.understanding, "sales", origins, keys, owners, *ways)
+            rows.leave_out("other_sheet", later)
+
     def _long(self) -> _Cells:
         blank = 1.0 if self.columns.is_receipts else EMPTY
         units = np.ones(len(self.rows.sheet))
-        if self.columns.series:
-            units = self.rows.counts(self.numbers, self.columns.series[0].column, blank)
-        return _Cells(self._items(), self._dates(), units[None])
+        if self.series:
+            units = self.rows.counts(self.numbers, self.series[0].column, blank)
+        return _Cells(self._items(), sale_dates.of_rows(self.rows, self.chooser), units[None])
 
     def _column_per_item(self) -> _Cells:
-        headers = [ids.written(one.column.header) for one in self.columns.series]
+        headers = [ids.written(one.column.header) for one in self.series]
         found = [labels.Spelling(header, None, ()) for header in headers]
         items = ItemMatcher(found, self.listing.items, is_code=True).labels(np.arange(len(found)))
         if len(items.labels) < len(found):
-            raise self.columns.chooser.refusal("units", "Two columns hold one item's sales.")
+            raise self.chooser.refusal("units", "Two columns hold one item's sales.")
         items.codes = items.codes[:, None]
-        return _Cells(items, self._dates(), self._grid())
+        return _Cells(items, sale_dates.of_rows(self.rows, self.chooser), self._grid())
 
     def _column_per_date(self) -> _Cells:
-        days = sale_dates.from_headers(self.rows, self.columns.series, self.options.date_order)
+        days = sale_dates.from_headers(self.rows, self.chooser)
         return _Cells(self._items(), days[:, None], self._grid())
 
     def _grid(self) -> Array:
-        series = self.columns.series
+        series = self.series
         return np.stack([self.rows.counts(self.numbers, one.column, 0.0) for one in series])
-
-    def _dates(self) -> Dates:
-        others = self.columns.chooser.free
-        return sale_dates.of_rows(self.rows, self.named, self.options.date_order, others)
 
     @property
     def _has_codes(self) -> bool:
-        return holds_codes(self.named["item"]) and not self.listing.sizes_share_codes
+        stated = self.reading.shared_codes
+        is_split = stated == "split" if stated else self.listing.sizes_share_codes
+        return holds_codes(self.chooser, self.named["item"]) and not is_split
 
     def _items(self) -> Labels:
         rows, known = self.rows, self.listing.items
         if "item" not in self.named:
-            only = min(known.exact) if len(known) == 1 else self.columns.series[0].header
+            only = min(known.exact) if len(known) == 1 else self.series[0].header
             return Labels([only], np.zeros(len(rows.sheet), np.intp))
         item, name = self.named["item"], self.named.get("name")
-        variants = self.columns.chooser.groups.get("variant", [])
+        variants = self.chooser.groups.get("variant", [])
         found, codes = labels.spellings(item, name, variants)
         items = ItemMatcher(found, known, self._has_codes).labels(codes)
-        is_charge = [
-            label not in known.exact and not_sales.is_not_goods(items.names.get(label, label))
-            for label in items.labels
-        ]
-        rows.leave_out("not_goods", np.array([*is_charge, False])[items.codes])
+        if self._has_codes and not self.reading.shared_codes and labels.sizes_share_codes(found):
+            self._ask_of_shared_codes(item, variants)
+
+        def is_called(kind: str) -> Mask:
+            called = [
+                label not in known.exact and is_one_of(items.names.get(label, label), kind)
+                for label in items.labels
+            ]
+            return np.array([*called, False])[items.codes]
+
+        rows.leave_out("not_goods", is_called("not_goods"))
+        rows.leave_out("no_item", is_called("no_item"))
         if self.columns.is_receipts:
             rows.leave_out("no_item", items.codes < 0)
         for position in np.flatnonzero(items.codes < 0).tolist():
             rows.fault(position, f"{item.header}: {EMPTY.message}")
         return items
+
+    def _ask_of_shared_codes(self, item: Candidate, variants: Sequence[Candidate]) -> None:
+        self.rows.understanding.ask(
+            "shared_codes",
+            f"One {item.label} stands for several of {variants[0].label}. Is each ordered apart?",
+            Choice.of_reading("No, they are one item", shared_codes="merge"),
+            Choice.of_reading("Yes", shared_codes="split"),
+        )
 
     def _last_given(self, name: str, items: Labels) -> list[str | None]:
         """For each item, the last cell that is filled in a field's column."""
@@ -223,9 +316,11 @@ class _Reader:
         is_empty = column.where(lambda cell: ids.written(cell) is None) & self.rows.is_kept
         # A shop's web orders have no location.
         if is_empty.any() and (self.columns.is_receipts or continuation.is_habit(is_empty)):
-            found = [label or "" for label in found]
+            listed = self.listing.stores.exact
+            only = min(listed) if len(listed) == 1 else ""
+            found = [label or only for label in found]
             self.rows.understanding.assumptions.append(
-                f"Rows with no {column.header} count as one more store."
+                f"Rows with no {column.header} count as {only or 'one more store'}."
             )
         else:
             for position in np.flatnonzero(is_empty).tolist():
@@ -272,7 +367,7 @@ class _Reader:
             # It exists only where there was a sale, so is a driver only for setting prices.
             if not sets_prices:
                 return paid, drivers
-            understanding.doubts.append(("price_from_takings", _FROM_TAKINGS))
+            understanding.warnings.append(("price_from_takings", _FROM_TAKINGS))
             drivers[PRICE] = np.where(paid > 0, paid, np.nan)
         elif self._has_markdowns and column is not None:
             paid = divide(read_driver(self.numbers, PRICE, column), units[0], np.nan)

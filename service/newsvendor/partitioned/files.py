@@ -28,6 +28,10 @@ class Part:
     name: str
     constants: dict[str, str | None]
 
+    @property
+    def size(self) -> int:
+        return self.path.stat().st_size
+
     def read(self) -> bytes:
         data = self.path.read_bytes()
         if self.constants and not data.startswith(parquet.SIGNATURE):

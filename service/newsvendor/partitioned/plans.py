@@ -25,7 +25,7 @@ def make_plan(
     progress: Progress,
 ) -> Json:
     """`others` are the item list, the future and the open orders."""
-    size = sum(part.path.stat().st_size for part in parts)
+    size = sum(part.size for part in parts)
     buckets = min(max(size // BYTES_A_TASK, _FEWEST_BUCKETS), _MOST_BUCKETS)
     workers = Workers(submit, progress, buckets)
     found = plan.make_plan(

@@ -1,25 +1,25 @@
 """`plan/preview`: read a shop's files as a plan would, and stop there."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict
-from typing import Any
 
 import numpy as np
 
 from newsvendor.drivers import HOLIDAY
-from newsvendor.errors import NewsvendorError, TooMuchWorkError, naming
+from newsvendor.errors import NewsvendorError, TooMuchWorkError
 from newsvendor.exports import sales as sales_file
+from newsvendor.exports.columns.choosing import candidates_of, tops_of
 from newsvendor.exports.item_list import ItemList, read_items
-from newsvendor.exports.understanding import ColumnTop, Understanding
+from newsvendor.exports.understanding import Understanding
 from newsvendor.planning.parts import Workers
 from newsvendor.planning.report import warnings
 from newsvendor.planning.report.summary import understood
-from newsvendor.planning.shop.read import Export, Files, interpret
+from newsvendor.planning.shop.read import Files, interpret
 from newsvendor.planning.shop.shop import Shop
 from newsvendor.solving.entry import Json
 from newsvendor.tables import reading
-from newsvendor.tables.sheet import is_blank
+from newsvendor.tables.sheet import filled
 from newsvendor_schemas.files import PlanOptions
 
 # Over longer periods, a holiday falls in the same one each year and is part of the season.
@@ -30,14 +30,12 @@ _FOR_READING = {"service_level": 0.5, "backtest": 0, "only_item": None, "changes
 
 def _columns(data: bytes | None, read: Understanding, options: PlanOptions) -> list[Json]:
     """Where no header was recognised, the fullest of the first rows is taken for it."""
-
-    def filled(row: Sequence[Any]) -> int:
-        return sum(not is_blank(cell) for cell in row)
-
     tops = read.tops
     if data is not None and not tops:
         with suppress(NewsvendorError):
-            tops = ColumnTop.of(reading.read(data, options, filled, ""))
+            tops = tops_of(
+                candidates_of(reading.read(data, options, lambda row: len(filled(row)), ""))
+            )
     return list(map(asdict, tops))
 
 
@@ -59,6 +57,7 @@ def make_preview(files: Files, options: PlanOptions, workers: Workers) -> Json:
     sales_data, items_data = files.sales[0].read(), files.items
     options = options.model_copy(update=_FOR_READING)
     errors: list[tuple[str, str]] = []
+    doubts: list[Json] = []
     sales_read, items_read, items = Understanding(), Understanding(), ItemList()
     found: Json = {"understood": None, "series": 0, "missing": [], "warnings": []}
 
@@ -71,15 +70,14 @@ def make_preview(files: Files, options: PlanOptions, workers: Workers) -> Json:
             raise
         except NewsvendorError as error:
             errors.extend(error.errors or [("", error.message)])
+            doubts.extend(error.doubts)
 
     with noting_refusal():
         items = read_items(items_data, options, items_read)
     with noting_refusal():
-        with naming("sales"):
-            sales, _ = sales_file.read(sales_data, options, items.listing, sales_read)
+        exports = sales_file.read([("sales", sales_data)], options, items.listing, sales_read)
         if not errors:
-            exports = workers.parts([Export(sales, sales_read)])
-            shop, known, read = interpret(exports, items, files, options)
+            shop, known, read = interpret(workers.parts([exports]), items, files, options)
             found = {
                 "understood": understood(shop, read),
                 "today": str(shop.timeline.today),
@@ -91,5 +89,6 @@ def make_preview(files: Files, options: PlanOptions, workers: Workers) -> Json:
         "sales_columns": _columns(sales_data, sales_read, options),
         "item_columns": _columns(items_data, items_read, options),
         "errors": [{"field": field, "message": message} for field, message in errors],
+        "doubts": doubts,
         **found,
     }

@@ -38,4 +38,5 @@ def problem(code: str, detail: str, errors: Sequence[tuple[str, str]] = ()) -> J
 
 
 def from_error(error: NewsvendorError) -> Json:
-    return problem(error.code, error.message, error.errors)
+    asked = {"doubts": list(error.doubts)} if error.doubts else {}
+    return problem(error.code, error.message, error.errors) | asked

@@ -63,7 +63,7 @@ def _read(model: Model, data: bytes, options: FileOptions) -> Records:
     schema, results = _columns(model)
     headers = Headers.of(schema, _ALIASES)
     expected = f"The columns are fields of the request, as in the template for {model.name}."
-    sheet = reading.read(data, options, headers.score, expected, repeats_merged=True)
+    sheet = reading.read(data, options, headers.score, expected)
     # A table of results can be edited and sent again.
     ours = {field.name for field in results} | {"warnings", "error"}
     inputs = [column for column in sheet.columns if column.header not in ours]

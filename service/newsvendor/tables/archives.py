@@ -1,4 +1,4 @@
-"""A table that came zipped or gzipped."""
+"""Tables that came zipped or gzipped."""
 
 import gzip
 import io
@@ -7,7 +7,6 @@ import zlib
 from typing import IO
 
 from newsvendor.errors import InvalidRequestError, LimitExceededError
-from newsvendor.tables.sheet import list_headers
 from newsvendor_schemas import limits
 
 ZIP, _GZIP = b"PK\x03\x04", b"\x1f\x8b"
@@ -26,25 +25,25 @@ def check_expansion(packed: int, unpacked: int) -> None:
         )
 
 
-def unpacked(data: bytes) -> bytes:
-    """The one file in an archive. Any other file is given back as it is."""
+def unpacked(data: bytes) -> dict[str, bytes]:
+    """The files in an archive, by name. Any other file is given back as it is, with no name."""
     try:
         if data.startswith(_GZIP):
-            return _contents(gzip.GzipFile(fileobj=io.BytesIO(data)), len(data))
+            return {"": _contents(gzip.GzipFile(fileobj=io.BytesIO(data)), len(data), 0)}
         if data.startswith(ZIP):
-            return _only_file(data)
+            return _files(data)
     except (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile) as error:
         message = "The file cannot be opened. It may be cut short, damaged or have a password."
         raise InvalidRequestError(message) from error
-    return data
+    return {"": data}
 
 
-def _contents(stream: IO[bytes] | gzip.GzipFile, packed: int) -> bytes:
+def _contents(stream: IO[bytes] | gzip.GzipFile, packed: int, earlier: int) -> bytes:
     """The size that an archive declares need not be true."""
     found = io.BytesIO()
     while block := stream.read(_BLOCK_BYTES):
         found.write(block)
-        check_expansion(packed, found.tell())
+        check_expansion(packed, earlier + found.tell())
     return found.getvalue()
 
 
@@ -52,13 +51,18 @@ def _is_hidden(name: str) -> bool:
     return any(step.startswith((".", "__MACOSX")) for step in name.split("/"))
 
 
-def _only_file(data: bytes) -> bytes:
+def _files(data: bytes) -> dict[str, bytes]:
     archive = zipfile.ZipFile(io.BytesIO(data))
     if _OF_A_WORKBOOK.intersection(archive.namelist()):
-        return data
+        return {"": data}
     files = [one for one in archive.infolist() if not one.is_dir() and not _is_hidden(one.filename)]
-    if len(files) != 1:
-        names = list_headers(one.filename for one in files) or "nothing"
-        raise InvalidRequestError(f"The zip file must hold one table, but has {names}. Unpack it.")
-    with archive.open(files[0]) as stream:
-        return _contents(stream, len(data))
+    if not 0 < len(files) <= limits.ZIPPED_FILES:
+        raise InvalidRequestError(
+            f"The zip file must hold 1 to {limits.ZIPPED_FILES:,} tables, but has {len(files):,}."
+        )
+    found, size = {}, 0
+    for file in files:
+        with archive.open(file) as stream:
+            found[file.filename] = _contents(stream, len(data), size)
+        size += len(found[file.filename])
+    return found

@@ -12,6 +12,8 @@ from newsvendor.tables.sheet import Sheet, check_size, header_width, named_colum
 # Below these, loading Polars takes longer than it saves.
 LARGE_BYTES, MANY_ROWS = 1 << 21, 30_000
 _SAMPLE_ROWS = 2000
+# Polars takes a text that starts so for a compressed one.
+_LIKE_ZLIB = b"x^"
 
 
 def _coded(cells: Any) -> tuple[list[str], Index]:
@@ -35,6 +37,8 @@ def read(header: Sequence[Any], body: bytes, delimiter: str, first_row: int) -> 
     if len(header) != header_width(header) or body.count(b"\r") != body.count(b"\r\n"):
         return None
     schema = {str(place): polars.String for place in range(len(header))}
+    if body.startswith(_LIKE_ZLIB):
+        return None
     try:
         frame = polars.read_csv(body, has_header=False, separator=delimiter, schema=schema)
     except polars.exceptions.PolarsError:

@@ -17,7 +17,7 @@ from newsvendor.errors import InvalidRequestError
 from newsvendor.tables import bulk
 from newsvendor.tables.sheet import Column, Sheet, is_blank
 
-_NOTHING = {"", "-", "–", "—", "n/a", "na", "null", "none", "\\n"}
+_NOTHING = {"", "-", "'-", "–", "—", "n/a", "na", "null", "none", "\\n"}
 _YES = {
     "1",
     "true",
@@ -171,13 +171,15 @@ def _split(cell: Any) -> list[Any]:
 class Numbers:
     """Reads a sheet's number columns. 1,234 is settled by its column, then the rest.
 
-    `counts` are the columns that count things, where a fraction would be a surprise.
+    `counts` are the columns that count things, where a fraction would be a surprise. `usual` is
+    the mark that the file's writer is known to use.
     """
 
     sheet: Sheet
     columns: list[Column]
     stated: str | None
     counts: Sequence[Column] = ()
+    usual: str | None = None
 
     @cached_property
     def _plain_counts(self) -> list[float]:
@@ -198,7 +200,7 @@ class Numbers:
         return _marks(cell for column in self.columns for cell in column.cells)
 
     def _mark(self, column: Column, code: int, cell: str, own_marks: set[str]) -> str:
-        marks = own_marks or self._sheet_marks
+        marks = own_marks or self._sheet_marks or set(filter(None, [self.usual]))
         if len(marks) == 1:
             return next(iter(marks))
         is_count = any(column is one for one in self.counts)

@@ -8,16 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from newsvendor.numeric import Index, Mask
-from newsvendor.tables import cells, dates
+from newsvendor.numeric import Array, Index, Mask
+from newsvendor.tables import cells, dates, months
 from newsvendor.tables.cells import values_of
 from newsvendor.tables.sheet import Column
 
 _SAMPLE_ROWS = 400
 # A column is of a kind despite some typing errors and totals rows.
 _MOSTLY = 0.6
+# Labels come in so many times as many runs as there are labels, or fewer.
+_FEW_RETURNS, _ROWS_ABOVE_A_GROUP = 1.1, 3
+_FEWEST_CALENDAR_WORDS = 3
 _CENTS = re.compile(r"[.,]\d\d\)?$")
-_FEWEST_FOR_A_SEQUENCE = 4
+_FEWEST_FOR_A_SEQUENCE, _FEWEST_STEPS, _RARE = 4, 20, 0.03
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +39,28 @@ class Contents:
     @cached_property
     def is_filled(self) -> Mask:
         return ~self.where(cells.is_nothing)
+
+    @cached_property
+    def stands_in_runs(self) -> bool:
+        """Whether labels begin at the top, and hardly any comes back once another has come."""
+        rows = np.flatnonzero(self.is_filled)
+        codes = self.column.codes[rows]
+        runs = np.count_nonzero(np.diff(codes)) + 1
+        return self._begins_at_the_top and 1 < int(runs) <= _FEW_RETURNS * len(np.unique(codes))
+
+    @cached_property
+    def heads_groups(self) -> bool:
+        """Whether a label is shown only where it changes, as in a report or a pivot table."""
+        stands_twice = (self.is_filled[1:] & (np.diff(self.column.codes) == 0)).any()
+        return self.stands_in_runs or (self._begins_at_the_top and not stands_twice)
+
+    @property
+    def _begins_at_the_top(self) -> bool:
+        return bool(self.is_filled[:_ROWS_ABOVE_A_GROUP].any())
+
+    @cached_property
+    def varies(self) -> bool:
+        return len(self.sample) > 1
 
     @cached_property
     def filled_share(self) -> float:
@@ -103,20 +128,36 @@ class Contents:
     @cached_property
     def has_words(self) -> bool:
         kinds = self.has_numbers, self.has_dates, self.shows_times, self.has_flags
-        return self.filled_share > 0 and not any(kinds) and not self.mostly(_is_calendar_word)
+        if not self.filled_share or any(kinds):
+            return False
+        # Mac is a month in one language and a coat in another.
+        return len(self.sample) < _FEWEST_CALENDAR_WORDS or not self.mostly(_is_calendar_word)
 
     @cached_property
     def is_unique(self) -> bool:
         """Whether no two rows have the same cell."""
         return bool(np.bincount(self.column.codes, minlength=1).max() <= 1)
 
+    def values_at(self, rows: Index | slice) -> Array:
+        """Some rows as numbers, or NaN. This is for judging a column, not for reading it."""
+        found = (values_of(self.column.cells[code]) for code in self.column.codes[rows].tolist())
+        return np.array([one[0] if one else np.nan for one in found])
+
     @cached_property
     def is_row_number(self) -> bool:
-        first = self.column.codes[:_SAMPLE_ROWS].tolist()
-        if not self.is_unique or not self.has_counts or len(first) < _FEWEST_FOR_A_SEQUENCE:
+        if len(self.column.codes) < _FEWEST_FOR_A_SEQUENCE or not self.has_counts:
             return False
-        values = [(values_of(self.column.cells[code]) or [np.nan])[0] for code in first]
-        return bool(np.mean(np.abs(np.diff(values)) == 1) >= _MOSTLY)
+        steps = np.abs(np.diff(self.values_at(slice(_SAMPLE_ROWS))))
+        return bool(np.mean(steps == 1) >= _MOSTLY) and self.is_unique
+
+    @cached_property
+    def only_rises(self) -> bool:
+        """Or only falls, as the numbers of rows and of receipts do and no quantity does."""
+        if not self.has_counts:
+            return False
+        steps = np.diff(self.values_at(slice(_SAMPLE_ROWS)))
+        rises, falls = int((steps > 0).sum()), int((steps < 0).sum())
+        return max(rises, falls) >= _FEWEST_STEPS and min(rises, falls) <= _RARE * (rises + falls)
 
     def determines(self, other: "Contents") -> float:
         """The share of rows that have, in `other`, the commonest cell for their own."""
@@ -148,4 +189,4 @@ def _shows_cents(cell: Any) -> bool:
 
 
 def _is_calendar_word(cell: Any) -> bool:
-    return isinstance(cell, str) and (dates.is_weekday(cell) or bool(dates.month_named(cell)))
+    return isinstance(cell, str) and (months.is_weekday(cell) or bool(months.month_named(cell)))

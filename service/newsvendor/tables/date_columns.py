@@ -21,10 +21,11 @@ _LAST_MONTH = 12
 
 @dataclass(frozen=True)
 class DateColumn:
-    """A date for each cell. `doubt` says what was assumed, if the cells did not prove it."""
+    """A date for each cell. `doubt` says why the `order` was assumed, if no cell proved it."""
 
     dates: list[date | Bad]
-    doubt: str | None = None
+    order: str | None
+    doubt: str | None
 
 
 def _proven_order(options: Iterable[dict[str, date]]) -> str | None:
@@ -64,16 +65,23 @@ def _is_half_converted(cells: Sequence[Any], options: Sequence[dict[str, date]])
 
 
 def read(
-    cells: Sequence[Any], stated: str | None, where: str, neighbours: Iterable[Any] = ()
+    cells: Sequence[Any],
+    stated: str | None,
+    where: str,
+    neighbours: Iterable[Any] = (),
+    usual: str | None = None,
 ) -> DateColumn:
-    """The order is settled by the cells, then by `neighbours` from the same file, or refused."""
+    """The order is settled by the cells, by `neighbours` from the same file, or as is `usual`."""
     options, doubt = [readings(cell) for cell in cells], None
     if _is_half_converted(cells, options):
-        doubt = f"{where}: Excel had swapped the day and month of some dates; they were put back."
-        options = [
-            readings(date(cell.year, cell.day, cell.month)) if isinstance(cell, date) else one
-            for cell, one in zip(cells, options, strict=True)
-        ]
+        written = _proven_order(options)
+        if stated is None:
+            doubt = f"{where}: Excel seems to have swapped the day and month of some dates."
+        if stated in (None, written):
+            options = [
+                readings(date(cell.year, cell.day, cell.month)) if isinstance(cell, date) else one
+                for cell, one in zip(cells, options, strict=True)
+            ]
     order = stated or _proven_order(options)
     unclear = [cell for cell, one in zip(cells, options, strict=True) if len({*one.values()}) > 1]
     if unclear and order is None:
@@ -81,12 +89,9 @@ def read(
         # Nobody writes the month first with full stops.
         is_dotted = all(str(cell).count(".") >= 2 for cell in unclear)
         if not is_mixed:
-            order = "day_first" if is_dotted else _proven_order(map(readings, neighbours))
+            order = "day_first" if is_dotted else _proven_order(map(readings, neighbours)) or usual
         if order is None and not is_mixed and (order := _evenly_spaced_order(options)):
-            doubt = (
-                f"{where}: dates such as {quoted(unclear[0])} were read as {order}, since only "
-                "then are they evenly spaced. If that is wrong, set date_order."
-            )
+            doubt = f"{where}: {quoted(unclear[0])} fits two dates, and only the spacing tells."
         if order is None:
             message = (
                 f"{where}: {quoted(unclear[0])} can be read in two ways. "
@@ -97,4 +102,4 @@ def read(
     dates = [
         day or Bad(f"{quoted(cell)} is not a date.") for cell, day in zip(cells, found, strict=True)
     ]
-    return DateColumn(dates, doubt)
+    return DateColumn(dates, order, doubt)

@@ -7,42 +7,24 @@ from functools import lru_cache
 from typing import Any
 
 from newsvendor.tables.cells import text
-from newsvendor.tables.sheet import squash
+from newsvendor.tables.months import is_weekday, month_named
 
 ORDERS = ("day_first", "month_first")
 YEARS = range(1970, 2200)
 MINUTES_A_DAY = 24 * 60
 
-# English, German, French, Spanish, Italian and Dutch. Any three letters or more will do.
-_MONTHS = (
-    "january januar janner janvier enero gennaio januari",
-    "february februar fevrier febrero febbraio februari",
-    "march marz maerz mrz mars marzo maart mrt",
-    "april avril abril aprile",
-    "may mai mayo maggio mei",
-    "june juni juin junio giugno",
-    "july juli juillet julio luglio",
-    "august aout agosto augustus",
-    "september septembre septiembre settembre",
-    "october oktober octobre octubre ottobre",
-    "november novembre noviembre",
-    "december dezember decembre diciembre dicembre",
-)
-_WEEKDAYS = (
-    "monday tuesday wednesday thursday friday saturday sunday "
-    "montag dienstag mittwoch donnerstag freitag samstag sonntag "
-    "lundi mardi mercredi jeudi vendredi samedi dimanche "
-    "lunes martes miercoles jueves viernes sabado domingo "
-    "lunedi martedi mercoledi giovedi venerdi sabato domenica "
-    "maandag dinsdag woensdag donderdag vrijdag zaterdag zondag"
-)
 _CLOCK = (
     r"(\d{1,2})[:h](\d\d)(?::\d\d(?:[.,]\d+)?)?\s*(?:([ap])\.?\s?m\b\.?)?"
-    r"\s*(?:[a-z]{1,5})?\s*(?:[+-]\d\d?:?\d*)?(?:\s+[a-z]{2,5})?$"
+    r"\s*(?:[a-z]{1,5}\.?)?\s*(?:[+-]\d\d?:?\d*)?(?:\s+[a-z]{2,5})?$"
 )
 _TIME_ALONE = re.compile(_CLOCK, re.I)
-_TIME_AFTER_DATE = re.compile(rf"(?:T|[, ]+(?:(?:at|um|à|om|-) )?){_CLOCK}", re.I)
-_FIRST_WORD = re.compile(r"([^\W\d_]{2,})\.?,?\s+(.*)")
+_TIME_AFTER_DATE = re.compile(rf"(?:T|[, ]+(?:(?:at|um|à|às|a las|om|kl\.?|-) )?){_CLOCK}", re.I)
+_FIRST_WORD = re.compile(r"([^\W\d_]{2,}(?:-feira)?)\.?,?\s+(.*)")
+# Ordinals, "of", and the words for year and day that follow a number.
+_PADDING = re.compile(
+    r"(?<=\d)(st|nd|rd|th|er)\b|\b(de|del|of)\b|(?<=\d{4})\s?(г|года|р|r)\b\.?|[日일]"
+)
+_EASTERN_PARTS = re.compile(r"[年月년월]\s*")
 _WEEK = r"(?:w|wk|kw|cw|week|woche|semaine|semana|settimana)\.?\s*(?P<week>\d\d?)"
 _NUMBERED_WEEKS = (
     re.compile(rf"(?P<year>\d{{4}})[-/ ]*{_WEEK}", re.I),
@@ -57,21 +39,6 @@ _SECONDS_A_DAY = 86_400
 _LONGEST_SPELLING = 70
 
 
-def month_named(word: str) -> int | None:
-    word = squash(word)
-    months = [
-        number
-        for number, names in enumerate(_MONTHS, 1)
-        if len(word) >= 3 and any(name.startswith(word) for name in names.split())
-    ]
-    return months[0] if len(months) == 1 else None
-
-
-def is_weekday(word: str) -> bool:
-    word = squash(word)
-    return len(word) >= 2 and any(name.startswith(word) for name in _WEEKDAYS.split())
-
-
 def _with_month_name(plain: str, month: int, numbers: list[str]) -> tuple[str, Any, Any] | None:
     if len(numbers) == 2:
         year, day = numbers if len(numbers[0]) == 4 else numbers[::-1]
@@ -84,9 +51,8 @@ def _with_month_name(plain: str, month: int, numbers: list[str]) -> tuple[str, A
 
 def _candidates(plain: str) -> dict[str, tuple[str, Any, Any]]:
     """Year, month and day under each order; a spelling that is clear gives the same for both."""
-    parts = re.findall(
-        r"\d+|[^\W\d_]+", re.sub(r"(?<=\d)(st|nd|rd|th|er)\b|\b(de|del|of)\b", "", plain)
-    )
+    plain = _EASTERN_PARTS.sub("-", _PADDING.sub("", plain)).strip().removesuffix("-")
+    parts = re.findall(r"\d+|[^\W\d_]+", plain)
     words = [part for part in parts if not part.isdecimal()]
     numbers = [part for part in parts if part.isdecimal()]
     lengths = [len(number) for number in numbers]
@@ -94,7 +60,7 @@ def _candidates(plain: str) -> dict[str, tuple[str, Any, Any]]:
     if re.fullmatch(r"(19|20)\d{6}", plain):
         clear = plain[:4], plain[4:6], plain[6:]
     elif words:
-        month = month_named(words[0]) if len(words) == 1 else None
+        month = month_named(words[0]) if len(words) == 1 and numbers else None
         clear = _with_month_name(plain, month, numbers) if month else None
     elif re.fullmatch(r"\d{4}[-/]\d\d?|\d\d?[-/]\d{4}|\d\d\.20\d\d", plain):
         year, number = numbers if lengths[0] == 4 else numbers[::-1]
@@ -137,8 +103,9 @@ def _read_day(plain: str) -> dict[str, date]:
             if century + int(year) in YEARS:
                 found[order] = date(century + int(year), int(month), int(day))
     # "mar" is a Tuesday as well as March, so a weekday is dropped only if that helps.
-    if (worded := _FIRST_WORD.fullmatch(plain)) and is_weekday(worded[1]):
-        return _read_day(worded[2]) or found
+    worded = _FIRST_WORD.fullmatch(plain)
+    if worded and (rest := _read_day(worded[2])) and is_weekday(worded[1]):
+        return rest
     if not found and len(ends := _RANGE.split(plain)) == 2:
         return _read_day(ends[0])
     return found

@@ -2,35 +2,46 @@
 
 Calamine is fast, but it shows an error cell as empty and ignores formats, which would turn #N/A
 into a default and the id 00123 into 123. It also takes memory for every place up to the last cell.
-A sheet where any of that matters is streamed by openpyxl.
+A sheet where any of that matters is streamed by openpyxl, or in the old format read by xlrd.
 """
 
 import io
+import re
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
+from functools import cached_property
 from itertools import chain, islice
 from typing import Any
 
 from newsvendor.errors import InvalidRequestError, NewsvendorError
 from newsvendor.tables.archives import ZIP
 from newsvendor.tables.merges import Merge, repeated
-from newsvendor.tables.sheet import TITLE_ROWS, HeaderScore, Row, Sheet, collect, find_header
+from newsvendor.tables.sheet import TITLE_ROWS, Row, Sheet, Table, collect
 from newsvendor.tables.workbook_parts import Workbook
 
 SIGNATURES = (ZIP, b"\xd0\xcf\x11\xe0")
+# In an .xls file: the record of a cell that holds an error, and of a formula that gave one.
+_OLD_ERROR = re.compile(rb"\x05\x02\x08\x00.{7}\x01|\x06\x00.{8}\x02\x00.{4}\xff\xff", re.S)
 
 
-def read(data: bytes, wanted: str | None, score: HeaderScore, repeats_merged: bool) -> Sheet | None:
+def tables(data: bytes, repeats_figures: bool) -> list[Table]:
+    """The visible sheets."""
+    with _opening():
+        reader = _Reader(data, repeats_figures)
+        return list(map(reader.table, reader.names()))
+
+
+@contextmanager
+def _opening() -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore"):
-            return _Reader(data).best_sheet(wanted, score, repeats_merged)
-    except NewsvendorError:
+            yield
+    except (NewsvendorError, KeyboardInterrupt, SystemExit, MemoryError):
         raise
     except BaseException as error:
         # A damaged workbook can raise nearly anything, and a panic in calamine is no Exception.
-        if isinstance(error, KeyboardInterrupt | SystemExit | MemoryError):
-            raise
         message = (
             "The workbook cannot be opened. It may be damaged or have a password; save it again."
         )
@@ -48,20 +59,33 @@ def _shown(cell: Any) -> Any:
     return _plain(cell.value)
 
 
+def _old_sheet(sheet: Any) -> tuple[Iterator[Row], Iterable[Merge]]:
+    import xlrd
+
+    def value(cell: Any) -> Any:
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code.get(cell.value, "#N/A")
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            moment = xlrd.xldate_as_datetime(cell.value, sheet.book.datemode)
+            return moment if cell.value >= 1 else moment.time()
+        return _plain(bool(cell.value)) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
+
+    merges = (Merge(top + 1, end, left) for top, end, left, _ in sheet.merged_cells)
+    return enumerate((list(map(value, cells)) for cells in sheet.get_rows()), 1), merges
+
+
 class _Reader:
-    def __init__(self, data: bytes) -> None:
+    def __init__(self, data: bytes, repeats_figures: bool) -> None:
         from python_calamine import CalamineWorkbook
 
-        self._data, self._book = (
-            data,
-            Workbook.open(data) if data.startswith(ZIP) else None,
-        )
+        self._data, self._repeats_figures = data, repeats_figures
+        self._book = Workbook.open(data) if data.startswith(ZIP) else None
         self._calamine = CalamineWorkbook.from_filelike(io.BytesIO(data))
         self._openpyxl: dict[bool, Any] = {}
         # By sheet. Counting them unpacks the whole of it.
         self._rows_with_stand_ins: dict[str, int] = {}
 
-    def _names(self) -> list[str]:
+    def names(self) -> list[str]:
         from python_calamine import SheetTypeEnum, SheetVisibleEnum
 
         return [
@@ -82,6 +106,19 @@ class _Reader:
         sheet.reset_dimensions()
         return enumerate((list(map(_shown, cells)) for cells in sheet.iter_rows()), 1)
 
+    @cached_property
+    def _with_errors(self) -> Any:
+        """An .xls file as xlrd reads it, if some cell may hold an error."""
+        if self._data.startswith(ZIP) or not _OLD_ERROR.search(self._data):
+            return None
+        import xlrd
+
+        # It refuses some files that calamine reads.
+        with suppress(Exception):
+            quiet = io.StringIO()
+            return xlrd.open_workbook(file_contents=self._data, formatting_info=True, logfile=quiet)
+        return None
+
     def _rows(self, name: str) -> tuple[Iterator[Row], Iterable[Merge]]:
         """A formula that was never calculated is given as its text, which is no number."""
         if book := self._book:
@@ -90,6 +127,8 @@ class _Reader:
             is_unusual = book.pads_numbers or book.is_mostly_empty(name) or book.has_errors(name)
             if has_stand_ins or is_unusual:
                 return self._streamed(name, has_stand_ins), book.merges(name)
+        elif self._with_errors is not None:
+            return _old_sheet(self._with_errors.sheet_by_name(name))
         sheet = self._calamine.get_sheet_by_name(name)
         if not sheet.start:
             return iter(()), ()
@@ -98,29 +137,24 @@ class _Reader:
         merges = (Merge(top + 1, end + 1, left - margin) for (top, left), (end, _) in ranges)
         return enumerate((list(map(_plain, cells)) for cells in sheet.iter_rows()), 1), merges
 
-    def best_sheet(
-        self, wanted: str | None, score: HeaderScore, repeats_merged: bool
-    ) -> Sheet | None:
-        names, book, best, chosen = self._names(), self._book, 0, None
-        if wanted is not None and wanted.casefold() not in map(str.casefold, names):
-            raise InvalidRequestError.at("sheet", f"The sheets are {', '.join(names)}.")
-        for name in names:
-            if wanted is None or name.casefold() == wanted.casefold():
-                rows, merges = self._rows(name)
-                head = list(islice(rows, TITLE_ROWS))
-                points, position = find_header(head, score)
-                if points > best:
-                    rest = chain(head[position + 1 :], rows)
-                    best, chosen = points, (name, head[position][1], rest, merges)
-        if chosen is None:
-            return None
-        name, header, rest, merges = chosen
-        # One row of formulas is mostly that of the totals, and is at worst one bad row.
+    def table(self, name: str) -> Table:
+        rows, merges = self._rows(name)
+        head, book = list(islice(rows, TITLE_ROWS)), self._book
+
+        def below(position: int, header: Sequence[Any]) -> Sheet:
+            with _opening():
+                self._check_formulas(name)
+                body = repeated(chain(head[position + 1 :], rows), merges, self._repeats_figures)
+                is_1904 = book is not None and book.counts_days_from_1904
+                return replace(collect(header, body, None), counts_days_from_1904=is_1904)
+
+        return Table(name, head, below)
+
+    def _check_formulas(self, name: str) -> None:
+        """One row of formulas is mostly that of the totals, and is at worst one bad row."""
+        book = self._book
         if book and (book.has_uncalculated_formulas(name) or self._rows_with_stand_ins[name] > 1):
             message = (
                 f"The sheet {name} has formulas with no saved result. Open it in Excel and save it."
             )
             raise InvalidRequestError(message)
-        below = repeated(rest, merges if repeats_merged else ())
-        is_1904 = book is not None and book.counts_days_from_1904
-        return replace(collect(header, below, None), counts_days_from_1904=is_1904)

@@ -13,7 +13,7 @@ import numpy as np
 
 from newsvendor.errors import InvalidRequestError, LimitExceededError, UnsupportedMediaTypeError
 from newsvendor.tables import periods
-from newsvendor.tables.sheet import Column, HeaderScore, Sheet, check_size
+from newsvendor.tables.sheet import Column, Sheet, Table, check_size
 from newsvendor_schemas import limits
 
 SIGNATURE = b"PAR1"
@@ -29,7 +29,12 @@ def _pyarrow() -> Any:
     return pyarrow
 
 
-def read(data: bytes, score: HeaderScore) -> Sheet | None:
+def table(data: bytes) -> Table:
+    sheet = _read(data)
+    return Table("", [(0, [column.header for column in sheet.columns])], lambda *_: sheet)
+
+
+def _read(data: bytes) -> Sheet:
     arrow = _pyarrow()
     try:
         file = arrow.parquet.ParquetFile(io.BytesIO(data))
@@ -41,8 +46,6 @@ def read(data: bytes, score: HeaderScore) -> Sheet | None:
                 f"The file unpacks to over {limits.UNPACKED_BYTES // 2**20} MiB."
             )
         names = file.schema_arrow.names
-        if not score(names):
-            return None
         # Texts stay in their dictionaries: a small file can repeat a long one in every row.
         file = arrow.parquet.ParquetFile(
             io.BytesIO(data),

@@ -37,6 +37,10 @@ def is_blank(cell: Any) -> bool:
     return cell is None or (isinstance(cell, str) and not cell.strip())
 
 
+def filled(row: Iterable[Any]) -> list[Any]:
+    return [cell for cell in row if not is_blank(cell)]
+
+
 def list_headers(headers: Iterable[Any]) -> str:
     """Headers for a message, within a length that can be read."""
     names = [str(header)[:_LONGEST_HEADER_LISTED] for header in headers]
@@ -50,42 +54,78 @@ class Column:
     cells: list[Any]
     codes: NDArray[np.int32]
 
+    def at(self, rows: Index) -> "Column":
+        return replace(self, codes=self.codes[rows])
+
+    def without_spare_cells(self) -> "Column":
+        used, codes = np.unique(self.codes, return_inverse=True)
+        own = [self.cells[code] for code in used.tolist()]
+        return Column(self.header, own, codes.astype(np.int32))
+
+    def rewritten(self, header: Any, rewrite: Callable[[Any], Any]) -> "Column":
+        """With each cell changed. Those that become equal are pooled."""
+        lookup: defaultdict[Any, int] = defaultdict(count().__next__)
+        codes = np.array([lookup[rewrite(cell)] for cell in self.cells], np.int32)
+        return Column(header, list(lookup), codes[self.codes])
+
 
 @dataclass(frozen=True)
 class Sheet:
-    """`faults` says, by position, why a row cannot be trusted. `delimiter` is None for non-text."""
+    """`faults` says, by position, why a row cannot be trusted. `delimiter` is None for non-text.
+
+    Where it was stacked from several tables, `origins` names each row's.
+    """
 
     columns: list[Column]
     row_numbers: NDArray[np.int32]
     delimiter: str | None
     faults: dict[int, str] = field(default_factory=dict)
     counts_days_from_1904: bool = False
+    origins: Column | None = None
 
     def __len__(self) -> int:
         return len(self.row_numbers)
 
     def at(self, rows: Index) -> "Sheet":
-        """Some of the rows, in rising order. The columns keep all their cells."""
-        columns = [replace(column, codes=column.codes[rows]) for column in self.columns]
+        """Some of the rows, perhaps more than once. The columns keep all their cells."""
         faulty = np.flatnonzero(np.isin(rows, list(self.faults))).tolist()
-        faults = {place: self.faults[rows[place]] for place in faulty}
-        return replace(self, columns=columns, row_numbers=self.row_numbers[rows], faults=faults)
+        return replace(
+            self,
+            columns=[column.at(rows) for column in self.columns],
+            row_numbers=self.row_numbers[rows],
+            faults={place: self.faults[rows[place]] for place in faulty},
+            origins=self.origins and self.origins.at(rows),
+        )
 
     def select(self, kept: NDArray[np.bool_]) -> "Sheet":
         """Some of the rows. A column keeps only the cells that they use."""
         if kept.all():
             return self
-        columns = []
-        for column in self.columns:
-            used, codes = np.unique(column.codes[kept], return_inverse=True)
-            own = [column.cells[code] for code in used.tolist()]
-            columns.append(Column(column.header, own, codes.astype(np.int32)))
-        places = np.cumsum(kept) - 1
-        faults = {int(places[at]): why for at, why in self.faults.items() if kept[at]}
-        return replace(self, columns=columns, row_numbers=self.row_numbers[kept], faults=faults)
+        found = self.at(np.flatnonzero(kept))
+        return replace(found, columns=[column.without_spare_cells() for column in found.columns])
 
     def first_row_with(self, column: Column, code: int) -> int:
         return int(self.row_numbers[(column.codes == code).argmax()])
+
+
+@dataclass(frozen=True)
+class Table:
+    """A table whose header has yet to be found among the rows of its `head`.
+
+    `below` takes a position there and a header, and loads the rows that follow. Call it once.
+    """
+
+    name: str
+    head: Sequence[Row]
+    below: Callable[[int, Sequence[Any]], Sheet]
+    _best_headers: dict[HeaderScore, tuple[int, int]] = field(default_factory=dict)
+
+    def best_header(self, score: HeaderScore) -> tuple[int, int]:
+        """The best score, and the position of the first row that has it."""
+        if score not in self._best_headers:
+            scores = [score(cells) for _, cells in self.head] or [0]
+            self._best_headers[score] = max(scores), scores.index(max(scores))
+        return self._best_headers[score]
 
 
 def combinations(codes: Sequence[NDArray[np.int32]]) -> tuple[Index, Index]:
@@ -95,12 +135,6 @@ def combinations(codes: Sequence[NDArray[np.int32]]) -> tuple[Index, Index]:
         joined = keys * (int(column.max(initial=0)) + 1) + column
         _, first, keys = np.unique(joined, return_index=True, return_inverse=True)
     return first, keys
-
-
-def find_header(rows: Sequence[Row], score: HeaderScore) -> tuple[int, int]:
-    """The best score among the first rows, and the position of the first row that has it."""
-    scores = [score(cells) for _, cells in rows] or [0]
-    return max(scores), scores.index(max(scores))
 
 
 def check_size(rows: int, columns: int) -> None:

@@ -1,19 +1,14 @@
 """A web page that was saved as a workbook, as many shops' systems do."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from html.parser import HTMLParser
+from typing import Any
 
 from newsvendor.errors import UnsupportedMediaTypeError
 from newsvendor.tables.merges import Merge, repeated
-from newsvendor.tables.sheet import (
-    TITLE_ROWS,
-    HeaderScore,
-    Sheet,
-    check_size,
-    collect,
-    find_header,
-)
+from newsvendor.tables.sheet import TITLE_ROWS, Sheet, Table, check_size, collect
 
 _START = re.compile(rb"\s*<(!doctype|!--|\?xml|html|head|meta|style|body|div|table)\b", re.I)
 _CHARSET = re.compile(rb"<meta[^>]{0,200}?charset=[\"']?([\w-]{1,40})", re.I)
@@ -68,6 +63,16 @@ class _Table:
         self.widest = max(self.widest, len(row))
         check_size(number, self.widest)
 
+    def finished(self, name: str, repeats_figures: bool) -> Table:
+        self.close_cell()
+        rows = list(enumerate(self.rows, 1))
+
+        def below(position: int, header: Sequence[Any]) -> Sheet:
+            body = repeated(rows[position + 1 :], self.merges, repeats_figures)
+            return collect(header, body, _AS_IF_DELIMITED)
+
+        return Table(name, rows[:TITLE_ROWS], below)
+
 
 class _Page(HTMLParser):
     """End tags may be left out, and a table may stand in a cell of another."""
@@ -105,20 +110,13 @@ class _Page(HTMLParser):
             self._open[-1].pieces.append(data)
 
 
-def read(text: bytes, score: HeaderScore, repeats_merged: bool) -> Sheet | None:
-    """The table whose header fits best."""
-    page, best, chosen = _Page(), 0, None
+def tables(text: bytes, repeats_figures: bool) -> list[Table]:
+    page = _Page()
     page.feed(text.decode())
-    for table in page.tables:
-        table.close_cell()
-        rows = list(enumerate(table.rows, 1))
-        points, position = find_header(rows[:TITLE_ROWS], score)
-        if points > best:
-            best, chosen = points, (rows[position][1], rows[position + 1 :], table.merges)
     if not any(table.rows for table in page.tables):
         message = "The file is a web page or XML with no table in it. Download the export again."
         raise UnsupportedMediaTypeError(message)
-    if chosen is None:
-        return None
-    header, below, merges = chosen
-    return collect(header, repeated(below, merges if repeats_merged else ()), _AS_IF_DELIMITED)
+    return [
+        table.finished(f"Table {number}", repeats_figures)
+        for number, table in enumerate(page.tables, 1)
+    ]

@@ -1,54 +1,43 @@
 """Which column of an item list holds what."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from functools import partial
-from typing import Any, get_args
+from typing import get_args
 
-from newsvendor.exports import ids
-from newsvendor.exports.columns import namings, supply
-from newsvendor.exports.columns.choosing import POINTS_A_FIELD, Candidate, Chooser
-from newsvendor.exports.columns.headers import Naming, meaning
-from newsvendor.exports.columns.items import (
-    choose_kinds,
-    choose_names,
-    choose_style_as_item,
-    name_score,
-)
-from newsvendor.exports.columns.namings import BY_CONTENTS, CONVINCING
+import numpy as np
+
+from newsvendor.exports.columns import items, namings
+from newsvendor.exports.columns.choosing import Candidate, Chooser, has_numbers, is_filled
+from newsvendor.exports.columns.headers import Fit, Naming
+from newsvendor.exports.columns.wording import FIELD_WORDS
+from newsvendor.exports.vocabulary import is_one_of, says
 from newsvendor.tables import cells
-from newsvendor.tables.sheet import is_blank
-from newsvendor_schemas.files import ItemField
+from newsvendor.tables.sheet import squash
+from newsvendor_schemas.files import Goods
 
+_MONEY = (namings.PRICE, namings.COST)
 FIGURES = {
-    "price": namings.PRICE,
-    "cost": namings.COST,
-    "on_hand": namings.ON_HAND,
-    **namings.ORDER_TERMS,
+    one.key: one for one in (*_MONEY, namings.ON_HAND, *namings.ORDER_TERMS, *namings.SUPPLY)
 }
-# A code that several rows share is that of a family, and loses to a name.
-_NEARLY_ALL, _SHARED_CODE = 0.9, 0.6
-# A column that is often empty, such as a sale price, loses to a full one.
-_EMPTY_COLUMN_POINTS = 30
+SURCHARGE = Naming("surcharge", "")
+_NEARLY_ALL, _HALF = 0.9, 0.5
 _NEAR_SPELLING = 0.8
-_SPELLINGS = {name.replace("_", ""): name for name in (*FIGURES, *supply.FIGURES, "store")} | {
+_SPELLINGS = {name.replace("_", ""): name for name in (*FIGURES, "store")} | {
     "stock": "on_hand",
     "inventory": "on_hand",
     "unitcost": "cost",
     "salvagevalue": "salvage",
     "casepack": "pack_size",
 }
-
-
-def header_score(row: Sequence[Any]) -> int:
-    filled = [cell for cell in row if not is_blank(cell)]
-    meanings = [one for one in map(meaning, filled) if one.is_known]
-    named = [namings.CODE, namings.NAME, namings.STORE, *FIGURES.values()]
-    fields = sum(any(naming.score(one) >= CONVINCING for one in meanings) for naming in named)
-    if not fields and (len(filled) < 2 or any(map(cells.values_of, filled))):
-        return 0
-    return POINTS_A_FIELD * fields + (len(filled) > 1)
+_NEVER_STOCK = frozenset(
+    ("price", "cost", "retail", "value", "money", "alert", "least", "most", "pack", "weight")
+) | {"sold", "sales", "order", "purchase", "on_order", "code", "date", "days"}
+# No shop has so many of its usual item. A column that does holds codes or years.
+_MORE_THAN_ANY_STOCK = 1900
+_ROWS_COMPARED, _FEWEST_TO_COMPARE = 2000, 30
+# Where a figure is this near to growing in step with the stock, it is the stock's value.
+_IN_STEP = 0.25
 
 
 @dataclass
@@ -57,106 +46,169 @@ class ListColumns:
 
     chooser: Chooser
     other_codes: list[Candidate] = field(default_factory=list)
-    stock_by_store: list[Candidate] = field(default_factory=list)
 
     def choose(self) -> None:
         chooser = self.chooser
-        chooser.choose("store", lambda one: one.named_plainly(namings.STORE) * _names_stores(one))
-        chooser.choose("like", lambda one: one.named_plainly(namings.LIKE))
-        for name in ("supplier", *supply.FIGURES):
-            chooser.choose(name, partial(supply.score, name))
-        chooser.choose("goods", supply.goods_score)
+        system = chooser.recognise_system()
+        if system and system.file != "items" and "item" not in chooser.groups:
+            raise chooser.refusal("item", f"It is no item list, but looks like {system.name}.")
+        chooser.take(namings.STORE, _names_stores)
+        chooser.take(namings.LIKE, lambda _: True)
+        chooser.take(namings.SUPPLIER)
+        chooser.take(namings.GOODS, _holds_kinds_of_goods)
+        chooser.take(namings.DISCONTINUED, _holds_discontinued)
+        for naming in namings.SUPPLY:
+            chooser.take(naming, has_numbers)
         self._choose_item()
-        choose_kinds(chooser)
         self._choose_stock_by_store()
-        for name, naming in FIGURES.items():
-            if name not in chooser.chosen:
-                score = partial(_figure_score, naming, name in ("price", "cost"))
-                chooser.choose(name, score, Candidate.has_same_numbers, least=BY_CONTENTS)
+        for naming in (namings.ON_HAND, *namings.ORDER_TERMS):
+            chooser.take(naming, _holds_figures, Candidate.has_same_numbers)
+        for naming in _MONEY:
+            self._choose_money(naming)
+        chooser.take(SURCHARGE)
         self._doubt_the_rest()
-        chooser.finish(get_args(ItemField))
 
     def _choose_item(self) -> None:
         chooser = self.chooser
-        has_names = bool(chooser.ranked(name_score, CONVINCING))
-
-        def score(one: Candidate) -> float:
-            code, name = one.named(namings.CODE), one.named(namings.NAME)
-            if not one.share(ids.written):
-                return 0
-            if not code:
-                return name or BY_CONTENTS * (one is chooser.free[0] and one.is_unexplained)
-            is_own = len(one.column.cells) > _NEARLY_ALL * one.is_filled.sum()
-            of_a_family = 1 if is_own or "store" in chooser.chosen else _SHARED_CODE
-            # Where a code is missing the name stands in, so a code need not be on every row.
-            return code * (1 if has_names else one.filled_share) * of_a_family
-
-        if not chooser.choose("item", score, least=1):
-            choose_style_as_item(chooser)
-        choose_names(chooser)
+        if not chooser.is_settled("item"):
+            first = chooser.free[:1]
+            if named := self._ids():
+                chooser.use("item", named[0])
+            elif not items.choose_style_as_item(chooser):
+                hinted = chooser.named(namings.ITEM, items.holds_labels, Fit.HINT)
+                unexplained = [
+                    one for one in first if one.meaning.ideas <= {"goods"} and is_filled(one)
+                ]
+                if possible := hinted or unexplained:
+                    labels = [one for one in chooser.free if one.has_words]
+                    chooser.guess("item", possible[:1], Candidate.groups_rows_as, labels)
+        if (item := chooser.get("item")) is None:
+            raise chooser.refusal("item", "No column names the items.")
+        items.choose_descriptions(chooser, item)
         self.other_codes = [
             one
             for one in chooser.free
-            if one.named(namings.CODE) or (one.meaning.ideas == {"item"} and one.meaning.is_known)
+            if items.is_named_a_code(chooser, one)
+            or (one.meaning.ideas == {"item"} and one.meaning.is_known)
         ]
+
+    def _ids(self) -> list[Candidate]:
+        """A code that several products share is that of a family, and comes after a name."""
+        chooser, names = self.chooser, items.names_in(self.chooser)
+        named = items.ids_in(chooser, items.holds_labels)
+        codes = [one for one in named if items.is_named_a_code(chooser, one)]
+        own = [one for one in codes if len(one.column.cells) > _NEARLY_ALL * one.is_filled.sum()]
+        if "store" in chooser.groups or not codes:
+            return named
+        of_families = [
+            one
+            for one in codes
+            if one not in own and names and one.determines(names[0]) < _NEARLY_ALL
+        ]
+        # The sizes of an article may share its number, and have a barcode each.
+        has_sizes = chooser.named(namings.VARIANT) and named[0] in codes and named[0] not in own
+        full = (one for one in own if one.filled_share >= _NEARLY_ALL * named[0].filled_share)
+        first = list(full) if has_sizes else []
+        return [*first, *(one for one in named if one not in of_families), *of_families]
 
     def _choose_stock_by_store(self) -> None:
         """Some tills write a column for each store, such as Current Quantity Mill St."""
-        if "on_hand" in self.chooser.stated or "store" in self.chooser.chosen:
+        chooser = self.chooser
+        if chooser.is_settled("on_hand") or "store" in chooser.groups:
             return
-        found = [one for one in self.chooser.free if namings.STOCK_IN_A_STORE.match(one.header)]
-        found = [one for one in found if one.has_counts]
-        if found:
-            self.chooser.use("on_hand", *found)
-        if len(found) > 1:
-            self.stock_by_store = found
-            self.chooser.understanding.assumptions.append(
-                "A column of stock counts for the store of the export that its header ends with."
-            )
+        found = [one for one in chooser.free if namings.STOCK_IN_A_STORE.match(one.header)]
+        if chooser.system and any("*" in one for one in chooser.system.columns.get("on_hand", ())):
+            found = chooser.named(namings.ON_HAND)
+        if found := list(filter(has_numbers, found)):
+            chooser.use("on_hand", *(one for one in chooser.free if one in found))
+
+    def _choose_money(self, naming: Naming) -> None:
+        chooser, name = self.chooser, naming.key
+        found = chooser.named(naming, _holds_figures)
+        if not found or chooser.is_settled(name):
+            return
+        best, stock = found[0], chooser.get("on_hand")
+        if stock and _is_value_of(stock, best):
+            question = f"{best.label} grows with the stock. Is it {FIELD_WORDS[name]} of one unit?"
+            chooser.ask(name, question, None, *found)
+        elif chooser.system or not best.meaning.unknown_words:
+            chooser.take_first(name, found, naming, Candidate.has_same_numbers)
+        elif loose := list(filter(has_numbers, found)):
+            chooser.guess(name, loose, Candidate.has_same_numbers)
 
     def _doubt_the_rest(self) -> None:
         chooser = self.chooser
-        settled = {*chooser.chosen, *chooser.stated}
-        fields = *FIGURES, *supply.FIGURES, "store", "goods"
-        missing = [name for name in fields if name not in settled]
-        for one in chooser.free:
-            name = _field_resembled(one, missing) if one.filled_share else None
-            if name is not None:
-                message = (
-                    f"{one.header[:80]} was not used, but it may be meant as {name}. "
-                    f"If so, rename it or {chooser.mend(name, one.header[:80])}."
-                )
-                chooser.understanding.doubts.append(("column_resembles_field", message))
+        missing = [name for name in (*FIGURES, "store", "goods") if not chooser.is_settled(name)]
+        resembling: dict[str, list[Candidate]] = {}
+        for one in filter(is_filled, chooser.strange):
+            if name := _field_resembled(one, missing, is_foreign=not chooser.system):
+                resembling.setdefault(name, []).append(one)
+        for name, columns in resembling.items():
+            columns.sort(key=lambda one: one.is_unexplained)
+            question = (
+                f"{columns[0].label} was not used, but it may give {FIELD_WORDS[name]}. Does it?"
+            )
+            chooser.ask(name, question, None, *columns, code="unused_column")
 
 
 def _names_stores(one: Candidate) -> bool:
-    return one.filled_share > 0 and not (one.has_flags and not one.has_numbers)
+    is_a_flag = one.has_flags and not one.has_numbers
+    return is_filled(one) and not is_a_flag and not one.meaning.unknown_words
 
 
-def _figure_score(naming: Naming, is_needed: bool, one: Candidate) -> float:
-    points = one.named(naming)
+def _holds_kinds_of_goods(one: Candidate) -> bool:
+    """A column Goods may also hold the items' names."""
+    return one.share(lambda cell: squash(cell) in get_args(Goods)) >= _HALF
+
+
+def _holds_discontinued(one: Candidate) -> bool:
+    if "discontinued" in one.meaning.ideas:
+        return is_filled(one)
+    return one.share(partial(says, kind="discontinued")) > 0
+
+
+def _holds_figures(one: Candidate) -> bool:
+    """A column of typing errors still does, and each of its rows is reported."""
     is_question = one.header.endswith("?") or (one.has_flags and not one.has_numbers)
-    if not points or is_question:
-        return 0
-    if one.meaning.unknown_words:
-        return BY_CONTENTS * (is_needed and one.has_numbers and points >= CONVINCING)
-    return points - _EMPTY_COLUMN_POINTS * (1 - one.share(cells.values_of) * one.filled_share)
+    return not is_question
 
 
-def _field_resembled(one: Candidate, missing: list[str]) -> str | None:
-    if "on_hand" in missing and one.meaning.ideas == {"quantity"} and one.has_counts:
-        return "on_hand" if one.share(lambda cell: any(cells.values_of(cell))) else None
-    if "goods" in missing and supply.names_goods(one):
-        return "goods"
-    if one.meaning.is_known:
-        return None
-    spellings = [spelling for spelling, name in _SPELLINGS.items() if name in missing]
-    # A short name with two letters swapped is further off than the ratio allows.
-    swapped = [word for word in spellings if sorted(word) == sorted(one.meaning.squashed)]
-    near = swapped or get_close_matches(one.meaning.squashed, spellings, 1, _NEAR_SPELLING)
-    if near:
-        return _SPELLINGS[near[0]]
-    hinted = (
-        name for name in missing if name in FIGURES and one.named(FIGURES[name]) >= CONVINCING
+def _is_value_of(stock: Candidate, money: Candidate) -> bool:
+    units, amounts = (one.values_at(slice(_ROWS_COMPARED)) for one in (stock, money))
+    is_given = (units > 0) & (amounts > 0)
+    if (units[is_given] > 1).sum() < _FEWEST_TO_COMPARE:
+        return False
+    sizes = np.log([units[is_given], amounts[is_given]])
+    spread = np.cov(sizes)
+    is_tight = spread[0, 1] ** 2 > _HALF * spread[0, 0] * spread[1, 1]
+    return bool(is_tight and abs(spread[0, 1] / spread[0, 0] - 1) < _IN_STEP)
+
+
+def _may_be_stock(one: Candidate, is_foreign: bool) -> bool:
+    ideas = one.meaning.ideas
+    is_said = (
+        ideas & {"quantity", "stock", "current", "count", "ledger"} and not ideas & _NEVER_STOCK
     )
-    return next(hinted, None) if one.has_numbers else None
+    is_counted = one.has_counts or one.share(partial(is_one_of, kind="no_stock"))
+    if not is_counted or not one.share(lambda cell: any(cells.values_of(cell))):
+        return False
+    if is_said or not (is_foreign and one.is_unexplained) or one.is_row_number:
+        return bool(is_said)
+    return bool(np.nanmedian([0, *one.values_at(slice(_ROWS_COMPARED))]) < _MORE_THAN_ANY_STOCK)
+
+
+def _field_resembled(one: Candidate, missing: list[str], is_foreign: bool) -> str | None:
+    # Such as a lead time in words.
+    for naming in (namings.GOODS, *namings.SUPPLY):
+        if naming.key in missing and one.is_named(naming):
+            return naming.key
+    if not one.meaning.is_known:
+        spellings = [spelling for spelling, name in _SPELLINGS.items() if name in missing]
+        # A short name with two letters swapped is further off than the ratio allows.
+        swapped = [word for word in spellings if sorted(word) == sorted(one.meaning.squashed)]
+        if near := swapped or get_close_matches(one.meaning.squashed, spellings, 1, _NEAR_SPELLING):
+            return _SPELLINGS[near[0]]
+        for name in missing if one.has_numbers and one.meaning.unknown_words else ():
+            if name in FIGURES and FIGURES[name].resembles(one.meaning):
+                return name
+    return "on_hand" if "on_hand" in missing and _may_be_stock(one, is_foreign) else None

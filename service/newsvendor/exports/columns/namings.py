@@ -4,173 +4,157 @@ import re
 
 from newsvendor.exports.columns.headers import Naming
 
-# Below this a header hints at a field, and using it is a guess to warn of.
-CONVINCING = 50
-# The score of a column that only its contents speak for.
-BY_CONTENTS = 30
-
 # A code is safer than a name, which may change or be shared by variants.
+ITEM = Naming(
+    "item",
+    "sku, item code, variant code; item, item name, item description; barcode",
+    weak="items; name; listing code; description; code",
+    allowed="item variant code sales name description sold",
+    bears_strange_words=True,
+)
 CODE = Naming(
-    {
-        "sku": 96,
-        "item code": 92,
-        "variant code": 88,
-        "barcode": 72,
-        "listing code": 66,
-        "code": 58,
-    },
-    "item variant code sales",
+    "code",
+    "sku, item code, variant code, barcode",
+    weak="listing code, code",
+    allowed="item variant code sales",
+    bears_strange_words=True,
 )
 NAME = Naming(
-    {
-        "item": 86,
-        "item name": 85,
-        "item description": 80,
-        "items": 70,
-        "name": 68,
-        "description": 64,
-    },
-    "name description sold",
+    "name",
+    "item, item name, item description",
+    weak="items, name, description",
+    allowed="name description sold",
+    bears_strange_words=True,
 )
-VARIANT = Naming(
-    {"variant": 90, "option value": 85, "size": 60, "colour": 60}, "item name option value"
-)
-STORE = Naming(
-    {"store": 100, "store code": 95, "store name": 90},
-    "sales name",
-    "store storeid storecode storeno storenumber shop location branch outlet site filiale",
-)
-
-DATE = Naming(
-    {
-        "date": 100,
-        "sales date": 98,
-        "sold date": 98,
-        "business date": 97,
-        "business day": 96,
-        "order date": 95,
-        "purchase date": 94,
-        "created": 92,
-        "order time": 90,
-        "sales time": 90,
-        "day": 84,
-        "week start": 82,
-        "week": 81,
-        "period": 80,
-        "month": 76,
-        "time": 74,
-        "start date": 72,
-        "sold": 70,
-        "paid": 62,
-        "end date": 60,
-        "later": 45,
-        "shipping": 45,
-    },
-    "date time day week month year period start end order sales code",
-    "date salesdate saledate businessdate transactiondate orderdate datum timestamp",
-)
-TIME = Naming({"time": 100}, "order sales date")
-YEAR, MONTH, WEEK, DAY = (
-    Naming({idea: 100}, "date order sales code name") for idea in ("year", "month", "week", "day")
-)
-ORDER = Naming(
-    {"order code": 100, "order": 90, "sales code": 85, "order name": 80, "name": 55}, "sales"
-)
-
-UNITS = Naming(
-    {
-        "quantity sold": 100,
-        "items sold": 99,
-        "quantity net": 99,
-        "quantity sales": 97,
-        "unit sales": 96,
-        "unit sold": 96,
-        "quantity": 94,
-        "count sold": 90,
-        "item sold": 88,
-        "amount sold": 80,
-        "sold": 78,
-        "sales count": 76,
-        "count": 66,
-        "items": 55,
-        "quantity shipping": 55,
-        "sales": 52,
-        "quantity purchase": 52,
-        "amount": 30,
-    },
-    "item items order line total net gross sold sales",
-    "units unitssold quantitysold qtysold salesunits unitsales salesqty quantity qty",
-)
-TAKINGS = Naming(
-    {
-        "net sales": 100,
-        "net revenue": 100,
-        "revenue": 94,
-        "gross sales": 92,
-        "line total": 90,
-        "item total": 90,
-        "total price": 88,
-        "sales amount": 88,
-        "sales value": 88,
-        "sales": 84,
-        "amount": 80,
-        "total": 70,
-        "value": 65,
-    },
-    "item line total net gross money amount value",
-)
-PRICE = Naming(
-    {
-        "price retail": 100,
-        "price": 99,
-        "price sales": 92,
-        "retail": 85,
-    },
-    "item unit variant net gross money current sales",
-)
-# WooCommerce calls the price that was charged Item Cost.
-PRICE_CHARGED = Naming(PRICE.patterns | {"item cost": 55}, PRICE.allowed)
-
-SOLD_OUT = Naming({"sold_out": 100}, "item status")
-CLOSED = Naming({"closed": 100}, "store day")
-CLOSING_STOCK = Naming({"stock end": 100, "stock": 90}, "quantity day")
-OPENING_STOCK = Naming({"stock start": 100}, "quantity day")
-
-PROMOTION = Naming({"promotion": 100}, "item day week status type name")
-HOLIDAY = Naming({"holiday": 100}, "public place day name")
-CATEGORY = Naming({"category": 100, "item type": 70}, "item name code")
+VARIANT = Naming("variant", "variant, option value, size, colour", allowed="item name option value")
+CATEGORY = Naming("category", "category, item type", allowed="item name code")
 # Not an idea of the vocabulary, since a file with no other label has its items there.
 STYLE = re.compile(r"style(name|code|id|no|nr|number|ref)?")
-LIKE = Naming({"like": 100}, "item sku code")
+STORE = Naming(
+    "store",
+    "store, store code, store name",
+    allowed="sales name",
+    exact="store storeid storecode storeno storenumber shop location branch outlet site filiale",
+    bears_strange_words=True,
+)
 
-STATUS = Naming({"status": 100}, "order item line paid shipping sales")
-ROW_TYPE = Naming({"type": 100}, "order line sales")
-CANCELLED = Naming({"cancel": 100}, "order item line date time reason status")
-REFUNDED = Naming({"refund": 100}, "order item line status")
+# A night that passes midnight has one business date.
+DATE = Naming(
+    "date",
+    "business date, business day;"
+    "sales date, sold date, posted date, order date, purchase date, date, created, order time,"
+    "sales time; day, week start, week, period; month, time, start date, sold",
+    weak="paid; end date",
+    hints="later, arrival, shipping",
+    allowed="date time day week month year period start end order sales code",
+    exact="date salesdate saledate transactiondate orderdate datum timestamp",
+    bears_strange_words=True,
+)
+TIME = Naming("time", "time", allowed="order sales date", bears_strange_words=True)
+YEAR, MONTH, WEEK, DAY = (
+    Naming(idea, idea, allowed="date order sales code name")
+    for idea in ("year", "month", "week", "day")
+)
+ORDER = Naming(
+    "order",
+    "order code, order, sales code, order name",
+    weak="name",
+    allowed="sales",
+    bears_strange_words=True,
+)
+LINE = Naming("line", "order line code, order item code, line code", allowed="item sales")
 
+UNITS = Naming(
+    "units",
+    "quantity sold, items sold, quantity net, quantity sales, unit sales, unit sold, quantity,"
+    "count sold, item sold; amount sold, sold, sales count",
+    weak="count; items, quantity shipping, quantity purchase",
+    allowed="item items order line total net gross sold sales unit day count",
+    exact="units unitssold quantitysold qtysold salesunits unitsales salesqty quantity qty",
+    bears_strange_words=True,
+)
+TAKINGS = Naming(
+    "takings",
+    "net sales, net revenue, revenue, gross sales, line total, item total, total price,"
+    "sales amount, sales value, sales, amount",
+    weak="total, value",
+    allowed="item line total net gross money amount value",
+    bears_strange_words=True,
+)
+_OF_A_PRICE = "item unit variant net gross money current sales"
+PRICE = Naming(
+    "price",
+    "price retail, price, price sales; retail",
+    allowed=_OF_A_PRICE,
+    bears_strange_words=True,
+)
+
+SOLD_OUT = Naming("sold_out", "sold_out", allowed="item status")
+DAYS_OUT_OF_STOCK = Naming("days_out_of_stock", "sold_out days", allowed="quantity total")
+CLOSED = Naming("closed", "closed", allowed="store day")
+CLOSING_STOCK = Naming("closing_stock", "stock end, stock", allowed="quantity day")
+OPENING_STOCK = Naming("opening_stock", "stock start", allowed="quantity day")
+PROMOTION = Naming("promotion", "promotion", allowed="item day week status type name")
+HOLIDAY = Naming("holiday", "holiday", allowed="public place day name")
+
+STATUS = Naming(
+    "status", "status", allowed="order item line paid shipping sales", bears_strange_words=True
+)
+ROW_TYPE = Naming("status", "type", allowed="order line sales")
+CANCELLED = Naming("status", "cancel", allowed="order item line date time reason status")
+REFUNDED = Naming("status", "refund", allowed="order item line status")
+
+# Of an item list.
 COST = Naming(
-    {
-        "cost": 100,
-        "cost price": 99,
-        "purchase price": 97,
-        "purchase cost": 97,
-        "supplier price": 85,
-        "supplier cost": 85,
-        "later cost": 70,
-        "later purchase price": 70,
-    },
-    "item unit variant net money current value",
+    "cost",
+    "cost, cost price, purchase price, purchase cost; supplier price, supplier cost",
+    weak="last cost, last purchase price, later cost",
+    allowed="item unit variant net money current value",
+    bears_strange_words=True,
 )
 ON_HAND = Naming(
-    {"stock": 100, "current quantity": 90, "current": 70, "stock amount": 60},
-    "item variant quantity count current total",
+    "on_hand",
+    "stock, current quantity; current; stock amount",
+    allowed="item variant quantity count current total",
 )
 STOCK_IN_A_STORE = re.compile(r"current quantity \S|(in stock|on hand|available) ?\[", re.I)
-ORDER_TERMS = {
-    "salvage": Naming({"salvage": 100}, "value price unit"),
-    "shortage_penalty": Naming({"shortage penalty": 100}, "unit"),
-    "pack_size": Naming({"pack size": 100, "pack": 90}, "quantity unit"),
-    "min_quantity": Naming({"least quantity": 100, "moq": 95, "least order": 90}, "order purchase"),
-    "max_quantity": Naming({"most quantity": 100, "most order": 90}, "order purchase"),
-    "fixed_cost": Naming({"fixed cost": 100}, "order"),
-}
+SUPPLIER = Naming("supplier", "supplier", allowed="name main")
+LIKE = Naming("like", "like", allowed="item sku code")
+GOODS = Naming("goods", "goods", allowed="type")
+DISCONTINUED = Naming("discontinued", "discontinued", weak="status", allowed="item")
+ORDER_TERMS = (
+    Naming("salvage", "salvage", allowed="value price unit"),
+    Naming("shortage_penalty", "shortage penalty", allowed="unit"),
+    Naming("pack_size", "pack size, pack", allowed="quantity unit"),
+    Naming("min_quantity", "least quantity, moq, least order", allowed="order purchase"),
+    Naming("max_quantity", "most quantity, most order", allowed="order purchase"),
+    Naming("fixed_cost", "fixed cost", allowed="order"),
+)
+_OF_A_TIME = "minutes hours days weeks months years periods time day week month year"
+TIMES = (
+    Naming("lead_time", "lead_time", allowed=f"supplier shipping {_OF_A_TIME}"),
+    Naming("shelf_life", "shelf_life", allowed=_OF_A_TIME),
+    Naming("max_cover", "most cover", allowed=_OF_A_TIME),
+)
+SUPPLY = (
+    *TIMES,
+    Naming("holding_cost", "holding", allowed="cost unit"),
+    Naming("on_order", "on_order", allowed="quantity stock"),
+    Naming("listing_cost", "listing cost, listing fee, slotting", allowed="cost fee"),
+)
+
+# Of open orders. The date on which one was placed must not pass for that of its delivery, and what
+# is still to come beats what was ordered.
+ARRIVAL = Naming(
+    "date",
+    "arrival, shipping",
+    allowed="date day time shipping order line current",
+    bears_strange_words=True,
+)
+BARE_DATE = Naming("date", "date")
+OUTSTANDING = Naming(
+    "quantity",
+    "outstanding, arrival, on_order",
+    allowed="quantity count order item",
+    bears_strange_words=True,
+)

@@ -136,14 +136,15 @@ def _deliveries_table(results: Sequence[Json]) -> Table:
 
 def understood_lines(plan: Json) -> Iterator[str]:
     for file, read in plan["understood"].items():
-        if read is None:
+        if read is None or file == "doubts":
             continue
         span = ""
         if "period" in read:
             span = ", {units:,.10g} units, by {period} from {first_date} to {last_date}".format(
                 **read
             )
-        yield f"Read {file}: {read['rows_read']:,} rows{span}"
+        system = f" ({read['system']})" * bool(read["system"])
+        yield f"Read {file}{system}: {read['rows_read']:,} rows{span}"
         pairs = (
             f"{name} = {header[:_LONGEST_HEADERS]}" for name, header in read["columns"].items()
         )

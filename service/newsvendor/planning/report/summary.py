@@ -49,6 +49,7 @@ class Tally:
 
 def _file_read(read: Understanding, more: Counter[str]) -> Json:
     return {
+        "system": read.system,
         "columns": read.columns,
         "rows_read": read.rows_read,
         "rows_left_out": dict(sorted((read.left_out + more).items())),
@@ -68,7 +69,7 @@ def understood(shop: Shop, reading: Reading) -> Json:
         "last_date": str(totals.date[counts].max()),
         "units": math.fsum(np.nan_to_num(totals.units[counts])),
     }
-    return found
+    return found | {"doubts": reading.doubts}
 
 
 def outline(shop: Shop, reading: Reading) -> Json:

@@ -7,6 +7,7 @@ import numpy as np
 
 from newsvendor.calendar import DAY
 from newsvendor.drivers import PRICE
+from newsvendor.exports.doubts import counted
 from newsvendor.planning.report.summary import Tally
 from newsvendor.planning.shop.items import Item
 from newsvendor.planning.shop.read import Reading
@@ -26,7 +27,10 @@ def of_files(shop: Shop, items: Sequence[Item], reading: Reading) -> list[Json]:
     doubts = [
         outputs.warning(code, f"{file}: {message}")
         for file, read in files.items()
-        for code, message in read.doubts
+        for code, message in (
+            *((one.warning_code, one.message) for one in read.doubts),
+            *read.warnings,
+        )
     ]
     faults, plans, orders = reading.bad_rows, reading.unmatched_plans, reading.unmatched_orders
     current = {one.series.style_key for one in items if not one.series.is_past}
@@ -38,7 +42,7 @@ def of_files(shop: Shop, items: Sequence[Item], reading: Reading) -> list[Json]:
     others = {
         "past_styles": (
             bool(past),
-            f"The item list lacks {_counted(len(past), 'style')} of the export, which only served "
+            f"The item list lacks {counted(len(past), 'style')} of the export, which only served "
             f"to learn from. The latest to sell come first: {list_headers(past)}.",
         ),
         "bad_rows": (bool(faults), f"{len(faults):,} rows could not be used; each is listed."),
@@ -98,10 +102,6 @@ def _of_calendar(shop: Shop, reading: Reading) -> list[Json]:
     )
 
 
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
 def of_goods(shop: Shop, items: Sequence[Item]) -> list[Json]:
     assumed = Counter(one.supply.goods for one in items if one.supply.is_assumed and not one.error)
     last_day = shop.timeline.later(shop.timeline.start, shop.timeline.periods) - DAY
@@ -111,7 +111,7 @@ def of_goods(shop: Shop, items: Sequence[Item]) -> list[Json]:
         "lasting": "goods that keep and are reordered, since a delivery takes time",
     }
     taken = [
-        f"{_counted(assumed[goods], 'order')} as {sentence}"
+        f"{counted(assumed[goods], 'order')} as {sentence}"
         for goods, sentence in sentences.items()
         if goods in assumed
     ]

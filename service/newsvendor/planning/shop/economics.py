@@ -37,8 +37,7 @@ class Economics:
         return self.listed.figures
 
     def changed(self, **figures: float | None) -> "Economics":
-        listed = replace(self.listed, figures=self.figures.model_copy(update=figures))
-        return replace(self, listed=listed)
+        return replace(self, listed=self.listed.changed(**figures))
 
 
 def recent_prices(sales: Sales, series: Index, count: int) -> Array:

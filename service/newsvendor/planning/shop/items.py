@@ -127,6 +127,10 @@ class Item:
                 "negative_stock",
                 "The item list has less than nothing on hand, which counts as an empty shelf.",
             )
+        if self.economics.listed.is_unlisted:
+            yield "not_in_item_list", "The item list lacks it, so it is taken to have no stock."
+        if self.economics.figures.discontinued:
+            yield "discontinued", "The item list has it as no longer bought."
         if self.is_stock_shared:
             yield (
                 "on_hand_in_every_store",
@@ -152,7 +156,8 @@ class Item:
 
     @property
     def can_be_ordered(self) -> bool:
-        return self.is_listed and not self.supply.schedule.is_too_late
+        is_bought = self.is_listed and not self.economics.figures.discontinued
+        return is_bought and not self.supply.schedule.is_too_late
 
     @property
     def as_one_season(self) -> Economics:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import chain, compress
 from operator import attrgetter
 from typing import Protocol
 
@@ -9,30 +10,40 @@ import numpy as np
 
 from newsvendor.calendar import Calendar
 from newsvendor.errors import InvalidRequestError, LimitExceededError, naming
+from newsvendor.exports import agreement
 from newsvendor.exports import sales as sales_file
+from newsvendor.exports.doubts import reading_file
 from newsvendor.exports.future import Future, read_future
 from newsvendor.exports.ids import folded
 from newsvendor.exports.item_list import ItemList, Listing, read_items
 from newsvendor.exports.open_orders import OpenOrders, read_open_orders
 from newsvendor.exports.records import Overview, Sales, StoreDays, united
-from newsvendor.exports.understanding import Understanding
+from newsvendor.exports.sales import Export
+from newsvendor.exports.understanding import RowFault, Understanding
 from newsvendor.planning.parts import Parts, Workers
 from newsvendor.planning.shop.items import Items, Sold
 from newsvendor.planning.shop.kinship import Homes, Kinship
 from newsvendor.planning.shop.shop import Shop, sample_of
 from newsvendor.planning.shop.stores import Drivers, Stores
 from newsvendor.planning.shop.supply import Supplies
-from newsvendor.planning.shop.timeline import CLOSURES_KNOWN, Timeline, until_today
+from newsvendor.planning.shop.timeline import CLOSURES_KNOWN, Day, Timeline, until_today
 from newsvendor.planning.shop.unsold import unsold_items
 from newsvendor.planning.shop.work import SECONDS_A_CELL
 from newsvendor.solving import solver
+from newsvendor.solving.entry import Json
 from newsvendor_schemas import limits
 from newsvendor_schemas.files import PlanOptions
+
+# Files are read together up to this size, so that a small one need not settle anything alone.
+BYTES_READ_TOGETHER = 1 << 25
 
 
 class ExportFile(Protocol):
     @property
     def name(self) -> str: ...
+
+    @property
+    def size(self) -> int: ...
 
     def read(self) -> bytes: ...
 
@@ -41,6 +52,10 @@ class ExportFile(Protocol):
 class _Upload:
     data: bytes
     name: str = "sales"
+
+    @property
+    def size(self) -> int:
+        return len(self.data)
 
     def read(self) -> bytes:
         return self.data
@@ -61,16 +76,17 @@ class Files:
 
 
 @dataclass(frozen=True)
-class Export:
-    sales: Sales
-    understanding: Understanding
-
-
-@dataclass(frozen=True)
 class BadRow:
     file: str
     row: int
     message: str
+
+    @classmethod
+    def of(cls, file: str, fault: RowFault, is_a_folder: bool = False) -> "BadRow":
+        origin, row, message = fault
+        if origin and not origin.startswith(f"{file}/") and not is_a_folder:
+            origin = f"{file}/{origin}"
+        return cls(origin or file, row, message)
 
 
 @dataclass(frozen=True)
@@ -78,6 +94,7 @@ class Reading:
     """What was understood, for the report alone. `strays` counts the rows with a stray date."""
 
     files: dict[str, Understanding | None]
+    doubts: list[Json]
     totals: StoreDays
     series_count: int
     bad_rows: list[BadRow]
@@ -88,64 +105,76 @@ class Reading:
 
 def read(files: Files, options: PlanOptions, workers: Workers) -> tuple[Shop, Items, Reading]:
     listed = read_items(files.items, options)
-    exports = workers.parts(files.sales).map(_read_export, options, listed.listing)
-    return interpret(exports, listed, files, options)
+    batches = workers.parts(_batches(files.sales))
+    return interpret(batches.map(_read_exports, options, listed.listing), listed, files, options)
 
 
-def _read_export(file: ExportFile, options: PlanOptions, listing: Listing) -> Export:
-    with naming(file.name):
-        return Export(*sales_file.read(file.read(), options, listing))
+def _batches(files: Sequence[ExportFile]) -> list[list[ExportFile]]:
+    """Of about equal size, so that the last is no scrap."""
+    sizes = np.array([file.size for file in files])
+    count = -(-int(sizes.sum()) // BYTES_READ_TOGETHER)
+    places = (np.cumsum(sizes) - sizes / 2) * count // max(sizes.sum(), 1)
+    return [list(compress(files, places == place)) for place in np.unique(places)]
 
 
-def _outline(export: Export) -> tuple[Overview, Understanding]:
-    return export.sales.overview(), export.understanding
+def _read_exports(files: list[ExportFile], options: PlanOptions, listing: Listing) -> list[Export]:
+    def contents(file: ExportFile) -> tuple[str, bytes]:
+        with naming(file.name):
+            return file.name, file.read()
+
+    return sales_file.read(map(contents, files), options, listing)
+
+
+def _outlines(exports: list[Export]) -> list[tuple[Overview, Understanding]]:
+    return [(one.sales.overview(), one.understanding) for one in exports]
 
 
 def interpret(
-    exports: Parts[Export], listed: ItemList, files: Files, options: PlanOptions
+    exports: Parts[list[Export]], listed: ItemList, files: Files, options: PlanOptions
 ) -> tuple[Shop, Items, Reading]:
-    overviews, reads = zip(*exports.map(_outline).gather(), strict=True)
-    overview, understood = (
-        Overview.join(overviews, listed.listing.stores),
-        Understanding.join(reads),
-    )
-    _refuse_if_empty(overview.totals, understood, reads)
+    overviews, reads = zip(*chain(*exports.map(_outlines).gather()), strict=True)
+    overview = Overview.join(overviews, listed.listing.stores)
+    understood, totals = Understanding.join(reads), overview.totals
+    _refuse_if_empty(totals, understood)
+    calendar, today = until_today(Calendar.of(totals.date, totals.records), options.today)
+    _check_size(overview, calendar, exports.workers.work_limit)
+    listed = agreement.settled(listed, overview, calendar, options)
     future = _future(files.future, options, listed, understood)
     open_orders = _open_orders(files.open_orders, options, listed, overview)
     kinship = Kinship.of(listed, overview)
-    shop = _shop(overview, kinship, future, options, exports.workers.work_limit)
+    shop = _shop(overview, calendar, today, kinship, future, options)
     supplies = Supplies(shop.timeline, open_orders, options, len(shop.stores.names) > 1)
 
-    others = {
+    reads_by_file = {
+        "sales": understood,
         "items": listed.understanding,
         "future": future.understanding,
         "open_orders": open_orders.understanding,
     }
-    names = [file.name for file in files.sales] if len(reads) > 1 else ["sales"]
-    strays = exports.map(_stray_rows, shop.calendar).gather()
-    faults = [
-        (name, one.bad_rows + far) for name, one, far in zip(names, reads, strays, strict=True)
-    ]
-    faults += [(name, one.bad_rows) for name, one in others.items() if one]
+    given = {name: one for name, one in reads_by_file.items() if one}
+    is_a_folder = len(files.sales) > 1
+    faults = list(chain(*exports.map(_bad_rows, shop.calendar, is_a_folder).gather()))
+    strays = len(faults) - len(understood.bad_rows)
+    for name, one in list(given.items())[1:]:
+        faults += (BadRow.of(name, fault) for fault in one.bad_rows)
     stores = set(map(folded, shop.stores.names))
     reading = Reading(
-        files={"sales": understood, **others},
+        files=reads_by_file,
+        doubts=[one.as_json(name, options) for name, read in given.items() for one in read.doubts],
         totals=overview.totals,
         series_count=overview.series_count,
-        bad_rows=[BadRow(name, *row) for name, rows in faults for row in sorted(rows)],
-        strays=sum(map(len, strays)),
+        bad_rows=faults,
+        strays=strays,
         unmatched_plans=future.unmatched(set(overview.items_by_label), stores),
         unmatched_orders=open_orders.unmatched(stores),
     )
     return shop, _items(exports, listed, kinship, shop, supplies), reading
 
 
-def _refuse_if_empty(
-    totals: StoreDays, understood: Understanding, reads: Sequence[Understanding]
-) -> None:
+def _refuse_if_empty(totals: StoreDays, understood: Understanding) -> None:
     if not len(totals.date):
         causes = ", ".join(f"{count:,} {cause}" for cause, count in understood.left_out.items())
-        example = "".join(f" Row {row}: {why}" for row, why in reads[0].bad_rows[:1])
+        example = "".join(f" Row {row}: {why}" for _, row, why in understood.bad_rows[:1])
         message = f"The export has no usable row. Left out: {causes}.{example}"
         raise InvalidRequestError.at("sales", message)
 
@@ -155,7 +184,7 @@ def _future(
 ) -> Future:
     if data is None:
         return Future()
-    with naming("future"):
+    with reading_file("future", options):
         return read_future(data, options, listed.listing.items, sales.columns)
 
 
@@ -166,16 +195,19 @@ def _open_orders(
         return OpenOrders()
     named = ({folded(row.figures.name or ""): {row.figures.item}} for row in listed.listed)
     by_label = united([overview.items_by_label, *named])
-    with naming("open_orders"):
+    with reading_file("open_orders", options):
         return read_open_orders(data, options, listed.listing.items, by_label)
 
 
 def _shop(
-    overview: Overview, kinship: Kinship, future: Future, options: PlanOptions, work_limit: float
+    overview: Overview,
+    calendar: Calendar,
+    today: Day,
+    kinship: Kinship,
+    future: Future,
+    options: PlanOptions,
 ) -> Shop:
     totals = overview.totals
-    calendar, today = until_today(Calendar.of(totals.date, totals.records), options.today)
-    _check_size(overview, calendar, work_limit)
     drivers = Drivers.of(totals, calendar, future, options.country)
     stores = Stores.of(totals, calendar, drivers)
     is_closed = stores.all_closed(calendar.ahead(today) + CLOSURES_KNOWN, calendar, future)
@@ -196,18 +228,26 @@ def _check_size(overview: Overview, calendar: Calendar, work_limit: float) -> No
     solver.check_work(overview.series_count * calendar.length * SECONDS_A_CELL, work_limit)
 
 
-def _stray_rows(export: Export, calendar: Calendar) -> list[tuple[int, str]]:
-    sales = export.sales
-    is_stray = np.isin(sales.date, calendar.strays)
-    dated = dict(zip(sales.row[is_stray].tolist(), sales.date[is_stray], strict=True))
-    return [
-        (row, f"{day} is far from all other dates. Check it for a mistyped year.")
-        for row, day in dated.items()
-    ]
+def _bad_rows(exports: list[Export], calendar: Calendar, is_a_folder: bool) -> list[BadRow]:
+    found = []
+    for export in exports:
+        sales = export.sales
+        is_stray = np.isin(sales.date, calendar.strays)
+        dated = dict(zip(sales.row[is_stray].tolist(), sales.date[is_stray], strict=True))
+        strays = (
+            export.places.fault(
+                row, f"{day} is far from all other dates. Check it for a mistyped year."
+            )
+            for row, day in dated.items()
+        )
+        name = export.name if is_a_folder or len(exports) > 1 else "sales"
+        faults = sorted((*export.understanding.bad_rows, *strays))
+        found += [BadRow.of(name, one, is_a_folder) for one in faults]
+    return found
 
 
 def _items(
-    exports: Parts[Export], listed: ItemList, kinship: Kinship, shop: Shop, supplies: Supplies
+    exports: Parts[list[Export]], listed: ItemList, kinship: Kinship, shop: Shop, supplies: Supplies
 ) -> Items:
     """Brings each item's records together: the sample's in one part, and the rest in buckets."""
     workers = exports.workers
@@ -221,13 +261,13 @@ def _items(
     return Items(parts, unsold, [*sold, *unsold])
 
 
-def _dealt(export: Export, home: Callable[[str], int], count: int) -> list[Sales]:
-    homes = np.array(list(map(home, export.sales.items)))
-    return [export.sales.of_items(homes == home) for home in range(count)]
+def _dealt(exports: list[Export], home: Callable[[str], int], count: int) -> list[list[Sales]]:
+    homes = [(one.sales, np.array(list(map(home, one.sales.items)))) for one in exports]
+    return [[sales.of_items(own == place) for sales, own in homes] for place in range(count)]
 
 
-def _listed(*pieces: Sales) -> list[Sales]:
-    return list(pieces)
+def _listed(*pieces: list[Sales]) -> list[Sales]:
+    return list(chain(*pieces))
 
 
 def _sold(

@@ -26,6 +26,7 @@ def why_unsold(like: str | None) -> str:
 class _Lenders:
     sold: Sequence[Item]
     kinship: Kinship
+    are_new: bool
 
     @cached_property
     def stores(self) -> dict[Lender, set[str]]:
@@ -80,6 +81,9 @@ class _Lenders:
         # Stock that stands on the shelf unsold is not new, but for a season that has yet to begin.
         if row.figures.on_hand and not is_size:
             return _NO_LENDER
+        has_sold = series.style_key in self._styles_on_sale or self.stores["item", series.item]
+        if row.figures.discontinued or not (self.are_new or has_sold):
+            return _NO_LENDER
         if series.described.style:
             return next((one for one in self._for_a_size(series) if self.stores[one]), _NO_LENDER)
         if self.is_new_store(series.store) and self.stores["item", series.item]:
@@ -100,7 +104,10 @@ def unsold_items(
         return found.as_a_size() if lender and not lenders.names_one_item(lender) else found
 
     keys = {one.series.key for one in sold}
-    lenders, has_sold = _Lenders(sold, kinship), keys | {(item, "") for item, _ in keys}
+    lenders, has_sold = (
+        _Lenders(sold, kinship, listed.unsold_are_new),
+        keys | {(item, "") for item, _ in keys},
+    )
     for (item, own_store), row in listed.rows.items():
         # A size of a season's style is wanted in each store that sells the style.
         is_size = (
@@ -130,4 +137,5 @@ def unsold_items(
         if not served and (item, own_store) not in has_sold:
             idle = new(series, row)
             is_idle = idle.is_idle and not row.figures.like
-            yield idle if is_idle else new(series, why_unsold(row.figures.like))
+            if is_idle or not row.figures.discontinued:
+                yield idle if is_idle else new(series, why_unsold(row.figures.like))

@@ -1,6 +1,6 @@
 // What was made of a file: its first rows, under a drop-down for each column.
 
-import { card, counted, element, hint, number, span, warnings } from "../dom.js";
+import { actions, button, card, counted, element, hint, number, span, warnings } from "../dom.js";
 import { spaced } from "../labels.js";
 
 const TITLES = {
@@ -15,7 +15,10 @@ const FIELDS = {
   units: "Units sold",
   order: "Receipt",
   like: "Is like",
+  line: "Line of a receipt",
 };
+// Several columns may give one of these together.
+const TAKE_SEVERAL = ["status", "variant"];
 const fieldLabel = (field) => FIELDS[field] ?? spaced(field);
 
 function summary(read) {
@@ -31,22 +34,28 @@ function summary(read) {
   return element(
     "p",
     {},
-    [`${counted(read.rows_read, "row")}${sales ?? ""}.`, leftOut, ...read.assumptions].filter(
+    [
+      read.system && `${read.system}:`,
+      `${counted(read.rows_read, "row")}${sales ?? ""}.`,
+      leftOut,
+      ...read.assumptions,
+    ].filter(
       Boolean,
     ).join(" "),
   );
 }
 
 function chooser(column, fields, onchoice) {
-  const listed = [...new Set([...fields, column.field].filter(Boolean))];
+  const listed = [...new Set([...fields, column.field].filter(Boolean))].filter((field) =>
+    field !== "ignored"
+  );
   const options = listed.map((field) =>
     element("option", { value: field, selected: field === column.field }, fieldLabel(field))
   );
   const onchange = ({ target }) => onchoice(column, target.value);
   const attributes = {
-    "aria-label": `Use of ${column.header}`,
+    "aria-label": `Use of ${column.label}`,
     class: column.field && "used",
-    disabled: !column.header,
     onchange,
   };
   return element("select", attributes, element("option", { value: "" }, "Not used"), options);
@@ -57,7 +66,7 @@ function firstRows(columns, fields, onchoice) {
     element(
       "th",
       { scope: "col" },
-      element("div", {}, column.header || "(no name)"),
+      element("div", {}, column.label),
       chooser(column, fields, onchoice),
     );
   const rows = columns[0].cells.map((_, at) =>
@@ -88,20 +97,41 @@ export const forThePage = (message) =>
     "use the drop-down above it",
   ).replace(/Set goods to .*/, "Open your choices above, and say which kind they are.");
 
+const isAsked = (message, doubts) => doubts.some(({ question }) => message.includes(question));
+
 // The drop-downs already show which columns are not used.
-export const fileWarnings = (list) =>
+export const fileWarnings = (list, doubts = []) =>
   warnings(
-    list.filter(({ code }) => code !== "columns_ignored").map(({ message }) => ({
-      message: forThePage(message),
-    })),
+    list.filter(({ code, message }) => code !== "columns_ignored" && !isAsked(message, doubts))
+      .map(({ message }) => ({ message: forThePage(message) })),
   );
 
-// The option `columns`, once a column is given to a field, or to none.
-export function withChoice(stated, { header, field: before }, field) {
-  const others = Object.entries(stated).filter(([, own]) => own !== header);
-  return {
-    ...Object.fromEntries(others),
-    ...(before && { [before]: null }),
-    ...(field && { [field]: header }),
-  };
+// `onanswer` gets the options of the choice.
+export const questions = (doubts, onanswer) =>
+  doubts.map(({ file, question, taken, choices }) =>
+    element(
+      "div",
+      { class: "warning", role: "group", "aria-label": question },
+      element("p", {}, `${TITLES[file]}: ${question}`),
+      actions(choices.map(({ label, options }) =>
+        button(label === taken ? `${label} (as taken)` : label, () => onanswer(options), "small")
+      )),
+    )
+  );
+
+// The option `columns`, once one of the columns is given to a field, or to none.
+export function withChoice(stated, columns, { label, field: before }, field) {
+  const others = (own) =>
+    columns.filter((one) => one.field === own && one.label !== label).map((one) => one.label);
+  const without = (given) =>
+    Array.isArray(given) ? given.filter((one) => one !== label) : given === label ? [] : given;
+  const chosen = Object.fromEntries(
+    Object.entries(stated).map(([name, given]) => [name, without(given)]),
+  );
+  // Its fellows may be dates, which differ from one export to the next.
+  if (before && others(before).length) {
+    if (!field) chosen.ignored = [chosen.ignored ?? [], label].flat();
+  } else if (before) chosen[before] = null;
+  if (field) chosen[field] = TAKE_SEVERAL.includes(field) ? [...others(field), label] : label;
+  return chosen;
 }

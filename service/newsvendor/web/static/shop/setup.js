@@ -8,7 +8,7 @@ import { oldExport } from "./age.js";
 import { GoodsQuestion } from "./goods.js";
 import { forget, recall, remember } from "./memory.js";
 import { optionsForm, READING_OPTIONS } from "./options.js";
-import { fileWarnings, forThePage, readingCard, withChoice } from "./reading.js";
+import { fileWarnings, forThePage, questions, readingCard, withChoice } from "./reading.js";
 
 const ZONES = {
   sales: ["Sales export", "Drop the file here as your till or web shop wrote it: CSV or Excel."],
@@ -211,12 +211,19 @@ export class Setup {
   }
 
   async #choose(file, column, field) {
-    const [option] = COLUMNS[file];
+    const [option, part] = COLUMNS[file];
     const selects = () => [...this.#reading.querySelectorAll(`[data-file=${file}] select`)];
-    const place = this.#preview[COLUMNS[file][1]].indexOf(column);
-    this.#stated[option] = withChoice(this.#stated[option], column, field);
+    const place = this.#preview[part].indexOf(column);
+    this.#stated[option] = withChoice(this.#stated[option], this.#preview[part], column, field);
     await this.#read();
     selects()[place]?.focus();
+  }
+
+  #answer(options) {
+    for (const [name, value] of Object.entries(options)) {
+      (READING_OPTIONS.includes(name) ? this.#options : this.#stated)[name] = value;
+    }
+    this.#read();
   }
 
   #card(file) {
@@ -236,6 +243,7 @@ export class Setup {
     this.#summary.hidden = !this.#preview;
     if (!this.#preview) return fill(this.#reading);
     const { errors, warnings, understood } = this.#preview;
+    const doubts = understood?.doubts ?? this.#preview.doubts;
     const reach = understood ? `: sales up to ${day(understood.sales.last_date)}` : "";
     this.#summary.textContent = `Your files and choices${reach}`;
     this.#form = optionsForm(this.forms, this.schema, this.#preview, this.#options);
@@ -271,8 +279,9 @@ export class Setup {
     fill(
       this.#reading,
       refusals,
+      questions(doubts, (options) => this.#answer(options)),
       Object.keys(ZONES).map((file) => this.#card(file)),
-      fileWarnings(warnings),
+      fileWarnings(warnings, doubts),
       card("What the files do not say", element("div", {}, form)),
     );
     showErrors(this.#form, errors.filter(({ field }) => READING_OPTIONS.includes(field)));

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from newsvendor.exports.columns.choosing import Candidate
-from newsvendor.exports.continuation import is_habit, last_filled
-from newsvendor.exports.not_sales import is_total
+from newsvendor.exports.layouts.continuation import is_habit, last_filled
+from newsvendor.exports.layouts.header import is_written_date
 from newsvendor.exports.understanding import Understanding
-from newsvendor.tables import cells, dates
+from newsvendor.exports.vocabulary import is_total
+from newsvendor.tables.contents import Contents
 from newsvendor.tables.sheet import Column, Sheet
 
 _FEWEST_HEADINGS = 2
@@ -16,10 +16,14 @@ _FEWEST_HEADINGS = 2
 
 def flattened(sheet: Sheet, understanding: Understanding) -> Sheet:
     """The sheet with a date column and an item column, if it is an outline; else as it was."""
-    first, *others = map(Candidate, sheet.columns)
-    if not others or not 0 < first.share(_is_date) < 1 or any(one.has_words for one in others):
+    first, *others = map(Contents, sheet.columns)
+    if (
+        not others
+        or not 0 < first.share(is_written_date) < 1
+        or any(one.has_words for one in others)
+    ):
         return sheet
-    is_date = first.where(_is_date)
+    is_date = first.where(is_written_date)
     is_item = first.is_filled & ~is_date & ~first.where(is_total)
     is_heading, is_detail = (is_date, is_item) if is_date[0] else (is_item, is_date)
     has_details = is_heading[:-1] & is_detail[1:]
@@ -39,7 +43,3 @@ def flattened(sheet: Sheet, understanding: Understanding) -> Sheet:
     understanding.rows_read += int((~is_detail).sum())
     understanding.left_out["total"] += int((~is_detail).sum())
     return replace(sheet, columns=[*labels, *sheet.columns[1:]]).select(is_detail)
-
-
-def _is_date(cell: object) -> bool:
-    return bool(dates.readings(cell)) and not cells.values_of(cell)

@@ -1,12 +1,13 @@
 """Rows that leave a cell empty because an earlier row of their order or group has it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from newsvendor.exports.columns.choosing import Candidate, Chooser
+from newsvendor.exports.doubts import Choice
 from newsvendor.exports.rows import Rows
 from newsvendor.exports.sale_dates import DATE_PARTS
 from newsvendor.numeric import Index, Mask
@@ -15,6 +16,8 @@ from newsvendor.numeric import Index, Mask
 _HABITUAL_SHARE, _HABITUAL_ROWS = 0.1, 3
 # An order's own field is given for nearly every order.
 _NEARLY_ALL = 0.9
+# With this share of the sales, rows that name no item are more than tips and odd amounts.
+_TOO_MANY_BLANKS = 0.3
 
 
 def last_filled(is_filled: Mask) -> Index:
@@ -25,20 +28,11 @@ def last_filled(is_filled: Mask) -> Index:
 
 
 def from_rows(column: Candidate, sources: Index) -> Candidate:
-    return Candidate(replace(column.column, codes=column.column.codes[sources]))
+    return column.with_column(column.column.at(sources))
 
 
 def is_habit(is_empty: Mask) -> bool:
     return bool(is_empty.sum() >= max(_HABITUAL_ROWS, _HABITUAL_SHARE * len(is_empty)))
-
-
-def _heads_groups(column: Candidate, is_kept: Mask) -> bool:
-    """Whether a label is shown once for each run of rows, as a pivot table shows it."""
-    is_filled = column.is_filled[is_kept]
-    if not is_habit(~is_filled) or not is_filled[0]:
-        return False
-    codes = column.column.codes[is_kept]
-    return not (is_filled[1:] & (codes[1:] == codes[:-1])).any()
 
 
 @dataclass(frozen=True)
@@ -85,35 +79,63 @@ class _Orders:
         return from_rows(column, np.where(holder[self._order] < 0, rows, holder[self._order]))
 
 
+def _items_head_groups(rows: Rows, chooser: Chooser, is_blank: Mask, is_receipts: bool) -> bool:
+    """Whether a row with no item is of the one above it. On a receipt it may be a tip instead."""
+    if stated := chooser.options.reading.blank_items:
+        return stated == "as_above"
+    item = chooser.get("name") or chooser.groups["item"][0]
+    if chooser.system or not is_habit(is_blank[rows.is_kept]):
+        return False
+    if item.stands_in_runs or (item.heads_groups and not is_receipts):
+        return True
+    if is_blank[rows.is_kept].mean() >= _TOO_MANY_BLANKS:
+        count = int((is_blank & rows.is_kept).sum())
+        rows.understanding.ask(
+            "blank_items",
+            f"{count:,} rows have no {item.label}. Is each of the item above it?",
+            Choice.of_reading("No, leave them out", blank_items="none"),
+            Choice.of_reading("Yes", blank_items="as_above"),
+        )
+    return False
+
+
 def _completed_groups(
-    named: dict[str, Candidate], shared: list[str], is_kept: Mask
+    rows: Rows, chooser: Chooser, shared: list[str], is_receipts: bool
 ) -> dict[str, Candidate]:
-    keys = [named[name] for name in ("item", "name", "date", *DATE_PARTS) if name in named]
+    named, is_kept = chooser.firsts, rows.is_kept
+    labels = [name for name in ("item", "name") if name in named]
+    keys = [named[name] for name in (*labels, "date", *DATE_PARTS) if name in named]
     # A row with no label at all is an unnamed total, and continues nothing.
     is_unlabelled = ~np.any([one.is_filled for one in keys], axis=0)
-    # Beside a name, an empty id is only missing.
-    items = ["item"] if "item" in named and "name" not in named else []
+
+    def sources(is_given: Mask) -> Index:
+        return np.where(is_unlabelled, np.arange(len(is_kept)), last_filled(is_given & is_kept))
+
     found = {}
-    for name in (*shared, *items):
+    for name in shared:
         column = named[name]
-        # A list of receipts may repeat a date, once for each receipt.
-        is_dated_once = name == "date" and is_habit(~column.is_filled[is_kept])
-        if is_dated_once or _heads_groups(column, is_kept):
-            found[name] = from_rows(column, last_filled(column.is_filled & is_kept | is_unlabelled))
+        # A list of receipts may repeat a date, once for each receipt. A web order has no store.
+        is_given_once = name == "date" or ("order" not in named and column.heads_groups)
+        if is_habit(~column.is_filled[is_kept]) and is_given_once:
+            found[name] = from_rows(column, sources(column.is_filled))
+    # Beside a name, an empty id is only missing.
+    is_blank = ~np.any([named[name].is_filled for name in labels], axis=0)
+    if labels and _items_head_groups(rows, chooser, is_blank, is_receipts):
+        found |= {name: from_rows(named[name], sources(~is_blank)) for name in labels}
     return found
 
 
-def completed(rows: Rows, chooser: Chooser) -> tuple[dict[str, Candidate], list[Candidate]]:
-    """The columns of the fields and those of the status, with continuation rows filled in."""
-    named, marks = chooser.chosen, chooser.groups.get("status", [])
-    shared = [name for name in ("date", "time", *DATE_PARTS, "store") if name in named]
-    if "order" in named and "date" in named:
-        orders = _Orders(named["order"], named["date"], chooser.candidates)
-        found = {name: orders.completed(named[name]) for name in shared}
-        marks = list(map(orders.completed, marks))
-    else:
-        found = _completed_groups(named, shared, rows.is_kept)
-    if filled := [one.header for name, one in found.items() if one is not named[name]]:
+def complete(rows: Rows, chooser: Chooser, is_receipts: bool) -> None:
+    """Fill in the continuation rows of the chooser's columns."""
+    before, groups = chooser.firsts, chooser.groups
+    shared = [name for name in ("date", "time", *DATE_PARTS, "store") if name in groups]
+    if "order" in groups and "date" in groups:
+        orders = _Orders(before["order"], before["date"], chooser.candidates)
+        for name in groups.keys() & {*shared, "status"}:
+            groups[name] = list(map(orders.completed, groups[name]))
+    for name, column in _completed_groups(rows, chooser, shared, is_receipts).items():
+        groups[name] = [column]
+    fields = (name for name in before if name != "status")
+    if filled := [before[name].label for name in fields if groups[name][0] is not before[name]]:
         sentence = f"Empty cells of {', '.join(filled)} continue their order or group."
         rows.understanding.assumptions.append(sentence)
-    return named | found, marks

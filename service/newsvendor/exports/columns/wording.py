@@ -1,0 +1,25 @@
+"""The fields that a question may be about, in a buyer's words."""
+
+FIELD_WORDS = {
+    "date": "the date",
+    "item": "the item",
+    "store": "the store",
+    "units": "the units sold",
+    "quantity": "the quantity to come",
+    "price": "the price",
+    "cost": "the cost",
+    "on_hand": "the stock on hand",
+    "salvage": "the value of a leftover",
+    "shortage_penalty": "the penalty for a lost sale",
+    "pack_size": "the size of a pack",
+    "min_quantity": "the smallest order",
+    "max_quantity": "the largest order",
+    "fixed_cost": "the cost of placing an order",
+    "lead_time": "the time that a delivery takes",
+    "shelf_life": "the shelf life",
+    "max_cover": "the most cover",
+    "holding_cost": "the cost of keeping a unit",
+    "on_order": "the units on order",
+    "listing_cost": "the cost of listing",
+    "goods": "the kind of goods",
+}

@@ -1,0 +1,166 @@
+"""Rows and whole days that stand twice, as when two downloads overlap.
+
+Equal rows are often two real sales, so each rule asks for more than that they are equal.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from newsvendor.calendar import Dates
+from newsvendor.exports.columns.choosing import Candidate, Chooser
+from newsvendor.exports.doubts import Choice
+from newsvendor.exports.rows import Rows
+from newsvendor.exports.sale_dates import DATE_PARTS
+from newsvendor.numeric import Index, Mask
+from newsvendor.tables.cells import values_of
+
+_WHEN_AND_WHAT = ("date", *DATE_PARTS, "store", "item", "name", "variant")
+_OF_A_LINE = (*_WHEN_AND_WHAT, "time", "order", "line", "units", "price")
+# What is rarer than this, over the whole file, is not put down to chance.
+_NO_CHANCE = 0.01
+# Of the rows that share a date and an item in a file of totals, this share are copies. A
+# few may be so by chance.
+_MOSTLY_COPIES, _BY_CHANCE = 0.8, 2
+_SHORTEST_STRETCH = 4
+_MIXER = np.uint64(0x9E3779B97F4A7C15)
+
+
+def _hashes(columns: Sequence[Candidate], rows: Index) -> Index:
+    """Sorting once by these is far quicker than by each column, and they hardly ever collide."""
+    found = np.zeros(len(rows), np.uint64)
+    for one in columns:
+        found = (found + one.column.codes[rows].astype(np.uint64) + np.uint64(1)) * _MIXER
+        found ^= found >> np.uint64(29)
+    return found.view(np.intp)
+
+
+def _has_equals(keys: Index) -> bool:
+    return not np.diff(np.sort(keys)).all()
+
+
+@dataclass(frozen=True)
+class _Twins:
+    """Some rows, grouped by a key."""
+
+    keys: Index
+
+    @cached_property
+    def _grouped(self) -> tuple[Index, Index, Index]:
+        order = np.argsort(self.keys, kind="stable")
+        starts = np.flatnonzero(np.diff(self.keys[order], prepend=~self.keys[order[0]]))
+        return order, starts, np.diff(starts, append=len(order))
+
+    def _for_each_row(self, in_order: Index) -> Index:
+        found = np.empty(len(self.keys), np.intp)
+        found[self._grouped[0]] = in_order
+        return found
+
+    @cached_property
+    def copies(self) -> Index:
+        """How many rows have each one's key."""
+        _, _, sizes = self._grouped
+        return self._for_each_row(np.repeat(sizes, sizes))
+
+    @cached_property
+    def turn(self) -> Index:
+        """0 for the first of them."""
+        order, starts, sizes = self._grouped
+        return self._for_each_row(np.arange(len(order)) - np.repeat(starts, sizes))
+
+    def earlier(self, turns: Index) -> Index:
+        """The row that has each one's key so many turns before it."""
+        order = self._grouped[0]
+        return np.asarray(order[self._for_each_row(np.arange(len(order))) - turns])
+
+
+def _of_whole_days(twins: _Twins, day: Index) -> tuple[Mask, bool]:
+    """The later copies on days whose rows all stand twice or more, and whether all days are so."""
+    times = np.zeros(day.max() + 1, np.intp)
+    np.gcd.at(times, day, twins.copies)
+    is_doubled, is_first = times > 1, twins.turn == 0
+    # Days that follow each other are judged together, since downloads overlap in one stretch.
+    stretch = np.cumsum(np.diff(is_doubled, prepend=~is_doubled[0]))[day]
+    times = np.zeros(stretch.max() + 1, np.intp)
+    np.gcd.at(times, stretch, twins.copies)
+    is_spare = twins.turn >= twins.copies // times[stretch]
+    if is_doubled.all():
+        return np.asarray(is_spare), True
+    others = twins.copies[~is_doubled[day] & is_first]
+    share_even = ((others % 2 == 0).sum() + 1) / (len(others) + 2)
+    chance = len(is_doubled) * share_even ** np.bincount(stretch, is_first)
+    return np.asarray(is_spare & (chance < _NO_CHANCE)[stretch]), False
+
+
+def _of_pasted_runs(twins: _Twins, receipt: Index) -> Mask:
+    """Rows that repeat an earlier stretch of the file in its order, over more than one receipt."""
+    half, places = twins.copies // 2, np.arange(len(receipt))
+    is_later = (half > 0) & (twins.turn >= twins.copies - half)
+    distance = np.where(is_later, places - twins.earlier(half * is_later), 0)
+    run = np.cumsum(np.diff(distance, prepend=-1) != 0)
+    changes = (np.diff(receipt, prepend=receipt[:1]) != 0) & (np.diff(run, prepend=0) == 0)
+    is_pasted = (np.bincount(run, changes) > 0) & (np.bincount(run) >= _SHORTEST_STRETCH)
+    return np.asarray(is_later & is_pasted[run])
+
+
+def _of_totals(twins: _Twins, cells: _Twins) -> Mask:
+    """In a file that has one row for nearly every date and item, the earlier of those with more."""
+    is_spare = cells.turn < cells.copies - 1
+    are_copies = (twins.turn > 0).sum() >= _MOSTLY_COPIES * is_spare.sum()
+    return np.asarray(is_spare & are_copies & (is_spare.sum() < (cells.copies == 1).sum()))
+
+
+def _spare_rows(chooser: Chooser, rows: Index, day: Index, is_receipts: bool) -> tuple[Mask, bool]:
+    """Also whether they are likelier to be copies than sales."""
+    groups = chooser.groups
+
+    def of(names: Sequence[str]) -> list[Candidate]:
+        return [one for name in names for one in groups.get(name, ())]
+
+    # A later download may have a newer status, so an order is known without it.
+    others = [one for one in chooser.free if not one.is_row_number]
+    columns = of(_OF_A_LINE) if "order" in groups else [*of(list(groups)), *others]
+    keys, nothing = _hashes(columns, rows), np.zeros(len(rows), dtype=bool)
+    if not _has_equals(keys):
+        return nothing, False
+    twins = _Twins(keys)
+    if "line" in groups and "order" in groups and groups["line"][0].is_filled[rows].all():
+        return twins.turn > 0, True
+    spare, is_every_day = _of_whole_days(twins, day)
+    pasted = _of_pasted_runs(twins, _hashes(of(("order", "time", "date", *DATE_PARTS)), rows))
+    if is_every_day and not pasted.any():
+        return spare & ("units" in groups), False
+    if is_receipts:
+        return np.where(np.isin(day, day[spare]), spare, pasted), True
+    if "units" not in groups:
+        return spare, True
+    are_lines = groups["units"][0].mostly(lambda cell: values_of(cell) == [1])
+    of_totals = _of_totals(twins, _Twins(_hashes(of(_WHEN_AND_WHAT), rows)))
+    if of_totals.any() and not are_lines:
+        return of_totals, bool(spare.any() or pasted.any() or of_totals.sum() > _BY_CHANCE)
+    return spare | pasted, True
+
+
+def leave_out_repeats(rows: Rows, chooser: Chooser, date: Dates, is_receipts: bool) -> None:
+    stated = chooser.options.reading.repeated_rows
+    kept = np.flatnonzero(rows.is_kept & ~np.isnat(date))
+    if stated == "count" or not len(kept):
+        return
+    days = date[kept].astype(np.intp)
+    day = (np.cumsum(np.bincount(days - days.min()) > 0) - 1)[days - days.min()]
+    is_spare, are_copies = _spare_rows(chooser, kept, day, is_receipts)
+    if not is_spare.any():
+        return
+    spare = kept[is_spare]
+    if stated is None:
+        span = " to ".join(dict.fromkeys(map(str, (date[spare].min(), date[spare].max()))))
+        question = f"{len(spare):,} rows of {span} stand twice. Are they copies, or further sales?"
+        choices = (
+            Choice.of_reading("They are copies, and count once", repeated_rows="drop"),
+            Choice.of_reading("They are further sales", repeated_rows="count"),
+        )
+        rows.understanding.ask("repeated_rows", question, *choices[:: 1 if are_copies else -1])
+    if stated or are_copies:
+        rows.leave_out("repeated", np.isin(np.arange(len(date)), spare))

@@ -1,0 +1,21 @@
+"""The unit of a column of times."""
+
+from newsvendor.exports.columns.choosing import Candidate
+from newsvendor.exports.vocabulary import words_in
+
+DAYS_A_UNIT = {
+    "minutes": 1 / 1440,
+    "hours": 1 / 24,
+    "days": 1.0,
+    "weeks": 7.0,
+    "months": 30.44,
+    "years": 365.25,
+}
+
+
+def unit_in(column: Candidate) -> str | None:
+    """One of those, or periods; None where the header names none."""
+    said = column.meaning.ideas | column.meaning.asides
+    units = (unit for unit in (*DAYS_A_UNIT, "periods") if {unit, unit.removesuffix("s")} & said)
+    # Elsewhere a lone d is the French article.
+    return next(units, "days" if words_in(column.header)[-1:] == ("d",) else None)

@@ -1,0 +1,88 @@
+"""Each known system has a made-up sample in systems/, beside what must be read from it."""
+
+import tomllib
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from newsvendor.exports import sales as sales_file
+from newsvendor.exports.item_list import Listing, read_items
+from newsvendor.exports.systems import systems
+from newsvendor_schemas import PlanOptions
+from planning.shop import CODES, export, plan, refusal, totals
+
+SAMPLES = Path(__file__).with_name("systems")
+OPTIONS = PlanOptions(margin=0.5)
+SALES = export("date,item,units", "{day},{code},{units}", source=totals)
+
+
+def of_file(kind):
+    return [key for key, system in systems().items() if system.file == kind]
+
+
+def sample(key):
+    expected = tomllib.loads((SAMPLES / f"{key}.toml").read_text())
+    return (SAMPLES / f"{key}.csv").read_bytes(), expected
+
+
+def assert_clean(understanding, key):
+    assert understanding.system == systems()[key].name
+    assert (understanding.doubts, understanding.bad_rows) == ([], [])
+
+
+def test_every_sample_is_of_a_system():
+    assert {path.stem for path in SAMPLES.iterdir()} == systems().keys()
+
+
+@pytest.mark.parametrize("key", of_file("sales"))
+def test_a_sales_export(key):
+    data, expected = sample(key)
+    (found,) = sales_file.read([("sales", data)], OPTIONS, Listing())
+    sales, units, prices = found.sales, Counter(), {}
+    for at, series in enumerate(sales.series):
+        place = str(sales.date[at]), *sales.key(series)
+        units[place] += sales.units[at]
+        prices[place] = max(prices.get(place, 0), np.nan_to_num(sales.price[at]))
+    assert [[*place, units[place], prices[place]] for place in sorted(units)] == expected["sales"]
+    assert found.understanding.left_out == expected["left_out"]
+    assert_clean(found.understanding, key)
+
+
+@pytest.mark.parametrize("key", of_file("items"))
+def test_an_item_list(key):
+    data, expected = sample(key)
+    found = read_items(data, OPTIONS)
+    for row, figures in zip(found.listed, expected["items"], strict=True):
+        assert row.figures.model_dump(include=set(figures)) == figures
+    assert_clean(found.understanding, key)
+
+
+@pytest.mark.parametrize("key", of_file("neither"))
+def test_a_file_that_only_looks_like_sales(key):
+    data, expected = sample(key)
+    assert expected["refusal"] in refusal(data)
+
+
+def test_a_file_in_the_wrong_place_is_named():
+    assert "Send it as items" in refusal(sample("wix-products")[0])
+    assert "looks like Wix orders" in refusal(SALES, sample("wix-orders")[0])
+
+
+def test_a_shop_may_add_its_own_columns():
+    header, *rows = sample("odoo-products")[0].decode().splitlines()
+    items = "\n".join([f"{header},Case pack", *(f"{row},24" for row in rows)])
+    assert plan(SALES, items)["results"][1]["pack_size"] == 24
+
+
+def test_a_system_can_be_overruled():
+    data = sample("amazon-settlement")[0]
+
+    def units(**options):
+        return plan(data, CODES, **options)["understood"]["sales"]["units"]
+
+    assert (units(), units(reading={"statuses": {"Liquidations": "sale"}})) == (5, 25)
+    assert units(columns={"ignored": "amount-type"}) == 5
+    unknown = plan(sample("wix-orders")[0], reading={"known_systems": False})
+    assert unknown["understood"]["sales"]["system"] is None
