@@ -19,6 +19,9 @@ Holder = TypeVar("Holder")
 # Values that agree to this share of their size differ by rounding alone.
 ROUNDING = 1e-12
 
+# Keys that span more than this many times their number are quicker to sort than to count.
+_SPARSEST_TO_COUNT = 8
+
 
 def count_of(marks: Mask) -> Array:
     """Over the first axis."""
@@ -161,3 +164,19 @@ def joined(holders: Sequence[Holder]) -> Holder:
 def gathered(holders: Sequence[Holder], places: Iterable[tuple[int, int]]) -> Holder:
     """The same for some items, each given as a holder and an item."""
     return joined([take(holders[number], slice(item, item + 1)) for number, item in places])
+
+
+def grouped(keys: Index) -> tuple[Index, Index]:
+    """The distinct keys in order, and each one's place among them. It counts where it can."""
+    least = int(keys.min()) if len(keys) else 0
+    if int(keys.max(initial=least)) - least > _SPARSEST_TO_COUNT * len(keys):
+        return np.unique(keys, return_inverse=True)
+    is_used = np.bincount(keys - least) > 0
+    return np.flatnonzero(is_used) + least, (np.cumsum(is_used) - 1)[keys - least]
+
+
+def first_places(groups: Index) -> Index:
+    """Where each of the groups 0, 1, 2 and so on first stands."""
+    found = np.zeros(int(groups.max(initial=-1)) + 1, np.intp)
+    found[groups[::-1]] = np.arange(len(groups))[::-1]
+    return found

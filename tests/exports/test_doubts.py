@@ -213,6 +213,13 @@ def test_a_download_may_begin_in_the_middle_of_a_day(random):
     assert found["understood"]["sales"]["units"] == len(rows)
 
 
+@pytest.mark.parametrize("line", ["5E+17", "500000000000000000"])
+def test_lines_whose_ids_a_spreadsheet_rounded_are_no_copies(line, random):
+    rows = [[*row, line] for row in receipts(random, LAYOUTS[0])]
+    found = plan(table([[*LAYOUTS[0], "line id"], *rows]))
+    assert (found["understood"]["sales"]["units"], doubts(found)) == (len(rows), [])
+
+
 def test_a_later_download_mends_a_day_that_was_cut_short():
     first = [*ROWS[:-22], [ROWS[-22][0], "A", "2"]]
     found = plan(table([*first, *ROWS[-40:]]))

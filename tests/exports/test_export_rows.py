@@ -183,6 +183,9 @@ def test_thousands_are_told_from_fractions():
         "2026-03-03 - 2026-03-09",
         "03.03.2026 13:05 Uhr",
         "1772542800",
+        "2026-03-03 星期二",
+        "3/3/2026 (Tue)",
+        "3 de marzo de 2026 10:15 hs.",
     ],
 )
 def test_date_spellings(text):

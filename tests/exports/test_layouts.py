@@ -60,6 +60,7 @@ def named_sheets(**sheets):
         "Datum,Benämning,Antal,Pris,Belopp",
         "日期,商品名称,销售数量,单价,金额",
         "日付,商品名,数量,単価,金額",
+        "영업일자,상품명,판매수량,단가,금액",
         "Shop[Date],Shop[Name],Shop[Quantity],Shop[Price],Shop[total]",
     ],
 )

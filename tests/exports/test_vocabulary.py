@@ -45,7 +45,8 @@ def test_a_word_of_another_language_does_not_upset_an_english_file():
 
 
 @pytest.mark.parametrize(
-    "locale", ["en", "de", "fr", "es", "it", "nl", "pt", "ru", "pl", "sv", "tr", "id", "zh", "ja"]
+    "locale",
+    ["en", "de", "fr", "es", "it", "nl", "pt", "ru", "pl", "sv", "tr", "id", "zh", "ja", "ko"],
 )
 @pytest.mark.parametrize("width", ["medium", "long"])
 def test_every_month_is_read_in_every_language(locale, width):

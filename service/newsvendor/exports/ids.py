@@ -11,7 +11,7 @@ from newsvendor.tables import cells
 
 _INVISIBLE = dict.fromkeys(map(ord, "\0\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\xad"))
 # Excel turns a long barcode into 4.00638E+12, which many items then share.
-_ROUNDED = re.compile(r"\d[.,]\d{1,6}E\+\d\d")
+_ROUNDED = re.compile(r"\d([.,]\d{1,6})?E\+\d\d")
 # What systems call the only variant of an item that has none.
 _NO_VARIANT = {"regular", "defaulttitle", "default", "standard", "normal"}
 
@@ -19,7 +19,7 @@ _NO_VARIANT = {"regular", "defaulttitle", "default", "standard", "normal"}
 def written(cell: Any) -> str | None:
     """A cell as an id, without the apostrophe that keeps Excel from taking it for a number."""
     found = cells.text(cell)
-    if found is None or _ROUNDED.fullmatch(found):
+    if found is None or not found.strip("-") or _ROUNDED.fullmatch(found):
         return None
     return found[1:] if re.match(r"'[\d+=@-]", found) else found or None
 

@@ -75,6 +75,9 @@ class ListedItem:
         return ListedItem(figures, stock < 0, row=self.row, gives_stock=True)
 
 
+_NO_FIGURES = ListedItem(PlanItem.model_construct(item=""))
+
+
 @dataclass
 class ItemList:
     """`rows` maps an item, and a store or "" for every store, to its figures or its error.
@@ -93,12 +96,12 @@ class ItemList:
 
     def find(self, item: str, store: str) -> ListedItem | str:
         if self.understanding is None:
-            return ListedItem(PlanItem.model_construct(item=item))
+            return _NO_FIGURES.changed(item=item)
         found = self.rows.get((item, store)) or self.rows.get((item, ""))
         if isinstance(found, ListedItem):
             return found.in_store(store)
         if found is None and self.orders_unlisted:
-            return ListedItem(PlanItem.model_construct(item=item), is_unlisted=True)
+            return replace(_NO_FIGURES.changed(item=item), is_unlisted=True)
         return found or "It has sales, but is not in the item list."
 
     def has(self, item: str, store: str) -> bool:

@@ -8,7 +8,7 @@ from newsvendor.exports.columns.headers import Meaning
 from newsvendor.exports.doubts import Choice
 from newsvendor.exports.records import NO_TIME
 from newsvendor.exports.understanding import Understanding
-from newsvendor.numeric import Array, Mask
+from newsvendor.numeric import Array, Mask, grouped
 from newsvendor.tables.dates import MINUTES_A_DAY
 from newsvendor_schemas.files import PlanOptions
 
@@ -47,9 +47,7 @@ def by_trading_day(
 
 
 def _distinct(date: Dates) -> Dates:
-    days = date[~np.isnat(date)].astype(np.intp)
-    first = int(days.min(initial=0))
-    return (np.flatnonzero(np.bincount(days - first)) + first).astype("datetime64[D]")
+    return grouped(date[~np.isnat(date)].astype(np.intp))[0].astype("datetime64[D]")
 
 
 def _is_dated_by_its_end(

@@ -11,6 +11,7 @@ _SAME_PRICE = 0.01
 _STAYS = 0.7
 # One row with a higher price and more units makes two steps that follow the quantity.
 _BY_CHANCE = 2
+_ROWS_JUDGED = 200_000
 # The row at this level paid in full, and one under this share of that had a discount. Prices hide
 # discounts if so many times more items had one than had their price move.
 _FULL_PRICE_LEVEL, _A_DISCOUNT, _FAR_MORE = 0.85, 0.9, 5
@@ -18,7 +19,7 @@ _FULL_PRICE_LEVEL, _A_DISCOUNT, _FAR_MORE = 0.85, 0.9, 5
 
 def is_line_total(amounts: Array, units: Array, item: Index) -> bool:
     """Whether an item's amount grows with its quantity, as some columns called price do."""
-    rows = np.flatnonzero((amounts > 0) & (units > 0))
+    rows = np.flatnonzero((amounts > 0) & (units > 0))[-_ROWS_JUDGED:]
     rows = rows[np.argsort(item[rows], kind="stable")]
     growth, steps = np.diff(np.log(amounts[rows])), np.diff(np.log(units[rows]))
     telling = (np.diff(item[rows]) == 0) & (np.abs(steps) > _SAME_PRICE)
@@ -28,7 +29,7 @@ def is_line_total(amounts: Array, units: Array, item: Index) -> bool:
 
 def is_shelf_price(prices: Array, series: Index, date: Dates) -> bool:
     """For lines of receipts: whether the price was set in advance, and not by the sale itself."""
-    rows = np.flatnonzero(~np.isnan(prices))
+    rows = np.flatnonzero(~np.isnan(prices))[-_ROWS_JUDGED:]
     rows = rows[np.lexsort((date[rows], series[rows]))]
     stays = np.isclose(prices[rows][1:], prices[rows][:-1], rtol=1e-9)[np.diff(series[rows]) == 0]
     return bool(stays.sum() >= _STAYS * len(stays))

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from newsvendor.calendar import Dates
 from newsvendor.exports.descriptions import Description, joined
 from newsvendor.exports.ids import KnownIds, folded
-from newsvendor.numeric import Array, Index, Mask
+from newsvendor.numeric import Array, Index, Mask, first_places, grouped
 
 NO_TIME = -1
 _PER_RECORD = ("item", "store", "date", "units", "sold_out", "row", "minute", "price")
@@ -62,7 +62,8 @@ class StoreDays:
 
     def added_up(self) -> "StoreDays":
         keys = self.date.astype(np.intp) * len(self.stores) + self.store
-        _, first, group = np.unique(keys, return_index=True, return_inverse=True)
+        _, group = grouped(keys)
+        first = first_places(group)
         units, records, sold_out = (
             np.bincount(group, one).astype(float)
             for one in (np.nan_to_num(self.units), self.records, self.sold_out)
@@ -161,6 +162,8 @@ class Sales:
         return self.items[item], self.stores[store]
 
     def select(self, rows: Index | Mask) -> "Sales":
+        if rows.dtype == bool and rows.all():
+            return self
         drivers = {name: values[rows] for name, values in self.drivers.items()}
         return replace(
             self, drivers=drivers, **{name: getattr(self, name)[rows] for name in _PER_RECORD}
@@ -194,7 +197,7 @@ class Sales:
         )
         items, stores = list(map(folded, self.items)), list(map(folded, self.stores))
         stores_by_item: dict[str, set[str]] = {}
-        for code in np.unique(self.series).tolist():
+        for code in grouped(self.series)[0].tolist():
             stores_by_item.setdefault(items[code // len(stores)], set()).add(
                 stores[code % len(stores)]
             )

@@ -14,7 +14,7 @@ from newsvendor.exports.columns.choosing import Candidate, Chooser
 from newsvendor.exports.doubts import Choice
 from newsvendor.exports.rows import Rows
 from newsvendor.exports.sale_dates import DATE_PARTS
-from newsvendor.numeric import Index, Mask
+from newsvendor.numeric import Index, Mask, grouped
 from newsvendor.tables.cells import values_of
 
 _WHEN_AND_WHAT = ("date", *DATE_PARTS, "store", "item", "name", "variant")
@@ -24,7 +24,7 @@ _NO_CHANCE = 0.01
 # Of the rows that share a date and an item in a file of totals, this share are copies. A
 # few may be so by chance.
 _MOSTLY_COPIES, _BY_CHANCE = 0.8, 2
-_SHORTEST_STRETCH = 4
+_SHORTEST_STRETCH, _NEARLY_ALL = 4, 0.98
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -49,7 +49,12 @@ class _Twins:
 
     @cached_property
     def _grouped(self) -> tuple[Index, Index, Index]:
-        order = np.argsort(self.keys, kind="stable")
+        # Only the few that may have an equal need their order kept, which takes longer.
+        order = np.argsort(self.keys)
+        is_next_equal = np.diff(self.keys[order]) == 0
+        has_equal = np.append(is_next_equal, False) | np.append(False, is_next_equal)
+        some = order[has_equal]
+        order[has_equal] = some[np.lexsort((some, self.keys[some]))]
         starts = np.flatnonzero(np.diff(self.keys[order], prepend=~self.keys[order[0]]))
         return order, starts, np.diff(starts, append=len(order))
 
@@ -112,6 +117,15 @@ def _of_totals(twins: _Twins, cells: _Twins) -> Mask:
     return np.asarray(is_spare & are_copies & (is_spare.sum() < (cells.copies == 1).sum()))
 
 
+def _has_line_ids(chooser: Chooser, rows: Index) -> bool:
+    """A spreadsheet rounds long ids, and many lines then share one."""
+    named = [one for name in ("order", "line", "item") if (one := chooser.get(name))]
+    if len(named) < 3 or not named[1].is_filled[rows].all():
+        return False
+    lines, with_items = (len(np.unique(_hashes(one, rows))) for one in (named[:2], named))
+    return lines >= _NEARLY_ALL * with_items
+
+
 def _spare_rows(chooser: Chooser, rows: Index, day: Index, is_receipts: bool) -> tuple[Mask, bool]:
     """Also whether they are likelier to be copies than sales."""
     groups = chooser.groups
@@ -126,7 +140,7 @@ def _spare_rows(chooser: Chooser, rows: Index, day: Index, is_receipts: bool) ->
     if not _has_equals(keys):
         return nothing, False
     twins = _Twins(keys)
-    if "line" in groups and "order" in groups and groups["line"][0].is_filled[rows].all():
+    if _has_line_ids(chooser, rows):
         return twins.turn > 0, True
     spare, is_every_day = _of_whole_days(twins, day)
     pasted = _of_pasted_runs(twins, _hashes(of(("order", "time", "date", *DATE_PARTS)), rows))
@@ -148,8 +162,7 @@ def leave_out_repeats(rows: Rows, chooser: Chooser, date: Dates, is_receipts: bo
     kept = np.flatnonzero(rows.is_kept & ~np.isnat(date))
     if stated == "count" or not len(kept):
         return
-    days = date[kept].astype(np.intp)
-    day = (np.cumsum(np.bincount(days - days.min()) > 0) - 1)[days - days.min()]
+    _, day = grouped(date[kept].astype(np.intp))
     is_spare, are_copies = _spare_rows(chooser, kept, day, is_receipts)
     if not is_spare.any():
         return

@@ -34,7 +34,7 @@ from newsvendor.exports.records import Sales
 from newsvendor.exports.rows import EMPTY, Places, Rows
 from newsvendor.exports.understanding import Understanding
 from newsvendor.exports.vocabulary import is_one_of
-from newsvendor.numeric import Array, Mask, divide
+from newsvendor.numeric import Array, Mask, divide, grouped
 from newsvendor.tables.cells import Numbers
 from newsvendor.tables.reading import EVERY_SHEET
 from newsvendor_schemas.files import PlanOptions, SalesField
@@ -390,8 +390,8 @@ def _lists_zeros(records: dict[str, Any], stores: int) -> bool:
     """A stray zero, where a sale and its return cancel, does not make a list of every period."""
     if not (records["units"] == 0).any():
         return False
-    series = np.unique(records["item"] * stores + records["store"], return_inverse=True)[1]
-    place = np.unique(records["date"], return_inverse=True)[1]
+    series = grouped(records["item"] * stores + records["store"])[1]
+    place = grouped(records["date"].astype(np.intp))[1]
     first, last = np.full(series.max() + 1, place.max()), np.zeros(series.max() + 1, np.intp)
     np.minimum.at(first, series, place)
     np.maximum.at(last, series, place)

@@ -12,12 +12,13 @@ from newsvendor.exports.columns.marks import MOST_STATUSES
 from newsvendor.exports.doubts import Choice, counted
 from newsvendor.exports.ids import folded
 from newsvendor.exports.rows import Rows
-from newsvendor.exports.vocabulary import of_kind, says, words_in
+from newsvendor.exports.vocabulary import is_one_of, of_kind, says, words_in
 from newsvendor.numeric import Mask
 from newsvendor.tables import cells
 from newsvendor_schemas import limits
 
 _CAUSES = ("cancelled", "refund", "not_a_sale")
+_OF_A_SALE = ("in_good_standing", "manner", "in_part")
 _MOST_QUESTIONS = 10
 _ANSWERS = {
     "sale": "A sale",
@@ -46,7 +47,9 @@ def _by_vocabulary(column: Candidate, cell: Any, names_sales: bool) -> str | Non
     # A purchase is a sale, unless the column has a word of its own for those.
     if says(cell, "offer") or (is_moved and names_sales and column.is_named(namings.ROW_TYPE)):
         return "not_a_sale"
-    is_known = any(says(cell, kind) for kind in ("sale", "in_good_standing", "manner", "in_part"))
+    # As a type, a Shipping label is no sale. As a status, Shipped to buyer is one.
+    has = is_one_of if column.is_named(namings.ROW_TYPE) else says
+    is_known = says(cell, "sale") or any(has(cell, kind) for kind in _OF_A_SALE)
     is_the_sale = words_in(cell)[:1] in (("purchase",), ("receipt",), ("received",))
     return "sale" if is_known or is_the_sale or cells.is_nothing(cell) else None
 

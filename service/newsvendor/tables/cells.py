@@ -17,7 +17,7 @@ from newsvendor.errors import InvalidRequestError
 from newsvendor.tables import bulk
 from newsvendor.tables.sheet import Column, Sheet, is_blank
 
-_NOTHING = {"", "-", "'-", "–", "—", "n/a", "na", "null", "none", "\\n"}
+_NOTHING = {"", "-", "'-", "--", "–", "—", "n/a", "na", "null", "none", "\\n"}
 _YES = {
     "1",
     "true",
@@ -70,6 +70,11 @@ def is_nothing(cell: Any) -> bool:
     if isinstance(cell, str):
         return cell.strip().lower() in _NOTHING
     return cell is None or cell != cell
+
+
+def is_something(cell: Any) -> bool:
+    """The first test settles most of a column of a million ids, and costs far less."""
+    return (type(cell) is str and cell[-1:].isdigit()) or not is_nothing(cell)
 
 
 def is_money(cell: Any) -> bool:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from newsvendor.numeric import Array, Index, Mask
+from newsvendor.numeric import Array, Index, Mask, grouped
 from newsvendor.tables import cells, dates, months
 from newsvendor.tables.cells import values_of
 from newsvendor.tables.sheet import Column
@@ -33,12 +33,12 @@ class Contents:
 
     def where(self, holds: Callable[[Any], object]) -> Mask:
         """For each row, whether its cell passes a test."""
-        passes = np.array([bool(holds(cell)) for cell in self.column.cells], dtype=bool)
+        passes = np.fromiter(map(bool, map(holds, self.column.cells)), bool)
         return passes[self.column.codes]
 
     @cached_property
     def is_filled(self) -> Mask:
-        return ~self.where(cells.is_nothing)
+        return self.where(cells.is_something)
 
     @cached_property
     def stands_in_runs(self) -> bool:
@@ -163,9 +163,9 @@ class Contents:
         """The share of rows that have, in `other`, the commonest cell for their own."""
         both, width = self.is_filled & other.is_filled, len(other.column.cells)
         keys = self.column.codes[both].astype(np.int64) * width + other.column.codes[both]
-        pairs, counts = np.unique(keys, return_counts=True)
+        pairs, places = grouped(keys)
         commonest = np.zeros(len(self.column.cells), np.intp)
-        np.maximum.at(commonest, pairs // width, counts)
+        np.maximum.at(commonest, pairs // width, np.bincount(places))
         return float(commonest.sum() / both.sum()) if both.any() else 1.0
 
     def groups_rows_as(self, other: "Contents") -> bool:

@@ -20,6 +20,7 @@ _CLOCK = (
 _TIME_ALONE = re.compile(_CLOCK, re.I)
 _TIME_AFTER_DATE = re.compile(rf"(?:T|[, ]+(?:(?:at|um|à|às|a las|om|kl\.?|-) )?){_CLOCK}", re.I)
 _FIRST_WORD = re.compile(r"([^\W\d_]{2,}(?:-feira)?)\.?,?\s+(.*)")
+_LAST_WORD = re.compile(r"(.*\d.*?),?\s+\(?([^\W\d_]{2,})\.?\)?")
 # Ordinals, "of", and the words for year and day that follow a number.
 _PADDING = re.compile(
     r"(?<=\d)(st|nd|rd|th|er)\b|\b(de|del|of)\b|(?<=\d{4})\s?(г|года|р|r)\b\.?|[日일]"
@@ -106,6 +107,8 @@ def _read_day(plain: str) -> dict[str, date]:
     worded = _FIRST_WORD.fullmatch(plain)
     if worded and (rest := _read_day(worded[2])) and is_weekday(worded[1]):
         return rest
+    if not found and (worded := _LAST_WORD.fullmatch(plain)) and is_weekday(worded[2]):
+        return _read_day(worded[1])
     if not found and len(ends := _RANGE.split(plain)) == 2:
         return _read_day(ends[0])
     return found

@@ -18,7 +18,7 @@ _MARKS = (
 _NOT_WESTERN = re.compile(
     rb"[\xa1-\xff]{4}|[\xc2\xc3][\x80-\xbf]|(?:[\x81-\x83\x88-\x90\x98-\x9f][\x40-\xfc]){3}"
 )
-_WESTERN, _OTHER_PAGES = "cp1252", ("cp1250", "cp1251", "cp1254", "gb18030", "cp932")
+_WESTERN, _OTHER_PAGES = "cp1252", ("cp1250", "cp1251", "cp1254", "gb18030", "cp932", "cp949")
 _PADDING = "\x1a\x00"
 _SNIFFED, _JUDGED = 200, 1 << 14
 

@@ -26,10 +26,10 @@ SIGNATURES = (ZIP, b"\xd0\xcf\x11\xe0")
 _OLD_ERROR = re.compile(rb"\x05\x02\x08\x00.{7}\x01|\x06\x00.{8}\x02\x00.{4}\xff\xff", re.S)
 
 
-def tables(data: bytes, repeats_figures: bool) -> list[Table]:
-    """The visible sheets."""
+def tables(data: bytes, repeats_figures: bool, encoding: str | None) -> list[Table]:
+    """The visible sheets. Only the oldest workbooks leave their `encoding` unsaid."""
     with _opening():
-        reader = _Reader(data, repeats_figures)
+        reader = _Reader(data, repeats_figures, encoding)
         return list(map(reader.table, reader.names()))
 
 
@@ -75,10 +75,10 @@ def _old_sheet(sheet: Any) -> tuple[Iterator[Row], Iterable[Merge]]:
 
 
 class _Reader:
-    def __init__(self, data: bytes, repeats_figures: bool) -> None:
+    def __init__(self, data: bytes, repeats_figures: bool, encoding: str | None) -> None:
         from python_calamine import CalamineWorkbook
 
-        self._data, self._repeats_figures = data, repeats_figures
+        self._data, self._repeats_figures, self._encoding = data, repeats_figures, encoding
         self._book = Workbook.open(data) if data.startswith(ZIP) else None
         self._calamine = CalamineWorkbook.from_filelike(io.BytesIO(data))
         self._openpyxl: dict[bool, Any] = {}
@@ -107,16 +107,20 @@ class _Reader:
         return enumerate((list(map(_shown, cells)) for cells in sheet.iter_rows()), 1)
 
     @cached_property
-    def _with_errors(self) -> Any:
-        """An .xls file as xlrd reads it, if some cell may hold an error."""
-        if self._data.startswith(ZIP) or not _OLD_ERROR.search(self._data):
+    def _old_book(self) -> Any:
+        """An .xls file as xlrd reads it, if it has an encoding or a cell may hold an error."""
+        if self._data.startswith(ZIP) or not (self._encoding or _OLD_ERROR.search(self._data)):
             return None
         import xlrd
 
         # It refuses some files that calamine reads.
         with suppress(Exception):
-            quiet = io.StringIO()
-            return xlrd.open_workbook(file_contents=self._data, formatting_info=True, logfile=quiet)
+            return xlrd.open_workbook(
+                file_contents=self._data,
+                formatting_info=True,
+                encoding_override=self._encoding,
+                logfile=io.StringIO(),
+            )
         return None
 
     def _rows(self, name: str) -> tuple[Iterator[Row], Iterable[Merge]]:
@@ -127,8 +131,8 @@ class _Reader:
             is_unusual = book.pads_numbers or book.is_mostly_empty(name) or book.has_errors(name)
             if has_stand_ins or is_unusual:
                 return self._streamed(name, has_stand_ins), book.merges(name)
-        elif self._with_errors is not None:
-            return _old_sheet(self._with_errors.sheet_by_name(name))
+        elif self._old_book is not None:
+            return _old_sheet(self._old_book.sheet_by_index(self._calamine.sheet_names.index(name)))
         sheet = self._calamine.get_sheet_by_name(name)
         if not sheet.start:
             return iter(()), ()

@@ -8,7 +8,10 @@ from newsvendor.tables.sheet import squash
 
 # In these, any start of a name will do. In the others, short starts are too often other words.
 _CUT_FREELY = ("en", "de", "de_AT", "fr", "es", "it", "nl")
-_AS_WRITTEN = ("pt", "ru", "uk", "pl", "cs", "sv", "da", "nb", "fi", "tr", "id", "ms", "ro", "el")
+_AS_WRITTEN = (
+    *("pt", "ru", "uk", "pl", "cs", "sv", "da", "nb", "fi"),
+    *("tr", "id", "ms", "ro", "el", "zh", "ja", "ko"),
+)
 _SHORTEST_MONTH, _SHORTEST_WEEKDAY = 3, 2
 _CONTEXTS: tuple[Literal["format", "stand-alone"], ...] = ("format", "stand-alone")
 _WIDTHS: tuple[Literal["wide", "abbreviated"], ...] = ("wide", "abbreviated")

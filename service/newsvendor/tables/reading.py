@@ -71,7 +71,7 @@ def tables_in(
     if data.startswith(_BINARY):
         raise UnsupportedMediaTypeError("The file is not a table. Send CSV, TSV or Excel.")
     if data.startswith(excel.SIGNATURES):
-        return _wanted(excel.tables(data, repeats_figures), options.sheet)
+        return _wanted(excel.tables(data, repeats_figures, options.encoding), options.sheet)
     if data.startswith(parquet.SIGNATURE) and data.endswith(parquet.SIGNATURE):
         return [parquet.table(data)]
 

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from newsvendor.errors import LimitExceededError
-from newsvendor.numeric import Index
+from newsvendor.numeric import Index, first_places, grouped
 from newsvendor_schemas import limits
 
 Row = tuple[int, Sequence[Any]]
@@ -130,11 +130,10 @@ class Table:
 
 def combinations(codes: Sequence[NDArray[np.int32]]) -> tuple[Index, Index]:
     """A row for each distinct combination of some columns' cells, and which one each row has."""
-    first = keys = np.zeros(len(codes[0]), np.intp)
+    keys = np.zeros(len(codes[0]), np.intp)
     for column in codes:
-        joined = keys * (int(column.max(initial=0)) + 1) + column
-        _, first, keys = np.unique(joined, return_index=True, return_inverse=True)
-    return first, keys
+        _, keys = grouped(keys * (int(column.max(initial=0)) + 1) + column)
+    return first_places(keys), keys
 
 
 def check_size(rows: int, columns: int) -> None:

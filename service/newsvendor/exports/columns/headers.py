@@ -65,6 +65,8 @@ class _Lexicon:
     def _ideas_in(self, written: str) -> list[str | None]:
         """None for a word that is not known."""
         words, found = plain_words(written), list[str]()
+        # MwSt is one word, for all its capitals.
+        words = ("".join(words),) if "".join(words) in self._ideas else words
         while words:
             lengths = range(min(LONGEST_PHRASE, len(words)), 1, -1)
             length = next((one for one in lengths if words[:one] in self._phrases), 1)

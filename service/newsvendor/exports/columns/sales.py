@@ -199,7 +199,7 @@ class SalesColumns:
             return is_label and date is not None and one.determines(date) >= _ORDER_HAS_ONE_DATE
 
         if chooser.system:
-            chooser.take(namings.ORDER)
+            chooser.take(namings.ORDER, items.holds_labels)
         elif not chooser.take(namings.ORDER, holds_orders) and "order" not in chooser.stated:
             rising = (one for one in chooser.free if one.is_unexplained and one.only_rises)
             receipts = [one for one in rising if not one.is_unique and holds_orders(one)]

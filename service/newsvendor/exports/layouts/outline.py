@@ -17,11 +17,9 @@ _FEWEST_HEADINGS = 2
 def flattened(sheet: Sheet, understanding: Understanding) -> Sheet:
     """The sheet with a date column and an item column, if it is an outline; else as it was."""
     first, *others = map(Contents, sheet.columns)
-    if (
-        not others
-        or not 0 < first.share(is_written_date) < 1
-        or any(one.has_words for one in others)
-    ):
+    if not any(is_written_date(first.column.cells[code]) for code in first.column.codes[:2]):
+        return sheet
+    if not others or first.share(is_written_date) == 1 or any(one.has_words for one in others):
         return sheet
     is_date = first.where(is_written_date)
     is_item = first.is_filled & ~is_date & ~first.where(is_total)

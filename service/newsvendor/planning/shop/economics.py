@@ -7,7 +7,7 @@ import numpy as np
 from newsvendor.exports.item_list import ListedItem
 from newsvendor.exports.records import Sales
 from newsvendor.forecasting.smoothing import median_where
-from newsvendor.numeric import Array, Index
+from newsvendor.numeric import Array, Index, grouped
 from newsvendor_schemas.files import PlanItem, PlanOptions
 from newsvendor_schemas.plan_clearance import ClearanceOptions
 
@@ -40,9 +40,21 @@ class Economics:
         return replace(self, listed=self.listed.changed(**figures))
 
 
+def _on_last_days(sales: Sales, series: Index, rows: Index) -> Index:
+    """Those of a series' last days that hold its recent sales. Sorting all rows takes longer."""
+    days = sales.date[rows].astype(np.intp)
+    ago = days.max(initial=0) - days
+    span = int(ago.max(initial=0)) + 1
+    cells, cell = grouped(series[rows] * span + ago)
+    counts = np.bincount(cell)
+    before = np.cumsum(counts) - counts
+    later_sales = before - before[np.searchsorted(cells, cells - cells % span)]
+    return np.asarray(rows[later_sales[cell] < _RECENT_SALES])
+
+
 def recent_prices(sales: Sales, series: Index, count: int) -> Array:
     """For each series, what a unit has lately sold for; NaN where the export does not say."""
-    rows = np.flatnonzero(sales.price > 0)
+    rows = _on_last_days(sales, series, np.flatnonzero(sales.price > 0))
     rows = rows[np.lexsort((sales.price[rows], -sales.date[rows].astype(int), series[rows]))]
     owner = series[rows]
     age = np.arange(len(rows)) - np.searchsorted(owner, owner)

@@ -11,7 +11,7 @@ from newsvendor.exports.descriptions import NO_DESCRIPTION, Description
 from newsvendor.exports.ids import folded
 from newsvendor.exports.item_list import ItemList, ListedItem
 from newsvendor.exports.records import Sales
-from newsvendor.numeric import Index
+from newsvendor.numeric import Index, grouped
 from newsvendor.planning.parts import Parts
 from newsvendor.planning.shop.economics import Economics, economics_of, recent_prices
 from newsvendor.planning.shop.kinship import Kinship
@@ -205,7 +205,7 @@ class Sold:
     ) -> "Sold":
         """`sales` must hold every record of its items, and of those that they are like."""
         sales = sales.select(~np.isin(sales.date, supplies.timeline.calendar.strays))
-        codes, owner = np.unique(sales.series, return_inverse=True)
+        codes, owner = grouped(sales.series)
         last_sold, sold_a_day = _lately(sales, owner, len(codes), supplies.timeline.calendar)
         prices, found = recent_prices(sales, owner, len(codes)).tolist(), {}
         roles = Roles(sales, listed, kinship, supplies)
@@ -234,7 +234,9 @@ class Sold:
         ranks = np.full(len(codes), len(order))
         ranks[order] = np.arange(len(order))
         counts = np.bincount(ranks[owner], minlength=len(order))[: len(order)]
-        rows = np.argsort(ranks[owner], kind="stable")[: counts.sum()]
+        # Small integers are sorted by their digits, which is several times quicker.
+        keys = ranks.astype(np.min_scalar_type(len(order)))[owner]
+        rows = np.argsort(keys, kind="stable")[: counts.sum()]
         return cls([found[place] for place in order], sales.select(rows), counts)
 
     @cached_property

@@ -143,7 +143,7 @@ class Supplies:
         """Whether all stock is there at the start of the season, and only leaves by selling."""
         schedule, timing = supply.schedule, supply.schedule.timing
         is_on_time = schedule.arrives == self.timeline.start or schedule.is_too_late
-        is_whole = is_on_time and self.timeline.position(self.timeline.start) % 1 == 0
+        is_whole = is_on_time and self.timeline.starts_a_period
         sells_before = bool(on_hand and timing.lead_time)
         comes_between = any(timing.lead_time != step < timing.end for step, _ in supply.due)
         expires = timing.selling < timing.review_period

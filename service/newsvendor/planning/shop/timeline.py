@@ -110,6 +110,10 @@ class Timeline:
         return Window(period, math.ceil(self.position(end)) - period)
 
     @cached_property
+    def starts_a_period(self) -> bool:
+        return self.position(self.start) % 1 == 0
+
+    @cached_property
     def usual(self) -> Window:
         """Of one order for the plan's own periods."""
         return Window(self.calendar.ahead(self.start), self.periods)
