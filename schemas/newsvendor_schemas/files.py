@@ -2,14 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import (
-    Field,
-    ValidationError,
-    ValidatorFunctionWrapHandler,
-    WrapValidator,
-    model_validator,
-)
-from pydantic_core import PydanticCustomError
+from pydantic import Field, model_validator
 
 from newsvendor_schemas import limits
 from newsvendor_schemas.answers import Notice
@@ -30,7 +23,7 @@ from newsvendor_schemas.base import (
 )
 from newsvendor_schemas.demand import Distribution
 from newsvendor_schemas.forecasts import Country, ForecastHistory, StockPath
-from newsvendor_schemas.reading import Doubt, Reading
+from newsvendor_schemas.reading import Doubt, Names, Reading
 
 MEDIA_TYPES = {
     "csv": "text/csv",
@@ -100,19 +93,6 @@ ItemField = Literal[
 FutureField = Literal["date", "item", "store", "promotion", "holiday", "price", "closed", "ignored"]
 OpenOrderField = Literal["item", "store", "quantity", "date", "ignored"]
 
-
-def _one_or_several(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
-    """A union would report a fault for each of its members."""
-    try:
-        return validate(value)
-    except ValidationError:
-        message = f"Must be a header of up to {limits.ID_LENGTH} characters, or a list of them."
-        raise PydanticCustomError("rule", message) from None
-
-
-Headers = Annotated[
-    Id | Annotated[list[Id], listing(limits.FILE_COLUMNS, 0)] | None, WrapValidator(_one_or_several)
-]
 
 _FromText = object_from_text('{"item": "SKU"}')
 _ReadingFromText = object_from_text('{"repeated_rows": "drop"}')
@@ -195,13 +175,13 @@ class PlanOptions(FileOptions):
         Annotated[list[OrderChange], listing(limits.BATCH_ITEMS, 0)] | None, _ChangesFromText
     ] = None
     """Your own quantities for some orders. JSON text in a form."""
-    columns: Annotated[dict[SalesField, Headers] | None, _FromText] = None
+    columns: Annotated[dict[SalesField, Names] | None, _FromText] = None
     """The export's header or headers for any field, to overrule a guess. Empty for none."""
-    item_columns: Annotated[dict[ItemField, Headers] | None, _FromText] = None
+    item_columns: Annotated[dict[ItemField, Names] | None, _FromText] = None
     """The same for the item list."""
-    future_columns: Annotated[dict[FutureField, Headers] | None, _FromText] = None
+    future_columns: Annotated[dict[FutureField, Names] | None, _FromText] = None
     """The same for the file of what is planned."""
-    open_order_columns: Annotated[dict[OpenOrderField, Headers] | None, _FromText] = None
+    open_order_columns: Annotated[dict[OpenOrderField, Names] | None, _FromText] = None
     """The same for the open orders."""
     reading: Annotated[Reading, _ReadingFromText] = Field(default_factory=Reading)
     """Answers to doubts that are not about columns. JSON text in a form."""

@@ -2,9 +2,11 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, ValidationError, ValidatorFunctionWrapHandler, WrapValidator
+from pydantic_core import PydanticCustomError
 
-from newsvendor_schemas.base import Id, Input, NotBoolean, Output
+from newsvendor_schemas import limits
+from newsvendor_schemas.base import Id, Input, NotBoolean, Output, listing
 
 PlanFile = Literal["sales", "items", "future", "open_orders"]
 RowKind = Literal["sale", "cancelled", "refund", "not_a_sale"]
@@ -12,13 +14,27 @@ TimeField = Literal["lead_time", "shelf_life", "max_cover"]
 TimeUnit = Literal["hours", "days", "weeks", "months", "years", "periods"]
 
 
+def _one_or_several(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+    """A union would report a fault for each of its members."""
+    try:
+        return validate(value)
+    except ValidationError:
+        message = f"Must be a name of up to {limits.ID_LENGTH} characters, or a list of them."
+        raise PydanticCustomError("rule", message) from None
+
+
+Names = Annotated[
+    Id | Annotated[list[Id], listing(limits.FILE_COLUMNS, 0)] | None, WrapValidator(_one_or_several)
+]
+
+
 class Reading(Input):
     """Answers to doubts. Each overrules what would be made of the files."""
 
     known_systems: bool = True
     """Whether a known till's or shop's file is read by that system's own rules."""
-    sheets: dict[PlanFile, Id] | None = None
-    """The sheet to read of each workbook; or *, for all that have the same columns."""
+    sheets: dict[PlanFile, Names] | None = None
+    """The sheet or sheets to read of each workbook; or *, for all that have the same columns."""
     statuses: Annotated[dict[Id, RowKind], Field(max_length=1000)] | None = None
     """What rows are that have a word in a column of statuses."""
     repeated_rows: Literal["count", "drop"] | None = None

@@ -42,6 +42,11 @@ CASES = {
         [PLAIN, "item,Varasto\nA,3\nB,1"],
         [{"A": 10, "B": 4}, {"A": 7, "B": 3}],
     ),
+    "stock that looks like a store": (
+        "unused_column",
+        [PLAIN, "item,In shop\nA,3\nB,1"],
+        [{"A": 10, "B": 4}, {"A": 7, "B": 3}],
+    ),
     "money": (
         "units_or_money",
         [daily("{day},A,2.50", header="date,item,sales")],
@@ -149,6 +154,12 @@ def test_a_toss_up_is_refused_with_its_question(code, http):
     assert doubts(answered.json()) == []
 
 
+def test_a_csv_answer_has_its_doubts_in_a_header(http):
+    files, headers = {"sales": CASES["a status"][1][0]}, {"accept": "text/csv"}
+    reply = http.post("/v1/plan?margin=0.5", files=files, headers=headers)
+    assert reply.headers["newsvendor-doubts"] == "status_word"
+
+
 def test_an_answer_keeps_what_was_stated_before():
     rows = "{day},A,10,8,x,Valmis", "{day},A,3,1,x,Peruttu"
     sales = daily(*rows, header="date,item,Qty ordered,Net quantity,Location,status")
@@ -241,6 +252,8 @@ def test_a_later_download_mends_a_day_that_was_cut_short():
         (daily("A{n},5,2", header="SKU,Price,Cost"), "an item list"),
         (daily("A{n},{day},5,2", header="SKU,Created,Price,Stock"), "an item list"),
         (daily("A{n},9,{day}", header="SKU,Qty sold,Last sale"), "report of totals"),
+        (daily("{day},A,4{n}", header="Snapshot date,SKU,Quantity"), "a stock report"),
+        (daily("{day},{n},Fuel,4{n}.50", header="Date,Receipt,Description,Amount"), "expenses"),
         (daily("c{n},x", header="Customer,Email"), "customers"),
     ],
     ids=lambda part: part[:22],

@@ -304,7 +304,7 @@ def test_any_column_can_be_left_out_or_chosen():
     twice = daily("{day},A,C7,5", header="date,Code,Code,qty")
     assert orders(plan(twice, columns={"item": "Code (2)"})) == {"C7": 5}
     assert "It takes one header" in refusal(twice, columns={"item": ["Code", "qty"]})
-    assert refusal(twice, columns={"item": {}}).startswith("columns.item: Must be a header")
+    assert refusal(twice, columns={"item": {}}).startswith("columns.item: Must be a name")
 
 
 def test_open_orders_and_plans_can_name_their_columns():
@@ -338,3 +338,97 @@ def test_what_is_discontinued_is_neither_reordered_nor_new(goods):
     mug, tea = plan(SALES, items, goods=goods)["results"]
     assert (mug["quantity"], tea["quantity"] >= 3) == (0, True)
     assert [one["code"] for one in mug["warnings"]] == ["discontinued"]
+
+
+NOISY = np.random.default_rng(0).poisson([9, 5, 3], (28, 3))
+SOLD = [
+    [day, item, units]
+    for day, own in zip(DAYS, NOISY.tolist(), strict=True)
+    for item, units in zip("ABC", own, strict=True)
+]
+HEADER = ["Date", "Item", "Qty"]
+BY_DAY = list(zip(DAYS, NOISY.tolist(), strict=True))
+# Each holds the same sales, and something more that must not count.
+DISGUISED = {
+    "a day's total": table([HEADER, *SOLD, *([day, "Whole day", sum(own)] for day, own in BY_DAY)]),
+    "a column of all": table(
+        [["Date", *"ABC", "Everything"], *([day, *own, sum(own)] for day, own in BY_DAY)]
+    ),
+    "rows of revenue": table(
+        [["Item", "Measure", *DAYS]]
+        + [
+            [item, name, *(factor * own)]
+            for item, own in zip("ABC", NOISY.T, strict=True)
+            for name, factor in (("Units", 1), ("Revenue", 3))
+        ]
+    ),
+    "revenue under each item": table(
+        [[None, "A", None, "B", None, "C", None], ["Date", *["Qty", "Value"] * 3]]
+        + [[day, *(cell for units in own for cell in (units, 3.5 * units))] for day, own in BY_DAY]
+    ),
+    "weekdays across": table(
+        [["Week", "Item", *calendar.day_abbr, "Total qty"]]
+        + [
+            [DAYS[7 * week], item, *own, own.sum()]
+            for item, weeks in zip("ABC", NOISY.T.reshape(3, 4, 7), strict=True)
+            for week, own in enumerate(weeks)
+        ]
+    ),
+    "a status under any header": table(
+        [[*HEADER, "Zzz"], *([*row, "Verkauf"] for row in SOLD), [*SOLD[0], "Angebot"]]
+    ),
+    "months with other columns": named_sheets(
+        Sep=[HEADER, *SOLD[:72]], Oct=[[*HEADER, "Notes"], *([*row, "x"] for row in SOLD[72:])]
+    ),
+    "a forecast": named_sheets(Sales=[HEADER, *SOLD], Forecast=[HEADER, ["2026-10-05", "A", 99]]),
+    "a copy in another format": zipped(
+        **{"a.csv": table([HEADER, *SOLD]), "a.xlsx": workbook([HEADER, *SOLD]), "README.txt": "Hi"}
+    ),
+    "a newer stock": table(
+        [[*HEADER, "Left now"], *([*row, 5] for row in SOLD), *([*row, 4] for row in SOLD[-21:])]
+    ),
+    "rows with no item, sorted last": table(
+        [HEADER, *sorted(SOLD, key=lambda row: row[1]), *([day, "", 4] for day in DAYS)]
+    ),
+}
+
+
+@pytest.mark.parametrize("name", DISGUISED)
+def test_only_the_sales_count(name):
+    found = plan(DISGUISED[name])
+    assert (orders(found), read(found)["units"]) == (
+        orders(plan(table([HEADER, *SOLD]))),
+        NOISY.sum(),
+    )
+
+
+def test_sizes_across():
+    found = plan(daily("{day},Tee,2,5,,7", header="Date,Item,S,M,L,Total"))
+    assert orders(found) == {"Tee - L": 0, "Tee - M": 5, "Tee - S": 2}
+
+
+def test_files_with_names_of_their_own_may_be_stores():
+    both = zipped(
+        **{
+            "leeds.csv": table([HEADER, *SOLD]),
+            "york.csv": daily("{day},A,40", header="Date,Item,Qty"),
+        }
+    )
+    (doubt,) = plan(both)["understood"]["doubts"]
+    found = plan(both, **doubt["choices"][1]["options"])
+    assert (orders(found)["A@sales/york.csv"], doubts(found)) == (40, [])
+
+
+def test_a_second_download_with_its_columns_swapped_is_refused():
+    first, second = daily("{day},A,3,9", header="Date,Item,Qty,Price"), "Date,Item,Price,Qty"
+    assert "Row 30 has the headers again" in refusal(f"{first}\n{second}\n2026-10-05,A,9,3")
+
+
+@pytest.mark.parametrize("form", ["{count} {name}", "{name} ({count})", "{name}*{count}"])
+def test_baskets_may_count_in_other_ways(form):
+    def basket(**counts):
+        return ", ".join(form.format(name=name, count=count) for name, count in counts.items())
+
+    cells = basket(Mug=2, Cap=1), basket(Mug=1), basket(Cap=3)
+    found = plan(daily(*(f'{{day}},"{cell}"' for cell in cells), header="Date,Items"))
+    assert (orders(found), doubts(found)) == ({"Cap": 4, "Mug": 3}, [])

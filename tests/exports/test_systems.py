@@ -86,3 +86,10 @@ def test_a_system_can_be_overruled():
     assert units(columns={"ignored": "amount-type"}) == 5
     unknown = plan(sample("wix-orders")[0], reading={"known_systems": False})
     assert unknown["understood"]["sales"]["system"] is None
+
+
+def test_an_orders_status_reaches_its_lines_in_overlapping_downloads():
+    header, *rows = sample("shopify-orders")[0].decode().splitlines()
+    found = plan("\n".join([header, *rows, *rows[2:]]), reading={"repeated_rows": "drop"})
+    assert found["understood"]["sales"]["rows_left_out"]["cancelled"] >= 2
+    assert found["understood"]["sales"]["units"] == 6

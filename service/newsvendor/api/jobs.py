@@ -155,7 +155,11 @@ def _made(kind: PlanKind, upload: Upload, work_limit: float) -> Json:
 
 def plan(path: str, upload: Upload, work_limit: float) -> Reply:
     found = _made(PLANS[path], upload, work_limit)
-    return Reply.of_file([PLANS[path].write(found, upload.kind)], upload.kind, PLANS[path].decides)
+    reply = Reply.of_file([PLANS[path].write(found, upload.kind)], upload.kind, PLANS[path].decides)
+    # CSV has no room for them.
+    if codes := dict.fromkeys(one["code"] for one in found["understood"]["doubts"]):
+        reply.headers["Newsvendor-Doubts"] = ", ".join(codes)
+    return reply
 
 
 def preview(upload: Upload, work_limit: float) -> Reply:

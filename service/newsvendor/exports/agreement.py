@@ -68,6 +68,14 @@ def _with_the_exports_stores(
         return listed
     if not is_one_shop and (not places or len(by_item) < len(listed.rows)):
         return listed
+    if all(map(str.isdecimal, places)) and "on_hand" not in understanding.columns:
+        header = understanding.columns["store"]
+        understanding.ask(
+            "unused_column",
+            f"{header} was not used, as it names none of the export's stores. Is it the stock?",
+            Choice("No", {"item_columns": {"store": None, "on_hand": None}}),
+            Choice("Yes", {"item_columns": {"store": None, "on_hand": header}}),
+        )
     understanding.assumptions.append(
         "The export has none of the list's locations, so an item's stock in all of them adds up."
     )
@@ -96,18 +104,20 @@ def _with_time_units(
     rows = dict(listed.rows)
     for name, header in listed.times_with_no_unit.items():
         given = [time for row in listed.listed if (time := getattr(row.figures, name))]
-        if not given or calendar.period_days == 1:
+        # By day, a bare time is in days. But brackets may hold a unit that is not known.
+        if not given or (calendar.period_days == 1 and "(" not in header):
             continue
         usual, is_own_name = float(np.median(given)), header == name
         if is_own_name and (usual < _LIKE_DAYS or name != "lead_time"):
             continue
         units = {"periods": f"In {calendar.name.removesuffix('s')}s", "days": "In days"}
+        units = {"periods": "In days"} if calendar.period_days == 1 else units
         units |= {"weeks": "In weeks"} if calendar.name != "week" else {}
-        is_in_days = usual >= _LIKE_DAYS and not is_own_name
+        is_in_days = usual >= _LIKE_DAYS and not is_own_name and "days" in units
         order = sorted(units, key=lambda unit: unit != ("days" if is_in_days else "periods"))
         understanding.ask(
             "time_unit",
-            f"{header} names no unit. Is {usual:g} in days, or in the export's {calendar.name}s?",
+            f"{header} names no unit. What is its {usual:g} counted in?",
             *(Choice.of_reading(units[unit], time_units={name: unit}) for unit in order),
         )
         if is_in_days:

@@ -9,11 +9,11 @@ import numpy as np
 from newsvendor.errors import InvalidRequestError, NewsvendorError
 from newsvendor.exports import ids, labels, list_rows
 from newsvendor.exports.columns import header_rows, namings
-from newsvendor.exports.columns.choosing import ORIGIN, Candidate, Chooser
+from newsvendor.exports.columns.choosing import Candidate, Chooser
 from newsvendor.exports.columns.item_list import FIGURES, ListColumns
 from newsvendor.exports.columns.items import holds_codes
 from newsvendor.exports.descriptions import Description
-from newsvendor.exports.doubts import Choice, reading_file
+from newsvendor.exports.doubts import reading_file
 from newsvendor.exports.ids import KnownIds
 from newsvendor.exports.layouts import baskets, continuation, sheets
 from newsvendor.exports.opening import Opener
@@ -23,7 +23,6 @@ from newsvendor.exports.understanding import Understanding
 from newsvendor.exports.vocabulary import is_one_of
 from newsvendor.solving.parsing import validate
 from newsvendor.tables.cells import Bad, Numbers
-from newsvendor.tables.reading import EVERY_SHEET
 from newsvendor.tables.sheet import squash
 from newsvendor_schemas.files import ItemField, PlanItem, PlanOptions
 from newsvendor_schemas.plan_clearance import ClearanceOptions
@@ -161,19 +160,18 @@ def _read(
     rows = Rows(opened.sheet, understanding)
     baskets.split_codes(chooser)
     is_discontinued = list_rows.sort_out(rows, chooser)
-    if not opened.sheets_are_settled:
-        _leave_out_repeating_sheets(rows, chooser)
+    if opened.has_sheets_to_choose:
+        _choose_sheets(rows, chooser)
     return _Reader(columns, rows, is_discontinued.tolist()).item_list()
 
 
-def _leave_out_repeating_sheets(rows: Rows, chooser: Chooser) -> None:
+def _choose_sheets(rows: Rows, chooser: Chooser) -> None:
     kept = np.flatnonzero(rows.is_kept)
     labels = (one for name in ("item", "name", "store") for one in chooser.groups.get(name, ()))
     keys = [one.column.codes[kept].astype(np.intp) for one in labels]
-    as_stores = {"reading": {"sheets": {"items": EVERY_SHEET}}, "item_columns": {"store": ORIGIN}}
-    ways = [] if "store" in chooser.groups else [Choice("All, and each is one store", as_stores)]
+    ways = [] if "store" in chooser.groups else [sheets.each_as("items", "item_columns", "store")]
     if origins := rows.sheet.origins:
-        later = sheets.repeating(rows.understanding, "items", origins, keys, kept, *ways)
+        later = sheets.left_out(rows.understanding, "items", origins, keys, kept, *ways)
         rows.leave_out("other_sheet", later)
 
 

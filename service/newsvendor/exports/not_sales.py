@@ -6,19 +6,23 @@ from typing import Any
 
 import numpy as np
 
-from newsvendor.exports.columns.choosing import Candidate, is_same_header
+from newsvendor.calendar import Dates
+from newsvendor.errors import InvalidRequestError
+from newsvendor.exports.columns.choosing import Candidate, Chooser, is_same_header
 from newsvendor.exports.columns.items import is_listed
 from newsvendor.exports.doubts import Choice
 from newsvendor.exports.ids import KnownIds
+from newsvendor.exports.labels import Labels
 from newsvendor.exports.layouts.continuation import is_habit
 from newsvendor.exports.rows import Rows
 from newsvendor.exports.sale_dates import DATE_PARTS
 from newsvendor.exports.vocabulary import is_total, of_kind, says, words_in
-from newsvendor.numeric import Array, Mask
+from newsvendor.numeric import Array, Mask, grouped
 from newsvendor.tables import cells, dates
 
 # A stock ledger writes what goes out as negative; a sales report has few returns.
 _LEDGER_SHARE = 0.7
+_ROUNDING, _FEWEST_SUMS = 1e-6, 3
 
 
 def repeats_header(columns: Sequence[Candidate]) -> Mask:
@@ -30,6 +34,39 @@ def repeats_header(columns: Sequence[Candidate]) -> Mask:
 def _is_its_header(header: str, cell: Any) -> bool:
     # Nearly every cell fails the first test, which costs far less.
     return isinstance(cell, str) and len(cell) < len(header) + 9 and is_same_header(cell, header)
+
+
+def refuse_shuffled_headers(chooser: Chooser) -> None:
+    """A download that was pasted below another may have its columns in another order."""
+    used = [one for name in ("date", "item", "units") for one in chooser.groups.get(name, ())[:1]]
+    headers = {one.header for one in chooser.candidates}
+    strays = [one.where((headers - {one.header}).__contains__) for one in used]
+    are_headers = np.all([one.where(headers.__contains__) for one in used], axis=0)
+    if len(used) > 1 and (is_shuffled := np.any(strays, axis=0) & are_headers).any():
+        raise InvalidRequestError(
+            f"Row {chooser.sheet.row_numbers[is_shuffled.argmax()]} has the headers again, in "
+            "another order. Send the downloads as they are, together in a zip file."
+        )
+
+
+def sums_of_the_rest(rows: Rows, items: Labels, stores: Labels, date: Dates, units: Array) -> Mask:
+    """The cells of an item or a store that is the total of the others, whatever it is called."""
+    sold = np.where(rows.is_kept & (items.codes >= 0), np.nan_to_num(units), 0)
+    found = np.zeros(sold.shape, dtype=bool)
+    for own in (items, stores) if sold.any() else ():
+        codes = np.broadcast_to(np.maximum(own.codes, 0), sold.shape)
+        totals = np.bincount(codes.ravel(), sold.ravel())
+        largest = int(totals.argmax())
+        if len(totals) > 2 and abs(2 * totals[largest] / totals.sum() - 1) < _ROUNDING:
+            is_largest, days = codes == largest, np.broadcast_to(date, sold.shape)[sold != 0]
+            _, day = grouped(days.astype(np.intp))
+            its, all_ = (np.bincount(day, one[sold != 0]) for one in (sold * is_largest, sold))
+            # Sales that never vary may add up by chance.
+            if np.allclose(2 * its, all_) and len(np.unique(its)) >= _FEWEST_SUMS:
+                rows.understanding.assumptions.append(f"{own.labels[largest]} totals the others.")
+                rows.leave_out("total", is_largest.all(axis=0))
+                found, sold = found | is_largest, sold * ~is_largest
+    return found
 
 
 def leave_out_totals(rows: Rows, named: Mapping[str, Candidate], known: KnownIds) -> None:

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from newsvendor.errors import InvalidRequestError
+from newsvendor.exports.columns.choosing import as_list
+from newsvendor.exports.columns.header_rows import fields_named
 from newsvendor.exports.doubts import reading_file
 from newsvendor.exports.ids import folded
 from newsvendor.exports.layouts.header import header_of, is_written_date
@@ -17,21 +19,30 @@ from newsvendor_schemas.reading import PlanFile
 
 @dataclass(frozen=True)
 class Opened:
-    """Unless its `sheets_are_settled`, those that were stacked may repeat each other.
+    """Where it `has_sheets_to_choose`, not all that were stacked need count.
 
     `unlike` are the sheets that have other columns, but might be meant too.
     """
 
     sheet: Sheet
     name: str
-    sheets_are_settled: bool = True
+    has_sheets_to_choose: bool = False
     unlike: list[str] = field(default_factory=list)
+    is_of_files: bool = False
 
 
 def _layout(header: Iterable[Any]) -> frozenset[str]:
     """A sheet for each month has other dates across."""
     labels = (cell for cell in filled(header) if not is_written_date(cell))
     return frozenset(folded(cells.text(cell) or "") for cell in labels)
+
+
+def _are_alike(ours: Sequence[Any], theirs: Sequence[Any]) -> bool:
+    """One month may have a column more than another, for a note or for a new item."""
+    layouts = _layout(ours), _layout(theirs)
+    shared, others = sorted(layouts[0] & layouts[1]), sorted(layouts[0] ^ layouts[1])
+    lacking = fields_named([*shared, *others]) - fields_named(shared)
+    return len(shared) >= len(others) and not lacking - {"price", "takings"}
 
 
 @dataclass(frozen=True)
@@ -45,34 +56,35 @@ class Opener:
     would_do: Callable[[Sequence[Any]], bool] = lambda _: False
 
     @property
-    def _wanted_sheet(self) -> str | None:
-        stated = self.options.reading.sheets
-        return (stated or {}).get(self.file) or self.options.sheet
+    def _wanted_sheets(self) -> list[str]:
+        return as_list((self.options.reading.sheets or {}).get(self.file) or self.options.sheet)
 
     def one(self, data: bytes) -> Opened:
-        options = self.options.model_copy(update={"sheet": self._wanted_sheet})
-        is_a_list = self.file == "items"
-        tables = reading.tables_in(reading.only_file(data), options, self.score, is_a_list)
+        wanted, is_a_list = self._wanted_sheets, self.file == "items"
+        data = reading.only_file(data)
+        tables = reading.tables_in(data, self.options, self.score, is_a_list, wanted)
         headed = [(one, header) for one in tables if (header := header_of(one, self.score))]
         if not headed:
             raise reading.no_header(tables, f"{self.expected} If it has none, add a header row.")
         best, chosen = max(headed, key=lambda pair: pair[1].points)
-        layout = _layout(chosen.cells)
         # Only these two can tell whether their sheets repeat each other.
-        takes_all = self.file in ("sales", "items") or options.sheet == reading.EVERY_SHEET
+        takes_all = wanted or self.file in ("sales", "items")
         alike = {
             one.name: one.below(header.position, header.cells)
             for one, header in headed
-            if one is best or (takes_all and _layout(header.cells) == layout)
+            if one is best or (takes_all and _are_alike(header.cells, chosen.cells))
         }
         unlike = [
             one.name
             for one, header in headed
-            if one.name not in alike and self.would_do(header.cells)
+            if one.name not in alike and (wanted[1:] or self.would_do(header.cells))
         ]
+        if unlike and wanted:
+            raise InvalidRequestError.at(
+                "sheet", f"{unlike[0]} names its columns otherwise than {best.name}. Rename them."
+            )
         alike = {name: one for name, one in alike.items() if len(one)} or {"": alike[best.name]}
-        is_settled = options.sheet is not None or len(alike) == 1
-        return Opened(stacked(alike), best.name, is_settled, [] if options.sheet else unlike)
+        return Opened(stacked(alike), best.name, not wanted and len(alike) > 1, unlike)
 
     def many(self, files: Iterable[tuple[str, bytes]]) -> list[tuple[str, Opened]]:
         """Each with the name to refuse it by. A zip file may hold several."""
@@ -85,9 +97,9 @@ class Opener:
                 with reading_file(self.file, self.options, full):
                     found = self.one(content)
                 sheet = found.sheet
-                layout = _layout(one.header for one in sheet.columns), sheet.delimiter
-                is_plain = found.sheets_are_settled and not found.unlike
-                key = (*layout, sheet.counts_days_from_1904) if is_plain else full
+                layout = _layout(one.header for one in sheet.columns)
+                is_plain = not (found.has_sheets_to_choose or found.unlike)
+                key = (layout, sheet.counts_days_from_1904) if is_plain else full
                 groups.setdefault(key, {})[full] = found
         found_in = [(next(iter(one)), _as_one(one)) for one in groups.values()]
         if with_rows := [pair for pair in found_in if len(pair[1].sheet)]:
@@ -100,4 +112,5 @@ def _as_one(files: dict[str, Opened]) -> Opened:
     first = next(iter(files.values()))
     if len(files) == 1:
         return first
-    return replace(first, sheet=stacked({name: one.sheet for name, one in files.items()}))
+    sheet = stacked({name: one.sheet for name, one in files.items()})
+    return replace(first, sheet=sheet, is_of_files=True)

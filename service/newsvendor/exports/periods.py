@@ -18,7 +18,7 @@ Minutes = NDArray[np.int16]
 _LATEST_END, _QUIET_HOURS, _NEXT_TO_NOTHING = 7, 4, 0.001
 _LATE_EVENING = 22
 # Weeks are seldom said to begin on a Friday or a Saturday. Day 0 was a Thursday.
-_LIKELY_ENDS = (1, 2)
+_LIKELY_ENDS, _SUNDAY = (1, 2), 3
 _FISCAL_GAPS, _FEWEST_FISCAL_MONTHS = (4 * WEEK, 5 * WEEK, 6 * WEEK), 5
 # A period that was in stock for less than this share of its days says too little.
 _LEAST_IN_STOCK = 0.1
@@ -56,10 +56,12 @@ def _is_dated_by_its_end(
     said = header.ideas | header.asides if header else frozenset()
     if stated := options.reading.week_dates:
         return stated == "end"
-    if "end" in said or "start" in said or (header and header.squashed == "we"):
+    if "end" in said or "start" in said:
         return "start" not in said
     is_the_eve = options.today is not None and np.datetime64(options.today) == days[-1] + DAY
-    if is_the_eve or int(days[-1].astype(np.intp)) % WEEK in _LIKELY_ENDS:
+    weekday = int(days[-1].astype(np.intp)) % WEEK
+    may_say_so = weekday == _SUNDAY and header is not None and header.unknown_words > 0
+    if is_the_eve or may_say_so or weekday in _LIKELY_ENDS:
         understanding.ask(
             "week_dates",
             f"Does the period that is dated {days[-1]} begin or end on that day?",

@@ -6,35 +6,55 @@ Equal rows are often two real sales, so each rule asks for more than that they a
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from newsvendor.calendar import Dates
-from newsvendor.exports.columns.choosing import Candidate, Chooser
+from newsvendor.exports import sale_dates
+from newsvendor.exports.columns.choosing import Chooser
 from newsvendor.exports.doubts import Choice
 from newsvendor.exports.rows import Rows
-from newsvendor.exports.sale_dates import DATE_PARTS
-from newsvendor.numeric import Index, Mask, grouped
-from newsvendor.tables.cells import values_of
+from newsvendor.numeric import Array, Index, Mask, grouped
+from newsvendor.tables.cells import text
 
-_WHEN_AND_WHAT = ("date", *DATE_PARTS, "store", "item", "name", "variant")
-_OF_A_LINE = (*_WHEN_AND_WHAT, "time", "order", "line", "units", "price")
 # What is rarer than this, over the whole file, is not put down to chance.
 _NO_CHANCE = 0.01
 # Of the rows that share a date and an item in a file of totals, this share are copies. A
 # few may be so by chance.
 _MOSTLY_COPIES, _BY_CHANCE = 0.8, 2
 _SHORTEST_STRETCH, _NEARLY_ALL = 4, 0.98
+# Where this share of the rows are single units, they are lines of receipts with no numbers.
+_MOSTLY_ONES = 0.5
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
-def _hashes(columns: Sequence[Candidate], rows: Index) -> Index:
+@dataclass(frozen=True)
+class Facts:
+    """What each row says, however its file spells it. `units` has a row for each column of them."""
+
+    date: Dates
+    item: Index
+    store: Index
+    units: Array
+
+
+def _hashes(columns: Sequence[NDArray[Any]], rows: Index) -> Index:
     """Sorting once by these is far quicker than by each column, and they hardly ever collide."""
     found = np.zeros(len(rows), np.uint64)
-    for one in columns:
-        found = (found + one.column.codes[rows].astype(np.uint64) + np.uint64(1)) * _MIXER
+    for codes in columns:
+        found = (found + codes[rows].astype(np.uint64) + np.uint64(1)) * _MIXER
         found ^= found >> np.uint64(29)
     return found.view(np.intp)
+
+
+def _codes(chooser: Chooser, *names: str) -> list[NDArray[Any]]:
+    """A workbook has 1001.0 where a text file has 1001."""
+    columns = [one.column for name in names for one in chooser.groups.get(name, ())]
+    if chooser.sheet.origins and chooser.sheet.origins.cells[1:]:
+        columns = [one.rewritten(one.header, text) for one in columns]
+    return [one.codes for one in columns]
 
 
 def _has_equals(keys: Index) -> bool:
@@ -117,53 +137,65 @@ def _of_totals(twins: _Twins, cells: _Twins) -> Mask:
     return np.asarray(is_spare & are_copies & (is_spare.sum() < (cells.copies == 1).sum()))
 
 
-def _has_line_ids(chooser: Chooser, rows: Index) -> bool:
+def _has_line_ids(chooser: Chooser, item: Index, rows: Index) -> bool:
     """A spreadsheet rounds long ids, and many lines then share one."""
-    named = [one for name in ("order", "line", "item") if (one := chooser.get(name))]
-    if len(named) < 3 or not named[1].is_filled[rows].all():
+    line, numbers = chooser.get("line"), _codes(chooser, "order", "line")
+    if line is None or len(numbers) < 2 or not line.is_filled[rows].all():
         return False
-    lines, with_items = (len(np.unique(_hashes(one, rows))) for one in (named[:2], named))
+    lines, with_items = (len(np.unique(_hashes(one, rows))) for one in (numbers, [*numbers, item]))
     return lines >= _NEARLY_ALL * with_items
 
 
-def _spare_rows(chooser: Chooser, rows: Index, day: Index, is_receipts: bool) -> tuple[Mask, bool]:
-    """Also whether they are likelier to be copies than sales."""
-    groups = chooser.groups
+def _spare_rows(
+    chooser: Chooser, facts: Facts, rows: Index, is_receipts: bool
+) -> tuple[Mask, bool]:
+    """Also whether they are likelier to be copies than sales.
 
-    def of(names: Sequence[str]) -> list[Candidate]:
-        return [one for name in names for one in groups.get(name, ())]
-
-    # A later download may have a newer status, so an order is known without it.
-    others = [one for one in chooser.free if not one.is_row_number]
-    columns = of(_OF_A_LINE) if "order" in groups else [*of(list(groups)), *others]
-    keys, nothing = _hashes(columns, rows), np.zeros(len(rows), dtype=bool)
+    A later download may have a newer status or stock, so rows are compared without those.
+    """
+    days, groups = facts.date.astype(np.intp), chooser.groups
+    minutes = sale_dates.minutes(chooser.get("time") or chooser.get("date"))
+    receipt: list[NDArray[Any]] = [
+        days,
+        np.broadcast_to(minutes, days.shape),
+        *_codes(chooser, "order"),
+    ]
+    cell = [days, facts.store, *[facts.item] * (facts.item.ndim == 1), *_codes(chooser, "variant")]
+    line: list[NDArray[Any]] = [
+        *receipt,
+        *cell[1:],
+        *_codes(chooser, "line"),
+        *facts.units.view(np.intp),
+    ]
+    keys = _hashes(line, rows)
     if not _has_equals(keys):
-        return nothing, False
-    twins = _Twins(keys)
-    if _has_line_ids(chooser, rows):
+        return np.zeros(len(rows), dtype=bool), False
+    twins, (_, day) = _Twins(keys), grouped(days[rows])
+    if _has_line_ids(chooser, facts.item, rows):
         return twins.turn > 0, True
     spare, is_every_day = _of_whole_days(twins, day)
-    pasted = _of_pasted_runs(twins, _hashes(of(("order", "time", "date", *DATE_PARTS)), rows))
+    pasted = _of_pasted_runs(twins, _hashes(receipt, rows))
     if is_every_day and not pasted.any():
-        return spare & ("units" in groups), False
+        others = (one for one in chooser.candidates if not one.is_row_number)
+        are_whole_copies = _has_equals(_hashes([one.column.codes for one in others], rows))
+        return spare & ("units" in groups and are_whole_copies), False
     if is_receipts:
         return np.where(np.isin(day, day[spare]), spare, pasted), True
     if "units" not in groups:
         return spare, True
-    are_lines = groups["units"][0].mostly(lambda cell: values_of(cell) == [1])
-    of_totals = _of_totals(twins, _Twins(_hashes(of(_WHEN_AND_WHAT), rows)))
+    are_lines = (facts.units[:, rows] == 1).mean() > _MOSTLY_ONES
+    of_totals = _of_totals(twins, _Twins(_hashes(cell, rows)))
     if of_totals.any() and not are_lines:
         return of_totals, bool(spare.any() or pasted.any() or of_totals.sum() > _BY_CHANCE)
     return spare | pasted, True
 
 
-def leave_out_repeats(rows: Rows, chooser: Chooser, date: Dates, is_receipts: bool) -> None:
-    stated = chooser.options.reading.repeated_rows
+def leave_out_repeats(rows: Rows, chooser: Chooser, facts: Facts, is_receipts: bool) -> None:
+    stated, date = chooser.options.reading.repeated_rows, facts.date
     kept = np.flatnonzero(rows.is_kept & ~np.isnat(date))
     if stated == "count" or not len(kept):
         return
-    _, day = grouped(date[kept].astype(np.intp))
-    is_spare, are_copies = _spare_rows(chooser, kept, day, is_receipts)
+    is_spare, are_copies = _spare_rows(chooser, facts, kept, is_receipts)
     if not is_spare.any():
         return
     spare = kept[is_spare]

@@ -19,7 +19,7 @@ from newsvendor.exports import (
     statuses,
 )
 from newsvendor.exports.columns import header_rows
-from newsvendor.exports.columns.choosing import ORIGIN, Candidate, Chooser
+from newsvendor.exports.columns.choosing import Candidate, Chooser
 from newsvendor.exports.columns.items import holds_codes
 from newsvendor.exports.columns.sales import SalesColumns
 from newsvendor.exports.descriptions import Description
@@ -27,7 +27,7 @@ from newsvendor.exports.doubts import Choice, reading_file
 from newsvendor.exports.drivers import choose_drivers, read_driver
 from newsvendor.exports.item_list import Listing
 from newsvendor.exports.labels import ItemMatcher, Labels
-from newsvendor.exports.layouts import baskets, continuation, outline, sheets
+from newsvendor.exports.layouts import across, baskets, continuation, outline, sheets
 from newsvendor.exports.layouts.header import is_written_date
 from newsvendor.exports.opening import Opened, Opener
 from newsvendor.exports.records import Sales
@@ -36,7 +36,6 @@ from newsvendor.exports.understanding import Understanding
 from newsvendor.exports.vocabulary import is_one_of
 from newsvendor.numeric import Array, Mask, divide, grouped
 from newsvendor.tables.cells import Numbers
-from newsvendor.tables.reading import EVERY_SHEET
 from newsvendor_schemas.files import PlanOptions, SalesField
 from newsvendor_schemas.plan_clearance import ClearanceOptions
 from newsvendor_schemas.prices import PricesOptions
@@ -103,7 +102,11 @@ class _Reader:
         self.reading, sheet = options.reading, opened.sheet
         if not (options.columns or {}).get("item"):
             sheet = outline.flattened(sheet, understanding)
+        if not (options.columns or {}).get("units"):
+            sheet = across.unfolded(sheet, understanding)
         self.chooser = chooser = Chooser(sheet, "columns", options, understanding)
+        if weekdays := [one for one in chooser.free if one.label == across.WEEKDAY]:
+            chooser.use("weekday", *weekdays)
         self.columns = SalesColumns(chooser, listing.items)
         self.columns.choose()
         self.drivers = choose_drivers(chooser, options.drivers)
@@ -132,6 +135,7 @@ class _Reader:
         if rows.sheet is not self.opened.sheet:
             moved = {one.label: one for columns in chooser.groups.values() for one in columns}
             self.drivers = {name: moved[one.label] for name, one in self.drivers.items()}
+        not_sales.refuse_shuffled_headers(chooser)
         not_sales.leave_out_totals(rows, chooser.firsts, self.listing.items)
         is_heading = not_sales.headings(chooser.candidates, chooser.groups.get("units", []))
         continuation.complete(rows, chooser, self.columns.is_receipts)
@@ -151,10 +155,14 @@ class _Reader:
             "column_per_date": self._column_per_date,
         }
         found, stores = layouts[columns.layout](), self._stores()
-        if not self.opened.sheets_are_settled:
-            self._leave_out_repeating_sheets(found, stores)
+        if self.opened.has_sheets_to_choose:
+            self._choose_sheets(found, stores)
         if columns.layout != "column_per_date":
-            repeats.leave_out_repeats(rows, self.chooser, found.date, columns.is_receipts)
+            facts = repeats.Facts(found.date, found.items.codes, stores.codes, found.units)
+            repeats.leave_out_repeats(rows, self.chooser, facts, columns.is_receipts)
+        if self.opened.is_of_files and "sales" not in (self.reading.sheets or {}):
+            self._choose_sheets(found, stores)
+        is_of_sums = not_sales.sums_of_the_rest(rows, found.items, stores, found.date, found.units)
         units, is_ledger = not_sales.signed(rows, found.units, self.reading.sales_sign)
         takings = self.named.get("takings") if columns.is_receipts and not is_ledger else None
         not_sales.leave_out_refunds(rows, units, undone, takings)
@@ -178,7 +186,7 @@ class _Reader:
         }
         spread = dict(zip(arrays, np.broadcast_arrays(*arrays.values()), strict=True))
         is_placed = (spread["item"] >= 0) & (spread["store"] >= 0) & ~np.isnat(spread["date"])
-        is_placed &= rows.is_kept & ~rows.is_ragged
+        is_placed &= rows.is_kept & ~rows.is_ragged & ~is_of_sums
         kept: dict[str, Any] = {name: values[is_placed] for name, values in spread.items()}
         rows.finish()
         lists_zeros = not self.columns.is_receipts and _lists_zeros(kept, len(stores.labels))
@@ -207,28 +215,39 @@ class _Reader:
             date, minute = periods.by_trading_day(date, minute, self.options, understanding)
         return date, minute, units
 
-    def _leave_out_repeating_sheets(self, found: _Cells, stores: Labels) -> None:
+    def _choose_sheets(self, found: _Cells, stores: Labels) -> None:
         rows = self.rows
         position = np.arange(len(rows.sheet))
         is_a_sale = (np.abs(found.units) > 0) & rows.is_kept & ~np.isnat(found.date)
         facts = found.items.codes, stores.codes, found.date.astype(np.intp), position
         *keys, owners = (np.broadcast_to(one, is_a_sale.shape)[is_a_sale] for one in facts)
-        every = {"reading": {"sheets": {"sales": EVERY_SHEET}}}
         ways = [
-            Choice(f"All, and each is one {name}", every | {"columns": {name: ORIGIN}})
+            sheets.each_as("sales", "columns", name)
             for name in ("store", "item")
             if name not in self.named and (name == "store" or self.columns.layout == "long")
         ]
-        if origins := rows.sheet.origins:
-            later = sheets.repeating(rows.understanding, "sales", origins, keys, owners, *ways)
-            rows.leave_out("other_sheet", later)
+        origins, understanding = rows.sheet.origins, rows.understanding
+        if origins and self.opened.is_of_files:
+            sheets.ask_of_files(understanding, origins, keys, owners, *ways)
+        elif origins:
+            rows.leave_out(
+                "other_sheet", sheets.left_out(understanding, "sales", origins, keys, owners, *ways)
+            )
 
     def _long(self) -> _Cells:
         blank = 1.0 if self.columns.is_receipts else EMPTY
         units = np.ones(len(self.rows.sheet))
         if self.series:
             units = self.rows.counts(self.numbers, self.series[0].column, blank)
-        return _Cells(self._items(), sale_dates.of_rows(self.rows, self.chooser), units[None])
+        return _Cells(self._items(), self._dates(), units[None])
+
+    def _dates(self) -> Dates:
+        date, column = sale_dates.of_rows(self.rows, self.chooser), self.named.get("date")
+        if weekdays := self.named.get("weekday"):
+            is_end = column is not None and "end" in column.meaning.ideas
+            is_end = self.reading.week_dates == "end" if self.reading.week_dates else is_end
+            return across.on_their_weekdays(date, weekdays.column, is_end)
+        return date
 
     def _column_per_item(self) -> _Cells:
         headers = [ids.written(one.column.header) for one in self.series]

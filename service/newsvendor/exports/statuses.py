@@ -8,7 +8,7 @@ import numpy as np
 
 from newsvendor.exports.columns import namings
 from newsvendor.exports.columns.choosing import Candidate, Chooser
-from newsvendor.exports.columns.marks import MOST_STATUSES
+from newsvendor.exports.columns.marks import MOST_STATUSES, measures_in
 from newsvendor.exports.doubts import Choice, counted
 from newsvendor.exports.ids import folded
 from newsvendor.exports.rows import Rows
@@ -31,7 +31,8 @@ _ANSWERS = {
 def _is_set(cell: Any) -> bool:
     is_zero_date = isinstance(cell, str) and cell.startswith("0000-")
     is_denied = not of_kind("in_part").isdisjoint(words_in(cell)[:1])
-    return cells.flag(cell) not in (None, False) and not is_zero_date and not is_denied
+    is_clear = is_zero_date or is_denied or is_one_of(cell, "in_good_standing")
+    return cells.flag(cell) not in (None, False) and not is_clear
 
 
 def _by_vocabulary(column: Candidate, cell: Any, names_sales: bool) -> str | None:
@@ -45,7 +46,7 @@ def _by_vocabulary(column: Candidate, cell: Any, names_sales: bool) -> str | Non
             return "sale" if says(cell, "in_part") else cause
     is_moved = says(cell, "other_movement") and words_in(cell)[:1] != ("sales",)
     # A purchase is a sale, unless the column has a word of its own for those.
-    if says(cell, "offer") or (is_moved and names_sales and column.is_named(namings.ROW_TYPE)):
+    if says(cell, "offer") or (is_moved and names_sales and not column.is_named(namings.STATUS)):
         return "not_a_sale"
     # As a type, a Shipping label is no sale. As a status, Shipped to buyer is one.
     has = is_one_of if column.is_named(namings.ROW_TYPE) else says
@@ -60,10 +61,14 @@ def kinds_in(chooser: Chooser, column: Candidate) -> list[str | None]:
     stated = {folded(word): kind for word, kind in (reading.statuses or {}).items()}
     names_sales = column.share(lambda cell: says(cell, "sale") and not says(cell, "other_movement"))
 
+    measures = measures_in(column)
+
     def kind(cell: Any) -> str | None:
         word = cells.text(cell) or ""
         told = stated.get(folded(word[: limits.ID_LENGTH])) if stated else None
         known = told or (system and system.kind_of(column.label, word))
+        if measures and not known:
+            return "sale" if cell in measures else "not_a_sale"
         return known or _by_vocabulary(column, cell, names_sales > 0)
 
     return list(map(kind, column.column.cells))

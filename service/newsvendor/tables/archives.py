@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import re
 import zipfile
 import zlib
 from typing import IO
@@ -14,6 +15,7 @@ ZIP, _GZIP = b"PK\x03\x04", b"\x1f\x8b"
 _ALWAYS_ALLOWED, _MOST_EXPANSION = 2**23, 200
 # Workbooks are zip files too, with one of these in them.
 _OF_A_WORKBOOK = {"[Content_Types].xml", "xl/workbook.xml", "mimetype"}
+_NO_TABLE = re.compile(r"^(read.?me|licen[cs]e)|\.(md|pdf|png|jpe?g)$", re.I)
 _BLOCK_BYTES = 1 << 22
 
 
@@ -47,15 +49,20 @@ def _contents(stream: IO[bytes] | gzip.GzipFile, packed: int, earlier: int) -> b
     return found.getvalue()
 
 
-def _is_hidden(name: str) -> bool:
-    return any(step.startswith((".", "__MACOSX")) for step in name.split("/"))
+def _is_no_table(name: str) -> bool:
+    is_beside_the_tables = _NO_TABLE.search(name.rpartition("/")[2]) is not None
+    return is_beside_the_tables or any(
+        step.startswith((".", "__MACOSX")) for step in name.split("/")
+    )
 
 
 def _files(data: bytes) -> dict[str, bytes]:
     archive = zipfile.ZipFile(io.BytesIO(data))
     if _OF_A_WORKBOOK.intersection(archive.namelist()):
         return {"": data}
-    files = [one for one in archive.infolist() if not one.is_dir() and not _is_hidden(one.filename)]
+    files = [
+        one for one in archive.infolist() if not one.is_dir() and not _is_no_table(one.filename)
+    ]
     if not 0 < len(files) <= limits.ZIPPED_FILES:
         raise InvalidRequestError(
             f"The zip file must hold 1 to {limits.ZIPPED_FILES:,} tables, but has {len(files):,}."

@@ -19,25 +19,13 @@ from newsvendor.tables.sheet import Column, Sheet, is_blank
 
 _NOTHING = {"", "-", "'-", "--", "–", "—", "n/a", "na", "null", "none", "\\n"}
 _YES = {
-    "1",
-    "true",
-    "t",
-    "yes",
-    "y",
-    "x",
-    "ja",
-    "j",
-    "wahr",
-    "oui",
-    "vrai",
-    "si",
-    "sí",
-    "sì",
-    "vero",
-    "verdadero",
-    "waar",
+    *("1", "true", "t", "yes", "y", "x", "ja", "j", "wahr", "oui", "vrai", "si", "sí", "sì"),
+    *("vero", "verdadero", "waar", "sim", "да", "tak", "evet", "ya", "是"),
 }
-_NO = {"0", "false", "f", "no", "n", "nein", "falsch", "non", "faux", "falso", "nee", "onwaar"}
+_NO = {
+    *("0", "false", "f", "no", "n", "nein", "falsch", "non", "faux", "falso", "nee", "onwaar"),
+    *("não", "nao", "нет", "nie", "nej", "hayır", "tidak", "否"),
+}
 _CODES = "usd|eur|gbp|chf|jpy|cad|aud|nzd|sek|nok|dkk|pln|czk|huf|inr|cny|brl|mxn|zar|kr|zł|kč|fr"
 _CURRENCY = re.compile(rf"(?:US|R|A|C)?[$€£¥₹₩₽₺₪]|(?<![a-z])(?:{_CODES})(?![a-z])\.?", re.I)
 _GROUP_GAP = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")

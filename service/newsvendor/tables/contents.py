@@ -42,11 +42,15 @@ class Contents:
 
     @cached_property
     def stands_in_runs(self) -> bool:
-        """Whether labels begin at the top, and hardly any comes back once another has come."""
+        """Whether most labels have empty cells below them, and hardly any comes back later."""
         rows = np.flatnonzero(self.is_filled)
         codes = self.column.codes[rows]
         runs = np.count_nonzero(np.diff(codes)) + 1
-        return self._begins_at_the_top and 1 < int(runs) <= _FEW_RETURNS * len(np.unique(codes))
+        labels = len(np.unique(codes))
+        # A sorted file has its empty cells together, after the last label.
+        have_gaps = len(np.unique(codes[np.diff(rows, append=len(self.is_filled)) > 1]))
+        is_grouped = 1 < int(runs) <= _FEW_RETURNS * labels and have_gaps > labels / 2
+        return self._begins_at_the_top and is_grouped
 
     @cached_property
     def heads_groups(self) -> bool:

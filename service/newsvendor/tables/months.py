@@ -50,6 +50,12 @@ def month_named(word: str) -> int | None:
     return min(numbers) if len(numbers) == 1 else _MORE_MONTHS.get(squash(word))
 
 
+def weekday_named(word: str) -> int | None:
+    """0 for Monday."""
+    numbers = _numbers(squash(word), of_months=False)
+    return min(numbers) if len(numbers) == 1 else None
+
+
 @lru_cache(maxsize=4096)
 def is_weekday(word: str) -> bool:
     return bool(_numbers(squash(word), of_months=False))

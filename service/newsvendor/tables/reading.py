@@ -61,9 +61,13 @@ def no_header(tables: Sequence[Table], expected: str) -> InvalidRequestError:
 
 
 def tables_in(
-    data: bytes, options: FileOptions, score: HeaderScore, repeats_figures: bool
+    data: bytes,
+    options: FileOptions,
+    score: HeaderScore,
+    repeats_figures: bool,
+    names: Sequence[str] = (),
 ) -> list[Table]:
-    """One or more. `score` tells the delimiter and the encoding.
+    """One or more. `score` tells the delimiter and the encoding, and `names` the sheets.
 
     A merged price holds for each of its rows, but merged sales must count once. So it is for the
     caller to say whether a merged cell `repeats_figures`, as it does any text.
@@ -71,7 +75,8 @@ def tables_in(
     if data.startswith(_BINARY):
         raise UnsupportedMediaTypeError("The file is not a table. Send CSV, TSV or Excel.")
     if data.startswith(excel.SIGNATURES):
-        return _wanted(excel.tables(data, repeats_figures, options.encoding), options.sheet)
+        sheets = excel.tables(data, repeats_figures, options.encoding)
+        return _wanted(sheets, names or list(filter(None, [options.sheet])))
     if data.startswith(parquet.SIGNATURE) and data.endswith(parquet.SIGNATURE):
         return [parquet.table(data)]
 
@@ -85,16 +90,17 @@ def tables_in(
     return [_delimited(text, score)]
 
 
-def _wanted(sheets: list[Table], name: str | None) -> list[Table]:
+def _wanted(sheets: list[Table], names: Sequence[str]) -> list[Table]:
     if not sheets:
         raise InvalidRequestError("The workbook has no visible sheet.")
-    if name in (None, EVERY_SHEET):
+    if not names or EVERY_SHEET in names:
         return sheets
-    if found := [one for one in sheets if one.name.casefold() == str(name).casefold()]:
-        return found
-    raise InvalidRequestError.at(
-        "sheet", f"The sheets are {', '.join(one.name for one in sheets)}."
-    )
+    wanted = set(map(str.casefold, names))
+    found = [one for one in sheets if one.name.casefold() in wanted]
+    if len(found) < len(wanted):
+        listed = ", ".join(one.name for one in sheets)
+        raise InvalidRequestError.at("sheet", f"The sheets are {listed}.")
+    return found
 
 
 def _rows(text: bytes, delimiter: str) -> Iterator[Row]:

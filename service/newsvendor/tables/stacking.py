@@ -22,7 +22,7 @@ def _by_header(sheet: Sheet) -> dict[tuple[str, int], Column]:
     return found
 
 
-def _joined(pieces: Sequence[Column | None], lengths: Sequence[int]) -> Column:
+def joined(pieces: Sequence[Column | None], lengths: Sequence[int]) -> Column:
     lookup: defaultdict[Any, int] = defaultdict(count().__next__)
     codes = []
     for piece, length in zip(pieces, lengths, strict=True):
@@ -50,8 +50,9 @@ def stacked(named: Mapping[str, Sheet]) -> Sheet:
     starts = (np.cumsum(lengths) - lengths).tolist()
     return replace(
         first,
-        columns=[_joined([table.get(key) for table in tables], lengths) for key in keys],
+        columns=[joined([table.get(key) for table in tables], lengths) for key in keys],
         row_numbers=np.concatenate([sheet.row_numbers for sheet in sheets]),
+        delimiter=first.delimiter if len({one.delimiter for one in sheets}) == 1 else "\t",
         faults={
             start + position: why
             for start, sheet in zip(starts, sheets, strict=True)

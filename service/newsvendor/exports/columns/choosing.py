@@ -78,10 +78,10 @@ def is_same_header(cell: Any, wanted: str) -> bool:
 
 
 def headers_in(stated: Stated) -> list[str]:
-    return [one for given in stated.values() for one in _listed(given)]
+    return [one for given in stated.values() for one in as_list(given)]
 
 
-def _listed(given: str | list[str] | None) -> list[str]:
+def as_list(given: str | list[str] | None) -> list[str]:
     return list(filter(None, given if isinstance(given, list) else [given]))
 
 
@@ -124,7 +124,7 @@ class Chooser:
         self.system: systems.System | None = None
         for name, given in self.stated.items():
             option = f"{self.option}.{name}"
-            columns = [self.with_header(option, header) for header in _listed(given)]
+            columns = [self.with_header(option, header) for header in as_list(given)]
             if len(columns) > 1 and name not in _TAKE_SEVERAL:
                 raise self.option_error(option, "It takes one header.")
             if columns:

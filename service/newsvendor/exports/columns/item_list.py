@@ -187,7 +187,8 @@ def _is_value_of(stock: Candidate, money: Candidate) -> bool:
 def _may_be_stock(one: Candidate, is_foreign: bool) -> bool:
     ideas = one.meaning.ideas
     is_said = (
-        ideas & {"quantity", "stock", "current", "count", "ledger"} and not ideas & _NEVER_STOCK
+        ideas & {"quantity", "stock", "current", "count", "ledger", "end"}
+        and not ideas & _NEVER_STOCK
     )
     is_counted = one.has_counts or one.share(partial(is_one_of, kind="no_stock"))
     if not is_counted or not one.share(lambda cell: any(cells.values_of(cell))):

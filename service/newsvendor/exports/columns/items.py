@@ -156,14 +156,14 @@ def _choose_by_contents(chooser: Chooser, is_long: bool, price: Candidate | None
         return
     kinds = chooser.named(namings.CATEGORY) + chooser.named(namings.VARIANT)
     possible = [*hinted, *labels, *(one for one in kinds if one.varies)]
-    priced = [one for one in possible if price and price.varies and _keeps(one, price)]
+    priced = [one for one in possible if price and price.varies and keeps_its_price(one, price)]
     finest = sorted(priced, key=lambda one: -len(one.column.cells))[:1]
     named = [one for one in hinted if one.is_named(namings.NAME, Fit.HINT)]
     if likeliest := finest or named or [*hinted, *labels] or possible[:1]:
         chooser.guess("item", likeliest, Candidate.groups_rows_as, possible)
 
 
-def _keeps(label: Candidate, price: Candidate) -> bool:
+def keeps_its_price(label: Candidate, price: Candidate) -> bool:
     repeats = len(label.column.cells) <= _HALF * len(label.column.codes)
     return repeats and label.determines(price) >= _KEEPS_ITS_PRICE
 

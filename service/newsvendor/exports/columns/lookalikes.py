@@ -34,7 +34,9 @@ def _is_of_purchases(chooser: Chooser) -> bool:
         "purchase" in one.meaning.ideas and one.meaning.ideas & {"order", "code"}
         for one in chooser.candidates
     )
-    is_bought = _mentions(chooser, "supplier") and (numbers_them or _mentions(chooser, "arrival"))
+    is_at_cost = _has(chooser, namings.COST) and not _has(chooser, namings.PRICE)
+    is_delivered = _mentions(chooser, "arrival") or (is_at_cost and _mentions(chooser, "order"))
+    is_bought = _mentions(chooser, "supplier") and (numbers_them or is_delivered)
     return is_bought and not _mentions(chooser, "customer", "sales", "revenue")
 
 
@@ -52,7 +54,11 @@ def refuse_another_kind(chooser: Chooser) -> None:
             "It looks like a bank statement or a book of accounts: money, but no items or units."
         )
     elif not system and _is_of_purchases(chooser):
-        cause = "It looks like a list of purchase orders. Send those as open_orders."
+        cause = (
+            "It looks like a list of purchase orders or deliveries. Send open ones as open_orders."
+        )
+    elif not system and _mentions(chooser, "snapshot") and not _mentions(chooser, "sold", "sales"):
+        cause = "It looks like a stock report."
     else:
         return
     raise chooser.refusal("item", f"{cause} {_WANTED}")

@@ -100,7 +100,7 @@ HOLIDAY = Naming("holiday", "holiday", allowed="public place day name")
 STATUS = Naming(
     "status", "status", allowed="order item line paid shipping sales", bears_strange_words=True
 )
-ROW_TYPE = Naming("status", "type", allowed="order line sales")
+ROW_TYPE = Naming("status", "type, movement, movement stock", allowed="order line sales type")
 CANCELLED = Naming("status", "cancel", allowed="order item line date time reason status")
 REFUNDED = Naming("status", "refund", allowed="order item line status")
 

@@ -12,7 +12,7 @@ from newsvendor.exports.columns.choosing import Candidate, Chooser, has_numbers
 from newsvendor.exports.columns.dates import choose_date, period_columns
 from newsvendor.exports.columns.headers import Fit
 from newsvendor.exports.columns.marks import choose_marks, holds_flags
-from newsvendor.exports.doubts import Choice
+from newsvendor.exports.doubts import Choice, Doubt, TossUpError
 from newsvendor.exports.ids import KnownIds
 from newsvendor.tables.sheet import combinations, list_headers
 
@@ -73,12 +73,14 @@ class SalesColumns:
     @cached_property
     def _products(self) -> list[Product]:
         chooser = self.chooser
-        stated = [one for name in ("units", "price", "takings") if (one := chooser.get(name))]
+        stated = [
+            one for name in ("item", "units", "price", "takings") if (one := chooser.get(name))
+        ]
         return [] if chooser.system else products_in([*chooser.free, *stated])
 
     def _repeats(self, *names: str) -> bool:
         """Whether some rows share a date, a store and these fields."""
-        keys = ("date", "year", "month", "week", "day", "store", *names)
+        keys = ("date", "year", "month", "week", "day", "weekday", "store", *names)
         codes = [one.column.codes for one in map(self.chooser.get, keys) if one]
         return len(combinations(codes)[0]) < len(codes[0])
 
@@ -157,6 +159,7 @@ class SalesColumns:
         self._choose_order()
         if item and "item" not in chooser.stated:
             self._refuse_a_catalogue(item)
+            self._doubt_that_they_are_goods(item)
         if not counted:
             units.choose_by_contents(chooser, self.is_receipts, self._repeats("item"))
         chooser.take(namings.DAYS_OUT_OF_STOCK, has_numbers)
@@ -218,6 +221,21 @@ class SalesColumns:
         if is_of_stock and has_figures and "sold" not in date.meaning.ideas and item.is_unique:
             cause = "It looks like an item list, since no item has a second row. Send it as items."
             raise chooser.refusal("item", cause)
+
+    def _doubt_that_they_are_goods(self, item: Candidate) -> None:
+        """With no quantity, a bare Name or Description may be a customer's or an expense's."""
+        chooser, money = self.chooser, self.chooser.get("takings")
+        is_bare = item.is_named(namings.ITEM) and not item.is_named(namings.ITEM, Fit.PLAIN)
+        if not (is_bare and money) or chooser.groups.keys() & {"units", "price"} or chooser.system:
+            return
+        if item.meaning.ideas <= {"name", "description"} and not items.keeps_its_price(item, money):
+            question = (
+                f"It looks like a list of invoices or expenses, since {item.label} has no quantity "
+                f"and no usual {money.label}. Is each row one unit of an item?"
+            )
+            choices = chooser.choice("item", item), chooser.choice("item", None)
+            doubt = Doubt("which_column", question, choices, is_a_toss_up=True)
+            raise TossUpError.of("columns.item", doubt)
 
     def _holds_past_stock(self, one: Candidate) -> bool:
         """Some reports repeat today's stock on every row, which says nothing of past days."""

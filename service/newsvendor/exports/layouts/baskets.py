@@ -21,7 +21,17 @@ _COUNTED = (
     (re.compile(rf"{_BETWEEN}(?=-?\d+ ?[x×] )"), re.compile(rf"{_COUNT} ?[x×] (?P<name>.+)", re.S)),
     (re.compile(rf"(?<=\d){_BETWEEN}"), re.compile(rf"(?P<name>.+) [x×] ?{_COUNT}", re.S)),
 )
-_LISTED = re.compile(r"\s*(?:,\s|[;|\n])\s*")
+_LISTED = re.compile(r"\s*(?:,\s|[;|\n]|(?<=\d)\+)\s*")
+_FORMS_OF_A_COUNT = tuple(
+    map(
+        re.compile,
+        (
+            rf"{_COUNT} ?[x×*]? (?P<name>.+)",
+            rf"(?P<name>.+?)(?: [x×] ?| ?\* ?){_COUNT}",
+            rf"(?P<name>.+?) ?\({_COUNT}\)",
+        ),
+    )
+)
 _CODE_AND_NAME = re.compile(r"\[([^\]]+)\] +(.+)", re.S)
 _NEARLY_ALL = 0.9
 # Names are taken for lists where this share of the rows lists items that also sell alone.
@@ -44,18 +54,35 @@ def _counted(cell: Any) -> Basket | None:
     return None
 
 
-def _listed(cell: Any) -> Basket:
-    names = list(filter(None, _LISTED.split(_text(cell))))
-    return [(name, None) for name in names or [cell]]
+def _parts(cell: Any) -> list[str]:
+    return list(filter(None, _LISTED.split(_text(cell))))
 
 
-def _lists_items(label: Candidate) -> bool:
-    if not label.share(lambda cell: len(_listed(cell)) > 1):
-        return False
-    alone = set(map(_text, label.column.cells))
+def _form_of_counts(label: Candidate) -> re.Pattern[str] | None:
+    """The one in which the same names come with different counts."""
+    parts = {part for cell in label.sample for part in _parts(cell)}
+    for form in _FORMS_OF_A_COUNT:
+        names = [found["name"] for part in parts if (found := form.fullmatch(part))]
+        if len(names) > len(parts) / 3 and len(set(names) - parts) < len(names):
+            return form
+    return None
+
+
+def _listed(cell: Any, form: re.Pattern[str] | None) -> Basket:
+    """Where some entries have a count, one that has none is a single unit."""
+    matches = ((part, form and form.fullmatch(part)) for part in _parts(cell))
+    return [
+        (found["name"], float(found["count"])) if found else (part, form and 1.0)
+        for part, found in matches
+    ] or [(cell, None)]
+
+
+def _lists_items(label: Candidate, form: re.Pattern[str] | None) -> bool:
+    baskets = [_listed(cell, form) for cell in label.column.cells]
+    alone = {basket[0][0] for basket in baskets if len(basket) == 1}
 
     def is_a_list(cell: Any) -> bool:
-        names = [name for name, _ in _listed(cell)]
+        names = [name for name, _ in _listed(cell, form)]
         return len(names) > 1 and alone.issuperset(names)
 
     return label.share(is_a_list) >= _MANY_LISTS
@@ -71,13 +98,16 @@ def _baskets_in(chooser: Chooser, label: Candidate) -> list[Basket] | None:
     has_several = label.share(lambda cell: len(_counted(cell) or ()) > 1)
     if label.share(_counted) >= _NEARLY_ALL and (is_known or has_several):
         return [_counted(cell) or [(cell, None)] for cell in label.column.cells]
-    if not (is_known or _lists_items(label)):
+    if not label.share(lambda cell: _parts(cell)[1:]):
         return None
-    found = list(map(_listed, label.column.cells))
+    form = _form_of_counts(label)
+    if not (is_known or _lists_items(label, form)):
+        return None
+    found = [_listed(cell, form) for cell in label.column.cells]
     example = next(
         (one for one, own in zip(label.column.cells, found, strict=True) if own[1:]), None
     )
-    if example and not stated:
+    if example and not (stated or form):
         chooser.understanding.ask(
             "baskets",
             f"{label.label} seems to list several items in a cell, as in {cells.quoted(example)}, "

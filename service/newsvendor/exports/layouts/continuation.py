@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from newsvendor.exports.columns.choosing import Candidate, Chooser
 from newsvendor.exports.doubts import Choice
@@ -37,10 +38,11 @@ def is_habit(is_empty: Mask) -> bool:
 
 @dataclass(frozen=True)
 class _Orders:
-    """The lines of a file, gathered by the order that they belong to."""
+    """The lines of a file, gathered by their order. `line` tells an order's apart."""
 
     number: Candidate
     date: Candidate
+    line: NDArray[np.int32]
     columns: Sequence[Candidate]
 
     @cached_property
@@ -53,13 +55,20 @@ class _Orders:
         return np.where(continues, number.column.codes[above], alone)
 
     def _is_given_once(self, column: Candidate) -> bool:
-        return bool(np.bincount(self._order[column.is_filled], minlength=1).max() <= 1)
+        """On one line of each order, which an overlapping download may repeat."""
+        is_filled, given_on = column.is_filled, np.full(self._order.max() + 1, -1)
+        given_on[self._order[is_filled]] = self.line[is_filled]
+        is_that_line = given_on[self._order] == self.line
+        is_left_empty = ~is_filled & (given_on[self._order] >= 0)
+        # Where a line itself takes several rows, the cell is that row's own.
+        are_of_one_line = (is_left_empty & is_that_line).sum() > is_left_empty.sum() / 2
+        return bool(is_that_line[is_filled].all() and not are_of_one_line)
 
     @cached_property
     def _gives_fields_once(self) -> bool:
         count = len(np.unique(self._order))
         return count < len(self._order) and any(
-            one.is_filled.sum() >= _NEARLY_ALL * count
+            _NEARLY_ALL * count <= one.is_filled.sum() < len(self._order)
             and not one.has_flags
             and self._is_given_once(one)
             for one in self.columns
@@ -76,7 +85,9 @@ class _Orders:
         rows = np.arange(len(is_filled))
         holder = np.full(self._order.max() + 1, -1)
         holder[self._order[is_filled]] = rows[is_filled]
-        return from_rows(column, np.where(holder[self._order] < 0, rows, holder[self._order]))
+        return from_rows(
+            column, np.where(is_filled | (holder[self._order] < 0), rows, holder[self._order])
+        )
 
 
 def _items_head_groups(rows: Rows, chooser: Chooser, is_blank: Mask, is_receipts: bool) -> bool:
@@ -86,6 +97,7 @@ def _items_head_groups(rows: Rows, chooser: Chooser, is_blank: Mask, is_receipts
     item = chooser.get("name") or chooser.groups["item"][0]
     if chooser.system or not is_habit(is_blank[rows.is_kept]):
         return False
+    item = from_rows(item, np.flatnonzero(rows.is_kept))
     if item.stands_in_runs or (item.heads_groups and not is_receipts):
         return True
     if is_blank[rows.is_kept].mean() >= _TOO_MANY_BLANKS:
@@ -130,7 +142,8 @@ def complete(rows: Rows, chooser: Chooser, is_receipts: bool) -> None:
     before, groups = chooser.firsts, chooser.groups
     shared = [name for name in ("date", "time", *DATE_PARTS, "store") if name in groups]
     if "order" in groups and "date" in groups:
-        orders = _Orders(before["order"], before["date"], chooser.candidates)
+        line = (before.get("name") or before.get("item") or before["order"]).column.codes
+        orders = _Orders(before["order"], before["date"], line, chooser.candidates)
         for name in groups.keys() & {*shared, "status"}:
             groups[name] = list(map(orders.completed, groups[name]))
     for name, column in _completed_groups(rows, chooser, shared, is_receipts).items():

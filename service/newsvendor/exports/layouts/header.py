@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from itertools import accumulate, zip_longest
+from itertools import accumulate, compress, zip_longest
 from typing import Any, NamedTuple
 
 from newsvendor.exports.columns import namings
@@ -67,7 +67,7 @@ def _joined(above: Sequence[Any], row: Sequence[Any], sheet: str, is_pair: bool)
     counts = Counter(map(str, filled(owns)))
     is_repeated = [counts[str(own)] > 1 for own in owns]
     found = _completed_dates(owns, spans) or _completed_dates(owns, [sheet] * len(owns))
-    found = found or _dates_over_units(owns, spans)
+    found = found or _spans_over_units(owns, spans)
     if not found:
         is_joined = [is_pair or (repeats and len(filled(above)) > 1) for repeats in is_repeated]
         found = [
@@ -105,18 +105,19 @@ def _is_other(found: Any, own: Any) -> bool:
     return found is not own
 
 
-def _dates_over_units(owns: Sequence[Any], spans: Sequence[Any]) -> list[Any] | None:
-    """Each date spans a quantity, and figures such as revenue that are of no use here."""
-    dated = [
-        is_written_date(span) and not is_blank(own) for own, span in zip(owns, spans, strict=True)
+def _spans_over_units(owns: Sequence[Any], spans: Sequence[Any]) -> list[Any] | None:
+    """Each date or item spans a quantity, and figures such as revenue that are of no use here."""
+    is_a_series = [
+        not (is_blank(own) or is_blank(span) or said.is_known)
+        for own, span, said in zip(owns, spans, meanings(spans), strict=True)
     ]
-    below = Counter(own for own, is_dated in zip(owns, dated, strict=True) if is_dated)
+    below = Counter(own for own, _ in set(compress(zip(owns, spans, strict=True), is_a_series)))
     matches = zip(map(namings.UNITS.match, meanings(owns)), owns, strict=True)
     named = [(match, own) for match, own in matches if match and below[own] > 1]
     if not named:
         return None
     units = min(named)[1]
     return [
-        span if is_dated and own == units else _both(span, own) if below[own] > 1 else own
-        for own, span, is_dated in zip(owns, spans, dated, strict=True)
+        (span if counts else "Total") if own == units else own
+        for own, span, counts in zip(owns, spans, is_a_series, strict=True)
     ]
