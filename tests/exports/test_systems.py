@@ -93,3 +93,34 @@ def test_an_orders_status_reaches_its_lines_in_overlapping_downloads():
     found = plan("\n".join([header, *rows, *rows[2:]]), reading={"repeated_rows": "drop"})
     assert found["understood"]["sales"]["rows_left_out"]["cancelled"] >= 2
     assert found["understood"]["sales"]["units"] == 6
+
+
+def with_stray_rows(text):
+    header, rows = text.split("\n", 1)
+    return f"{header}\n(units)\n{rows}Total\n"
+
+
+def with_other_joints(text):
+    header, rows = text.split("\n", 1)
+    return f"{header.replace('-', '_')}\n{rows}"
+
+
+@pytest.mark.parametrize("change", [with_stray_rows, with_other_joints])
+@pytest.mark.parametrize("key", ["shopify-orders", "odoo-orders", "amazon-settlement"])
+def test_an_export_that_went_through_other_hands(key, change):
+    data, expected = sample(key)
+    found = plan(change(data.decode()))["understood"]["sales"]
+    assert found["units"] == sum(row[-2] for row in expected["sales"])
+
+
+@pytest.mark.parametrize("key", ["amazon-payments-de", "paypal"])
+def test_no_break_spaces_are_spaces(key):
+    data, expected = sample(key)
+    found = plan(data.decode().replace(" ", "\xa0"))["understood"]["sales"]
+    assert found["units"] == sum(row[-2] for row in expected["sales"])
+
+
+def test_a_stray_row_is_no_variant_of_the_product_above():
+    header, mug, *_ = sample("wix-products")[0].decode().splitlines()
+    found = read_items(f"{header}\n{mug}\nEnd of file\n".encode(), OPTIONS)
+    assert [row.figures.price for row in found.listed] == [12]

@@ -109,4 +109,4 @@ def _hand_down(rows: Rows, chooser: Chooser, is_parent: Mask) -> None:
     # There it lists the options that its variants have.
     if variants := chooser.groups.get("variant"):
         chooser.groups["variant"] = [one.only_on(~is_parent) for one in variants]
-    rows.leave_out("parent", is_parent & np.append(~is_parent[1:], False))
+    rows.leave_out("parent", is_parent & np.append((~is_parent & rows.is_kept)[1:], False))

@@ -37,6 +37,7 @@ _SERIAL = re.compile(r"[2-6]\d{4}([.,]\d+)?")
 LATER_IN_1904 = timedelta(1462)
 _EXCEL_EPOCH, _UNIX_EPOCH = date(1899, 12, 30), date(1970, 1, 1)
 _SECONDS_A_DAY = 86_400
+_ODD_SPACES = str.maketrans("\xa0\u2009\u202f", "   ")
 _LONGEST_SPELLING = 70
 
 
@@ -115,7 +116,7 @@ def _read_day(plain: str) -> dict[str, date]:
 
 
 def _spelling(cell: Any) -> str:
-    return (text(cell) or "")[:_LONGEST_SPELLING].lstrip("'")
+    return (text(cell) or "")[:_LONGEST_SPELLING].lstrip("'").translate(_ODD_SPACES)
 
 
 def readings(cell: Any) -> dict[str, date]:

@@ -43,7 +43,7 @@ Basket = list[tuple[Any, float | None]]
 
 
 def _text(cell: Any) -> str:
-    return cell.strip()[:_LONGEST_BASKET] if isinstance(cell, str) else ""
+    return cell[:_LONGEST_BASKET].replace("\xa0", " ").strip() if isinstance(cell, str) else ""
 
 
 def _counted(cell: Any) -> Basket | None:

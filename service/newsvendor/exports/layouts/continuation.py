@@ -66,8 +66,9 @@ class _Orders:
 
     @cached_property
     def _gives_fields_once(self) -> bool:
-        count = len(np.unique(self._order))
-        return count < len(self._order) and any(
+        # A title or a total among the rows is no order.
+        count = len(np.unique(self._order[self.date.is_filled]))
+        return len(np.unique(self._order)) < len(self._order) and any(
             _NEARLY_ALL * count <= one.is_filled.sum() < len(self._order)
             and not one.has_flags
             and self._is_given_once(one)

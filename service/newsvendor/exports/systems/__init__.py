@@ -19,11 +19,15 @@ RowKind = Literal[
     "sale", "line", "cancelled", "refund", "not_a_sale", "parent", "no_item", "discontinued"
 ]
 _LONGEST_TEXT = 200
+# A tool on the way may have written amount-type as amount_type.
+_JOINTS = re.compile(r"[-_ ]+")
+_FULL_STOP = re.compile(r"\.(?=\||$)")
 
 
 @lru_cache(maxsize=4096)
 def _plain(text: str) -> str:
-    return folded(text[:_LONGEST_TEXT]).replace("’", "'")
+    joined = _FULL_STOP.sub("", folded(text[:_LONGEST_TEXT]).replace("’", "'"))
+    return " ".join(_JOINTS.split(joined))
 
 
 @cache
