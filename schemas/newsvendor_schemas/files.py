@@ -1,8 +1,10 @@
 """Tables and plans: the routes that read people's files."""
 
+from string import digits
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
+from pydantic_core import PydanticCustomError
 
 from newsvendor_schemas import limits
 from newsvendor_schemas.answers import Notice
@@ -17,18 +19,21 @@ from newsvendor_schemas.base import (
     Output,
     PackSize,
     Separated,
+    Share,
     listing,
     object_from_text,
     refuse,
 )
 from newsvendor_schemas.demand import Distribution
 from newsvendor_schemas.forecasts import Country, ForecastHistory, StockPath
+from newsvendor_schemas.purchase_orders import OpenOrder, PurchaseOrder
 from newsvendor_schemas.reading import Doubt, Names, Reading
 
 MEDIA_TYPES = {
     "csv": "text/csv",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     "json": "application/json",
+    "zip": "application/zip",
 }
 
 Periods = Annotated[int, Field(ge=0, le=limits.HORIZON_PERIODS), NotBoolean]
@@ -48,6 +53,7 @@ SalesField = Literal[
     "style",
     "category",
     "units",
+    "units_per_pack",
     "price",
     "takings",
     "order",
@@ -88,10 +94,41 @@ ItemField = Literal[
     "goods",
     "max_cover",
     "discontinued",
+    "reserved",
+    "min_stock",
+    "lot",
+    "expires",
+    "components",
+    "service_level",
+    "review_period",
+    "lead_time_sd",
+    "short_chance",
+    "short_share",
+    "case_cost",
+    "currency",
+    "exchange_rate",
+    "tax_rate",
+    "preferred",
+    "supplier_sku",
+    "barcode",
+    "supplier_minimum",
     "ignored",
 ]
-FutureField = Literal["date", "item", "store", "promotion", "holiday", "price", "closed", "ignored"]
-OpenOrderField = Literal["item", "store", "quantity", "date", "ignored"]
+FutureField = Literal[
+    "date", "item", "store", "promotion", "holiday", "price", "closed", "supplier", "ignored"
+]
+OpenOrderField = Literal[
+    "item",
+    "store",
+    "quantity",
+    "date",
+    "reference",
+    "status",
+    "received",
+    "placed",
+    "units_per_pack",
+    "ignored",
+]
 
 
 _FromText = object_from_text('{"item": "SKU"}')
@@ -136,6 +173,12 @@ class OrderChange(Input):
 _ChangesFromText = object_from_text('[{"item": "bun", "quantity": 24}]', "list")
 
 
+def _ending_in_digits(number: str) -> str:
+    if not number.endswith(tuple(digits)):
+        raise PydanticCustomError("rule", "Must end in a digit, such as PO-0041.")
+    return number
+
+
 class PlanOptions(FileOptions):
     """What the orders must cover."""
 
@@ -175,6 +218,12 @@ class PlanOptions(FileOptions):
         Annotated[list[OrderChange], listing(limits.BATCH_ITEMS, 0)] | None, _ChangesFromText
     ] = None
     """Your own quantities for some orders. JSON text in a form."""
+    buyer: Annotated[str, Field(max_length=500)] | None = None
+    """Your name and address, for the head of each purchase order."""
+    currency: Annotated[str, Field(max_length=20)] | None = None
+    """The shop's currency, such as EUR, for the head of each purchase order."""
+    first_order_number: Annotated[Id, AfterValidator(_ending_in_digits)] | None = None
+    """The number of the first purchase order, such as PO-0041. Left out, it is made from today."""
     columns: Annotated[dict[SalesField, Names] | None, _FromText] = None
     """The export's header or headers for any field, to overrule a guess. Empty for none."""
     item_columns: Annotated[dict[ItemField, Names] | None, _FromText] = None
@@ -250,6 +299,27 @@ class PlanItem(Input):
     max_cover: NonNegative | None = None
     max_cover_days: NonNegative | None = None
     discontinued: bool = False
+    reserved: NonNegative = 0.0
+    min_stock: NonNegative = 0.0
+    service_level: InnerShare | None = None
+    lead_time_sd: NonNegative | None = None
+    lead_time_sd_days: NonNegative | None = None
+    short_chance: Share = 0.0
+    short_share: Share = 0.0
+    review_period: NonNegative | None = None
+    review_period_days: NonNegative | None = None
+    has_working_days: bool = False
+    currency: str | None = None
+    exchange_rate: NonNegative | None = None
+    tax_rate: NonNegative = 0.0
+    supplier_sku: str | None = None
+    barcode: str | None = None
+    supplier_minimum: NonNegative = 0.0
+
+    @property
+    def label_price(self) -> float | None:
+        """The price with its tax."""
+        return self.price and self.price * (1 + self.tax_rate)
 
 
 class Delivery(Output):
@@ -516,6 +586,10 @@ class PlanResponse(Output):
     """What the stock of reorders that is not expected to sell in time cost, in money."""
     purchase_cost: float | None = None
     """What the goods of all the orders cost, as far as costs are known, in money."""
+    purchase_orders: list[PurchaseOrder] | None = None
+    """Of a plain plan whose item list names suppliers: one for each supplier and store."""
+    open_orders: list[OpenOrder] | None = None
+    """With those: all that is then on order, for the next plan."""
     bad_rows: list[BadRow]
     """Every row of either file that could not be used."""
     understood: Understood | None = None

@@ -10,8 +10,8 @@ from newsvendor_schemas.base import Id, Input, NotBoolean, Output, listing
 
 PlanFile = Literal["sales", "items", "future", "open_orders"]
 RowKind = Literal["sale", "cancelled", "refund", "not_a_sale"]
-TimeField = Literal["lead_time", "shelf_life", "max_cover"]
-TimeUnit = Literal["hours", "days", "weeks", "months", "years", "periods"]
+TimeField = Literal["lead_time", "shelf_life", "max_cover", "review_period", "lead_time_sd"]
+TimeUnit = Literal["hours", "days", "working_days", "weeks", "months", "years", "periods"]
 
 
 def _one_or_several(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:

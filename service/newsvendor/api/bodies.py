@@ -55,16 +55,23 @@ class Bodies:
             "Send JSON, with the header Content-Type: application/json."
         )
 
-    async def read_upload(self, request: Request, default_kind: str) -> Upload:
+    async def read_upload(
+        self, request: Request, default_kind: str, has_zip: bool = False
+    ) -> Upload:
         content_type, query = request.headers.get("content-type", ""), dict(request.query_params)
         return Upload(
-            await self.read(request), content_type, query, wanted_kind(request, default_kind)
+            await self.read(request),
+            content_type,
+            query,
+            wanted_kind(request, default_kind, has_zip),
         )
 
 
-def wanted_kind(request: Request, default: str) -> str:
+def wanted_kind(request: Request, default: str, has_zip: bool = False) -> str:
     """The file format that the Accept header prefers."""
-    kinds = {media_type: kind for kind, media_type in MEDIA_TYPES.items()}
+    kinds = {
+        media_type: kind for kind, media_type in MEDIA_TYPES.items() if has_zip or kind != "zip"
+    }
     kinds["application/vnd.ms-excel"] = "xlsx"
     best, chosen = 0.0, default
     for entry in request.headers.get("accept", "").lower().split(","):

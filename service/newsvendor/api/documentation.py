@@ -37,6 +37,12 @@ _FILES = {
 _FILE_RESPONSES = _PROBLEMS | {
     200: {"content": _FILES, "description": "In the format that Accept asks for."}
 }
+_ORDER_RESPONSES = _PROBLEMS | {
+    200: {
+        "content": _FILES | {MEDIA_TYPES["zip"]: {"schema": _BINARY}},
+        "description": "In the format that Accept asks for. A zip holds the purchase orders.",
+    }
+}
 EXAMPLE_SHOP: Json = {
     "response_model": dict[str, str | float],
     "responses": {status: _PROBLEMS[status] for status in (401, 422)},
@@ -146,9 +152,10 @@ def plan(kind: PlanKind) -> Json:
     upload = _uploads(files, fields | as_text)
     upload["schema"]["required"] += options.get("required", [])
     gives_files = kind.path in PLANS
+    responses = _ORDER_RESPONSES if kind.has_purchase_orders else _FILE_RESPONSES
     return {
         "response_model": kind.response,
-        "responses": _FILE_RESPONSES if gives_files else _PROBLEMS,
+        "responses": responses if gives_files else _PROBLEMS,
         "tags": ["plan"],
         "summary": kind.question,
         "description": kind.description + " JSON by default." * gives_files,

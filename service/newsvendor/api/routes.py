@@ -130,7 +130,7 @@ class Routes:
 
     def _add_plan(self, kind: PlanKind, job: Callable[[Upload, float], Reply]) -> None:
         async def plan(request: Request) -> Response:
-            upload = await self.bodies.read_upload(request, "json")
+            upload = await self.bodies.read_upload(request, "json", kind.has_purchase_orders)
             return await self._run(request, partial(job, upload), upload.body)
 
         self._post(kind.path, plan, documentation.plan(kind))

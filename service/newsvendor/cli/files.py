@@ -3,7 +3,7 @@
 import os
 import sys
 from argparse import Namespace
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO, TypeVar
@@ -31,7 +31,7 @@ def is_folder(output: Path | None) -> bool:
     return output is not None and (output.is_dir() or not output.suffix)
 
 
-def kind_of(given: Namespace, *sources: Path) -> str:
+def kind_of(given: Namespace, *sources: Path, more: Sequence[str] = ()) -> str:
     """The output's format. This also checks, before any work, that it can be written."""
     output = given.output
     if output is None or is_folder(output):
@@ -43,8 +43,8 @@ def kind_of(given: Namespace, *sources: Path) -> str:
     if not output.resolve().parent.is_dir():
         raise InvalidRequestError.at("--output", f"There is no folder {output.parent}.")
     kind = given.format or output.suffix.lower()[1:]
-    if kind not in KINDS:
-        raise InvalidRequestError.at("--output", f"Its name must end in one of {', '.join(KINDS)}.")
+    if kind not in (kinds := (*KINDS, *more)):
+        raise InvalidRequestError.at("--output", f"Its name must end in one of {', '.join(kinds)}.")
     return str(kind)
 
 

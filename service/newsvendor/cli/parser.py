@@ -64,6 +64,11 @@ def _add_plan(parser: argparse.ArgumentParser, schema: type[PlanOptions]) -> Non
     about = "deliveries to come: item, quantity and date"
     parser.add_argument("--open-orders", metavar="FILE", type=Path, help=about)
     _add_options(parser, schema, can_partition=is_plain)
+    if is_plain:
+        parser.epilog = (
+            "An output whose name ends in .zip holds the purchase orders. --changes also takes the "
+            "file of an edited table of orders, or of a purchase order."
+        )
 
 
 def make_parser() -> argparse.ArgumentParser:

@@ -3,6 +3,7 @@
 from argparse import Namespace
 from collections import Counter
 from datetime import date
+from pathlib import Path
 from textwrap import shorten
 
 from newsvendor.cli.files import (
@@ -16,7 +17,8 @@ from newsvendor.cli.files import (
     working,
 )
 from newsvendor.cli.terminal import progress, say
-from newsvendor.errors import InvalidRequestError
+from newsvendor.errors import InvalidRequestError, naming
+from newsvendor.exports.order_sheet import read_changes
 from newsvendor.partitioned import plans
 from newsvendor.partitioned.files import parts_of
 from newsvendor.partitioned.runners import runner
@@ -25,7 +27,7 @@ from newsvendor.planning.registry import PLANS
 from newsvendor.planning.report.files import decision_lines, understood_lines
 from newsvendor.planning.shop.read import Files
 from newsvendor.solving.entry import Json
-from newsvendor_schemas.files import PlanOptions
+from newsvendor_schemas.files import FileOptions, PlanOptions
 
 _MOST_ERRORS_SHOWN, _LONGEST_NOTE = 3, 300
 # A weekend's gap is usual.
@@ -34,7 +36,12 @@ _MOST_DAYS_BEHIND = 2
 
 def plan(given: Namespace) -> int:
     sources = filter(None, (given.sales, given.items, given.future, given.open_orders))
-    kind, options = kind_of(given, *sources), options_of(PLANS[given.path].options, given)
+    kind = kind_of(given, *sources, more=["zip"] * PLANS[given.path].has_purchase_orders)
+    if given.changes and not given.changes.lstrip().startswith(("[", "{")):
+        with naming("--changes"):
+            how = FileOptions(decimal=given.decimal)
+            given.changes = read_changes(read(Path(given.changes)), how)
+    options = options_of(PLANS[given.path].options, given)
     others = [path and read(path) for path in (given.items, given.future, given.open_orders)]
     in_parts = is_partitioned(given, given.sales)
     if in_parts and PLANS[given.path].options is not PlanOptions:

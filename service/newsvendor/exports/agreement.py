@@ -10,7 +10,8 @@ from newsvendor.calendar import Calendar
 from newsvendor.exports.descriptions import NO_DESCRIPTION
 from newsvendor.exports.doubts import Choice
 from newsvendor.exports.ids import KnownIds, folded
-from newsvendor.exports.item_list import ItemList, Key, ListedItem
+from newsvendor.exports.item_list import ItemList, Key
+from newsvendor.exports.listed import ListedItem, pooled
 from newsvendor.exports.records import Overview
 from newsvendor.exports.understanding import Understanding
 from newsvendor.tables.sheet import list_headers
@@ -87,14 +88,10 @@ def _pooled(rows: list[ListedItem | str]) -> ListedItem | str:
     if fault := next((row for row in rows if isinstance(row, str)), None):
         return fault
     places = [row for row in rows if isinstance(row, ListedItem)]
-    in_columns = [max(units, 0) for row in places for units in row.stock_by_header.values()]
-    pooled = places[0].changed(
-        store=None,
-        on_hand=sum(in_columns) + sum(row.figures.on_hand for row in places),
-        on_order=sum(row.figures.on_order for row in places),
+    on_order, min_stock = (
+        sum(getattr(row.figures, name) for row in places) for name in ("on_order", "min_stock")
     )
-    gives_stock = bool(in_columns) or any(row.gives_stock for row in places)
-    return replace(pooled, stock_by_header={}, gives_stock=gives_stock)
+    return pooled(places).changed(store=None, on_order=on_order, min_stock=min_stock)
 
 
 def _with_time_units(
@@ -121,6 +118,7 @@ def _with_time_units(
             *(Choice.of_reading(units[unit], time_units={name: unit}) for unit in order),
         )
         if is_in_days:
+            understanding.assumptions.append(f"{header} is read in days.")
             rows = {key: _in_days(row, name) for key, row in rows.items()}
     return replace(listed, rows=rows)
 

@@ -33,12 +33,16 @@ Scope = tuple[str, str]
 
 @dataclass(frozen=True)
 class Future:
-    """`scopes` has the rows of each folded item and store, where "" stands for every one."""
+    """`scopes` has the rows of each folded item and store, where "" stands for every one.
+
+    `closures` has the days on which each folded supplier is closed.
+    """
 
     date: Dates = field(default_factory=lambda: np.array([], "datetime64[D]"))
     values: dict[str, Array] = field(default_factory=dict)
     scopes: dict[Scope, list[int]] = field(default_factory=dict)
     understanding: Understanding | None = None
+    closures: dict[str, frozenset[np.datetime64]] = field(default_factory=dict)
 
     def planned(
         self, name: str, series: Sequence[tuple[Sequence[str], str]], calendar: Calendar, count: int
@@ -61,11 +65,12 @@ class Future:
                     found[seen > 0, place] = sums[seen > 0] / seen[seen > 0]
         return found
 
-    def unmatched(self, items: set[str], stores: set[str]) -> list[str]:
-        """The items and stores that the export does not have, given its folded labels."""
+    def unmatched(self, items: set[str], stores: set[str], suppliers: set[str]) -> list[str]:
+        """The items, stores and suppliers that are not among these folded labels."""
         named = [(item, items) for item, _ in self.scopes] + [
             (store, stores) for _, store in self.scopes
         ]
+        named += [(supplier, suppliers) for supplier in self.closures]
         return sorted({label for label, known in named if label and label not in known})
 
 
@@ -95,6 +100,8 @@ def read_future(
     chooser.take(namings.STORE, lambda one: not one.meaning.unknown_words)
     chooser.take(namings.CLOSED, holds_flags)
     chooser.take(namings.PRICE)
+    if CLOSED in chooser.groups:
+        chooser.take(namings.SUPPLIER)
     columns = choose_drivers(chooser, list(filter(with_header, options.drivers)))
     choose_item(chooser, known, is_long=False)
     if closed := chooser.get(CLOSED):
@@ -115,12 +122,16 @@ def read_future(
         for position in np.flatnonzero(column.is_filled & np.isnan(values[name])).tolist():
             rows.fault(position, f"{column.header}: It is not a value of this driver.")
     rows.finish()
-    return Future(
-        date,
-        values,
-        _rows_by_scope(chooser, known, ~np.isnat(date) & ~rows.is_ragged),
-        understanding,
-    )
+    is_usable, closures = ~np.isnat(date) & ~rows.is_ragged, defaultdict(set)
+    for row, supplier in enumerate(chooser.texts("supplier") if CLOSED in values else ()):
+        if supplier:
+            # It is the supplier that is closed, and no store.
+            if is_usable[row] and values[CLOSED][row] > 0:
+                closures[ids.folded(supplier)].add(date[row])
+            values[CLOSED][row] = np.nan
+    scopes = _rows_by_scope(chooser, known, is_usable)
+    closed_on = {supplier: frozenset(days) for supplier, days in closures.items()}
+    return Future(date, values, scopes, understanding, closed_on)
 
 
 def _rows_by_scope(chooser: Chooser, known: KnownIds, is_usable: Mask) -> dict[Scope, list[int]]:

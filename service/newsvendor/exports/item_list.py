@@ -1,13 +1,13 @@
 """A plan's item list."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
 from newsvendor.errors import InvalidRequestError, NewsvendorError
-from newsvendor.exports import ids, labels, list_rows
+from newsvendor.exports import ids, labels, list_money, list_rows, sale_dates
 from newsvendor.exports.columns import header_rows, namings
 from newsvendor.exports.columns.choosing import Candidate, Chooser
 from newsvendor.exports.columns.item_list import FIGURES, ListColumns
@@ -15,13 +15,16 @@ from newsvendor.exports.columns.items import holds_codes
 from newsvendor.exports.descriptions import Description
 from newsvendor.exports.doubts import reading_file
 from newsvendor.exports.ids import KnownIds
+from newsvendor.exports.kits import Components, plain_components
 from newsvendor.exports.layouts import baskets, continuation, sheets
+from newsvendor.exports.listed import ListedItem, Lot, Row, merged
 from newsvendor.exports.opening import Opener
 from newsvendor.exports.rows import EMPTY, Rows
 from newsvendor.exports.time_units import DAYS_A_UNIT, unit_in
 from newsvendor.exports.understanding import Understanding
 from newsvendor.exports.vocabulary import is_one_of
 from newsvendor.solving.parsing import validate
+from newsvendor.tables import cells
 from newsvendor.tables.cells import Bad, Numbers
 from newsvendor.tables.sheet import squash
 from newsvendor_schemas.files import ItemField, PlanItem, PlanOptions
@@ -31,8 +34,9 @@ _EXPECTED = (
     "An item list needs a header row, with columns for the item, its price and its cost. "
     "To name them, set item_columns."
 )
-# Two rows for an item may differ in these, and still say the same of its order.
-_WORDS_ONLY = ("name", "category")
+
+_SHARES = ("service_level", "tax_rate", "short_chance", "short_share")
+_TEXTS = ("like", "currency", "supplier_sku", "barcode")
 
 Key = tuple[str, str]
 
@@ -46,32 +50,7 @@ class Listing:
     lacks_prices: bool = True
     options: frozenset[str] = frozenset()
     sizes_share_codes: bool = False
-
-
-@dataclass(frozen=True)
-class ListedItem:
-    """A row of the list. `stock_by_header` is for lists with a column of stock for each store.
-
-    `row` is its place in the list, and None where there is no list or it `is_unlisted`.
-    """
-
-    figures: PlanItem
-    has_negative_stock: bool = False
-    stock_by_header: dict[str, float] = field(default_factory=dict)
-    row: int | None = field(default=None, compare=False)
-    gives_stock: bool = field(default=False, compare=False)
-    is_unlisted: bool = False
-
-    def changed(self, **figures: Any) -> "ListedItem":
-        return replace(self, figures=self.figures.model_copy(update=figures))
-
-    def in_store(self, store: str) -> "ListedItem":
-        headers = [one for one in self.stock_by_header if store and one.endswith(squash(store))]
-        if not headers:
-            return self
-        stock = self.stock_by_header[min(headers, key=len)]
-        figures = self.figures.model_copy(update={"store": store, "on_hand": max(stock, 0.0)})
-        return ListedItem(figures, stock < 0, row=self.row, gives_stock=True)
+    kits: dict[str, Components] = field(default_factory=dict)
 
 
 _NO_FIGURES = ListedItem(PlanItem.model_construct(item=""))
@@ -154,7 +133,8 @@ def _read(
     columns = ListColumns(chooser)
     columns.choose()
     chooser.finish(get_args(ItemField))
-    if "cost" not in chooser.groups and not can_do_without_cost:
+    sets_orders = chooser.groups.keys() & {"cost", "case_cost", "service_level"}
+    if not sets_orders and not can_do_without_cost:
         cause = "No column gives the cost. Without one, set margin or service_level."
         raise chooser.refusal("cost", cause)
     rows = Rows(opened.sheet, understanding)
@@ -190,7 +170,9 @@ class _Reader:
         self.columns, self.rows, self.is_discontinued = columns, rows, is_discontinued
         self.named, self.reading = chooser.firsts, options.reading
         self.variants = chooser.groups.get("variant", [])
-        self.figures = {name: self.named[name] for name in FIGURES if name in self.named}
+        self.figures = {
+            name: self.named[name] for name in (*FIGURES, "surcharge") if name in self.named
+        }
         self.stocks = chooser.groups["on_hand"] if chooser.groups.get("on_hand", [])[1:] else []
         if self.stocks:
             del self.figures["on_hand"]
@@ -202,14 +184,15 @@ class _Reader:
         self.numbers = Numbers(rows.sheet, numeric, options.decimal, usual=usual)
         self.is_bought = not isinstance(options, ClearanceOptions)
 
-    def _numbers(self, column: Candidate) -> list[Any]:
+    def _numbers(self, column: Candidate, is_share: bool = False) -> list[Any]:
         def meant(cell: Any, value: Any) -> Any:
             """A till writes Variable for a price that is keyed in, and a web shop In stock."""
             if not isinstance(value, Bad) or is_one_of(cell, "open_figure"):
                 return None if isinstance(value, Bad) else value
             return 0.0 if is_one_of(cell, "no_stock") else value
 
-        read = list(map(meant, column.column.cells, self.numbers.read(column.column)))
+        read = list(map(meant, column.column.cells, self.numbers.read(column.column, is_share)))
+        read = list_money.as_shares(read) if is_share else read
         return [read[code] for code in column.column.codes.tolist()]
 
     def _texts(self, column: Candidate) -> list[str | None]:
@@ -267,6 +250,9 @@ class _Reader:
             unit = stated.get(name) or unit_in(self.named[name])
             if unit is None:
                 without[name] = self.named[name].label
+            elif unit == "working_days" and name == "lead_time":
+                values["lead_time_days"] = values.pop(name)
+                values["has_working_days"] = [True] * len(self.rows.sheet)
             elif days := DAYS_A_UNIT.get(unit):
                 given = values.pop(name)
                 values[f"{name}_days"] = [
@@ -274,29 +260,40 @@ class _Reader:
                 ]
         return without
 
-    def _add_surcharges(self, prices: list[Any]) -> list[Any]:
-        pairs = zip(prices, self._numbers(self.named["surcharge"]), strict=True)
-        return [
-            price + more if isinstance(price, float) and isinstance(more, float) else price
-            for price, more in pairs
-        ]
+    def _values(self) -> dict[str, list[Any]]:
+        """Each field of `PlanItem` that a column gives, by row."""
+        values = {name: self._numbers(one, name in _SHARES) for name, one in self.figures.items()}
+        values |= {name: self._labels(name) for name in ("category", "supplier")}
+        values |= {name: self._texts(self.named[name]) for name in _TEXTS if name in self.named}
+        values["goods"] = [kind and ids.folded(kind) for kind in self._labels("goods")]
+        return values | {"discontinued": self.is_discontinued}
+
+    def _cells(self, name: str, read: Callable[[Any], Any]) -> list[Any]:
+        column = self.named[name].column if name in self.named else None
+        if column is None:
+            return [None] * len(self.rows.sheet)
+        found = list(map(read, column.cells))
+        return [found[code] for code in column.codes.tolist()]
+
+    def _expiries(self) -> list[np.datetime64 | None]:
+        if "expires" not in self.named:
+            return [None] * len(self.rows.sheet)
+        found = sale_dates.where_given(self.rows, self.columns.chooser, self.named["expires"])
+        return [None if np.isnat(day) else day for day in found]
 
     def item_list(self) -> ItemList:
         rows, is_code = self.rows, holds_codes(self.columns.chooser, self.named["item"])
         is_shared = is_code and self._sizes_share_codes()
         identities = self._identities(is_code and not is_shared)
-        values = {name: self._numbers(column) for name, column in self.figures.items()}
-        stocks = {squash(one.header): self._numbers(one) for one in self.stocks}
-        count = len(rows.sheet)
-        stores = self._texts(self.named["store"]) if "store" in self.named else [None] * count
-        values |= {name: self._labels(name) for name in ("category", "supplier")}
-        values["discontinued"] = self.is_discontinued
-        if "surcharge" in self.named and "price" in values:
-            values["price"] = self._add_surcharges(values["price"])
+        values = self._values()
         times_with_no_unit = self._count_in_days(values)
-        if "like" in self.named:
-            values["like"] = self._texts(self.named["like"])
-        values["goods"] = [kind and ids.folded(kind) for kind in self._labels("goods")]
+        stocks = {squash(one.header): self._numbers(one) for one in self.stocks}
+        stores, lots = (self._cells(name, ids.written) for name in ("store", "lot"))
+        expiries, preferred = self._expiries(), self._cells("preferred", cells.flag)
+        components = self._cells("components", baskets.contents)
+        list_money.explain(self.named, rows.understanding, keeps_tax=not self.is_bought)
+        own_rows: dict[Key, list[Row | str]] = {}
+        kits: dict[str, Components] = {}
         has_id = np.array([one.item is not None for one in identities], dtype=bool)
         has_figures = np.any([one.is_filled for one in self.figures.values()], axis=0)
         rows.leave_out("no_item", ~has_id & ~has_figures)
@@ -315,48 +312,92 @@ class _Reader:
             given = {"item": item, "name": name, "store": store}
             given |= {field: column[position] for field, column in values.items()}
             by_header = {header: column[position] for header, column in stocks.items()}
-            key = item, store or ""
-            found.rows[key] = self._row(position, given, by_header, found.rows.get(key))
+            row, expires = self._row(position, given, by_header), expiries[position]
+            if isinstance(row, ListedItem) and expires is not None:
+                row = replace(row, lots=(Lot(expires, row.figures.on_hand),))
+            lot, is_preferred = (lots[position], expires), preferred[position] is True
+            own = row if isinstance(row, str) else Row(row, lot, is_preferred)
+            own_rows.setdefault((item, store or ""), []).append(own)
+            if components[position]:
+                kits[item] = tuple(components[position])
+        found.rows = {key: self._item(own, kits, found.listing) for key, own in own_rows.items()}
         rows.finish()
-        lacks_prices = any(not row.figures.price for row in found.listed)
-        options = frozenset(one for own in found.descriptions.values() for one in own.options)
+        _settle_stock(found)
         found.listing = replace(
-            found.listing, lacks_prices=lacks_prices, options=options, sizes_share_codes=is_shared
+            found.listing,
+            lacks_prices=any(not row.figures.price for row in found.listed),
+            options=frozenset(one for own in found.descriptions.values() for one in own.options),
+            sizes_share_codes=is_shared,
+            kits={row.figures.item: row.components for row in found.listed if row.components},
         )
         return found
 
-    def _row(
-        self, position: int, given: dict[str, Any], stocks: dict[str, Any], earlier: object
-    ) -> ListedItem | str:
+    def _fault(self, position: int, message: str = "") -> str:
         rows = self.rows
-        for name, value in (*given.items(), *(("on_hand", stock) for stock in stocks.values())):
-            if isinstance(value, Bad):
-                rows.fault(position, f"{name}: {value.message}")
-        if position not in rows.faults:
-            try:
-                found = _checked(given, stocks, earlier, self.is_bought)
-                return replace(found, row=position)
-            except NewsvendorError as error:
-                rows.fault(position, error.message)
+        rows.fault(position, message)
         return f"Row {rows.sheet.row_numbers[position]} of the item list: {rows.faults[position]}"
+
+    def _is_readable(self, position: int, figures: Iterable[tuple[str, Any]]) -> bool:
+        for name, value in figures:
+            if isinstance(value, Bad):
+                self._fault(position, f"{name}: {value.message}")
+        return position not in self.rows.faults
+
+    def _row(
+        self, position: int, given: dict[str, Any], stocks: dict[str, Any]
+    ) -> ListedItem | str:
+        in_stores = (("on_hand", stock) for stock in stocks.values())
+        if not self._is_readable(position, (*given.items(), *in_stores)):
+            return self._fault(position)
+        given = list_money.plain(given, keeps_tax=not self.is_bought)
+        if not self._is_readable(position, given.items()):
+            return self._fault(position)
+        try:
+            return _checked(given, stocks, position, self.is_bought)
+        except NewsvendorError as error:
+            return self._fault(position, error.message)
+
+    def _item(
+        self, own: list[Row | str], kits: dict[str, Components], listing: Listing
+    ) -> ListedItem | str:
+        rows = [one for one in own if isinstance(one, Row)]
+        if len(rows) < len(own):
+            return next(one for one in own if isinstance(one, str))
+        try:
+            found = merged(rows)
+            if (item := found.figures.item) in kits:
+                return replace(found, components=plain_components(item, kits, listing.items))
+        except NewsvendorError as error:
+            return self._fault(rows[-1].item.row or 0, error.message)
+        return found
+
+
+def _settle_stock(listed: ItemList) -> None:
+    """A blank is unknown where others are filled, and a kit on the shelf is its components."""
+    rows = listed.rows
+    if not any(row.gives_stock or row.stock_by_header for row in listed.listed):
+        return
+    for key, row in rows.items():
+        if isinstance(row, ListedItem) and not (row.gives_stock or row.components):
+            rows[key] = replace(row, is_stock_unknown=True)
+    for kit in listed.listed:
+        for item, count in kit.components:
+            key = item, kit.figures.store or ""
+            if isinstance(own := rows.get(key), ListedItem):
+                rows[key] = own.changed(
+                    on_hand=own.figures.on_hand + count * kit.figures.on_hand,
+                    reserved=own.figures.reserved + count * kit.figures.reserved,
+                )
 
 
 def _checked(
-    given: dict[str, Any], stocks: dict[str, Any], earlier: object, is_bought: bool
+    given: dict[str, Any], stocks: dict[str, Any], position: int, is_bought: bool
 ) -> ListedItem:
     stock = given.get("on_hand") or 0.0
     item = validate(PlanItem, given | {"on_hand": max(stock, 0.0)})
-    by_header = {header: units for header, units in stocks.items() if units is not None}
-    found = ListedItem(item, stock < 0, by_header, gives_stock=given.get("on_hand") is not None)
-    if isinstance(earlier, ListedItem):
-        # A draft or an archived product may have the code of one that is on sale.
-        if earlier.figures.discontinued or item.discontinued:
-            return earlier if item.discontinued else found
-        earlier = earlier.changed(**{name: getattr(item, name) for name in _WORDS_ONLY})
-    if earlier not in (None, found):
-        raise InvalidRequestError.at("item", "An earlier row gives other figures for it.")
     if is_bought and item.cost and item.max_quantity is None and item.salvage >= item.cost:
         raise InvalidRequestError.at("salvage", "Must be below cost, or set max_quantity.")
     if item.max_quantity is not None and item.max_quantity < item.min_quantity:
         raise InvalidRequestError.at("max_quantity", "Must be at least min_quantity.")
-    return found
+    by_header = {header: units for header, units in stocks.items() if units is not None}
+    return ListedItem(item, stock < 0, by_header, position, given.get("on_hand") is not None)

@@ -3,111 +3,146 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import get_args
+from typing import NamedTuple
 
 import numpy as np
 
+from newsvendor.calendar import Dates
 from newsvendor.exports import ids, sale_dates
-from newsvendor.exports.columns import header_rows, namings
-from newsvendor.exports.columns.choosing import Candidate, Chooser
-from newsvendor.exports.columns.dates import holds_dates
-from newsvendor.exports.columns.items import choose_item
+from newsvendor.exports.columns import header_rows, open_orders
+from newsvendor.exports.columns.choosing import Chooser
 from newsvendor.exports.ids import KnownIds
 from newsvendor.exports.opening import Opener
+from newsvendor.exports.order_statuses import leave_out_ended
 from newsvendor.exports.rows import EMPTY, Rows
 from newsvendor.exports.understanding import Understanding
+from newsvendor.numeric import Array
 from newsvendor.tables.cells import Numbers
-from newsvendor_schemas import limits
-from newsvendor_schemas.files import OpenOrderField, PlanOptions
+from newsvendor_schemas.files import PlanOptions
 
-_EXPECTED = "It needs the columns item, quantity, and the date from which that can be sold."
+Key = tuple[str, str]
 
-Due = tuple[np.datetime64, float]
+
+class Line(NamedTuple):
+    """As the file names it, in units. One that `is_on_time` has come once its date is past."""
+
+    item: str
+    store: str
+    quantity: float
+    date: np.datetime64 | None
+    reference: str
+    is_on_time: bool
+    placed: np.datetime64 | None
 
 
 @dataclass(frozen=True)
 class OpenOrders:
-    """Dates and quantities for each item and folded store, where "" stands for no store.
+    """The lines of each item and folded store, where "" stands for no store.
 
-    An item is known by its listed id, or with no list by its folded one.
+    An item is known by its listed id, or with no list by its folded one. A line that could not be
+    used stands as None.
     """
 
-    due: dict[tuple[str, str], list[Due]] = field(default_factory=dict)
+    lines: dict[Key, list[Line | None]] = field(default_factory=dict)
     has_list: bool = False
     unknown_items: frozenset[str] = frozenset()
     understanding: Understanding | None = None
 
-    def of(self, item: str, store: str) -> tuple[list[Due], bool]:
-        """A series' open orders, and whether any of them names no store."""
-        if not self.due:
-            return [], False
+    def of(self, item: str, store: str) -> list[Line | None]:
+        if not self.lines:
+            return []
         key = item if self.has_list else ids.folded(item)
-        shared = self.due.get((key, ""), [])
-        own = self.due.get((key, ids.folded(store)), []) if store else []
-        return shared + own, bool(shared)
+        own = self.lines.get((key, ids.folded(store)), []) if store else []
+        return self.lines.get((key, ""), []) + own
 
     def unmatched(self, stores: set[str]) -> list[str]:
-        return sorted(self.unknown_items | ({store for _, store in self.due if store} - stores))
+        return sorted(self.unknown_items | ({store for _, store in self.lines if store} - stores))
 
 
-def _items_meant(label: str, known: KnownIds, items_by_label: Mapping[str, set[str]]) -> set[str]:
-    """An id leads to its own item, even where it is also the name of others."""
-    if listed := known.find_by_alias(label):
-        return {listed}
-    found = set(map(known.key, items_by_label.get(ids.folded(label), ())))
-    return found & {ids.folded(label)} or found
+@dataclass(frozen=True)
+class Known:
+    """The items that an open order may name, with the listed pack of each."""
+
+    ids: KnownIds
+    items_by_label: Mapping[str, set[str]]
+    packs: Mapping[str, float | None]
+
+    def meant(self, label: str) -> set[str]:
+        """An id leads to its own item, even where it is also the name of others."""
+        if listed := self.ids.find_by_alias(label):
+            return {listed}
+        found = set(map(self.ids.key, self.items_by_label.get(ids.folded(label), ())))
+        return found & {ids.folded(label)} or found
 
 
-def _choose(chooser: Chooser, known: KnownIds) -> None:
-    def is_not_money(one: Candidate) -> bool:
-        return one.has_numbers and not one.has_currency
+def _quantities(rows: Rows, chooser: Chooser) -> tuple[Array, Array]:
+    """What is still to come, and the units in each one of that; NaN for the item's own pack."""
+    named = chooser.firsts
+    counts = [
+        named[one].column for one in ("quantity", "received", "units_per_pack") if one in named
+    ]
+    numbers = Numbers(rows.sheet, counts, chooser.options.decimal)
+    quantity = rows.counts(numbers, named["quantity"].column, EMPTY)
+    for position in np.flatnonzero(quantity < 0).tolist():
+        rows.fault(position, f"{named['quantity'].header}: Must be a number from 0 to 1e12.")
+    if "received" in named:
+        quantity = quantity - rows.counts(numbers, named["received"].column, 0.0)
+        rows.leave_out("received", quantity <= 0)
+    usual = np.nan if open_orders.counts_packs(named["quantity"]) else 1.0
+    if "units_per_pack" in named:
+        return quantity, rows.counts(numbers, named["units_per_pack"].column, usual)
+    return quantity, np.full(len(quantity), usual)
 
-    chooser.take(namings.ARRIVAL, holds_dates)
-    if not chooser.take(namings.BARE_DATE, holds_dates) and "date" not in chooser.stated:
-        dated = [one for one in chooser.free if one.has_dates]
-        if len(dated) == 1 and not dated[0].meaning.ideas & {"order", "created"}:
-            chooser.use("date", *dated)
-    chooser.take(namings.STORE, lambda one: not one.meaning.unknown_words)
-    chooser.take(namings.OUTSTANDING, is_not_money)
-    if not chooser.is_settled("quantity") and (found := chooser.named(namings.UNITS, is_not_money)):
-        chooser.take_first("quantity", found, namings.UNITS, Candidate.has_same_numbers)
-    choose_item(chooser, known, is_long=False)
-    for name in ("item", "quantity", "date"):
-        if name not in chooser.groups:
-            raise chooser.refusal(name, f"No column gives the {name}. {_EXPECTED}")
-    chooser.finish(get_args(OpenOrderField))
+
+def _dates(rows: Rows, chooser: Chooser, name: str) -> Dates:
+    if column := chooser.get(name):
+        return sale_dates.where_given(rows, chooser, column)
+    return np.full(len(rows.sheet), np.datetime64("NaT", "D"))
+
+
+def _known(day: np.datetime64) -> np.datetime64 | None:
+    return None if np.isnat(day) else day
 
 
 def read_open_orders(
-    data: bytes, options: PlanOptions, known: KnownIds, items_by_label: Mapping[str, set[str]]
+    data: bytes, options: PlanOptions, known: Known, today: np.datetime64
 ) -> OpenOrders:
-    score = header_rows.of_dated_rows(options.open_order_columns or {}, known)
-    sheet = Opener("open_orders", options, score, _EXPECTED).one(data).sheet
+    score = header_rows.of_dated_rows(options.open_order_columns or {}, known.ids)
+    sheet = Opener("open_orders", options, score, open_orders.EXPECTED).one(data).sheet
     understanding = Understanding()
     if not len(sheet):
         return OpenOrders(understanding=understanding)
     chooser = Chooser(sheet, "open_order_columns", options, understanding)
-    _choose(chooser, known)
-    rows, named, due, unknown = Rows(sheet, understanding), chooser.firsts, defaultdict(list), set()
-    column = named["quantity"].column
-    read = Numbers(sheet, [column], options.decimal).read(column)
-    dates = sale_dates.of_rows(rows, chooser)
-    lines = zip(
-        chooser.texts("item"), chooser.texts("store"), dates, column.codes.tolist(), strict=True
-    )
-    for position, (item, store, date, code) in enumerate(lines):
-        quantity, meant = read[code], _items_meant(item, known, items_by_label)
-        if not item:
-            rows.fault(position, f"{named['item'].header}: {EMPTY.message}")
-        elif not isinstance(quantity, float) or not 0 <= quantity <= limits.MAGNITUDE:
-            rows.fault(position, f"{column.header}: Must be a number from 0 to 1e12.")
-        elif len(meant) > 1:
-            rows.fault(
-                position, f"{named['item'].header}: Several items have this name. Give the id."
-            )
+    open_orders.choose(chooser, known.ids)
+    rows, named = Rows(sheet, understanding), chooser.firsts
+    is_on_time = leave_out_ended(rows, chooser)
+    quantities, packs = _quantities(rows, chooser)
+    dates, placed = (_dates(rows, chooser, name) for name in ("date", "placed"))
+    rows.leave_out("received", is_on_time & (dates < today))
+    items, stores, references = map(chooser.texts, ("item", "store", "reference"))
+    lines: dict[Key, list[Line | None]] = defaultdict(list)
+    unknown = set()
+    for position in np.flatnonzero(rows.is_kept).tolist():
+        item, store = items[position], stores[position]
+        meant = known.meant(item)
+        if not item or len(meant) > 1:
+            cause = "Several items have this name. Give the id." if item else EMPTY.message
+            rows.fault(position, f"{named['item'].header}: {cause}")
         elif not meant:
             unknown.add(ids.folded(item))
-        elif not np.isnat(date) and not rows.is_ragged[position]:
-            due[meant.pop(), ids.folded(store)].append((date, quantity))
+        for own in meant:
+            pack = known.packs.get(own) if np.isnan(packs[position]) else float(packs[position])
+            if not pack or pack < 0:
+                rows.fault(position, "units_per_pack: Neither file gives the units in its pack.")
+            line = Line(
+                item=item,
+                store=store,
+                quantity=float(quantities[position]) * (pack or 0),
+                date=_known(dates[position]),
+                reference=references[position],
+                is_on_time=bool(is_on_time[position]),
+                placed=_known(placed[position]),
+            )
+            lines[own, ids.folded(store)].append(None if position in rows.faults else line)
     rows.finish()
-    return OpenOrders(dict(due), bool(known), frozenset(unknown), understanding)
+    return OpenOrders(dict(lines), bool(known.ids), frozenset(unknown), understanding)

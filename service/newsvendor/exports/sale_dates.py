@@ -47,6 +47,16 @@ def of_rows(rows: Rows, chooser: Chooser) -> Dates:
     return _from_parts(rows, {name: named[name] for name in DATE_PARTS if name in named})
 
 
+def where_given(rows: Rows, chooser: Chooser, column: Candidate) -> Dates:
+    """Of a column that may be left blank."""
+    written = column.column.cells
+    found = _settled(rows, chooser, written, f"Column {column.label}")
+    days = [
+        None if cells.is_nothing(cell) else day for cell, day in zip(written, found, strict=True)
+    ]
+    return np.asarray(rows.values(column.column, days, None, "datetime64[D]"))
+
+
 def from_headers(rows: Rows, chooser: Chooser) -> Dates:
     headers = [one.column.header for one in chooser.groups["units"]]
     found = _settled(rows, chooser, headers, "The header")

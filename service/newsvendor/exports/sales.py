@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, get_args
 
 import numpy as np
@@ -26,6 +27,7 @@ from newsvendor.exports.descriptions import Description
 from newsvendor.exports.doubts import Choice, reading_file
 from newsvendor.exports.drivers import choose_drivers, read_driver
 from newsvendor.exports.item_list import Listing
+from newsvendor.exports.kits import with_components
 from newsvendor.exports.labels import ItemMatcher, Labels
 from newsvendor.exports.layouts import across, baskets, continuation, outline, sheets
 from newsvendor.exports.layouts.header import is_written_date
@@ -191,7 +193,7 @@ class _Reader:
         rows.finish()
         lists_zeros = not self.columns.is_receipts and _lists_zeros(kept, len(stores.labels))
         items = found.items
-        return Sales(
+        own = Sales(
             items.labels,
             stores.labels,
             lists_zeros=lists_zeros,
@@ -204,6 +206,9 @@ class _Reader:
             },
             **kept,
         )
+        if not self.listing.kits.keys().isdisjoint(items.labels):
+            rows.understanding.assumptions.append("The units count each kit, and its components.")
+        return with_components(own, self.listing.kits)
 
     def _by_period(self, date: Dates, units: Array) -> tuple[Dates, periods.Minutes, Array]:
         column, understanding = self.named.get("date"), self.rows.understanding
@@ -239,7 +244,15 @@ class _Reader:
         units = np.ones(len(self.rows.sheet))
         if self.series:
             units = self.rows.counts(self.numbers, self.series[0].column, blank)
-        return _Cells(self._items(), self._dates(), units[None])
+        return _Cells(self._items(), self._dates(), (units * self._units_per_pack)[None])
+
+    @cached_property
+    def _units_per_pack(self) -> Array | float:
+        if (factor := self.named.get("units_per_pack")) is None:
+            return 1.0
+        self.rows.understanding.assumptions.append(f"Each quantity counts {factor.label} times.")
+        found = self.rows.counts(self.numbers, factor.column, 1.0)
+        return np.where(found == 0, 1.0, np.abs(found))
 
     def _dates(self) -> Dates:
         date, column = sale_dates.of_rows(self.rows, self.chooser), self.named.get("date")
@@ -374,9 +387,12 @@ class _Reader:
         """Each row's price of a unit, and its drivers."""
         drivers = {name: read_driver(self.numbers, name, one) for name, one in self.drivers.items()}
         understanding, column = self.rows.understanding, self.named.get("takings")
-        if PRICE in drivers and prices.is_line_total(drivers[PRICE], units[0], found.items.codes):
+        as_written = units[0] / self._units_per_pack
+        if PRICE in drivers and prices.is_line_total(drivers[PRICE], as_written, found.items.codes):
             column = self.named[PRICE]
             del drivers[PRICE]
+        elif PRICE in drivers:
+            drivers[PRICE] = drivers[PRICE] / self._units_per_pack
         if PRICE not in drivers:
             sets_prices = isinstance(self.options, PricesOptions) or self._has_markdowns
             if column is None or not (self.listing.lacks_prices or sets_prices):

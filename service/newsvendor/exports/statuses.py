@@ -19,7 +19,7 @@ from newsvendor_schemas import limits
 
 _CAUSES = ("cancelled", "refund", "not_a_sale")
 _OF_A_SALE = ("in_good_standing", "manner", "in_part")
-_MOST_QUESTIONS = 10
+MOST_QUESTIONS = 10
 _ANSWERS = {
     "sale": "A sale",
     "cancelled": "Cancelled",
@@ -28,7 +28,7 @@ _ANSWERS = {
 }
 
 
-def _is_set(cell: Any) -> bool:
+def is_set(cell: Any) -> bool:
     is_zero_date = isinstance(cell, str) and cell.startswith("0000-")
     is_denied = not of_kind("in_part").isdisjoint(words_in(cell)[:1])
     is_clear = is_zero_date or is_denied or is_one_of(cell, "in_good_standing")
@@ -40,7 +40,7 @@ def _by_vocabulary(column: Candidate, cell: Any, names_sales: bool) -> str | Non
     # Void? holds yes or no, and Cancelled at holds a date or nothing.
     for cause, naming in (("cancelled", namings.CANCELLED), ("refund", namings.REFUNDED)):
         if column.is_named(naming):
-            return cause if _is_set(cell) else "sale"
+            return cause if is_set(cell) else "sale"
     for cause in ("cancelled", "refund"):
         if says(cell, cause):
             return "sale" if says(cell, "in_part") else cause
@@ -127,7 +127,7 @@ def _ask_of_unknown_words(
     tally = Counter[str]()
     for code, count in zip(*np.unique(unknown, return_counts=True), strict=True):
         tally[(cells.text(column.column.cells[code]) or "")[: limits.ID_LENGTH]] += int(count)
-    for word, count in tally.most_common(_MOST_QUESTIONS):
+    for word, count in tally.most_common(MOST_QUESTIONS):
         rows.understanding.ask(
             "status_word",
             f"{column.label} says “{word}” on {counted(count, 'row')}. What does that mean?",

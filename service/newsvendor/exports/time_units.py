@@ -6,6 +6,7 @@ from newsvendor.exports.vocabulary import words_in
 DAYS_A_UNIT = {
     "minutes": 1 / 1440,
     "hours": 1 / 24,
+    "working_days": 7 / 5,
     "days": 1.0,
     "weeks": 7.0,
     "months": 30.44,

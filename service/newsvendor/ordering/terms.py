@@ -90,6 +90,11 @@ class Terms:
         zero = np.zeros(cost.shape)
         return cls(zero[None], cost[None], zero > 0, zero, zero, zero + np.inf, zero, is_plain=True)
 
+    @property
+    def at_first_cost(self) -> "Terms":
+        """Without the price breaks."""
+        return replace(self, starts=self.starts[:1], unit_costs=self.unit_costs[:1])
+
     @cached_property
     def _offsets(self) -> Array:
         """What each tier costs beyond `unit_cost · quantity`."""

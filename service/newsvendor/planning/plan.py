@@ -31,7 +31,7 @@ def make_plan(
     shop, items, reading = read(files, options, workers)
     check_work(seconds_of(shop, items, options), workers.work_limit)
     forecasts = forecast(shop, items, Wanted.for_orders(options, items))
-    orders = decide(forecasts, shop.timeline, options)
+    orders = decide(forecasts, shop.timeline, options, items.every)
     replayed, tested = backtest(shop, items, options)
     return Report(shop, items.every, reading, options, tested).of_orders(orders, replayed, sink)
 

@@ -35,6 +35,7 @@ class PlanKind:
     example: Json
     make: Callable[..., Json]
     write: Callable[[Json, str], bytes] = write_plan
+    has_purchase_orders: bool = False
 
 
 _KINDS = (
@@ -48,6 +49,7 @@ _KINDS = (
         response=PlanResponse,
         example=EXAMPLE,
         make=make_plan,
+        has_purchase_orders=True,
     ),
     PlanKind(
         path="plan/prices",

@@ -29,7 +29,18 @@ _TAKE_SEVERAL = ("units", "status", "variant", "on_hand", IGNORED)
 # A known system's file has none of these, unless the shop has added a column.
 _ADDED_BY_SHOPS = frozenset(
     ("promotion", "holiday", "sold_out", "closed", "cost", "on_hand", "like", "goods", "supplier")
-) | {one.key for one in (namings.DISCONTINUED, *namings.ORDER_TERMS, *namings.SUPPLY)}
+) | {
+    one.key
+    for one in (
+        namings.DISCONTINUED,
+        namings.COMPONENTS,
+        namings.EXPIRES,
+        namings.SUPPLIER_SKU,
+        *namings.ORDER_TERMS,
+        *namings.SUPPLY,
+    )
+    if one.key != "reserved"
+}
 # A column that is mostly empty, such as a sale price, comes after the full ones.
 _SPARSE = 0.5
 _MOST_CHOICES = 6

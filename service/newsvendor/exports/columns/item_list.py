@@ -9,8 +9,11 @@ import numpy as np
 
 from newsvendor.exports.columns import items, namings
 from newsvendor.exports.columns.choosing import Candidate, Chooser, has_numbers, is_filled
+from newsvendor.exports.columns.dates import holds_dates
 from newsvendor.exports.columns.headers import Fit, Naming
 from newsvendor.exports.columns.wording import FIELD_WORDS
+from newsvendor.exports.ids import folded
+from newsvendor.exports.layouts import baskets
 from newsvendor.exports.vocabulary import is_one_of, says
 from newsvendor.tables import cells
 from newsvendor.tables.sheet import squash
@@ -18,7 +21,8 @@ from newsvendor_schemas.files import Goods
 
 _MONEY = (namings.PRICE, namings.COST)
 FIGURES = {
-    one.key: one for one in (*_MONEY, namings.ON_HAND, *namings.ORDER_TERMS, *namings.SUPPLY)
+    one.key: one
+    for one in (*_MONEY, namings.TAX_RATE, namings.ON_HAND, *namings.ORDER_TERMS, *namings.SUPPLY)
 }
 SURCHARGE = Naming("surcharge", "")
 _NEARLY_ALL, _HALF = 0.9, 0.5
@@ -32,7 +36,7 @@ _SPELLINGS = {name.replace("_", ""): name for name in (*FIGURES, "store")} | {
 }
 _NEVER_STOCK = frozenset(
     ("price", "cost", "retail", "value", "money", "alert", "least", "most", "pack", "weight")
-) | {"sold", "sales", "order", "purchase", "on_order", "code", "date", "days"}
+) | {"sold", "sales", "order", "purchase", "on_order", "code", "date", "days", "reserved"}
 # No shop has so many of its usual item. A column that does holds codes or years.
 _MORE_THAN_ANY_STOCK = 1900
 _ROWS_COMPARED, _FEWEST_TO_COMPARE = 2000, 30
@@ -60,12 +64,15 @@ class ListColumns:
         for naming in namings.SUPPLY:
             chooser.take(naming, has_numbers)
         self._choose_item()
+        self._choose_labels()
         self._choose_stock_by_store()
+        self._choose_free_stock()
         for naming in (namings.ON_HAND, *namings.ORDER_TERMS):
             chooser.take(naming, _holds_figures, Candidate.has_same_numbers)
         for naming in _MONEY:
             self._choose_money(naming)
         chooser.take(SURCHARGE)
+        self._choose_tax()
         self._doubt_the_rest()
 
     def _choose_item(self) -> None:
@@ -122,6 +129,58 @@ class ListColumns:
         if found := list(filter(has_numbers, found)):
             chooser.use("on_hand", *(one for one in chooser.free if one in found))
 
+    def _choose_labels(self) -> None:
+        chooser, item = self.chooser, self.chooser.groups["item"][0]
+        chooser.take(namings.LOT)
+        chooser.take(namings.EXPIRES, holds_dates)
+        chooser.take(namings.PREFERRED, lambda one: one.has_flags)
+        chooser.take(namings.CURRENCY)
+        chooser.take(namings.SUPPLIER_SKU)
+        if barcode := chooser.take(namings.BARCODE):
+            self.other_codes = list(dict.fromkeys([*self.other_codes, barcode]))
+
+        def names_items(one: Candidate) -> bool:
+            """A column of that name may also list materials."""
+            labels = (item, *chooser.groups.get("name", ()), *self.other_codes)
+            listed = {folded(cells.text(cell) or "") for own in labels for cell in own.column.cells}
+            parts = (part for cell in one.column.cells for part, _ in baskets.contents(cell))
+            return any(folded(part) in listed for part in parts)
+
+        chooser.take(namings.COMPONENTS, names_items)
+
+    def _choose_free_stock(self) -> None:
+        """A column Available is already without what is reserved."""
+        chooser = self.chooser
+        if chooser.is_settled("on_hand") or chooser.system or "reserved" in chooser.stated:
+            return
+        stocks = chooser.named(namings.ON_HAND, has_numbers)
+        free = [one for one in stocks if says(one.header, "available")]
+        whole = [one for one in stocks if one not in free]
+        if free and not whole:
+            chooser.groups.pop("reserved", None)
+        elif free and "reserved" not in chooser.groups:
+            less, more = (one[0].values_at(slice(None)) for one in (free, whole))
+            if not (less > more).any():
+                chooser.use("on_hand", free[0])
+        elif free:
+            chooser.use("on_hand", whole[0])
+
+    def _choose_tax(self) -> None:
+        """Only where the price holds the tax and the cost does not."""
+        chooser = self.chooser
+        found = chooser.named(namings.TAX_RATE, _holds_rates)
+        said = [
+            one.meaning.ideas | one.meaning.asides if (one := chooser.get(name)) else frozenset()
+            for name in ("price", "cost")
+        ]
+        if chooser.is_settled("tax_rate") or not found or "net" in said[0] or "gross" in said[1]:
+            return
+        if "gross" in said[0] or found[0].header == "tax_rate":
+            chooser.use("tax_rate", found[0])
+        elif chooser.groups.keys() & {"cost", "case_cost"}:
+            question = f"{found[0].label} was not used. Does the price hold it, and the cost not?"
+            chooser.ask("tax_rate", question, None, found[0], code="unused_column")
+
     def _choose_money(self, naming: Naming) -> None:
         chooser, name = self.chooser, naming.key
         found = chooser.named(naming, _holds_figures)
@@ -139,6 +198,7 @@ class ListColumns:
     def _doubt_the_rest(self) -> None:
         chooser = self.chooser
         missing = [name for name in (*FIGURES, "store", "goods") if not chooser.is_settled(name)]
+        missing = [name for name in missing if name != "tax_rate"]
         resembling: dict[str, list[Candidate]] = {}
         for one in filter(is_filled, chooser.strange):
             if name := _field_resembled(one, missing, is_foreign=not chooser.system):
@@ -165,6 +225,13 @@ def _holds_discontinued(one: Candidate) -> bool:
     if "discontinued" in one.meaning.ideas:
         return is_filled(one)
     return one.share(partial(says, kind="discontinued")) > 0
+
+
+def _holds_rates(one: Candidate) -> bool:
+    """A bare VAT may be an amount."""
+    has_sign = "%" in one.header or one.share(lambda cell: "%" in str(cell)) > 0
+    is_a_rate = has_sign or "tax_rate" in one.meaning.ideas
+    return is_a_rate and one.share(lambda cell: any(cells.values_of(cell))) > 0
 
 
 def _holds_figures(one: Candidate) -> bool:
@@ -201,7 +268,11 @@ def _may_be_stock(one: Candidate, is_foreign: bool) -> bool:
 def _field_resembled(one: Candidate, missing: list[str], is_foreign: bool) -> str | None:
     # Such as a lead time in words.
     for naming in (namings.GOODS, *namings.SUPPLY):
-        if naming.key in missing and one.is_named(naming):
+        if (
+            naming.key in missing
+            and one.is_named(naming)
+            and (is_foreign or naming.key != "reserved")
+        ):
             return naming.key
     if not one.meaning.is_known:
         spellings = [spelling for spelling, name in _SPELLINGS.items() if name in missing]

@@ -183,7 +183,8 @@ def choose_descriptions(chooser: Chooser, item: Candidate) -> None:
 
     def is_its_name(one: Candidate) -> bool:
         theirs = namings.NAME.match(one.meaning)
-        is_worse = is_a_name and own and theirs and own < theirs
+        is_the_lists = chooser.option == "item_columns" and one.meaning.ideas == {"name"}
+        is_worse = is_a_name and own and theirs and own < theirs and not is_the_lists
         return one.has_words and not is_worse and item.determines(one) >= KEEPS_ITS_NAME
 
     chooser.take(namings.NAME, is_its_name)

@@ -130,18 +130,48 @@ ORDER_TERMS = (
     Naming("max_quantity", "most quantity, most order", allowed="order purchase"),
     Naming("fixed_cost", "fixed cost", allowed="order"),
 )
-_OF_A_TIME = "minutes hours days weeks months years periods time day week month year"
+_OF_A_TIME = "minutes hours days weeks months years periods working_days time day week month year"
 TIMES = (
     Naming("lead_time", "lead_time", allowed=f"supplier shipping {_OF_A_TIME}"),
     Naming("shelf_life", "shelf_life", allowed=_OF_A_TIME),
     Naming("max_cover", "most cover", allowed=_OF_A_TIME),
+    Naming("lead_time_sd", "lead_time deviation", allowed=_OF_A_TIME),
+    Naming("review_period", "review", allowed=_OF_A_TIME),
 )
 SUPPLY = (
     *TIMES,
     Naming("holding_cost", "holding", allowed="cost unit"),
     Naming("on_order", "on_order", allowed="quantity stock"),
     Naming("listing_cost", "listing cost, listing fee, slotting", allowed="cost fee"),
+    Naming("reserved", "reserved", allowed="quantity stock"),
+    Naming("min_stock", "least stock", allowed="quantity"),
+    Naming("service_level", "service_level"),
+    Naming("short_chance", "short_chance"),
+    Naming("short_share", "short_share"),
+    Naming("case_cost", "pack cost, pack purchase price", allowed="unit price supplier net money"),
+    Naming("exchange_rate", "exchange", allowed="money", bears_strange_words=True),
+    Naming(
+        "supplier_minimum",
+        "least order value, least order amount, supplier least",
+        allowed="supplier order value amount money",
+    ),
 )
+TAX_RATE = Naming("tax_rate", "tax_rate", weak="tax", allowed="sales")
+LOT = Naming("lot", "lot", allowed="code name")
+EXPIRES = Naming("expires", "expiry", allowed="date lot")
+COMPONENTS = Naming("components", "components")
+PREFERRED = Naming("preferred", "main", allowed="supplier")
+CURRENCY = Naming("currency", "currency", allowed="cost purchase supplier code")
+SUPPLIER_SKU = Naming(
+    "supplier_sku",
+    "supplier sku, supplier item code",
+    allowed="code item",
+    bears_strange_words=True,
+)
+BARCODE = Naming("barcode", "barcode", allowed="item variant code")
+# Units per pack may only describe the item. A conversion factor is that of the row's quantity.
+FACTOR = Naming("units_per_pack", "factor", allowed="unit")
+PACK = Naming("units_per_pack", "pack size, quantity unit pack", allowed="unit")
 
 # Of open orders. The date on which one was placed must not pass for that of its delivery, and what
 # is still to come beats what was ordered.
@@ -158,3 +188,10 @@ OUTSTANDING = Naming(
     allowed="quantity count order item",
     bears_strange_words=True,
 )
+PACKS = Naming("quantity", "packs", allowed="quantity sold order")
+RECEIVED = Naming("received", "received", allowed="quantity date packs item")
+ORDER_STATUS = Naming(
+    "status", "status", allowed="order line purchase shipping", bears_strange_words=True
+)
+REFERENCE = Naming("reference", "purchase code, order code, purchase, order", allowed="order code")
+PLACED = Naming("placed", "created", allowed="date")

@@ -149,6 +149,7 @@ class SalesColumns:
 
     def _choose_long(self) -> None:
         chooser = self.chooser
+        chooser.take(namings.FACTOR, has_numbers)
         counted = units.choose_evident(chooser, self._products)
         product = next((one for one in self._products if one.units is counted), None)
         self._choose_money(product)

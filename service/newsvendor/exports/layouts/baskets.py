@@ -58,6 +58,14 @@ def _parts(cell: Any) -> list[str]:
     return list(filter(None, _LISTED.split(_text(cell))))
 
 
+def contents(cell: Any) -> list[tuple[str, float]]:
+    """Of a cell that is known to list items, such as `3 x SOAP; BOX`."""
+    found: Basket = []
+    for part in _parts(cells.text(cell)):
+        found += _counted(part) or [(part, 1.0)]
+    return [(name, count or 0.0) for name, count in found]
+
+
 def _form_of_counts(label: Candidate) -> re.Pattern[str] | None:
     """The one in which the same names come with different counts."""
     parts = {part for cell in label.sample for part in _parts(cell)}

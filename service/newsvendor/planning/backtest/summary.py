@@ -85,6 +85,15 @@ def _ignored(items: Sequence[Item], options: PlanOptions, kinds: set[Goods]) -> 
         "The stock and open orders of the files do not count. A reorder starts with enough for "
         "its lead time, and any other order with an empty shelf.": True,
         "A season's shelf life and cost of holding do not count.": "seasonal" in kinds,
+        "An item's own review period, and its supplier's delays and closures, do not count.": any(
+            one.review_period
+            or one.review_period_days
+            or one.lead_time_sd
+            or one.short_chance
+            or one.lead_time_sd_days
+            for one in figures
+        )
+        or any(item.supply.schedule.closed for item in items),
         "The budget does not count.": options.budget is not None,
         "Your changes do not count.": bool(options.changes),
         "No item borrows the history of one that it is like.": any(one.like for one in figures),

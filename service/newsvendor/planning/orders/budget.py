@@ -9,7 +9,7 @@ import numpy as np
 from newsvendor.errors import InfeasibleError, InvalidRequestError
 from newsvendor.numeric import ROUNDING, Array, Index, divide, pick, spread, stack, take
 from newsvendor.ordering.best import Objective
-from newsvendor.ordering.terms import Terms, round_down
+from newsvendor.ordering.terms import Terms, round_down, round_up
 from newsvendor.planning.shop.items import Item
 
 # An item, its store, and the number of its delivery.
@@ -30,11 +30,13 @@ class Worths:
 
     The first is the least that may be ordered, and the last what is wanted with no budget. The
     second is the least that is anything, and any whole number of packs beyond that is allowed too.
+    `spend` is what each costs, and `cost` the most that a further unit does.
     """
 
     keys: list[Key]
     quantities: Array
     gains: Array
+    spend: Array
     cost: Array
     pack_size: Array
 
@@ -54,17 +56,23 @@ class Worths:
             if not item.economics.has_money:
                 message = f"It needs each item's price and cost, and {item.series.item} lacks one."
                 raise InvalidRequestError.at("budget", message)
-        (tier,) = terms.tiers(np.maximum(floor, terms.on_hand + terms.pack_size / 2))
+        (tier,) = terms.at_first_cost.tiers(np.maximum(floor, terms.on_hand + terms.pack_size / 2))
         smallest = np.where(tier.is_open, np.minimum(tier.least, wanted), wanted)
         some = round_down(
             spread(smallest, wanted, _CANDIDATES) + terms.pack_size / 2, terms.pack_size
         )
+        for start in round_up(terms.starts[1:], terms.pack_size):
+            # The first candidate at a price break or beyond it moves onto the break.
+            is_beyond = (some >= start) & (start > smallest) & (start < wanted)
+            some = np.where(is_beyond & (np.cumsum(is_beyond, axis=0) == 1), start, some)
+        some[-1] = wanted
         quantities = stack((smallest * (floor > terms.on_hand))[None], some)
         values = worth.value(terms.on_hand + quantities, terms.cost(quantities))
         keys = [
             (*item.series.key, delivery) for item, own in zip(items, is_ordered, strict=True) if own
         ]
-        columns = quantities, values - values[0], terms.unit_costs[0], terms.pack_size
+        spend = terms.purchase_cost(quantities)
+        columns = quantities, values - values[0], spend, terms.unit_costs[0], terms.pack_size
         return cls(keys, *(one[..., is_ordered] for one in columns))
 
     @classmethod
@@ -74,7 +82,7 @@ class Worths:
         order = sorted(range(len(keys)), key=keys.__getitem__)
         columns = (
             np.concatenate([getattr(part, name) for part in parts], axis=-1)[..., order]
-            for name in ("quantities", "gains", "cost", "pack_size")
+            for name in ("quantities", "gains", "spend", "cost", "pack_size")
         )
         return cls(sorted(keys), *map(np.ascontiguousarray, columns))
 
@@ -87,10 +95,6 @@ class Worths:
         return replace(
             take(self, np.array([self._places[key] for key in known], np.intp)), keys=known
         )
-
-    @property
-    def spend(self) -> Array:
-        return self.quantities * self.cost
 
 
 def share_out(parts: Sequence[Worths], budget: float) -> Allotted:
@@ -163,9 +167,10 @@ def _topped_up(worths: Worths, chosen: Index, room: float) -> Array:
     gap = (pick(worths.quantities, following) - quantity) * (quantity > 0)
     gain = pick(worths.gains, following) - pick(worths.gains, chosen)
     returns = divide(gain, gap * worths.cost)
+    saved = quantity @ worths.cost - pick(worths.spend, chosen).sum()
     for order in np.argsort(-returns, kind="stable")[:_MOST_TOP_UPS]:
         if returns[order] > 0:
-            affordable = (room - quantity @ worths.cost) / worths.cost[order]
+            affordable = (room + saved - quantity @ worths.cost) / worths.cost[order]
             more = min(max(affordable, 0), gap[order])
             quantity[order] = round_down(quantity[order] + more, worths.pack_size[order])
     return quantity

@@ -1,7 +1,7 @@
 """The money and the terms of some series as arrays, and their best orders for one total."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -28,6 +28,14 @@ def usual_pack(is_whole: bool) -> float:
     return 1.0 if is_whole else _FRACTION
 
 
+def _tiers(economics: Sequence[Economics]) -> Array:
+    """Their starts and their unit costs. An item with fewer than others repeats its last."""
+    count = 1 + max((len(one.listed.breaks) for one in economics), default=0)
+    own = ([(0.0, one.cost), *(one.listed.breaks if one.has_money else ())] for one in economics)
+    padded = [tiers + tiers[-1:] * (count - len(tiers)) for tiers in own]
+    return np.array(padded, dtype=float).reshape(-1, count, 2).T.copy()
+
+
 @dataclass(frozen=True)
 class Total:
     """Some of a buyer's `series`, with the one total of `demand` that their season meets."""
@@ -45,15 +53,16 @@ class Buyer:
     """The economics of each series. The season's own demand is not used.
 
     `max_cover` is in periods, and `changes` are quantities to order whatever is best. Both are NaN
-    where there is none.
+    where there is none. `lacking` is the money by which each one's supplier is short of a minimum.
     """
 
     economics: Sequence[Economics]
     season: Classic
     terms: Terms
-    service_level: float
+    service_level: Array
     max_cover: Array
     changes: Array
+    lacking: Array | None = field(default=None, kw_only=True)
 
     @classmethod
     def of(
@@ -72,8 +81,11 @@ class Buyer:
         packs = [
             one.pack_size or usual_pack(whole) for one, whole in zip(items, is_whole, strict=True)
         ]
+        starts, unit_costs = _tiers(economics)
         terms = replace(
-            Terms.plain(column(economics, "cost")),
+            Terms.plain(unit_costs[0]),
+            starts=starts,
+            unit_costs=unit_costs,
             is_plain=False,
             pack_size=np.array(packs),
             max_quantity=column(items, "max_quantity", np.inf),
@@ -83,7 +95,8 @@ class Buyer:
         )
         season = Classic(Demand.known(np.zeros(len(items))), *money)
         covers = np.array([one.max_cover or max_cover or np.nan for one in items])
-        return cls(economics, season, terms, service_level or 0.0, covers, np.nan * covers)
+        levels = np.array([one.service_level or service_level or 0.0 for one in items])
+        return cls(economics, season, terms, levels, covers, np.nan * covers)
 
     def of_some(self, series: Index) -> "Buyer":
         """`series` are rising."""
@@ -91,9 +104,9 @@ class Buyer:
             return self
         economics = [self.economics[place] for place in series.tolist()]
         season, terms, *limits = take(
-            (self.season, self.terms, self.max_cover, self.changes), series
+            (self.season, self.terms, self.service_level, self.max_cover, self.changes), series
         )
-        return Buyer(economics, season, terms, self.service_level, *limits)
+        return Buyer(economics, season, terms, *limits)
 
     def holding(self, on_hand: Array) -> Self:
         return replace(self, terms=replace(self.terms, on_hand=on_hand))
@@ -115,8 +128,8 @@ class Buyer:
         """`prediction` is of so many `periods`, and `budget` has the most that each may order."""
         for series, forecast in prediction.demands():
             terms, floor = take(self.terms, series), 0 * forecast.mean
-            if self.service_level:
-                floor = forecast.quantile(floor + self.service_level)
+            if (level := self.service_level[series]).any():
+                floor = np.where(level > 0, forecast.quantile(level), floor)
             covered = self.max_cover[series] * forecast.mean / periods
             limits = Limits(
                 floor=floor,
@@ -130,9 +143,10 @@ class Buyer:
         self, items: Sequence[Item], prediction: Prediction, periods: int, delivery: int = 0
     ) -> Iterator[Worths]:
         for one in self.totals(prediction, periods):
-            wanted = choosing.choose(one.season, one.terms, one.limits)["budget"]
+            lacking = None if self.lacking is None else self.lacking[one.series]
+            floor, wanted = choosing.span(one.season, one.terms, one.limits, lacking)
             own = [items[place] for place in one.series.tolist()]
-            yield Worths.of(own, delivery, one.season, one.terms, one.limits.floor, wanted)
+            yield Worths.of(own, delivery, one.season, one.terms, floor, wanted)
 
     def decide(self, prediction: Prediction, periods: int, budget: Array | None = None) -> Lines:
         found: Lines = {}

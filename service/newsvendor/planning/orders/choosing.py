@@ -8,7 +8,7 @@ import numpy as np
 from newsvendor.models.shared.season import Lines, Notice, terms_not_met
 from newsvendor.numeric import Array, Mask, any_of, total
 from newsvendor.ordering.best import Objective, best_or_nearest, best_order
-from newsvendor.ordering.terms import Terms
+from newsvendor.ordering.terms import Terms, round_down, round_up
 from newsvendor.planning.shop.items import Item
 
 # Far beyond any demand, yet finite, for goods that never lose money.
@@ -17,6 +17,8 @@ _NO_BOUND = 1e15
 STAGES = ("free", "service_level", "max_quantity", "max_cover", "budget", "change")
 # A chance that falls short by less than this differs by rounding alone.
 _CHANCE_SLACK = 1e-9
+# No number of free goods reaches a value.
+_LEAST_COST = 1e-4
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,22 @@ def choose(worth: Objective, terms: Terms, limits: Limits) -> Lines:
     return dict(zip(STAGES, stages, strict=True))
 
 
+def span(worth: Objective, terms: Terms, limits: Limits, lacking: Array | None) -> Array:
+    """The least stock and the largest order that are weighed.
+
+    For a budget, that is up to the best order. With money `lacking`, it is from the changed one up.
+    """
+    if lacking is None:
+        return np.array([limits.floor, choose(worth, terms, limits)["budget"]])
+    assert terms.pack_size is not None
+    now = np.nan_to_num(limits.change)
+    alone = (terms.purchase_cost(now) + lacking) / np.maximum(terms.unit_costs[-1], _LEAST_COST)
+    most = round_down(np.minimum(terms.max_quantity, limits.cover), terms.pack_size)
+    reach = np.minimum(np.maximum(round_up(alone, terms.pack_size), smallest_order(terms)), most)
+    is_allowed = (reach >= smallest_order(terms)) & (lacking > 0)
+    return np.array([terms.on_hand + now, np.where(is_allowed, np.maximum(reach, now), now)])
+
+
 def unless_starved(earned: Array, stages: Lines, terms: Terms, limits: Limits) -> Array:
     """Minus infinity where a budget keeps the order from its service level."""
     is_cut, is_short = (
@@ -74,7 +92,7 @@ def unless_starved(earned: Array, stages: Lines, terms: Terms, limits: Limits) -
 
 
 def notices_of(
-    figures: Lines, terms: Terms, items: Sequence[Item], is_changed: Mask, service_level: float
+    figures: Lines, terms: Terms, items: Sequence[Item], is_changed: Mask, service_level: Array
 ) -> list[Notice]:
     """The figures may have a row for each of several deliveries."""
 

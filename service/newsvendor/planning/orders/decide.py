@@ -3,7 +3,11 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 
+import numpy as np
+
+from newsvendor.planning.orders import minimums
 from newsvendor.planning.orders.budget import Allotted, Worths, share_out
 from newsvendor.planning.orders.buyer import Buyer
 from newsvendor.planning.orders.fresh import Fresh
@@ -13,19 +17,88 @@ from newsvendor.planning.orders.shelves import Shelves, groups_of
 from newsvendor.planning.outlook.coming import Forecast
 from newsvendor.planning.outlook.sections import Section
 from newsvendor.planning.parts import Parts
+from newsvendor.planning.shop.items import Item, Key
 from newsvendor.planning.shop.timeline import Timeline
 from newsvendor_schemas.files import PlanOptions
 
 
 def decide(
-    forecasts: Parts[list[Forecast]], timeline: Timeline, options: PlanOptions
+    forecasts: Parts[list[Forecast]],
+    timeline: Timeline,
+    options: PlanOptions,
+    items: Sequence[Item],
 ) -> Parts[list[Orders]]:
-    asked = Asked.of(options, timeline)
-    if options.budget is None:
-        return forecasts.map(_ordered_at_once, asked)
-    decisions = forecasts.map(kept_of, asked)
-    worths = [one for part in decisions.map(worths_of).gather() for one in part]
-    return decisions.map(orders_of, share_out(worths, options.budget))
+    asked, allotted = Asked.of(options, timeline), None
+    budget = options.budget and max(options.budget - _spent_today(items), 0.0)
+    if budget is None:
+        orders = forecasts.map(_ordered_at_once, asked)
+    else:
+        decisions = forecasts.map(kept_of, asked)
+        worths = [one for part in decisions.map(worths_of).gather() for one in part]
+        allotted = share_out(worths, budget)
+        orders = decisions.map(orders_of, allotted)
+    if not any(one.economics.figures.supplier_minimum for one in items):
+        return orders
+    settled = _for_minimums(orders, asked, budget)
+    return orders.map(_with_minimums, settled, asked, allotted) if settled else orders
+
+
+def _spent_today(items: Sequence[Item]) -> float:
+    placed = ((one.supply.planned_today, one.economics) for one in items if not one.error)
+    return math.fsum(units * economics.cost_at(units) for units, economics in placed if units)
+
+
+def _for_minimums(
+    orders: Parts[list[Orders]], asked: Asked, budget: float | None
+) -> dict[Key, float]:
+    """The orders that suppliers' minimums change. Topping up takes only what a budget leaves."""
+    lines = list(chain(*orders.map(minimums.lines_of, asked.service_level).gather()))
+    baskets = minimums.short_baskets(lines)
+    lacking = {
+        one.item.series.key: basket.lacking
+        for basket in baskets
+        for one in basket.lines
+        if one.can_grow
+    }
+    parts = list(chain(*orders.map(_worths_of_more, lacking, asked).gather()))
+    if not parts:
+        return {}
+    worths, found = Worths.join(parts), dict[Key, float]()
+    money = math.inf if budget is None else budget - math.fsum(one.spend for one in lines)
+    for basket in baskets:
+        changed = basket.settled(worths, money)
+        money -= basket.spend_with(changed) - basket.spend
+        found |= changed
+    return found
+
+
+def _worths_of_more(orders: list[Orders], lacking: dict[Key, float], asked: Asked) -> list[Worths]:
+    found = []
+    for one in orders:
+        if len(places := np.flatnonzero([item.series.key in lacking for item in one.items])):
+            now = {
+                (item.series.shown, item.series.store): float(quantity)
+                for item, quantity in zip(one.items, one.figures["quantity"], strict=True)
+            }
+            for own in decisions_of(one.forecast.of_some(places), replace(asked, changes=now)):
+                short = np.array([lacking[item.series.key] for item in own.forecast.items])
+                found += replace(own, buyer=replace(own.buyer, lacking=short)).worths()
+    return found
+
+
+def _with_minimums(
+    orders: list[Orders], settled: dict[Key, float], asked: Asked, allotted: Allotted | None
+) -> list[Orders]:
+    found = []
+    for one in orders:
+        series = [item.series for item in one.items if item.series.key in settled]
+        changes = {(own.shown, own.store): settled[own.key] for own in series}
+        if not changes:
+            found.append(one)
+            continue
+        decisions = decisions_of(one.forecast, replace(asked, changes={**asked.changes, **changes}))
+        found += (minimums.explained(own, settled) for own in orders_of(decisions, allotted))
+    return found
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ def _stock_by_period(items: Sequence[Item], count: int) -> Array:
     """What is there without an order. Stock and open orders serve only their own period."""
     found = np.zeros((count, len(items)))
     for at, item in enumerate(items):
-        for step, quantity in ((0, item.economics.figures.on_hand), *item.supply.due):
+        for step, quantity in ((0, item.economics.figures.on_hand), *item.supply.free_due):
             period = step - item.supply.schedule.timing.lead_time
             if 0 <= period < count:
                 found[period, at] += quantity
@@ -36,9 +36,14 @@ class Fresh(Decision):
 
     def _buyers(self, changes: Array | None = None) -> Iterator[tuple[int, Buyer, Prediction]]:
         planned = self.forecast.prices - self.forecast.prices[0]
+        dates = self.asked.timeline.dates_of(self.forecast.window)
         for period, demand in enumerate(self.forecast.outlook.each):
             own = np.nan * self.buyer.changes if changes is None else changes[period]
             buyer = self.buyer.selling_at(self.buyer.season.price + planned[period])
+            is_closed = [dates[period] in one.supply.schedule.closed for one in self.forecast.items]
+            if any(is_closed):
+                most = np.where(is_closed, 0.0, buyer.terms.max_quantity)
+                buyer = replace(buyer, terms=replace(buyer.terms, max_quantity=most))
             yield period, replace(buyer.holding(self._stock[period]), changes=own), demand
 
     def worths(self) -> list[Worths]:

@@ -25,10 +25,10 @@ _CAUSES = {
     "demand": "the forecast is far above those sales",
     "safety_stock": "its demand is so unsure",
     "minimum": "of its minimum order",
-    "lots": "its fixed cost favours a large lot",
+    "lots": "its fixed cost or a price break favours a large lot",
     "packs": "of its pack size",
     "service_level": "of the service level",
-    "change": "it was changed",
+    "change": "it was changed, or topped up",
 }
 
 
@@ -45,8 +45,9 @@ def _reasons(worth: Worth, figures: Lines) -> Lines:
     assert terms.pack_size is not None
     # A minimum may also put an order off, or stretch it to spare the next.
     is_of_the_minimum = (terms.min_quantity > 0) & ((free == 0) | (by_terms >= terms.pack_size))
+    has_discount = terms.purchase_cost(free) < terms.unit_costs[0] * free
     cause = np.select(
-        [is_of_no_use, terms.fixed_cost > 0, is_of_the_minimum],
+        [is_of_no_use, (terms.fixed_cost > 0) | has_discount, is_of_the_minimum],
         ["not_worth_it", "lots", "minimum"],
         "packs",
     )

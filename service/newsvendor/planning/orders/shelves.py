@@ -53,6 +53,7 @@ def cycle_of(
     shelf: Shelf,
     holding_cost: Array,
     price_changes: Array | None = None,
+    may_fall_short: bool = False,
 ) -> Cycle:
     money, usual_price = buyer.season, column(buyer.economics, "price")
     nothing, penalty = 0 * usual_price, np.asarray(money.shortage_penalty)
@@ -64,8 +65,8 @@ def cycle_of(
         ),
         terms=replace(buyer.terms, on_hand=nothing),
         shelf=shelf,
-        short_chance=nothing,
-        short_share=nothing,
+        short_chance=column(buyer.economics, "figures.short_chance") * may_fall_short,
+        short_share=column(buyer.economics, "figures.short_share"),
         price_changes=price_changes,
     )
     return Cycle(situation)
@@ -73,8 +74,8 @@ def cycle_of(
 
 def limits_of(cycle: Cycle, buyer: Buyer, covered: Array, budget: Array) -> Limits:
     """Where no order can meet the service level, it is met for as long as the order lasts."""
-    level = buyer.service_level + 0 * cycle.at_arrival
-    floor = cycle.needs.for_in_stock(level) if buyer.service_level else level
+    level = buyer.service_level
+    floor = np.where(level > 0, cycle.needs.for_in_stock(level), 0) if level.any() else level
     if np.isinf(floor).any():
         floor = np.where(np.isinf(floor), cycle.needs.quantile(level), floor)
     most = choosing.within_cover(covered, cycle.at_arrival, mean_of(cycle.demand), cycle.terms)
@@ -115,19 +116,23 @@ class Shelves(Decision):
         gone = days_between(timeline.calendar.coming(first), self._schedule.counted)
         return replace(runs, days=days, gone=gone)
 
-    def _due(self) -> dict[int, Array]:
+    def _by_step(self, name: str) -> dict[int, Array]:
+        """From the steps and units that each item's supply has under that name."""
         items = self.forecast.items
         found: dict[int, Array] = defaultdict(lambda: np.zeros(len(items)))
         for at, item in enumerate(items):
-            for step, quantity in item.supply.due:
+            for step, quantity in getattr(item.supply, name):
                 found[step][at] += quantity
         return dict(sorted(found.items()))
 
     def _shelf(self) -> Shelf:
-        schedule, on_hand = self._schedule, self.buyer.terms.on_hand
-        shelf = Shelf.empty(len(on_hand), perishes=schedule.timing.shelf_life is not None)
-        for step, quantity in ((0, on_hand), *self._due().items()):
+        schedule, on_hand, lots = self._schedule, self.buyer.terms.on_hand, self._by_step("lots")
+        shelf = Shelf.empty(len(on_hand), bool(schedule.timing.shelf_life or lots))
+        undated = np.maximum(on_hand - sum(lots.values()), 0)
+        for step, quantity in ((0, undated), *self._by_step("free_due").items()):
             shelf.receive(quantity, step, schedule.life)
+        for life, quantity in lots.items():
+            shelf.receive(quantity * (life > 0), 0, life or None)
         if schedule.goods == "seasonal":
             shelf.ends = 0 * on_hand + schedule.timing.end
         return shelf
@@ -136,8 +141,8 @@ class Shelves(Decision):
     def _cycle(self) -> Cycle:
         holding_cost = column(self.forecast.items, "supply.holding_cost") / self._steps_a_period
         runs, timing = self._runs(), self._schedule.timing
-        changes = self._price_changes(runs)
-        return cycle_of(self.buyer, timing, runs, self._shelf(), holding_cost, changes)
+        changes, is_reorder = self._price_changes(runs), self._schedule.goods == "lasting"
+        return cycle_of(self.buyer, timing, runs, self._shelf(), holding_cost, changes, is_reorder)
 
     def _price_changes(self, runs: Runs) -> Array | None:
         """By step. A new price lasts as long as the runs' total does."""
@@ -172,8 +177,9 @@ class Shelves(Decision):
     def worths(self) -> list[Worths]:
         if self.known is not None:
             return self.known[1]
-        floor, wanted = self._limits(None).floor, self._stages(None)["budget"]
-        return [Worths.of(self.forecast.items, 0, self._worth, self._cycle.terms, floor, wanted)]
+        terms = self._cycle.terms
+        floor, wanted = choosing.span(self._worth, terms, self._limits(None), self.buyer.lacking)
+        return [Worths.of(self.forecast.items, 0, self._worth, terms, floor, wanted)]
 
     def kept(self) -> Self:
         return replace(self, known=(self._worth.rest, self.worths()))
@@ -197,7 +203,10 @@ class Shelves(Decision):
     def in_a_usual_cycle(self) -> Array:
         if self._schedule.goods != "lasting":
             return super().in_a_usual_cycle()
-        items = [replace(one, supply=replace(one.supply, due=())) for one in self.forecast.items]
+        items = [
+            replace(one, supply=replace(one.supply, due=(), lots=(), owed=0.0))
+            for one in self.forecast.items
+        ]
         buyer, timing = self.buyer.holding(np.zeros(len(items))), self._schedule.timing
         empty = Shelves(replace(self.forecast, items=items), buyer, self.asked)
         cycles = (empty._worth.rest.periods - timing.lead_time) / timing.review_period
@@ -273,7 +282,7 @@ class Shelves(Decision):
             variances=np.vstack([variances, later * dispersion]) * widening,
             is_whole=self.forecast.outlook.total.is_whole,
             totals=list(map(_summed_up, self._cycle.demand)),
-            due=self._due(),
+            due=self._by_step("free_due"),
             holding_cost=situation.economics.holding_cost,
         )
 

@@ -127,7 +127,7 @@ def _panel(block: Block, shop: Shop, wanted: Wanted) -> tuple[Panel, Mask]:
     panel, has_returns = block.panel(shop)
     panel = replace(
         less(panel, block.items, wanted.not_own),
-        listed_price=column(block.items, "economics.figures.price", np.nan),
+        listed_price=column(block.items, "economics.figures.label_price", np.nan),
         is_out_of_stock=np.array([item.is_out_of_stock for item in block.items]),
         is_replaced=np.isin(block.places, block.part.replaced),
     )

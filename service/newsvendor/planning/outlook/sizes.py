@@ -92,7 +92,7 @@ class SoldSizes:
 
     @classmethod
     def of_each(cls, styles: Styles, items: Sequence[Item]) -> Iterator["SoldSizes"]:
-        listed_price = column(items, "economics.figures.price", np.nan)
+        listed_price = column(items, "economics.figures.label_price", np.nan)
         figures = styles.usual_weights, *styles.tally, listed_price, _pricing(styles)
         for places in places_by_group(styles.shelves.member):
             series = [items[place].series for place in places.tolist()]
@@ -138,7 +138,7 @@ class SizeMix:
         if not item.lender or item.lender[0] != "style":
             return [*self._response, np.nan, np.nan, np.nan, 0, 0]
         sisters = self._in_store.get(item.series.store, self._first)
-        at, own_price = int(np.argmax(sisters.listed_price > 0)), item.economics.figures.price
+        at, own_price = int(np.argmax(sisters.listed_price > 0)), item.economics.figures.label_price
         ratio = (
             own_price / sisters.listed_price[at]
             if own_price and sisters.listed_price[at] > 0

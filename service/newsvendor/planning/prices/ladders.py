@@ -23,7 +23,7 @@ def for_one_season(section: Section) -> Section:
     for item, gone in zip(section.items, sold_before.tolist(), strict=True):
         supply, sold = item.supply, min(item.economics.figures.on_hand, round(gone))
         due = ((supply.schedule.timing.lead_time, supply.on_order),) * bool(supply.due)
-        supply = replace(supply, window=section.usual.window, due=due, sold_before=sold)
+        supply = replace(supply, window=section.usual.window, due=due, sold_before=sold, lots=())
         items.append(
             replace(item, economics=item.economics.changed(shortage_penalty=0.0), supply=supply)
         )
@@ -64,7 +64,8 @@ def curve_through(price: float, units: float, elasticity: float) -> Json:
 def _on_labels(offers: Offers, at: int, ladder: list[float]) -> list[float]:
     """A markdown is dropped if, once rounded, it is no markdown or no better than salvage."""
     (low, high), prices = take(offers.bounds, np.array([at])), np.array(ladder)
-    labels = Steps.near(np.abs(prices), offers.options.price_ending).nearest(prices).tolist()
+    steps = Steps.near(np.abs(prices), offers.options.price_ending, offers.with_tax[at])
+    labels = steps.nearest(prices).tolist()
     found = [float(np.clip(labels[0], low[0], high[0]) if low <= high else offers.current[at])]
     for price in labels[1:]:
         if max(offers.section.items[at].economics.figures.salvage, 0) < price < found[-1]:

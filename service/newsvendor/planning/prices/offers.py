@@ -69,11 +69,12 @@ class Offers:
         economics = (one.economics for one in section.items)
         current = np.array(list(map(_current_price, economics, response.regular)))
         groups = _sharing(section.items, current)
+        labels = current * _with_tax(section)
         items = [
             one
-            if one.error or np.isnan(price)
-            else replace(one, economics=economics_of(one.economics.listed, price, options))
-            for one, price in zip(section.items, current.tolist(), strict=True)
+            if one.error or np.isnan(label)
+            else replace(one, economics=economics_of(one.economics.listed, label, options))
+            for one, label in zip(section.items, labels.tolist(), strict=True)
         ]
         section = section.with_items(items)
         return cls(section, groups, current, response, pooled[0], pooled[1], options)
@@ -100,8 +101,12 @@ class Offers:
         return np.where(has_none, self.current, lowest), np.where(has_none, self.current, highest)
 
     @cached_property
+    def with_tax(self) -> Array:
+        return _with_tax(self.section)
+
+    @cached_property
     def steps(self) -> Steps:
-        return Steps.near(self.current, self.options.price_ending)
+        return Steps.near(self.current, self.options.price_ending, self.with_tax)
 
     @cached_property
     def bounds(self) -> tuple[Array, Array]:
@@ -118,7 +123,8 @@ class Offers:
     @cached_property
     def obstacles(self) -> list[Notice]:
         """Why no other price can be judged, the first reason first."""
-        apart = _over(self.groups, np.fmax, np.abs(np.log(self.listed_over_charged)))
+        tax = np.where(self.response.regular > 0, self.with_tax, 1.0)
+        apart = _over(self.groups, np.fmax, np.abs(np.log(self.listed_over_charged * tax)))
         reasons = {
             "It needs a price and a cost, or margin.": ~(self.has_money & (self.current > 0)),
             "The export shows no change of price apart from promotions.": np.isnan(self.elasticity),
@@ -146,6 +152,12 @@ class Offers:
         return ratios[0] ** -(self.elasticity + off * self.error), doubt
 
 
+def _with_tax(section: Section) -> Array:
+    """The factor from what the shop keeps of a price to that on the label."""
+    return np.array([1 + one.economics.figures.tax_rate for one in section.items])
+
+
 def _current_price(economics: Economics, regular: float) -> float:
-    known = economics.figures.price, regular, economics.price * economics.has_money
+    listed = economics.figures
+    known = listed.price, regular / (1 + listed.tax_rate), economics.price * economics.has_money
     return float(next((price for price in known if price and price > 0), np.nan))

@@ -142,7 +142,7 @@ class Display:
         assert terms.pack_size is not None
         step = np.maximum(_SDS_A_ROUND * reaching.moments[1], terms.pack_size)
         for _ in range(_MOST_ROUNDS):
-            (tier,) = free.tiers(floor)
+            (tier,) = free.at_first_cost.tiers(floor)
             wanted = np.maximum(wanted, tier.least * (floor > terms.on_hand)) * listed
             quantity = nearest_order(terms.on_hand + wanted, bounded)
             found = self._scored(market, listed, quantity, wanted, quantity)

@@ -7,7 +7,7 @@ import orjson
 
 from newsvendor.planning.backtest.reorders import STOCK_RULES, TUNED_RULE
 from newsvendor.planning.backtest.seasons import RULES
-from newsvendor.planning.report import markdown_tables, purchase_orders
+from newsvendor.planning.report import markdown_tables, order_workbooks, supplier_sheets
 from newsvendor.planning.report.results import (
     CHANGE_FIGURES,
     COVER_FIGURES,
@@ -204,6 +204,8 @@ def write_clearance(plan: Json, kind: str) -> bytes:
 def write_plan(plan: Json, kind: str) -> bytes:
     if kind == "json":
         return orjson.dumps(plan)
+    if kind == "zip":
+        return order_workbooks.archive(plan)
     layout = Layout.of(plan, kind)
     sheets = {
         "Orders": orders_table(plan["results"], plan["bad_rows"], layout),
@@ -219,6 +221,6 @@ def write_plan(plan: Json, kind: str) -> bytes:
         sheets["Backtest"] = Table(
             ["rule", "profit", "profit_given_up", "plan_profit", "items"], [], rules
         )
-    if kind == "xlsx":
-        sheets |= purchase_orders.sheets(plan, sheets)
+    if kind == "xlsx" and not layout.decided:
+        sheets |= supplier_sheets.sheets(plan, sheets)
     return writing.write(kind, sheets)

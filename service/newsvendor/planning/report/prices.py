@@ -21,6 +21,8 @@ from newsvendor_schemas.prices import PricesOptions
 
 _NO_PRICE = dict.fromkeys(("price", "current_price", "elasticity", "elasticity_standard_error"))
 
+_LABEL_DIGITS = 8
+
 
 def report_prices(report: Report, prices: Prices, options: PricesOptions) -> Json:
     plain = by_key(prices.plain, options)
@@ -88,6 +90,7 @@ def _request(repricing: Repricing, at: int, result: Json) -> Json:
     order = order_terms(item, bool(prediction.is_whole[at]))
     is_set_otherwise = (
         options.service_level
+        or item.service_level
         or options.budget is not None
         or item.shortage_penalty
         or options.max_cover
@@ -147,4 +150,14 @@ def _with_price(result: Json, repricing: Repricing, at: int) -> Json:
         result["request"] = _request(repricing, at, result)
         result.pop(SIZE, None)
         result["request_model"] = "markdowns" if offers.options.markdowns else "pricing"
-    return result
+    return _as_labels(result, float(offers.with_tax[at]))
+
+
+def _as_labels(result: Json, with_tax: float) -> Json:
+    def label(price: float) -> float:
+        return round(price * with_tax, _LABEL_DIGITS)
+
+    if with_tax == 1 or not result["price"]:
+        return result
+    ladder = {"prices": list(map(label, result["prices"]))} if result.get("prices") else {}
+    return result | {name: label(result[name]) for name in ("price", "current_price")} | ladder

@@ -1,72 +1,145 @@
-"""A sheet for each supplier, to send as it is."""
+"""A purchase order for each supplier and store, and the open orders that next time reads back."""
 
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
+from itertools import count
 
+from newsvendor.exports.ids import folded
+from newsvendor.exports.open_orders import Line
+from newsvendor.exports.order_statuses import ON_TIME, OPEN
+from newsvendor.planning.shop.items import Item
+from newsvendor.solving import outputs
 from newsvendor.solving.entry import Json
-from newsvendor.tables.writing import Table
+from newsvendor_schemas.files import PlanItem, PlanOptions
 
-_NO_SUPPLIER = "No supplier"
-# Excel's rules for the name of a sheet.
-_LONGEST_NAME, _FORBIDDEN, _RESERVED = 31, re.compile(r"[\[\]:*?/\\'\x00-\x1f]"), "history"
-# Beyond this, a workbook is slow to write and to open, and the orders' own sheet serves better.
-_MOST_SUPPLIERS = 500
+_CENT, _COST_DIGITS, _UNIT_DIGITS = 0.01, 6, 3
 
-
-def _sheet_name(supplier: str, taken: set[str]) -> str:
-    plain = _FORBIDDEN.sub(" ", supplier).strip() or "Supplier"
-    name, copy = plain[:_LONGEST_NAME], 1
-    while name.casefold() in taken:
-        copy += 1
-        name = f"{plain[: _LONGEST_NAME - 6]} ({copy})"
-    taken.add(name.casefold())
-    return name
+# A result, with its row of the item list.
+Ordered = tuple[Json, PlanItem]
 
 
-def _lines(result: Json, start: str) -> list[Json]:
-    """Fresh goods have one for each delivery."""
-    whole = {"date": result.get("arrives") or start, "quantity": result["quantity"]}
-    deliveries = result.get("deliveries") or [whole]
-    return [_line(result, one["date"], one["quantity"]) for one in deliveries if one["quantity"]]
-
-
-def _line(result: Json, arrives: str, quantity: float) -> Json:
-    pack, cost = result["pack_size"], result["unit_cost"]
-    return {
-        "Supplier": result["supplier"],
-        "Item": result["item"],
-        "Name": result["name"],
-        "Store": result["store"],
-        "Needed on": arrives,
-        "Packs": pack and round(quantity / pack, 3),
-        "Pack size": pack,
-        "Quantity": round(quantity, 3),
-        "Unit cost": cost and round(cost, 4),
-        "Total": None if cost is None else round(cost * quantity, 2),
+def _by_supplier(results: Sequence[Json], items: Sequence[Item]) -> list[list[Ordered]]:
+    """One total has one currency, so a supplier who bills in two gets two."""
+    listed = {
+        (one.series.shown, one.series.store or None): one.economics.figures
+        for one in items
+        if not one.error
     }
-
-
-def _table(lines: Sequence[Json]) -> Table:
-    names = [name for name in lines[0] if any(line[name] is not None for line in lines)]
-    rows = [[line[name] for name in names] for line in lines]
-    if all(line["Total"] is not None for line in lines):
-        total = round(math.fsum(line["Total"] for line in lines), 2)
-        rows.append(["Total", *[None] * (len(names) - 2), total])
-    return Table(names, [], rows)
-
-
-def sheets(plan: Json, other_sheets: Iterable[str]) -> dict[str, Table]:
-    """None at all unless the item list names suppliers."""
-    by_supplier: dict[str, list[Json]] = defaultdict(list)
-    spellings: dict[str, str] = {}
-    for result in plan["results"]:
+    found = defaultdict(list)
+    for result in results:
         if result["quantity"]:
-            supplier = result["supplier"] or _NO_SUPPLIER
-            spelling = spellings.setdefault(supplier.casefold(), supplier)
-            by_supplier[spelling] += _lines(result, plan["for_dates"][0])
-    if not by_supplier.keys() - {_NO_SUPPLIER} or len(by_supplier) > _MOST_SUPPLIERS:
+            row = listed[result["item"], result["store"]]
+            key = folded(row.supplier or ""), result["store"] or "", folded(row.currency or "")
+            found[key].append((result, row))
+    return [found[key] for key in sorted(found, key=lambda key: (not key[0], key))]
+
+
+def _deliveries(result: Json, plan: Json) -> list[Json]:
+    whole = {"date": result.get("arrives") or plan["for_dates"][0], "quantity": result["quantity"]}
+    return [one for one in result.get("deliveries") or [whole] if one["quantity"]]
+
+
+def _lines(result: Json, row: PlanItem, plan: Json) -> Iterator[Json]:
+    """A cost that was worked out from a margin is not the supplier's, and is not shown."""
+    cost = round(result["unit_cost"] / (row.exchange_rate or 1), _COST_DIGITS) if row.cost else None
+    for delivery in _deliveries(result, plan):
+        quantity = round(delivery["quantity"], _UNIT_DIGITS)
+        yield {
+            "item": result["item"],
+            "supplier_sku": row.supplier_sku,
+            "barcode": row.barcode,
+            "name": result["name"],
+            "needed_on": delivery["date"],
+            "packs": row.pack_size and round(quantity / row.pack_size, _UNIT_DIGITS),
+            "pack_size": row.pack_size,
+            "quantity": quantity,
+            "unit_cost": cost,
+            "total": None if cost is None else _in_cents(cost * quantity),
+        }
+
+
+def _in_cents(money: float) -> float:
+    """Half a cent goes up, as in a spreadsheet."""
+    return math.floor(round(money * 100, _COST_DIGITS) + 0.5) / 100
+
+
+def _numbers(first: str | None, today: str, taken: set[str]) -> Iterator[str]:
+    first = first or f"{today.replace('-', '')}-001"
+    prefix = re.sub(r"[0-9]+$", "", first)
+    digits = first[len(prefix) :]
+    numbers = (f"{prefix}{number:0{len(digits)}}" for number in count(int(digits)))
+    return (number for number in numbers if number not in taken)
+
+
+def warn_of_minimums(results: Sequence[Json], items: Sequence[Item]) -> None:
+    least: dict[str, float] = defaultdict(float)
+    for row in (one.economics.figures for one in items if one.economics.figures.supplier_minimum):
+        key = folded(row.supplier or "")
+        least[key] = max(least[key], row.supplier_minimum)
+    for ordered in _by_supplier(results, items) if least else ():
+        spend = math.fsum(one["quantity"] * (one["unit_cost"] or 0) for one, _ in ordered)
+        supplier = ordered[0][1].supplier
+        if spend + _CENT / 2 < (minimum := least[folded(supplier or "")]):
+            message = (
+                f"The order from {supplier or 'its supplier'} comes to {spend:,.2f}, under the "
+                f"minimum of {minimum:,.2f}."
+            )
+            for result, _ in ordered:
+                result["warnings"].append(outputs.warning("supplier_minimum_not_met", message))
+
+
+def of_plan(
+    plan: Json, items: Sequence[Item], still_open: Sequence[Line], options: PlanOptions
+) -> Json:
+    """The fields that a plan gains. It has none unless the item list names suppliers."""
+    if options.only_item or not any(one.economics.figures.supplier for one in items):
         return {}
-    taken = {_RESERVED, *map(str.casefold, other_sheets)}
-    return {_sheet_name(name, taken): _table(by_supplier[name]) for name in sorted(by_supplier)}
+    taken = {line.reference for line in still_open}
+    numbers, orders = _numbers(options.first_order_number, plan["today"], taken), []
+    for ordered, number in zip(_by_supplier(plan["results"], items), numbers, strict=False):
+        lines = [line for result, row in ordered for line in _lines(result, row, plan)]
+        (result, row), totals = ordered[0], [line["total"] for line in lines]
+        is_foreign = any(own.exchange_rate not in (None, 1) for _, own in ordered)
+        orders.append(
+            {
+                "number": number,
+                "date": plan["today"],
+                "supplier": row.supplier,
+                "store": result["store"],
+                "buyer": options.buyer,
+                "currency": row.currency or (None if is_foreign else options.currency),
+                "lines": lines,
+                "total": None if None in totals else _in_cents(math.fsum(totals)),
+            }
+        )
+    return {"purchase_orders": orders, "open_orders": _open_orders(still_open, orders)}
+
+
+def _open_orders(earlier: Sequence[Line], orders: Sequence[Json]) -> list[Json]:
+    def row(line: Line) -> Json:
+        return {
+            "item": line.item,
+            "store": line.store or None,
+            "quantity": line.quantity,
+            "date": None if line.date is None else str(line.date),
+            "reference": line.reference or None,
+            "status": ON_TIME if line.is_on_time else OPEN,
+            "placed": None if line.placed is None else str(line.placed),
+        }
+
+    placed = (
+        Line(
+            own["item"],
+            one["store"],
+            own["quantity"],
+            own["needed_on"],
+            one["number"],
+            True,
+            one["date"],
+        )
+        for one in orders
+        for own in one["lines"]
+    )
+    return list(map(row, (*earlier, *placed)))

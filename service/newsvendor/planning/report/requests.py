@@ -17,14 +17,16 @@ _TERMS = {"on_hand", "min_quantity", "max_quantity", "fixed_cost"}
 
 
 def order_terms(item: PlanItem, is_whole: bool) -> Json:
-    return item.model_dump(include=_TERMS, exclude_defaults=True) | {
-        "pack_size": item.pack_size or usual_pack(is_whole)
-    }
+    found = item.model_dump(include=_TERMS, exclude_defaults=True)
+    # Units that are owed stand as less than no stock, which no model takes.
+    found = {name: one for name, one in found.items() if one is not None and one >= 0}
+    return found | {"pack_size": item.pack_size or usual_pack(is_whole)}
 
 
 def request_of(orders: Orders, at: int, service_level: float | None) -> Json:
     """Of fresh goods, it is the first period that has any demand."""
     item, outlook = orders.items[at], orders.forecast.outlook
+    service_level = item.economics.figures.service_level or service_level
     if orders.drawn:
         request = _of_reorder(item, orders.drawn, at, service_level)
         return {"request": request, "request_model": "reorder"}
@@ -48,12 +50,13 @@ def _common(item: Item, economics: Economics, is_whole: bool, service_level: flo
         "shortage_penalty": listed.shortage_penalty,
         "min_in_stock_probability": service_level,
     }
+    breaks = [{"from_quantity": one.quantity, "cost": one.cost} for one in economics.listed.breaks]
     return {
         "id": item.series.shown,
         "price": economics.price,
         "cost": economics.cost,
         **{name: value for name, value in optional.items() if value},
-        "order": order_terms(listed, is_whole),
+        "order": order_terms(listed, is_whole) | ({"price_breaks": breaks} if breaks else {}),
     }
 
 
@@ -73,16 +76,20 @@ def _of_reorder(item: Item, drawn: Drawn, at: int, service_level: float | None) 
     """Its order is near the plan's, but need not equal it."""
     timing, is_whole = item.supply.schedule.timing, bool(drawn.is_whole[at])
     pairs = zip(drawn.means[:, at].tolist(), drawn.variances[:, at].tolist(), strict=True)
+    listed = item.economics.figures
+    short = {"chance": listed.short_chance, "share": listed.short_share}
     request = _common(item, item.to_order, is_whole, service_level) | {
         "holding_cost": _short(drawn.holding_cost[at]),
         "lead_time": timing.lead_time,
+        "lead_time_sd": timing.lead_time_sd or None,
+        "short_delivery": short if listed.short_chance else None,
         "review_period": timing.review_period,
         "shelf_life": item.supply.schedule.life,
         "demands": [distribution_of(mean, variance, is_whole) for mean, variance in pairs],
         "on_order": [
             {"quantity": float(units[at]), "arrives_in": step}
             for step, units in drawn.due.items()
-            if units[at] and step <= limits.HORIZON_PERIODS
+            if units[at] > 0 and step <= limits.HORIZON_PERIODS
         ],
     }
     return {name: one for name, one in request.items() if one not in (None, [])}

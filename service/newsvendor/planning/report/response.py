@@ -9,7 +9,7 @@ from newsvendor.errors import InvalidRequestError
 from newsvendor.planning.backtest.replay import Replayed
 from newsvendor.planning.orders.orders import Orders
 from newsvendor.planning.parts import Parts
-from newsvendor.planning.report import warnings
+from newsvendor.planning.report import purchase_orders, warnings
 from newsvendor.planning.report.files import Layout, orders_table
 from newsvendor.planning.report.results import by_name, results_of
 from newsvendor.planning.report.styles import with_style_requests
@@ -38,7 +38,9 @@ class Report:
     ) -> Json:
         results = orders.map(_results, replayed, self.options)
         if sink is None:
-            return self.of_results([one for part in results.gather() for one in part])
+            plan = self.of_results([one for part in results.gather() for one in part])
+            still_open = self.reading.still_open
+            return plan | purchase_orders.of_plan(plan, self.items, still_open, self.options)
         results = results.map(_chosen, self.options, ["item"])
         self._check_changes([key for part in results.map(_changed).gather() for key in part])
         self._check_only_item([item.series.shown for item in self.items])
@@ -54,6 +56,7 @@ class Report:
         return sorted(results, key=by_name)
 
     def of_results(self, results: list[Json]) -> Json:
+        purchase_orders.warn_of_minimums(results, self.items)
         results = self.chosen(results)
         self._check_changes(_changed(results))
         return self._summary(Tally.of(results)) | {"results": results}

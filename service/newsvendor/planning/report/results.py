@@ -78,9 +78,13 @@ def results_of(orders: Orders, options: PlanOptions, replayed: Replayed) -> Iter
         if item.supply.is_assumed and item.supply.goods == "lasting" and row["quantity"]:
             own.append(outputs.warning("holding_cost_assumed", _TAKEN_TO_KEEP))
         result = labels_of(item.series) | row | _of_the_item(item) | _of_the_order(orders, at)
+        if item.economics.listed.breaks and item.economics.has_money and row["quantity"]:
+            parts = (one["quantity"] for one in result.get("deliveries", [row]))
+            bill = math.fsum(units * item.economics.cost_at(units) for units in parts)
+            result["unit_cost"] = bill / row["quantity"]
         result |= {"warnings": own + warnings[at], "error": None}
         if orders.cover:
-            result |= _of_the_cover(orders.cover, at, item, result["unit_cost"])
+            result |= _of_the_cover(orders.cover, at, item, _of_the_item(item)["unit_cost"])
         if histories:
             result["history"] = histories[at]
         if item.series.key in replayed:

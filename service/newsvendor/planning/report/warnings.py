@@ -49,7 +49,7 @@ def of_files(shop: Shop, items: Sequence[Item], reading: Reading) -> list[Json]:
         "columns_ignored": (bool(unused), f"Not used: {unused}."),
         "future_unmatched": (
             bool(plans),
-            f"future names items or stores that have no sales: {list_headers(plans)}.",
+            f"future names unknown items, stores or suppliers: {list_headers(plans)}.",
         ),
         "open_orders_unmatched": (
             bool(orders),

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from newsvendor.exports.item_list import ListedItem
+from newsvendor.exports.listed import ListedItem
 from newsvendor.exports.records import Sales
 from newsvendor.forecasting.smoothing import median_where
 from newsvendor.numeric import Array, Index, grouped
@@ -35,6 +35,11 @@ class Economics:
     @property
     def figures(self) -> PlanItem:
         return self.listed.figures
+
+    def cost_at(self, quantity: float) -> float:
+        """Of each unit of an order."""
+        reached = (one.cost for one in self.listed.breaks if quantity >= one.quantity)
+        return min(reached, default=self.cost)
 
     def changed(self, **figures: float | None) -> "Economics":
         return replace(self, listed=self.listed.changed(**figures))
@@ -72,7 +77,7 @@ def economics_of(row: ListedItem | str, sold_for: float, options: PlanOptions) -
 def _of_listed(listed: ListedItem, sold_for: float, options: PlanOptions) -> Economics | str:
     """The item's economics, or why it has none."""
     item, margin = listed.figures, options.margin
-    price = item.price or (sold_for if sold_for > 0 else None)
+    price = item.price or (sold_for / (1 + item.tax_rate) if sold_for > 0 else None)
     if item.cost and item.price is not None:
         price = item.price
     cost = item.cost or (price * (1 - margin) if price and margin else None)
@@ -87,7 +92,7 @@ def _of_listed(listed: ListedItem, sold_for: float, options: PlanOptions) -> Eco
     if margin and not item.cost and not uses_money:
         # The best order depends on the margin alone, whatever the price is.
         return Economics(listed, 1.0, 1 - margin, has_money=False)
-    if options.service_level:
+    if item.service_level or options.service_level:
         # Every unit is a loss, so the least order that meets the level is the best.
         losing = Economics(listed, 0.0, 1.0, has_money=False)
         return losing.changed(salvage=0.0, shortage_penalty=0.0, fixed_cost=0.0)

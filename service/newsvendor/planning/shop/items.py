@@ -9,17 +9,21 @@ import numpy as np
 from newsvendor.calendar import DAY, Calendar
 from newsvendor.exports.descriptions import NO_DESCRIPTION, Description
 from newsvendor.exports.ids import folded
-from newsvendor.exports.item_list import ItemList, ListedItem
+from newsvendor.exports.item_list import ItemList
+from newsvendor.exports.listed import ListedItem
 from newsvendor.exports.records import Sales
 from newsvendor.numeric import Index, grouped
 from newsvendor.planning.parts import Parts
 from newsvendor.planning.shop.economics import Economics, economics_of, recent_prices
 from newsvendor.planning.shop.kinship import Kinship
 from newsvendor.planning.shop.roles import Roles
+from newsvendor.planning.shop.stock import Stock
 from newsvendor.planning.shop.stores import Stores
 from newsvendor.planning.shop.supply import Remark, Supplies, Supply
 from newsvendor.planning.shop.timeline import Day, days_between
+from newsvendor.tables.sheet import list_headers
 from newsvendor_schemas import limits
+from newsvendor_schemas.plan_clearance import ClearanceOptions
 
 _LATELY_DAYS = 182
 
@@ -85,6 +89,7 @@ class Item:
     last_sold: Day | None = None
     sold_a_day: float = 0.0
     like: str | None = None
+    expired: float = 0.0
 
     @classmethod
     def of(
@@ -96,10 +101,16 @@ class Item:
             economics = Economics.failed(message)
         if days := economics.figures.max_cover_days:
             economics = economics.changed(max_cover=days / supplies.timeline.calendar.period_days)
+        keeps_display = not (
+            economics.figures.discontinued or isinstance(supplies.options, ClearanceOptions)
+        )
+        stock = Stock.of(economics.listed, supplies.timeline.today, keeps_display)
+        if stock.free != economics.figures.on_hand:
+            economics = economics.changed(on_hand=stock.free)
         figures = economics.figures
-        supply = supplies.of(figures, series.store, economics.cost)
+        supply = supplies.of(figures, series.store, economics.cost, stock)
         is_shared = supplies.has_stores and figures.store is None and figures.on_hand > 0
-        found = cls(series, economics, supply, is_stock_shared=is_shared)
+        found = cls(series, economics, supply, is_stock_shared=is_shared, expired=stock.expired)
         return found.as_a_size() if found.is_a_size else found
 
     @property
@@ -127,6 +138,7 @@ class Item:
                 "negative_stock",
                 "The item list has less than nothing on hand, which counts as an empty shelf.",
             )
+        yield from self._of_its_rows
         if self.economics.listed.is_unlisted:
             yield "not_in_item_list", "The item list lacks it, so it is taken to have no stock."
         if self.economics.figures.discontinued:
@@ -139,10 +151,29 @@ class Item:
         yield from self.supply.remarks
 
     @property
+    def _of_its_rows(self) -> Iterator[Remark]:
+        listed = self.economics.listed
+        if listed.is_stock_unknown:
+            yield "stock_unknown", "Its stock is blank. Take what you have off this order."
+        if self.expired:
+            yield (
+                "stock_expired",
+                f"{self.expired:,.10g} of its stock has expired, and is left out.",
+            )
+        if listed.components:
+            yield "kit", "It is made up from its components, which are ordered in its place."
+        if listed.other_suppliers:
+            yield (
+                "other_suppliers",
+                "It is ordered from its preferred supplier, or else the cheapest. The list also "
+                f"has {list_headers(listed.other_suppliers)}.",
+            )
+
+    @property
     def to_order(self) -> Economics:
         """With the stock that one total of demand will meet, and no order where none can be."""
         found, supply = self.economics, self.supply
-        if supply.window.form == "total" and (supply.due or supply.sold_before):
+        if supply.window.form == "total" and (supply.due or supply.sold_before or supply.owed):
             left = found.figures.on_hand - supply.sold_before
             found = found.changed(on_hand=left + supply.due_by_arrival)
         if not self.can_be_ordered:
@@ -156,8 +187,9 @@ class Item:
 
     @property
     def can_be_ordered(self) -> bool:
-        is_bought = self.is_listed and not self.economics.figures.discontinued
-        return is_bought and not self.supply.schedule.is_too_late
+        listed = self.economics.listed
+        is_bought = self.is_listed and not (listed.figures.discontinued or listed.components)
+        return is_bought and not (self.supply.schedule.is_too_late or self.supply.planned_today)
 
     @property
     def as_one_season(self) -> Economics:

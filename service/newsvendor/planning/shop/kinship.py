@@ -9,7 +9,8 @@ from scipy.cluster.hierarchy import DisjointSet
 
 from newsvendor.exports.descriptions import NO_DESCRIPTION, Description, joined
 from newsvendor.exports.ids import folded
-from newsvendor.exports.item_list import ItemList, ListedItem
+from newsvendor.exports.item_list import ItemList
+from newsvendor.exports.listed import ListedItem
 from newsvendor.exports.records import Overview
 
 

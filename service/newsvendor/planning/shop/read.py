@@ -16,11 +16,12 @@ from newsvendor.exports.doubts import reading_file
 from newsvendor.exports.future import Future, read_future
 from newsvendor.exports.ids import folded
 from newsvendor.exports.item_list import ItemList, Listing, read_items
-from newsvendor.exports.open_orders import OpenOrders, read_open_orders
+from newsvendor.exports.open_orders import Known, Line, OpenOrders, read_open_orders
 from newsvendor.exports.records import Overview, Sales, StoreDays, united
 from newsvendor.exports.sales import Export
 from newsvendor.exports.understanding import RowFault, Understanding
 from newsvendor.planning.parts import Parts, Workers
+from newsvendor.planning.shop.arrivals import is_expected
 from newsvendor.planning.shop.items import Items, Sold
 from newsvendor.planning.shop.kinship import Homes, Kinship
 from newsvendor.planning.shop.shop import Shop, sample_of
@@ -101,6 +102,7 @@ class Reading:
     strays: int
     unmatched_plans: list[str]
     unmatched_orders: list[str]
+    still_open: list[Line]
 
 
 def read(files: Files, options: PlanOptions, workers: Workers) -> tuple[Shop, Items, Reading]:
@@ -140,10 +142,12 @@ def interpret(
     _check_size(overview, calendar, exports.workers.work_limit)
     listed = agreement.settled(listed, overview, calendar, options)
     future = _future(files.future, options, listed, understood)
-    open_orders = _open_orders(files.open_orders, options, listed, overview)
+    open_orders = _open_orders(files.open_orders, options, listed, overview, today)
     kinship = Kinship.of(listed, overview)
     shop = _shop(overview, calendar, today, kinship, future, options)
-    supplies = Supplies(shop.timeline, open_orders, options, len(shop.stores.names) > 1)
+    supplies = Supplies(
+        shop.timeline, open_orders, options, len(shop.stores.names) > 1, future.closures
+    )
 
     reads_by_file = {
         "sales": understood,
@@ -158,6 +162,9 @@ def interpret(
     for name, one in list(given.items())[1:]:
         faults += (BadRow.of(name, fault) for fault in one.bad_rows)
     stores = set(map(folded, shop.stores.names))
+    suppliers = {folded(row.figures.supplier or "") for row in listed.listed}
+    suppliers |= {folded(name) for row in listed.listed for name in row.other_suppliers}
+    lines = filter(None, chain(*open_orders.lines.values()))
     reading = Reading(
         files=reads_by_file,
         doubts=[one.as_json(name, options) for name, read in given.items() for one in read.doubts],
@@ -165,8 +172,9 @@ def interpret(
         series_count=overview.series_count,
         bad_rows=faults,
         strays=strays,
-        unmatched_plans=future.unmatched(set(overview.items_by_label), stores),
+        unmatched_plans=future.unmatched(set(overview.items_by_label), stores, suppliers),
         unmatched_orders=open_orders.unmatched(stores),
+        still_open=[line for line in lines if is_expected(line, today)],
     )
     return shop, _items(exports, listed, kinship, shop, supplies), reading
 
@@ -189,14 +197,15 @@ def _future(
 
 
 def _open_orders(
-    data: bytes | None, options: PlanOptions, listed: ItemList, overview: Overview
+    data: bytes | None, options: PlanOptions, listed: ItemList, overview: Overview, today: Day
 ) -> OpenOrders:
     if data is None:
         return OpenOrders()
     named = ({folded(row.figures.name or ""): {row.figures.item}} for row in listed.listed)
     by_label = united([overview.items_by_label, *named])
+    packs = {row.figures.item: row.figures.pack_size for row in listed.listed}
     with reading_file("open_orders", options):
-        return read_open_orders(data, options, listed.listing.items, by_label)
+        return read_open_orders(data, options, Known(listed.listing.items, by_label, packs), today)
 
 
 def _shop(

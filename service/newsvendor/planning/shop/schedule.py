@@ -3,6 +3,9 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
 
 from newsvendor.calendar import DAY
 from newsvendor.models.reorder.timing import Timing
@@ -18,11 +21,11 @@ _LONGEST_EXACT_WAIT = 14
 _WAIT_STEP, _STEPS_A_DOUBLING = 7, 8
 # Beyond the next delivery, seasons and planned drivers count for a year.
 _TAIL_DAYS = 364
+_WORKING_WEEK, _WHOLE_WEEK = "1111100", "1111111"
 
 
-@dataclass(frozen=True)
-class Time:
-    """A lead time or a shelf life."""
+class Time(NamedTuple):
+    """A lead time, a shelf life, or the time between orders."""
 
     days: float
     periods: float
@@ -34,12 +37,16 @@ class Time:
         return cls(days, days / period_days)
 
 
+_NO_TIME = Time(0, 0)
+
+
 @dataclass(frozen=True)
 class Times:
     """What an item's schedule depends on.
 
     Unless it `is_counted_today`, its stock is that at the start. It `has_delivery_between` if an
-    open order comes inside a period.
+    open order comes, or a lot expires, inside a period. `review` is its own time between orders,
+    and `closed` has the days on which its supplier neither works nor delivers.
     """
 
     goods: Goods
@@ -47,6 +54,10 @@ class Times:
     life: Time
     is_counted_today: bool
     has_delivery_between: bool = False
+    review: Time | None = None
+    has_working_days: bool = False
+    closed: frozenset[Day] = frozenset()
+    lead_sd: Time = _NO_TIME
 
 
 @dataclass(frozen=True)
@@ -71,6 +82,7 @@ class Schedule:
     rounding: tuple[str, ...]
     misses_start: bool
     is_too_late: bool = False
+    closed: frozenset[Day] = frozenset()
 
     def step_of(self, day: Day, timeline: Timeline) -> int:
         """The first in which a delivery of that day can be sold."""
@@ -103,12 +115,36 @@ def _is_near(taken: float, given: float) -> bool:
     return abs(taken - given) <= _NEAR * given
 
 
-def _delivery_day(timeline: Timeline, lead: Time) -> Day:
-    whole = round(lead.periods)
+def _after(day: Day, time: Time, timeline: Timeline) -> Day:
+    whole = round(time.periods)
     # Months differ in length, so 30 days stand for one as 31 do.
-    if timeline.calendar.is_monthly and _is_near(whole, lead.periods):
-        return timeline.later(timeline.today, whole)
-    return timeline.today + math.ceil(lead.days - SLACK) * DAY
+    if timeline.calendar.is_monthly and _is_near(whole, time.periods):
+        return timeline.later(day, whole)
+    return day + math.ceil(time.days - SLACK) * DAY
+
+
+def _delivery_day(ordered: Day, times: Times, timeline: Timeline) -> Day:
+    """Only the days on which the supplier works count towards the lead time."""
+    usual = _after(ordered, times.lead, timeline)
+    if not (times.has_working_days or times.closed):
+        return usual
+    days = math.ceil(times.lead.days) if times.has_working_days else days_between(ordered, usual)
+    week = _WORKING_WEEK if times.has_working_days else _WHOLE_WEEK
+    return np.datetime64(np.busday_offset(ordered, days, "forward", week, sorted(times.closed)))
+
+
+def _next_delivery(arrives: Day, times: Times, timeline: Timeline) -> Day:
+    """Of lasting goods. It comes later if its supplier is closed on its way."""
+
+    def a_cycle_after(day: Day) -> Day:
+        if times.review is None:
+            return timeline.later(day, timeline.periods)
+        return _after(day, times.review, timeline)
+
+    found = a_cycle_after(arrives)
+    if times.closed:
+        found = max(found, _delivery_day(a_cycle_after(timeline.today), times, timeline))
+    return min(found, timeline.later(arrives, limits.HORIZON_PERIODS))
 
 
 def _whole_life(steps: float) -> int | None:
@@ -119,13 +155,16 @@ def _whole_life(steps: float) -> int | None:
 def schedule_of(times: Times, timeline: Timeline) -> Schedule:
     goods, life, start = times.goods, times.life, timeline.start
     counted = timeline.today if times.is_counted_today else start
-    arrives = max(_delivery_day(timeline, times.lead), start)
+    arrives = max(_delivery_day(timeline.today, times, timeline), start)
     has_own_dates = goods == "seasonal" or (goods == "fresh" and timeline.is_start_given)
     if goods == "fresh" and not has_own_dates:
         arrives = timeline.next_open(arrives)
     ends = timeline.later(start if has_own_dates else arrives, timeline.periods)
+    if goods == "lasting":
+        ends = _next_delivery(arrives, times, timeline)
     if arrives >= ends:
-        on_time = schedule_of(replace(times, lead=Time(0, 0)), timeline)
+        at_once = replace(times, lead=_NO_TIME, has_working_days=False, closed=frozenset())
+        on_time = schedule_of(at_once, timeline)
         return replace(on_time, arrives=arrives, misses_start=True, is_too_late=True)
 
     by_day = _goes_by_day(times, counted, arrives, ends, timeline)
@@ -134,17 +173,16 @@ def schedule_of(times: Times, timeline: Timeline) -> Schedule:
         wait, covered = days_between(counted, arrives), days_between(arrives, ends)
     else:
         first = math.ceil(timeline.position(arrives))
-        covered = timeline.periods
-        if has_own_dates:
-            covered = max(math.ceil(timeline.position(ends)) - first, 1)
+        covered = max(math.ceil(timeline.position(ends)) - first, 1)
         wait = first - timeline.calendar.ahead(counted)
         arrives, ends = timeline.calendar.coming(first), timeline.calendar.coming(first + covered)
     kept_for = _whole_life(life.days if by_day else life.periods)
     lasts = {"lasting": kept_for, "fresh": 1, "seasonal": min(kept_for or covered, covered)}
+    spread = times.lead_sd.days if by_day else times.lead_sd.periods
     since, until = timeline.position(arrives), timeline.position(ends)
     in_periods = Timing(
         math.ceil(since - timeline.position(timeline.today) - SLACK),
-        max(round(until - since), 1),
+        timeline.periods if goods == "lasting" else max(round(until - since), 1),
         _whole_life(life.periods),
     )
     return Schedule(
@@ -153,20 +191,21 @@ def schedule_of(times: Times, timeline: Timeline) -> Schedule:
         arrives=arrives,
         ends=ends,
         by_day=by_day,
-        timing=Timing(wait, covered, lasts[goods]),
+        timing=Timing(wait, covered, lasts[goods], spread if goods == "lasting" and wait else 0.0),
         life=kept_for,
         in_periods=in_periods,
         covered=(since, until),
         window=_window(goods, counted, arrives, ends, timeline),
         rounding=tuple(rounding),
         misses_start=has_own_dates and bool(arrives > start),
+        closed=frozenset(day for day in times.closed if timeline.today <= day < ends),
     )
 
 
 def _goes_by_day(times: Times, counted: Day, arrives: Day, ends: Day, timeline: Timeline) -> bool:
     whole_life = _whole_life(times.life.periods)
     is_needed = (
-        any(timeline.position(day) % 1 for day in (counted, arrives))
+        any(timeline.position(day) % 1 for day in (counted, arrives, ends))
         or times.has_delivery_between
         or (whole_life is not None and not _is_near(whole_life, times.life.periods))
     )

@@ -1,15 +1,18 @@
 """What kind of goods an item is and how it is supplied, from its row and the plan's options."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from newsvendor.calendar import YEAR_DAYS
+from newsvendor.calendar import DAY, YEAR_DAYS
+from newsvendor.exports.ids import folded
 from newsvendor.exports.open_orders import OpenOrders
 from newsvendor.numeric import Array
+from newsvendor.planning.shop.arrivals import Arrivals
 from newsvendor.planning.shop.schedule import Schedule, Time, Times, schedule_of
-from newsvendor.planning.shop.timeline import Timeline, Window
+from newsvendor.planning.shop.stock import Stock
+from newsvendor.planning.shop.timeline import Day, Timeline, Window
 from newsvendor_schemas.files import Goods, PlanItem, PlanOptions
 from newsvendor_schemas.prices import PricesOptions
 
@@ -25,7 +28,8 @@ class Supply:
     """`due` has the step and the quantity of each open order. `holding_cost` is for a period.
 
     The `window` is the plan's usual one where a single total of demand settles the order. Of the
-    stock on hand, `sold_before` is then gone by the start.
+    stock on hand, `sold_before` is then gone by the start. `lots` has the first step in which a
+    part of it is too old, with its units. `owed` is what it lacks for customers and the display.
     """
 
     schedule: Schedule
@@ -35,6 +39,9 @@ class Supply:
     is_assumed: bool = False
     remarks: tuple[Remark, ...] = ()
     sold_before: float = 0.0
+    lots: tuple[tuple[int, float], ...] = ()
+    owed: float = 0.0
+    planned_today: float = 0.0
 
     @property
     def goods(self) -> Goods:
@@ -47,7 +54,17 @@ class Supply:
     @property
     def due_by_arrival(self) -> float:
         arrival = self.schedule.timing.lead_time
-        return sum((quantity for step, quantity in self.due if step <= arrival), 0.0)
+        return sum((quantity for step, quantity in self.free_due if step <= arrival), 0.0)
+
+    @property
+    def free_due(self) -> list[tuple[int, float]]:
+        """What is owed is taken from the open orders, and the rest from the new one."""
+        found, owed, arrival = [], self.owed, self.schedule.timing.lead_time
+        for step, quantity in sorted(self.due):
+            taken = min(quantity, owed)
+            found.append((step, quantity - taken))
+            owed -= taken
+        return found + [(arrival, -owed)] * (owed > 0)
 
     @property
     def deliveries(self) -> int:
@@ -91,6 +108,7 @@ class Supplies:
     open_orders: OpenOrders
     options: PlanOptions
     has_stores: bool
+    closures: Mapping[str, frozenset[Day]]
     _schedules: dict[Times, Schedule] = field(default_factory=dict)
 
     def lead_time(self, item: PlanItem) -> Time:
@@ -107,12 +125,24 @@ class Supplies:
         options, lead = self.options, self.lead_time(item)
         life = Time.of(item.shelf_life, item.shelf_life_days, self.timeline.calendar.period_days)
         told = item.goods or options.goods
-        shows_it_keeps = bool(life.days or item.holding_cost or options.holding_rate)
+        is_reviewed = item.review_period or item.review_period_days
+        shows_it_keeps = bool(life.days or item.holding_cost or options.holding_rate or is_reviewed)
         goods = told or ("lasting" if shows_it_keeps or lead.days else "seasonal")
         is_counted_today = bool(told or options.today)
         if self._has_markdowns:
             return Times("seasonal", Time(0, 0), Time(0, 0), is_counted_today), False
-        times = Times(goods, lead, life, is_counted_today or goods == "lasting")
+        period_days = self.timeline.calendar.period_days
+        review = Time.of(item.review_period, item.review_period_days, period_days)
+        times = Times(
+            goods,
+            lead,
+            life,
+            is_counted_today or goods == "lasting",
+            review=review if review.days else None,
+            has_working_days=item.has_working_days and item.lead_time_days is not None,
+            closed=self.closures.get(folded(item.supplier or ""), frozenset()),
+            lead_sd=Time.of(item.lead_time_sd, item.lead_time_sd_days, period_days),
+        )
         return times, not (told or shows_it_keeps)
 
     @property
@@ -120,24 +150,33 @@ class Supplies:
         """A ladder of prices clears all that there is, so every item is bought once."""
         return isinstance(self.options, PricesOptions) and self.options.markdowns is not None
 
-    def of(self, item: PlanItem, store: str, cost: float) -> Supply:
+    def of(self, item: PlanItem, store: str, cost: float, stock: Stock) -> Supply:
         timeline, (times, is_assumed) = self.timeline, self._times(item)
         goods, schedule = times.goods, self._schedule(times)
-        dated, names_no_store = self.open_orders.of(item.item, store)
-        in_time = (day for day, units in dated if units and schedule.counted < day < schedule.ends)
+        arrivals = Arrivals(self.open_orders.of(item.item, store), timeline.today)
+        dated, too_old = arrivals.dated, [(day + DAY, units) for day, units in stock.lots]
+        in_time = (day for day, _ in dated + too_old if schedule.counted < day < schedule.ends)
         if any(timeline.position(day) % 1 for day in in_time):
             schedule = self._schedule(replace(times, has_delivery_between=True))
-        due = [(schedule.step_of(day, timeline), units) for day, units in dated]
-        if not dated and item.on_order:
-            due, names_no_store = _undated(item.on_order, schedule), item.store is None
+        due, lots = (
+            [(schedule.step_of(day, timeline), units) for day, units in events]
+            for events in (dated, too_old)
+        )
+        undated, names_no_store = arrivals.undated, any(not one.store for one in arrivals.expected)
+        if not arrivals.lines and item.on_order:
+            undated, names_no_store = item.on_order, item.store is None
+        due += _undated(undated, schedule) if undated else []
         rate = self.options.holding_rate or USUAL_HOLDING_RATE * (goods == "lasting")
         holding_cost = item.holding_cost or rate * cost * timeline.calendar.period_days / YEAR_DAYS
         holding_cost *= not self._has_markdowns
         found = Supply(schedule, schedule.window, holding_cost, tuple(due), is_assumed)
+        found = replace(
+            found, lots=tuple(lots), owed=stock.owed, planned_today=arrivals.planned_today
+        )
         if goods == "seasonal" and self._is_one_total(found, item.on_hand):
             found = replace(found, window=self.timeline.usual)
         remarks = self._remarks(found, item.on_hand, names_no_store and self.has_stores)
-        return replace(found, remarks=tuple(remarks))
+        return replace(found, remarks=(*arrivals.remarks, *remarks))
 
     def _is_one_total(self, supply: Supply, on_hand: float) -> bool:
         """Whether all stock is there at the start of the season, and only leaves by selling."""
@@ -147,6 +186,7 @@ class Supplies:
         sells_before = bool(on_hand and timing.lead_time)
         comes_between = any(timing.lead_time != step < timing.end for step, _ in supply.due)
         expires = timing.selling < timing.review_period
+        expires = expires or any(step < timing.end for step, _ in supply.lots)
         return is_whole and not (sells_before or comes_between or expires or supply.holding_cost)
 
     def _remarks(self, supply: Supply, on_hand: float, is_shared: bool) -> Iterator[Remark]:
@@ -155,6 +195,12 @@ class Supplies:
             yield (
                 "on_order_in_every_store",
                 "Its open order names no store, so every store is taken to get it.",
+            )
+        if schedule.closed:
+            yield (
+                "supplier_closed",
+                f"Its supplier is closed between {min(schedule.closed)} and "
+                f"{max(schedule.closed)}, and those days bring no delivery.",
             )
         if schedule.rounding:
             yield "time_rounded", " ".join(schedule.rounding)

@@ -8,7 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from newsvendor.exports.ids import folded
-from newsvendor.exports.item_list import ItemList, ListedItem
+from newsvendor.exports.item_list import ItemList
+from newsvendor.exports.listed import ListedItem
 from newsvendor.planning.shop.items import ANY_STYLE, Item, Lender, Series
 from newsvendor.planning.shop.kinship import Kinship
 from newsvendor.planning.shop.supply import Supplies
