@@ -54,6 +54,7 @@ SalesField = Literal[
     "category",
     "units",
     "units_per_pack",
+    "uom",
     "price",
     "takings",
     "order",
@@ -115,7 +116,16 @@ ItemField = Literal[
     "ignored",
 ]
 FutureField = Literal[
-    "date", "item", "store", "promotion", "holiday", "price", "closed", "supplier", "ignored"
+    "date",
+    "item",
+    "store",
+    "promotion",
+    "holiday",
+    "price",
+    "closed",
+    "supplier",
+    "until",
+    "ignored",
 ]
 OpenOrderField = Literal[
     "item",
@@ -126,6 +136,7 @@ OpenOrderField = Literal[
     "status",
     "received",
     "placed",
+    "uom",
     "units_per_pack",
     "ignored",
 ]

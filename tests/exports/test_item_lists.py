@@ -43,7 +43,7 @@ LISTS = {
     "woocommerce": "ID,Type,SKU,Name,Short description,In stock?,Stock,Low stock amount,"
     "Sale price,Regular price,Cost of goods,Position\n"
     "1,simple,MUG-1,Blue mug,Big,1,2,9,,12,5,0\n2,simple,TEA-9,Green tea,,1,,9,,4.5,2,0\n",
-    "german": "Artikelnummer;Bezeichnung;EK netto;VK brutto;Lagerbestand;Mindestbestand;Lagerwert\n"
+    "german": "Artikelnummer;Bezeichnung;EK netto;VK brutto;Lagerbestand;Meldebestand;Lagerwert\n"
     "MUG-1;Blue mug;5,00;12,00;2;9;10\nTEA-9;Green tea;2,00;4,50;0;9;0\n",
     "french": "Référence;Libellé;Prix d'achat HT;Prix de vente TTC;Quantité en stock\n"
     "MUG-1;Blue mug;5;12;2\nTEA-9;Green tea;2;4,5;0\n",
@@ -93,7 +93,12 @@ def test_a_column_of_stock_for_each_store():
     )
     found = plan(sales, items)
     assert list(orders(found).values()) == [5, 2, 3, 3]
-    assert [codes(one) for one in found["results"]] == [set(), set(), set(), {"negative_stock"}]
+    assert [codes(one) for one in found["results"]] == [
+        set(),
+        set(),
+        {"stock_unknown"},
+        {"negative_stock"},
+    ]
 
 
 @pytest.mark.parametrize(

@@ -131,6 +131,10 @@ def test_the_command_takes_an_edited_order(tmp_path, capsys):
             one for row in sheet.rows for one in row if one.value in ("Quantity", "quantity")
         )
         sheet.cell(title.row + 1, title.column, 240)
+        if title.value == "Quantity":
+            book.save(tmp_path / "edited.xlsx")
+            assert main([*line, "--changes", str(tmp_path / "edited.xlsx")]) == 2
+            sheet.cell(title.row + 1, title.column - 2, 20)
         book.save(tmp_path / "edited.xlsx")
         capsys.readouterr()
         assert main([*line, "--changes", str(tmp_path / "edited.xlsx"), "--format", "json"]) == 0
@@ -143,3 +147,10 @@ def test_a_second_run_does_not_spend_the_budget_again():
     again = plan(SALES, ITEMS, None, unzipped(first)["open_orders.csv"], **WEEK, budget=100)
     assert first["purchase_cost"] > 90
     assert first["purchase_cost"] + again["purchase_cost"] <= 100
+
+
+def test_the_lists_on_order_is_not_lost_when_orders_are_fed_back():
+    items = "item,price,cost,supplier,on_hand,on_order,lead_time\nA,10,4,Mill,30,100,10"
+    first = plan(daily("{day},A,10"), items, periods=7)
+    again = plan(daily("{day},A,10"), items, None, unzipped(first)["open_orders.csv"], periods=7)
+    assert again["results"][0]["on_order"] == 100 + first["results"][0]["quantity"] > 100

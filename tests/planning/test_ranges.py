@@ -178,7 +178,7 @@ def test_a_category_over_the_models_limit_is_decided_in_parts():
         )
 
 
-def test_the_workbook_has_the_ranges_and_the_purchase_orders():
+def test_the_workbook_has_the_ranges_and_no_rival_purchase_orders():
     items = item_list(
         "ABC", category=["Tea", "tea", "=Jam"], supplier="Leaf", listing_cost=[0, 99, 0]
     )
@@ -194,4 +194,4 @@ def test_the_workbook_has_the_ranges_and_the_purchase_orders():
         ("=Jam", "S", 1, 1),
         ("Tea", "S", 2, 1),
     ]
-    assert [row[1] for row in book["Leaf"].values] == ["Item", "A", "C", None]
+    assert "Leaf" not in book

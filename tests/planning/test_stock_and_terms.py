@@ -47,6 +47,7 @@ def week():
         {"Committed": 70, "Available": 30, "On hand": 100},
         {"Available": 30, "Reserved": 70},
         {"On hand": 100, "Available": 30},
+        {"On hand": 100, "Qty on sales order": 40, "Display qty": 30},
         {"Stock": 100, "Minimum stock level": 50, "Allocated": 20},
     ],
 )
@@ -59,12 +60,13 @@ def test_only_free_stock_counts(stock, week):
 @pytest.mark.parametrize("life", [None, 20])
 @pytest.mark.parametrize("name", ["reserved", "min_stock"])
 def test_what_is_owed_comes_on_top(goods, life, name):
-    def quantity(owed):
-        return order(listed(on_hand=5, shelf_life=life, **{name: 5 + owed}), goods=goods)[
-            "quantity"
-        ]
-
-    assert quantity(25) == pytest.approx(quantity(0) + 25, abs=1)
+    plain, owing = (
+        order(listed(on_hand=5, shelf_life=life, **{name: 5 + owed}), goods=goods)
+        for owed in (0, 250)
+    )
+    assert owing["quantity"] == pytest.approx(plain["quantity"] + 250, abs=1)
+    for figure in ("order_gain", "expected_profit"):
+        assert owing[figure] == pytest.approx(plain[figure] + 250 * (10 - 5), abs=10)
 
 
 def test_an_open_order_pays_what_is_owed_first(week):
@@ -102,7 +104,7 @@ def test_a_lot_that_expires_in_a_season_serves_until_then():
 def test_a_kit_counts_as_its_components():
     sales = daily("{day},SOAP,2", "{day},SET,4", "{day},HAMPER,1")
     items = "item,price,cost,on_hand,Components\nSOAP,5,2,0,\nBOX,1,0.5,0,\n"
-    items += 'SET,14,6,2,"3 x SOAP; BOX"\nHAMPER,30,14,0,2 x SET'
+    items += 'SET,14,6,2,"3 x SOAP; BOX"\nHAMPER,30,14,0,SET:2'
     found = plan(sales, items, goods="seasonal")
     assert orders(found) == {"SOAP": 2 + 12 + 6 - 6, "BOX": 4 + 2 - 2, "SET": 0, "HAMPER": 0}
 
@@ -242,6 +244,12 @@ def test_a_closed_supplier_brings_no_fresh_goods():
         ({"Outstanding": 15, "Received qty": 25}, 15),
         ({"Date received": day(-1)}, 0),
         ({"units_per_pack": 3}, 120),
+        ({"UOM": "Case", "Pack size": 3, "Units received": 20}, 100),
+        ({"UOM": "Each", "Pack size": 3}, 40),
+        ({"Qty cancelled": 15, "Qty received": 5}, 20),
+        ({"Closed": "Yes"}, 0),
+        ({"Status": "Pending Bill"}, 0),
+        ({"Status": "RFQ Sent"}, 0),
         ({"Pack size": 4}, 40),
         ({"date": ""}, 40),
         ({"date": day(-5)}, 40),
@@ -277,6 +285,49 @@ def test_an_unknown_status_is_a_doubt_that_can_be_answered():
     (doubt,) = plan(*files, **WEEK)["understood"]["doubts"]
     answered = plan(*files, **WEEK, **doubt["choices"][1]["options"])
     assert (answered["results"][0]["on_order"], doubts(answered)) == (0, [])
+
+
+@pytest.mark.parametrize(
+    ("given", "name", "figure"),
+    [
+        ({"On hand (cases)": 5}, "on_hand", 60),
+        ({"On order (cases)": 5}, "on_order", 60),
+        ({"MOQ (cases)": 12}, "quantity", 144),
+        ({"Minimum order": "$1200", "supplier": "Mill"}, "quantity", 240),
+        ({"MOV": 1200, "supplier": "Mill"}, "quantity", 240),
+        ({"Available": -48, "Committed": 60}, "quantity", 120),
+        ({"on_hand": 60, "Best before": f"{TODAY:%m/%Y}"}, "on_hand", 60),
+        ({"Active": "No"}, "quantity", 0),
+        ({"Active": "Yes"}, "quantity", 72),
+        ({"Do not reorder": "Yes"}, "quantity", 0),
+        ({"Discontinued": "2025-11-01"}, "quantity", 0),
+    ],
+)
+def test_figures_as_systems_write_them(given, name, figure):
+    assert order(listed(**{"Case size": 12}, **given))[name] == figure
+
+
+def test_one_lot_in_two_bins_adds_up():
+    assert order(rows({"Bin": "B1"}, {"Bin": "B2"}, on_hand=30, Expiry=day(99)))["on_hand"] == 60
+
+
+def test_a_foreign_cost_needs_its_rate():
+    items = rows({"currency": "JPY", "cost": 800}, {"item": "B", "currency": "EUR"})
+    (doubt,) = plan(SALES, items)["understood"]["doubts"]
+    answered = plan(SALES, items, **doubt["choices"][1]["options"])
+    assert "exchange_rate" in answered["results"][0]["error"]
+
+
+def test_sales_in_boxes_take_the_lists_pack():
+    sales = daily("{day},A,2,Box", "{day},A,3,Each", "{day},B,6,Box", header="Date,SKU,Qty,UOM")
+    found = plan(sales, rows({}, {"item": "B"}, pack_size=3))
+    assert orders(found) == {"A": 9, "B": 6}
+
+
+def test_a_holiday_may_be_a_range_of_dates():
+    items, future = listed(**USUAL, supplier="Mill"), "From date,End date,Supplier,Closed\n"
+    found = order(items, f"{future}{day(5)},{day(20)},Mill,yes")
+    assert found == order(items, closed(*range(5, 21)))
 
 
 TWO = daily("{day},A,10", "{day},B,10")

@@ -7,8 +7,8 @@ from typing import get_args
 
 import numpy as np
 
-from newsvendor.calendar import Calendar, Dates
-from newsvendor.errors import InvalidRequestError
+from newsvendor.calendar import DAY, Calendar, Dates
+from newsvendor.errors import InvalidRequestError, LimitExceededError
 from newsvendor.exports import ids, sale_dates
 from newsvendor.exports.columns import header_rows, namings
 from newsvendor.exports.columns.choosing import Candidate, Chooser, is_same_header
@@ -20,13 +20,15 @@ from newsvendor.exports.ids import KnownIds
 from newsvendor.exports.opening import Opener
 from newsvendor.exports.rows import Rows
 from newsvendor.exports.understanding import Understanding
-from newsvendor.numeric import Array, Mask
+from newsvendor.exports.vocabulary import says
+from newsvendor.numeric import Array, Index, Mask
 from newsvendor.tables.cells import Numbers
 from newsvendor_schemas.files import FutureField, PlanOptions
 
 CLOSED = "closed"
 _EXPECTED = "It needs a column date, and one for each planned driver or for closed."
 _EVERY = ""
+_LONGEST_RANGE, _MOST_DAYS = 366, 2_000_000
 
 Scope = tuple[str, str]
 
@@ -96,6 +98,7 @@ def read_future(
     for name in fields:
         if not chooser.is_settled(name) and (same := with_header(headers.get(name, ""))):
             chooser.use(name, same[0])
+    _choose_range(chooser)
     choose_date(chooser)
     chooser.take(namings.STORE, lambda one: not one.meaning.unknown_words)
     chooser.take(namings.CLOSED, holds_flags)
@@ -121,8 +124,16 @@ def read_future(
         values[name] = np.where(is_known, read_driver(numbers, name, column), np.nan)
         for position in np.flatnonzero(column.is_filled & np.isnan(values[name])).tolist():
             rows.fault(position, f"{column.header}: It is not a value of this driver.")
+    days = _days(rows, chooser, date)
     rows.finish()
-    is_usable, closures = ~np.isnat(date) & ~rows.is_ragged, defaultdict(set)
+    is_usable = ~np.isnat(date) & ~rows.is_ragged
+    if (days != 1).any():
+        sources = np.repeat(np.arange(len(date)), days)
+        into = np.arange(len(sources)) - (np.cumsum(days) - days)[sources]
+        date, is_usable = date[sources] + into * DAY, is_usable[sources]
+        values = {name: one[sources] for name, one in values.items()}
+        chooser.take_rows(sources)
+    closures = defaultdict(set)
     for row, supplier in enumerate(chooser.texts("supplier") if CLOSED in values else ()):
         if supplier:
             # It is the supplier that is closed, and no store.
@@ -132,6 +143,30 @@ def read_future(
     scopes = _rows_by_scope(chooser, known, is_usable)
     closed_on = {supplier: frozenset(days) for supplier, days in closures.items()}
     return Future(date, values, scopes, understanding, closed_on)
+
+
+def _choose_range(chooser: Chooser) -> None:
+    dated = [one for one in chooser.free if one.has_dates]
+    ends = [one for one in dated if one.is_named(namings.UNTIL) or says(one.header, "until")]
+    starts = [one for one in dated if one not in ends]
+    if len(ends) == 1 and len(starts) == ("date" not in chooser.groups):
+        for name, columns in (("date", starts), ("until", ends)):
+            if columns and not chooser.is_settled(name):
+                chooser.use(name, *columns)
+
+
+def _days(rows: Rows, chooser: Chooser, date: Dates) -> Index:
+    """For how many each row stands. One with a last date stands for all until then."""
+    if (column := chooser.get("until")) is None:
+        return np.ones(len(date), np.intp)
+    last = sale_dates.where_given(rows, chooser, column)
+    days = np.nan_to_num((last - date) / DAY).astype(np.intp) + 1
+    is_wrong = (days < 1) | (days > _LONGEST_RANGE)
+    for position in np.flatnonzero(is_wrong).tolist():
+        rows.fault(position, f"{column.header}: Must be within a year from the date.")
+    if days[~is_wrong].sum() > _MOST_DAYS:
+        raise LimitExceededError(f"Its rows stand for over {_MOST_DAYS:,} days in all.")
+    return np.where(is_wrong, 0, days)
 
 
 def _rows_by_scope(chooser: Chooser, known: KnownIds, is_usable: Mask) -> dict[Scope, list[int]]:

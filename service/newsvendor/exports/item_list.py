@@ -1,11 +1,13 @@
 """A plan's item list."""
 
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
+from newsvendor.calendar import DAY
 from newsvendor.errors import InvalidRequestError, NewsvendorError
 from newsvendor.exports import ids, labels, list_money, list_rows, sale_dates
 from newsvendor.exports.columns import header_rows, namings
@@ -51,6 +53,7 @@ class Listing:
     options: frozenset[str] = frozenset()
     sizes_share_codes: bool = False
     kits: dict[str, Components] = field(default_factory=dict)
+    packs: dict[str, float] = field(default_factory=dict)
 
 
 _NO_FIGURES = ListedItem(PlanItem.model_construct(item=""))
@@ -182,6 +185,7 @@ class _Reader:
         numeric = [one.column for one in (*self.figures.values(), *self.stocks)]
         usual = chooser.system.decimal if chooser.system else None
         self.numbers = Numbers(rows.sheet, numeric, options.decimal, usual=usual)
+        self.habits = list_money.Habits.of(self.named, options)
         self.is_bought = not isinstance(options, ClearanceOptions)
 
     def _numbers(self, column: Candidate, is_share: bool = False) -> list[Any]:
@@ -278,7 +282,10 @@ class _Reader:
     def _expiries(self) -> list[np.datetime64 | None]:
         if "expires" not in self.named:
             return [None] * len(self.rows.sheet)
-        found = sale_dates.where_given(self.rows, self.columns.chooser, self.named["expires"])
+        column = self.named["expires"]
+        found = sale_dates.where_given(self.rows, self.columns.chooser, column)
+        month_end = (found.astype("datetime64[M]") + 1).astype(found.dtype) - DAY
+        found = np.where(column.where(_names_a_month), month_end, found)
         return [None if np.isnat(day) else day for day in found]
 
     def item_list(self) -> ItemList:
@@ -288,10 +295,11 @@ class _Reader:
         values = self._values()
         times_with_no_unit = self._count_in_days(values)
         stocks = {squash(one.header): self._numbers(one) for one in self.stocks}
-        stores, lots = (self._cells(name, ids.written) for name in ("store", "lot"))
+        stores = self._cells("store", ids.written)
+        lots = list(map(self._texts, self.columns.chooser.groups.get("lot", ())))
         expiries, preferred = self._expiries(), self._cells("preferred", cells.flag)
         components = self._cells("components", baskets.contents)
-        list_money.explain(self.named, rows.understanding, keeps_tax=not self.is_bought)
+        list_money.explain(self.named, rows.understanding, self.habits)
         own_rows: dict[Key, list[Row | str]] = {}
         kits: dict[str, Components] = {}
         has_id = np.array([one.item is not None for one in identities], dtype=bool)
@@ -315,7 +323,8 @@ class _Reader:
             row, expires = self._row(position, given, by_header), expiries[position]
             if isinstance(row, ListedItem) and expires is not None:
                 row = replace(row, lots=(Lot(expires, row.figures.on_hand),))
-            lot, is_preferred = (lots[position], expires), preferred[position] is True
+            lot = (*(texts[position] for texts in lots), expires)
+            is_preferred = preferred[position] is True
             own = row if isinstance(row, str) else Row(row, lot, is_preferred)
             own_rows.setdefault((item, store or ""), []).append(own)
             if components[position]:
@@ -323,11 +332,18 @@ class _Reader:
         found.rows = {key: self._item(own, kits, found.listing) for key, own in own_rows.items()}
         rows.finish()
         _settle_stock(found)
+        offers = (
+            one.item.figures for own in own_rows.values() for one in own if isinstance(one, Row)
+        )
+        list_money.ask_of_currencies(offers, self.columns.chooser)
         found.listing = replace(
             found.listing,
             lacks_prices=any(not row.figures.price for row in found.listed),
             options=frozenset(one for own in found.descriptions.values() for one in own.options),
             sizes_share_codes=is_shared,
+            packs={
+                one.figures.item: pack for one in found.listed if (pack := one.figures.pack_size)
+            },
             kits={row.figures.item: row.components for row in found.listed if row.components},
         )
         return found
@@ -349,7 +365,7 @@ class _Reader:
         in_stores = (("on_hand", stock) for stock in stocks.values())
         if not self._is_readable(position, (*given.items(), *in_stores)):
             return self._fault(position)
-        given = list_money.plain(given, keeps_tax=not self.is_bought)
+        given = list_money.plain(given, self.habits)
         if not self._is_readable(position, given.items()):
             return self._fault(position)
         try:
@@ -370,6 +386,11 @@ class _Reader:
         except NewsvendorError as error:
             return self._fault(rows[-1].item.row or 0, error.message)
         return found
+
+
+def _names_a_month(cell: Any) -> bool:
+    """Such as 03/2026, which is good until that month's end."""
+    return isinstance(cell, str) and len(re.findall(r"\d+|[^\W\d]+", cell)) == 2
 
 
 def _settle_stock(listed: ItemList) -> None:

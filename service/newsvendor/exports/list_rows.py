@@ -12,7 +12,7 @@ from newsvendor.exports.layouts.continuation import from_rows, last_filled
 from newsvendor.exports.rows import Rows
 from newsvendor.exports.vocabulary import is_total, says
 from newsvendor.numeric import Mask
-from newsvendor.tables import cells
+from newsvendor.tables import cells, dates
 
 _LENT_BY_PARENTS = ("name", "category", "supplier", "price", "cost")
 _ROUNDING = 1e-6
@@ -91,8 +91,10 @@ def _marked_discontinued(chooser: Chooser) -> Mask:
     is_a_flag = "status" not in column.meaning.ideas
 
     def is_set(cell: object) -> bool:
+        if "active" in column.meaning.ideas:
+            return says(cell, "discontinued") or cells.flag(cell) is False
         is_said = says(cell, "discontinued") and not says(cell, "in_part")
-        return is_said or (is_a_flag and cells.flag(cell) is True)
+        return is_said or (is_a_flag and (cells.flag(cell) is True or bool(dates.readings(cell))))
 
     return column.where(is_set)
 

@@ -3,19 +3,21 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from newsvendor.calendar import Dates
 from newsvendor.exports import ids, sale_dates
-from newsvendor.exports.columns import header_rows, open_orders
+from newsvendor.exports.columns import header_rows, namings, open_orders
 from newsvendor.exports.columns.choosing import Chooser
 from newsvendor.exports.ids import KnownIds
 from newsvendor.exports.opening import Opener
 from newsvendor.exports.order_statuses import leave_out_ended
 from newsvendor.exports.rows import EMPTY, Rows
 from newsvendor.exports.understanding import Understanding
+from newsvendor.exports.vocabulary import is_one_of, says
 from newsvendor.numeric import Array
 from newsvendor.tables.cells import Numbers
 from newsvendor_schemas.files import PlanOptions
@@ -65,7 +67,7 @@ class Known:
 
     ids: KnownIds
     items_by_label: Mapping[str, set[str]]
-    packs: Mapping[str, float | None]
+    packs: Mapping[str, float]
 
     def meant(self, label: str) -> set[str]:
         """An id leads to its own item, even where it is also the name of others."""
@@ -75,23 +77,30 @@ class Known:
         return found & {ids.folded(label)} or found
 
 
-def _quantities(rows: Rows, chooser: Chooser) -> tuple[Array, Array]:
-    """What is still to come, and the units in each one of that; NaN for the item's own pack."""
-    named = chooser.firsts
-    counts = [
-        named[one].column for one in ("quantity", "received", "units_per_pack") if one in named
-    ]
+def _units(rows: Rows, chooser: Chooser, listed_packs: Array) -> Array:
+    """What is still to come."""
+    named, gone = chooser.firsts, chooser.groups.get("received", [])
+    ordered, size = named["quantity"], named.get("units_per_pack")
+    counts = [one.column for one in (ordered, size, *gone) if one]
     numbers = Numbers(rows.sheet, counts, chooser.options.decimal)
-    quantity = rows.counts(numbers, named["quantity"].column, EMPTY)
+    quantity = rows.counts(numbers, ordered.column, EMPTY)
+    packs = rows.counts(numbers, size.column, np.nan) if size else np.nan * quantity
+    if ordered.counts_packs:
+        packs = np.where(packs > 0, packs, listed_packs)
+    elif uom := named.get("uom"):
+        is_in_packs = uom.where(partial(is_one_of, kind="packs"))
+        is_a_factor = size is not None and size.is_named(namings.FACTOR)
+        packs = np.where(is_in_packs | is_a_factor, np.where(packs > 0, packs, listed_packs), 1.0)
+    for position in np.flatnonzero(np.isnan(packs) & ordered.counts_packs).tolist():
+        rows.fault(position, f"{ordered.header}: Neither file gives the units in its pack.")
     for position in np.flatnonzero(quantity < 0).tolist():
-        rows.fault(position, f"{named['quantity'].header}: Must be a number from 0 to 1e12.")
-    if "received" in named:
-        quantity = quantity - rows.counts(numbers, named["received"].column, 0.0)
-        rows.leave_out("received", quantity <= 0)
-    usual = np.nan if open_orders.counts_packs(named["quantity"]) else 1.0
-    if "units_per_pack" in named:
-        return quantity, rows.counts(numbers, named["units_per_pack"].column, usual)
-    return quantity, np.full(len(quantity), usual)
+        rows.fault(position, f"{ordered.header}: Must be a number from 0 to 1e12.")
+    packs = np.where(packs > 0, packs, 1.0)
+    units = quantity * packs
+    for one in gone:
+        units -= rows.counts(numbers, one.column, 0.0) * (1 if says(one.header, "units") else packs)
+    rows.leave_out("received", (units <= 0) & (quantity > 0))
+    return np.asarray(units)
 
 
 def _dates(rows: Rows, chooser: Chooser, name: str) -> Dates:
@@ -116,28 +125,26 @@ def read_open_orders(
     open_orders.choose(chooser, known.ids)
     rows, named = Rows(sheet, understanding), chooser.firsts
     is_on_time = leave_out_ended(rows, chooser)
-    quantities, packs = _quantities(rows, chooser)
+    items, stores, references = map(chooser.texts, ("item", "store", "reference"))
+    meanings = list(map(known.meant, items))
+    packs = [known.packs.get(min(meant, default=""), np.nan) for meant in meanings]
+    units = _units(rows, chooser, np.array(packs))
     dates, placed = (_dates(rows, chooser, name) for name in ("date", "placed"))
     rows.leave_out("received", is_on_time & (dates < today))
-    items, stores, references = map(chooser.texts, ("item", "store", "reference"))
     lines: dict[Key, list[Line | None]] = defaultdict(list)
     unknown = set()
     for position in np.flatnonzero(rows.is_kept).tolist():
-        item, store = items[position], stores[position]
-        meant = known.meant(item)
+        item, store, meant = items[position], stores[position], meanings[position]
         if not item or len(meant) > 1:
             cause = "Several items have this name. Give the id." if item else EMPTY.message
             rows.fault(position, f"{named['item'].header}: {cause}")
         elif not meant:
             unknown.add(ids.folded(item))
         for own in meant:
-            pack = known.packs.get(own) if np.isnan(packs[position]) else float(packs[position])
-            if not pack or pack < 0:
-                rows.fault(position, "units_per_pack: Neither file gives the units in its pack.")
             line = Line(
                 item=item,
                 store=store,
-                quantity=float(quantities[position]) * (pack or 0),
+                quantity=float(units[position]),
                 date=_known(dates[position]),
                 reference=references[position],
                 is_on_time=bool(is_on_time[position]),

@@ -18,11 +18,13 @@ from newsvendor_schemas import limits
 # Of the orders that a plan writes down, so that nobody need tick them off.
 ON_TIME = "arrives as dated"
 OPEN = "open"
+# Columns that hold yes or no, or a date.
+_MARKS = {namings.CANCELLED: "cancelled", namings.RECEIVED: "received", namings.CLOSED: "received"}
 
 
 def _kind(column: Candidate, cell: Any) -> str | None:
     """None for an unknown word."""
-    for kind, naming in (("cancelled", namings.CANCELLED), ("received", namings.RECEIVED)):
+    for naming, kind in _MARKS.items():
         if column.is_named(naming):
             is_partial = says(cell, "in_part")
             return kind if is_set(cell) and not is_partial else OPEN
@@ -32,9 +34,9 @@ def _kind(column: Candidate, cell: Any) -> str | None:
         return OPEN
     if says(cell, "cancelled") or says(cell, "offer"):
         return "cancelled"
-    if says(cell, "on_its_way"):
+    if says(cell, "on_its_way") and not says(cell, "billed"):
         return OPEN
-    return "received" if says(cell, "arrived") else None
+    return "received" if says(cell, "arrived") or says(cell, "billed") else None
 
 
 def leave_out_ended(rows: Rows, chooser: Chooser) -> Mask:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, get_args
 
 import numpy as np
@@ -13,6 +12,7 @@ from newsvendor.exports import (
     ids,
     labels,
     not_sales,
+    packs,
     periods,
     prices,
     repeats,
@@ -117,6 +117,7 @@ class _Reader:
             sheets.ask_of_unlike(understanding, "sales", opened.name, opened.unlike)
         self.rows = self._plain_rows()
         self.named = chooser.firsts
+        self._units_per_pack: Array | float = 1.0
         self.series = chooser.groups.get("units", [])
         counted = [*self.series, *self._some("closing_stock", "opening_stock")]
         counts = [one.column for one in counted]
@@ -244,15 +245,11 @@ class _Reader:
         units = np.ones(len(self.rows.sheet))
         if self.series:
             units = self.rows.counts(self.numbers, self.series[0].column, blank)
-        return _Cells(self._items(), self._dates(), (units * self._units_per_pack)[None])
-
-    @cached_property
-    def _units_per_pack(self) -> Array | float:
-        if (factor := self.named.get("units_per_pack")) is None:
-            return 1.0
-        self.rows.understanding.assumptions.append(f"Each quantity counts {factor.label} times.")
-        found = self.rows.counts(self.numbers, factor.column, 1.0)
-        return np.where(found == 0, 1.0, np.abs(found))
+        items = self._items()
+        self._units_per_pack = packs.units_in_each(
+            self.rows, self.named, self.numbers, items, self.listing.packs
+        )
+        return _Cells(items, self._dates(), (units * self._units_per_pack)[None])
 
     def _dates(self) -> Dates:
         date, column = sale_dates.of_rows(self.rows, self.chooser), self.named.get("date")

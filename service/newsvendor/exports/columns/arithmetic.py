@@ -38,7 +38,7 @@ def _holds(units: Array, price: Array, total: Array) -> bool:
 
 def _may_be_units(one: Candidate) -> bool:
     is_named = one.is_named(namings.UNITS, Fit.HINT) and not one.has_currency
-    return is_named or (one.has_counts and one.meaning.ideas <= {"amount", "sales"})
+    return is_named or (one.has_counts and one.meaning.ideas <= {"amount", "sales", "packs"})
 
 
 def _may_be_a_price(one: Candidate) -> bool:

@@ -16,6 +16,7 @@ from newsvendor.exports.columns.wording import FIELD_WORDS
 from newsvendor.exports.doubts import Choice, Code, Doubt, TossUpError
 from newsvendor.exports.ids import folded
 from newsvendor.exports.understanding import ColumnTop, Understanding
+from newsvendor.exports.vocabulary import says
 from newsvendor.numeric import Index, Mask
 from newsvendor.tables import cells
 from newsvendor.tables.contents import Contents
@@ -25,7 +26,7 @@ from newsvendor_schemas.files import PlanOptions
 IGNORED = "ignored"
 # What a caller may name for the file or sheet that each row comes from.
 ORIGIN = "(sheet)"
-_TAKE_SEVERAL = ("units", "status", "variant", "on_hand", IGNORED)
+_TAKE_SEVERAL = ("lot", "received", "units", "status", "variant", "on_hand", IGNORED)
 # A known system's file has none of these, unless the shop has added a column.
 _ADDED_BY_SHOPS = frozenset(
     ("promotion", "holiday", "sold_out", "closed", "cost", "on_hand", "like", "goods", "supplier")
@@ -56,7 +57,11 @@ class Candidate(Contents):
 
     @property
     def is_unexplained(self) -> bool:
-        return not self.meaning.ideas
+        return self.meaning.ideas <= {"packs"}
+
+    @property
+    def counts_packs(self) -> bool:
+        return says(self.header, "packs")
 
     def is_named(self, naming: Naming, fit: Fit = Fit.WEAK) -> bool:
         return naming.fits(self.meaning, fit)

@@ -62,9 +62,12 @@ class ListColumns:
         chooser.take(namings.GOODS, _holds_kinds_of_goods)
         chooser.take(namings.DISCONTINUED, _holds_discontinued)
         for naming in namings.SUPPLY:
-            chooser.take(naming, has_numbers)
+            chooser.take(naming, has_numbers, Candidate.has_same_numbers)
         self._choose_item()
         self._choose_labels()
+        least_values = chooser.named(FIGURES["min_quantity"], lambda one: one.has_currency)
+        if least_values and not chooser.is_settled("supplier_minimum"):
+            chooser.use("supplier_minimum", least_values[0])
         self._choose_stock_by_store()
         self._choose_free_stock()
         for naming in (namings.ON_HAND, *namings.ORDER_TERMS):
@@ -131,7 +134,9 @@ class ListColumns:
 
     def _choose_labels(self) -> None:
         chooser, item = self.chooser, self.chooser.groups["item"][0]
-        chooser.take(namings.LOT)
+        bins = [one for one in chooser.strange if says(one.header, "bin") and is_filled(one)]
+        if (lots := chooser.named(namings.LOT) + bins) and not chooser.is_settled("lot"):
+            chooser.use("lot", *lots)
         chooser.take(namings.EXPIRES, holds_dates)
         chooser.take(namings.PREFERRED, lambda one: one.has_flags)
         chooser.take(namings.CURRENCY)
@@ -149,36 +154,34 @@ class ListColumns:
         chooser.take(namings.COMPONENTS, names_items)
 
     def _choose_free_stock(self) -> None:
-        """A column Available is already without what is reserved."""
+        """Beside the stock, a column Available that is never more is without what is reserved."""
         chooser = self.chooser
-        if chooser.is_settled("on_hand") or chooser.system or "reserved" in chooser.stated:
-            return
         stocks = chooser.named(namings.ON_HAND, has_numbers)
         free = [one for one in stocks if says(one.header, "available")]
         whole = [one for one in stocks if one not in free]
-        if free and not whole:
-            chooser.groups.pop("reserved", None)
-        elif free and "reserved" not in chooser.groups:
-            less, more = (one[0].values_at(slice(None)) for one in (free, whole))
-            if not (less > more).any():
-                chooser.use("on_hand", free[0])
-        elif free:
+        if chooser.is_settled("on_hand") or chooser.system or not (free and whole):
+            return
+        if "reserved" in chooser.groups:
             chooser.use("on_hand", whole[0])
+        elif not (free[0].values_at(slice(None)) > whole[0].values_at(slice(None))).any():
+            chooser.use("on_hand", free[0])
 
     def _choose_tax(self) -> None:
         """Only where the price holds the tax and the cost does not."""
         chooser = self.chooser
-        found = chooser.named(namings.TAX_RATE, _holds_rates)
+        rates = chooser.named(namings.TAX_RATE, _holds_rates)
         said = [
             one.meaning.ideas | one.meaning.asides if (one := chooser.get(name)) else frozenset()
             for name in ("price", "cost")
         ]
+        unclear = chooser.named(namings.TAX_RATE, has_numbers) if "gross" in said[0] else []
+        found = rates or unclear
         if chooser.is_settled("tax_rate") or not found or "net" in said[0] or "gross" in said[1]:
             return
-        if "gross" in said[0] or found[0].header == "tax_rate":
+        if rates and ("gross" in said[0] or found[0].header == "tax_rate"):
             chooser.use("tax_rate", found[0])
         elif chooser.groups.keys() & {"cost", "case_cost"}:
-            question = f"{found[0].label} was not used. Does the price hold it, and the cost not?"
+            question = f"{found[0].label} was not used. Is it a rate of tax in the price alone?"
             chooser.ask("tax_rate", question, None, found[0], code="unused_column")
 
     def _choose_money(self, naming: Naming) -> None:
@@ -222,7 +225,7 @@ def _holds_kinds_of_goods(one: Candidate) -> bool:
 
 
 def _holds_discontinued(one: Candidate) -> bool:
-    if "discontinued" in one.meaning.ideas:
+    if one.meaning.ideas & {"discontinued", "active"}:
         return is_filled(one)
     return one.share(partial(says, kind="discontinued")) > 0
 

@@ -108,7 +108,7 @@ REFUNDED = Naming("status", "refund", allowed="order item line status")
 COST = Naming(
     "cost",
     "cost, cost price, purchase price, purchase cost; supplier price, supplier cost",
-    weak="last cost, last purchase price, later cost",
+    weak="last cost, last purchase price, later cost, cost gross, purchase price gross",
     allowed="item unit variant net money current value",
     bears_strange_words=True,
 )
@@ -121,7 +121,7 @@ STOCK_IN_A_STORE = re.compile(r"current quantity \S|(in stock|on hand|available)
 SUPPLIER = Naming("supplier", "supplier", allowed="name main")
 LIKE = Naming("like", "like", allowed="item sku code")
 GOODS = Naming("goods", "goods", allowed="type")
-DISCONTINUED = Naming("discontinued", "discontinued", weak="status", allowed="item")
+DISCONTINUED = Naming("discontinued", "discontinued", weak="status, active", allowed="item date")
 ORDER_TERMS = (
     Naming("salvage", "salvage", allowed="value price unit"),
     Naming("shortage_penalty", "shortage penalty", allowed="unit"),
@@ -144,7 +144,7 @@ SUPPLY = (
     Naming("on_order", "on_order", allowed="quantity stock"),
     Naming("listing_cost", "listing cost, listing fee, slotting", allowed="cost fee"),
     Naming("reserved", "reserved", allowed="quantity stock"),
-    Naming("min_stock", "least stock", allowed="quantity"),
+    Naming("min_stock", "least stock, on_display", allowed="quantity"),
     Naming("service_level", "service_level"),
     Naming("short_chance", "short_chance"),
     Naming("short_share", "short_share"),
@@ -152,7 +152,7 @@ SUPPLY = (
     Naming("exchange_rate", "exchange", allowed="money", bears_strange_words=True),
     Naming(
         "supplier_minimum",
-        "least order value, least order amount, supplier least",
+        "least order value, least order amount, supplier least, mov",
         allowed="supplier order value amount money",
     ),
 )
@@ -189,6 +189,9 @@ OUTSTANDING = Naming(
     bears_strange_words=True,
 )
 PACKS = Naming("quantity", "packs", allowed="quantity sold order")
+CALLED_OFF = Naming("received", "cancel quantity")
+UOM = Naming("uom", "uom", weak="unit", allowed="purchase order sales")
+UNTIL = Naming("until", "end", allowed="date day")
 RECEIVED = Naming("received", "received", allowed="quantity date packs item")
 ORDER_STATUS = Naming(
     "status", "status", allowed="order line purchase shipping", bears_strange_words=True

@@ -13,10 +13,6 @@ from newsvendor_schemas.files import OpenOrderField
 EXPECTED = "It needs the columns item, quantity, and the date from which that can be sold."
 
 
-def counts_packs(quantity: Candidate) -> bool:
-    return "packs" in quantity.meaning.ideas | quantity.meaning.asides
-
-
 def _is_a_count(one: Candidate) -> bool:
     return one.has_numbers and not one.has_currency
 
@@ -47,7 +43,7 @@ def _choose_status(chooser: Chooser) -> None:
         return one.filled_share > 0 and not one.has_numbers
 
     found = chooser.named(namings.ORDER_STATUS, is_a_mark) + chooser.named(namings.CANCELLED)
-    found += chooser.named(namings.RECEIVED, is_a_mark)
+    found += chooser.named(namings.RECEIVED, is_a_mark) + chooser.named(namings.CLOSED)
     if found and not chooser.is_settled("status"):
         chooser.use("status", *dict.fromkeys(found))
 
@@ -61,13 +57,18 @@ def _choose_quantity(chooser: Chooser) -> None:
         chooser.take(namings.PACKS, _is_a_count)
     if (quantity := chooser.get("quantity")) is None:
         return
-    if "outstanding" not in quantity.meaning.ideas:
-        chooser.take(namings.RECEIVED, _is_a_count)
+    gone = [
+        *chooser.named(namings.RECEIVED, _is_a_count)[:1],
+        *chooser.named(namings.CALLED_OFF, _is_a_count)[:1],
+    ]
+    if gone and "outstanding" not in quantity.meaning.ideas and not chooser.is_settled("received"):
+        chooser.use("received", *gone)
+    chooser.take(namings.UOM, lambda one: one.has_words)
     chooser.take(namings.FACTOR, has_numbers)
     sizes = chooser.named(namings.PACK, has_numbers)
     if not sizes or chooser.is_settled("units_per_pack"):
         return
-    if counts_packs(quantity) or sizes[0].header == "units_per_pack":
+    if quantity.counts_packs or "uom" in chooser.groups or sizes[0].header == "units_per_pack":
         chooser.use("units_per_pack", sizes[0])
     elif (quantity.values_at(slice(None)) % sizes[0].values_at(slice(None)) > 0).any():
         question = f"{quantity.label} was taken for units. Does it count packs of {sizes[0].label}?"

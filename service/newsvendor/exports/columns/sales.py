@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Literal
 
 from newsvendor.errors import InvalidRequestError
@@ -14,6 +14,7 @@ from newsvendor.exports.columns.headers import Fit
 from newsvendor.exports.columns.marks import choose_marks, holds_flags
 from newsvendor.exports.doubts import Choice, Doubt, TossUpError
 from newsvendor.exports.ids import KnownIds
+from newsvendor.exports.vocabulary import is_one_of
 from newsvendor.tables.sheet import combinations, list_headers
 
 Layout = Literal["long", "column_per_item", "column_per_date"]
@@ -149,7 +150,10 @@ class SalesColumns:
 
     def _choose_long(self) -> None:
         chooser = self.chooser
-        chooser.take(namings.FACTOR, has_numbers)
+        if not chooser.take(namings.FACTOR, has_numbers):
+            chooser.take(
+                namings.UOM, lambda one: 0 < one.share(partial(is_one_of, kind="packs")) < 1
+            )
         counted = units.choose_evident(chooser, self._products)
         product = next((one for one in self._products if one.units is counted), None)
         self._choose_money(product)

@@ -93,7 +93,7 @@ def _is_multiple_of(amounts: Candidate, prices: Candidate) -> bool:
 
 
 def _could_count(one: Candidate) -> bool:
-    is_open = one.meaning.ideas <= {"amount"} or one.is_named(namings.UNITS, Fit.HINT)
+    is_open = one.meaning.ideas <= {"amount", "packs"} or one.is_named(namings.UNITS, Fit.HINT)
     return is_open and one.has_counts and not (one.is_row_number or one.only_rises)
 
 

@@ -36,7 +36,9 @@ class Step:
         """Over the runs."""
         opening, left = mean_of(self.opening), mean_of(self.left)
         kept = left if self.kept is self.left else mean_of(self.kept)
-        sold = np.maximum(opening - left, 0)
+        sold = opening - left
+        # A shelf that owes units sells less than nothing. Otherwise that is only rounding.
+        sold = np.where(sold < -1000 * ROUNDING * opening, sold, np.maximum(sold, 0))
         return {"opening": opening, "sold": sold, "waste": left - kept, "kept": kept, "left": left}
 
     @cached_property

@@ -37,6 +37,17 @@ def _tiers(economics: Sequence[Economics]) -> Array:
 
 
 @dataclass(frozen=True)
+class _Owing(Classic):
+    """A stock below zero is units that are owed. Each one that stays so loses its price."""
+
+    def units(self, stock: Array) -> Lines:
+        return super().units(np.maximum(stock, 0))
+
+    def money(self, stock: Array, units: Lines) -> Lines:
+        return super().money(stock, units) | {"owed": self.price * np.minimum(stock, 0)}
+
+
+@dataclass(frozen=True)
 class Total:
     """Some of a buyer's `series`, with the one total of `demand` that their season meets."""
 
@@ -93,7 +104,7 @@ class Buyer:
             min_quantity=column(items, "min_quantity"),
             fixed_cost=column(items, "fixed_cost"),
         )
-        season = Classic(Demand.known(np.zeros(len(items))), *money)
+        season = _Owing(Demand.known(np.zeros(len(items))), *money)
         covers = np.array([one.max_cover or max_cover or np.nan for one in items])
         levels = np.array([one.service_level or service_level or 0.0 for one in items])
         return cls(economics, season, terms, levels, covers, np.nan * covers)
@@ -155,13 +166,14 @@ class Buyer:
             stages = choosing.choose(season, terms, one.limits)
             answer = Answer(season, terms, stages["change"], True, list)
             without = Answer(season, terms, 0 * answer.quantity, True, list)
+            owed = np.maximum(-terms.on_hand, 0)
             figures = {
                 **stages,
                 "quantity": answer.quantity,
                 "suggested_quantity": stages["budget"],
                 "profit_given_up": season.profit(stages["budget"], terms) - answer.expected_profit,
                 "order_gain": answer.expected_profit - without.expected_profit,
-                "expected_profit": answer.expected_profit,
+                "expected_profit": answer.expected_profit + owed * self.season.price[one.series],
                 "earned": choosing.unless_starved(
                     answer.expected_profit, stages, terms, one.limits
                 ),

@@ -241,16 +241,18 @@ class Shelves(Decision):
         answer, gain = Answer(cycle, cycle.terms, quantity, False, list), self._worth.gain(quantity)
         unsold = cover.unsold(cycle, quantity)
         suggested = self._worth.gain(stages["budget"]) if self.buyer.is_changed.any() else gain
+        owed = column(self.forecast.items, "supply.still_owed") * self.buyer.season.price
+        service = cycle.service(answer.stock, answer.units)
         return {
             **stages,
             "quantity": quantity,
             "suggested_quantity": stages["budget"],
             "profit_given_up": suggested - gain,
             "order_gain": gain,
-            "expected_profit": answer.expected_profit,
+            "expected_profit": answer.expected_profit + owed,
             "expected_demand": mean_of(cycle.demand),
             "demand_sd": cycle.demand.std(axis=-1),
-            "expected_sales": answer.units["sold"],
+            "expected_sales": np.maximum(answer.units["sold"], 0),
             "expected_leftover": answer.units["leftover"],
             "expected_unsold": unsold,
             "expected_waste": unsold * (cycle.situation.timing.shelf_life is not None),
@@ -258,7 +260,7 @@ class Shelves(Decision):
             "stock_to_come": cycle.stock_to_come,
             "sell_out_before_arrival": cycle.sell_out_before_arrival(),
             "covered": self._covered,
-            **cycle.service(answer.stock, answer.units),
+            **{name: np.maximum(share, 0) for name, share in service.items()},
         }
 
     def _projection(self, quantity: Array) -> Projection:

@@ -23,7 +23,9 @@ def for_one_season(section: Section) -> Section:
     for item, gone in zip(section.items, sold_before.tolist(), strict=True):
         supply, sold = item.supply, min(item.economics.figures.on_hand, round(gone))
         due = ((supply.schedule.timing.lead_time, supply.on_order),) * bool(supply.due)
-        supply = replace(supply, window=section.usual.window, due=due, sold_before=sold, lots=())
+        supply = replace(
+            supply, window=section.usual.window, due=due, sold_before=sold, lots=(), owed=0.0
+        )
         items.append(
             replace(item, economics=item.economics.changed(shortage_penalty=0.0), supply=supply)
         )

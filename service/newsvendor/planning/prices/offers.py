@@ -92,6 +92,10 @@ class Offers:
         """The current price over the export's regular one, which may be with tax."""
         return np.where(self.response.regular > 0, self.current / self.response.regular, 1.0)
 
+    @property
+    def label_over_charged(self) -> Array:
+        return np.where(self.response.regular > 0, self.listed_over_charged * self.with_tax, 1.0)
+
     @cached_property
     def seen(self) -> tuple[Array, Array]:
         """The lowest and the highest past price, in the list's terms; or else the current one."""
@@ -123,8 +127,7 @@ class Offers:
     @cached_property
     def obstacles(self) -> list[Notice]:
         """Why no other price can be judged, the first reason first."""
-        tax = np.where(self.response.regular > 0, self.with_tax, 1.0)
-        apart = _over(self.groups, np.fmax, np.abs(np.log(self.listed_over_charged * tax)))
+        apart = _over(self.groups, np.fmax, np.abs(np.log(self.label_over_charged)))
         reasons = {
             "It needs a price and a cost, or margin.": ~(self.has_money & (self.current > 0)),
             "The export shows no change of price apart from promotions.": np.isnan(self.elasticity),

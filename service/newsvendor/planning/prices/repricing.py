@@ -122,6 +122,6 @@ def _notices(offers: Offers, prices: Array, is_new: Mask) -> list[Notice]:
             "price_differs",
             "The item list's price differs from the export's, as it does with tax. They are taken "
             "to be one price, and to move by the same share. Give a new price in future.",
-            np.abs(offers.listed_over_charged - 1) > SAME_PRICE,
+            np.abs(offers.label_over_charged - 1) > SAME_PRICE,
         ),
     ]

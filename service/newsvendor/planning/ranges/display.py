@@ -85,7 +85,12 @@ class Display:
     def counts_sell_outs(self) -> bool:
         """Other goods are seldom let run out, or have no one total for the model to work on."""
         is_one_total = all(one.item.supply.window.form == "total" for one in self.candidates)
-        return is_one_total and self.shoppers.lost_if_sold_out < 1 < len(self.candidates)
+        is_owed = any(one.item.supply.owed for one in self.candidates)
+        return (
+            is_one_total
+            and not is_owed
+            and self.shoppers.lost_if_sold_out < 1 < len(self.candidates)
+        )
 
     @cached_property
     def _buyer(self) -> Buyer:

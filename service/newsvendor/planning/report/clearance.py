@@ -27,7 +27,12 @@ _NO_FIGURES = {name: None for name, one in ClearedItem.model_fields.items() if o
 # Prices that differ by more than this share are not one price, rounded in two ways.
 _OTHER_PRICE = 0.03
 # Of an item's remarks, those on its stock. The others are on orders.
-_OF_THE_STOCK = ("negative_stock", "on_hand_in_every_store", "on_order_in_every_store")
+_OF_THE_STOCK = (
+    "stock_expired",
+    "negative_stock",
+    "on_hand_in_every_store",
+    "on_order_in_every_store",
+)
 _FOR_ORDERS = ("budget", "service_level", "max_cover", "lead_time")
 
 
@@ -101,6 +106,12 @@ def _notices(items: list[Item], own: Markdowns, pricing: Pricing) -> list[Notice
             "stock_not_given",
             "The item list gives no stock for it, which counts as none.",
             np.array([not item.economics.listed.gives_stock for item in items]),
+        ),
+        Notice(
+            "stock_expires",
+            "Some of its stock expires before the end, which these prices do not allow for. "
+            "Plan it apart, with periods that end on that date.",
+            np.array([item.supply.has_lot_that_expires for item in items]),
         ),
         Notice(
             "open_orders_counted",

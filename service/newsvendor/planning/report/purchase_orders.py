@@ -114,7 +114,18 @@ def of_plan(
                 "total": None if None in totals else _in_cents(math.fsum(totals)),
             }
         )
-    return {"purchase_orders": orders, "open_orders": _open_orders(still_open, orders)}
+    earlier = [*still_open, *_of_the_list(plan["results"], items)]
+    return {"purchase_orders": orders, "open_orders": _open_orders(earlier, orders)}
+
+
+def _of_the_list(results: Sequence[Json], items: Sequence[Item]) -> Iterator[Line]:
+    """Once an item has a row in open_orders, the list's on_order no longer counts for it."""
+    ordered = {(one["item"], one["store"] or "") for one in results if one["quantity"]}
+    for one in items:
+        if (key := (one.series.shown, one.series.store)) in ordered and not one.error:
+            yield from (
+                Line(*key, units, day, "", True, None) for day, units in one.supply.listed_due
+            )
 
 
 def _open_orders(earlier: Sequence[Line], orders: Sequence[Json]) -> list[Json]:

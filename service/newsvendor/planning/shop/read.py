@@ -203,9 +203,9 @@ def _open_orders(
         return OpenOrders()
     named = ({folded(row.figures.name or ""): {row.figures.item}} for row in listed.listed)
     by_label = united([overview.items_by_label, *named])
-    packs = {row.figures.item: row.figures.pack_size for row in listed.listed}
+    known = Known(listed.listing.items, by_label, listed.listing.packs)
     with reading_file("open_orders", options):
-        return read_open_orders(data, options, Known(listed.listing.items, by_label, packs), today)
+        return read_open_orders(data, options, known, today)
 
 
 def _shop(

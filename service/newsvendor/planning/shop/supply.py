@@ -30,6 +30,7 @@ class Supply:
     The `window` is the plan's usual one where a single total of demand settles the order. Of the
     stock on hand, `sold_before` is then gone by the start. `lots` has the first step in which a
     part of it is too old, with its units. `owed` is what it lacks for customers and the display.
+    `listed_due` has the dates that the item list's units on order are taken to have.
     """
 
     schedule: Schedule
@@ -42,6 +43,7 @@ class Supply:
     lots: tuple[tuple[int, float], ...] = ()
     owed: float = 0.0
     planned_today: float = 0.0
+    listed_due: tuple[tuple[Day, float], ...] = ()
 
     @property
     def goods(self) -> Goods:
@@ -65,6 +67,14 @@ class Supply:
             found.append((step, quantity - taken))
             owed -= taken
         return found + [(arrival, -owed)] * (owed > 0)
+
+    @property
+    def has_lot_that_expires(self) -> bool:
+        return any(step < self.schedule.timing.end for step, _ in self.lots)
+
+    @property
+    def still_owed(self) -> float:
+        return max(self.owed - self.on_order, 0.0)
 
     @property
     def deliveries(self) -> int:
@@ -173,6 +183,9 @@ class Supplies:
         found = replace(
             found, lots=tuple(lots), owed=stock.owed, planned_today=arrivals.planned_today
         )
+        if not arrivals.lines and due:
+            dates = ((schedule.date(step, timeline), units) for step, units in due if units)
+            found = replace(found, listed_due=tuple(dates))
         if goods == "seasonal" and self._is_one_total(found, item.on_hand):
             found = replace(found, window=self.timeline.usual)
         remarks = self._remarks(found, item.on_hand, names_no_store and self.has_stores)
@@ -185,8 +198,7 @@ class Supplies:
         is_whole = is_on_time and self.timeline.starts_a_period
         sells_before = bool(on_hand and timing.lead_time)
         comes_between = any(timing.lead_time != step < timing.end for step, _ in supply.due)
-        expires = timing.selling < timing.review_period
-        expires = expires or any(step < timing.end for step, _ in supply.lots)
+        expires = timing.selling < timing.review_period or supply.has_lot_that_expires
         return is_whole and not (sells_before or comes_between or expires or supply.holding_cost)
 
     def _remarks(self, supply: Supply, on_hand: float, is_shared: bool) -> Iterator[Remark]:
