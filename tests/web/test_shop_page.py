@@ -2,6 +2,7 @@
 
 import io
 import re
+import zipfile
 
 import openpyxl
 import pytest
@@ -59,7 +60,9 @@ def test_the_example_shop_is_ordered_changed_and_downloaded(page, width):
     assert_accessible(page)
     press(page, "Close")
     expect(page.get_by_text("You changed 1, which gives up")).to_be_visible()
-    book = openpyxl.load_workbook(io.BytesIO(downloaded(page, "Download the purchase orders")))
+    bundle = zipfile.ZipFile(io.BytesIO(downloaded(page, "Download the purchase orders")))
+    assert b"Ginger beer,Harbour,24," in bundle.read("open_orders.csv")
+    book = openpyxl.load_workbook(io.BytesIO(downloaded(page, "Download for Excel")))
     (line,) = (
         row for row in book["Orchard Press"].values if row[2:4] == ("Ginger beer", "Harbour")
     )

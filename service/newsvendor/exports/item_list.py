@@ -17,7 +17,7 @@ from newsvendor.exports.columns.items import holds_codes
 from newsvendor.exports.descriptions import Description
 from newsvendor.exports.doubts import reading_file
 from newsvendor.exports.ids import KnownIds
-from newsvendor.exports.kits import Components, plain_components
+from newsvendor.exports.kits import Components, components_in, plain_components
 from newsvendor.exports.layouts import baskets, continuation, sheets
 from newsvendor.exports.listed import ListedItem, Lot, Row, merged
 from newsvendor.exports.opening import Opener
@@ -298,7 +298,7 @@ class _Reader:
         stores = self._cells("store", ids.written)
         lots = list(map(self._texts, self.columns.chooser.groups.get("lot", ())))
         expiries, preferred = self._expiries(), self._cells("preferred", cells.flag)
-        components = self._cells("components", baskets.contents)
+        components = self._cells("components", components_in)
         list_money.explain(self.named, rows.understanding, self.habits)
         own_rows: dict[Key, list[Row | str]] = {}
         kits: dict[str, Components] = {}
@@ -328,7 +328,7 @@ class _Reader:
             own = row if isinstance(row, str) else Row(row, lot, is_preferred)
             own_rows.setdefault((item, store or ""), []).append(own)
             if components[position]:
-                kits[item] = tuple(components[position])
+                kits[item] = components[position]
         found.rows = {key: self._item(own, kits, found.listing) for key, own in own_rows.items()}
         rows.finish()
         _settle_stock(found)

@@ -1,18 +1,38 @@
 """Kits are made up in the shop, so what sells or stands there as a kit counts as its components."""
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from newsvendor.errors import InvalidRequestError
 from newsvendor.exports.ids import KnownIds
 from newsvendor.exports.records import Sales
+from newsvendor.tables import cells
+from newsvendor_schemas import limits
 
 Components = tuple[tuple[str, float], ...]
 
-_DEEPEST = 5
+_DEEPEST, _LONGEST_CELL = 5, 5000
+_BETWEEN = re.compile(r"[,;|\n]| \+ ")
+_COUNT = r"(?P<count>\d{1,6}(\.\d+)?)"
+_FORMS = (
+    re.compile(rf"{_COUNT} ?[x×*] ?(?P<name>.+)"),
+    re.compile(rf"(?P<name>.+?)( [x×]| ?[:=*(]) ?{_COUNT}\)?"),
+)
+
+
+def components_in(cell: Any) -> Components:
+    """Such as `3 x SOAP; BOX` or `SOAP:3, BOX:1`."""
+    parts = _BETWEEN.split((cells.text(cell) or "")[:_LONGEST_CELL])
+    found = []
+    for part in filter(None, (one.strip()[: limits.ID_LENGTH] for one in parts)):
+        counted = next(filter(None, (form.fullmatch(part) for form in _FORMS)), None)
+        found.append((counted["name"], float(counted["count"])) if counted else (part, 1.0))
+    return tuple(found)
 
 
 def plain_components(kit: str, kits: Mapping[str, Components], known: KnownIds) -> Components:

@@ -13,7 +13,7 @@ from newsvendor.exports.columns.dates import holds_dates
 from newsvendor.exports.columns.headers import Fit, Naming
 from newsvendor.exports.columns.wording import FIELD_WORDS
 from newsvendor.exports.ids import folded
-from newsvendor.exports.layouts import baskets
+from newsvendor.exports.kits import components_in
 from newsvendor.exports.vocabulary import is_one_of, says
 from newsvendor.tables import cells
 from newsvendor.tables.sheet import squash
@@ -148,7 +148,7 @@ class ListColumns:
             """A column of that name may also list materials."""
             labels = (item, *chooser.groups.get("name", ()), *self.other_codes)
             listed = {folded(cells.text(cell) or "") for own in labels for cell in own.column.cells}
-            parts = (part for cell in one.column.cells for part, _ in baskets.contents(cell))
+            parts = (part for cell in one.column.cells for part, _ in components_in(cell))
             return any(folded(part) in listed for part in parts)
 
         chooser.take(namings.COMPONENTS, names_items)

@@ -179,12 +179,13 @@ def choose_style_as_item(chooser: Chooser) -> Candidate | None:
 def choose_descriptions(chooser: Chooser, item: Candidate) -> None:
     """The name, the variant, the category and the style that go with the chosen item."""
     is_a_name = not holds_codes(chooser, item) and not item.mostly(_has_digit)
+    # A list's ids may be all letters, such as RYE.
+    is_a_name &= chooser.option != "item_columns" or item.share(lambda cell: " " in str(cell)) > 0
     own = namings.NAME.match(item.meaning)
 
     def is_its_name(one: Candidate) -> bool:
         theirs = namings.NAME.match(one.meaning)
-        is_the_lists = chooser.option == "item_columns" and one.meaning.ideas == {"name"}
-        is_worse = is_a_name and own and theirs and own < theirs and not is_the_lists
+        is_worse = is_a_name and own and theirs and own < theirs
         return one.has_words and not is_worse and item.determines(one) >= KEEPS_ITS_NAME
 
     chooser.take(namings.NAME, is_its_name)

@@ -32,7 +32,6 @@ _FORMS_OF_A_COUNT = tuple(
         ),
     )
 )
-_COUNT_BEHIND = re.compile(rf"(?P<name>.+?) ?[:=*(] ?{_COUNT}\)?")
 _CODE_AND_NAME = re.compile(r"\[([^\]]+)\] +(.+)", re.S)
 _NEARLY_ALL = 0.9
 # Names are taken for lists where this share of the rows lists items that also sell alone.
@@ -57,16 +56,6 @@ def _counted(cell: Any) -> Basket | None:
 
 def _parts(cell: Any) -> list[str]:
     return list(filter(None, _LISTED.split(_text(cell))))
-
-
-def contents(cell: Any) -> list[tuple[str, float]]:
-    """Of a cell that is known to list items, such as `3 x SOAP; BOX`."""
-    found: Basket = []
-    for part in _parts(cells.text(cell)):
-        marked = _COUNT_BEHIND.fullmatch(part)
-        plain = (marked["name"], float(marked["count"])) if marked else (part, 1.0)
-        found += _counted(part) or [plain]
-    return [(name, count or 0.0) for name, count in found]
 
 
 def _form_of_counts(label: Candidate) -> re.Pattern[str] | None:

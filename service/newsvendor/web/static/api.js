@@ -5,6 +5,7 @@ const JSON_TYPE = "application/json";
 export const FILE_TYPES = {
   xlsx: "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
   csv: "text/csv",
+  zip: "application/zip",
 };
 
 class Refusal extends Error {

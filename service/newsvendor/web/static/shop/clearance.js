@@ -111,7 +111,7 @@ function draw(view, plan) {
   );
   const advice = (one) => (isLowered(one) ? "Mark down now" : next(one) ? "Later" : "Keep");
   return [
-    answerCard(headline, outcome, view.downloads("markdowns", "Download for Excel")),
+    answerCard(headline, outcome, view.downloads("markdowns")),
     view.table(plan, rows, COLUMNS, { describe, filters: { Advice: advice } }).node,
     notes(plan),
   ];

@@ -164,11 +164,17 @@ export class Decisions {
     return plan?.results.find((one) => keyOf(one) === keyOf(order));
   }
 
-  downloads(name, title, onsaved) {
+  downloads(name, onsaved, hasPurchaseOrders) {
     const save = (kind) => async () =>
       (await this.#saving.save(`${name}.${kind}`, this.path, this.body())) && onsaved?.();
     return [
-      actions(button(title, save("xlsx"), "primary"), button("Download CSV", save("csv"))),
+      actions(
+        ...hasPurchaseOrders
+          ? [button("Download the purchase orders", save("zip"), "primary")]
+          : [],
+        button("Download for Excel", save("xlsx"), hasPurchaseOrders ? undefined : "primary"),
+        button("Download CSV", save("csv")),
+      ),
       this.#saving.node,
     ];
   }

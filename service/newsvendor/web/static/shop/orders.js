@@ -168,12 +168,8 @@ function draw(view, plan) {
   const shared = sharedWarnings(plan);
   for (const order of plan.results) order.concerns = concerns(order, shared);
   const [status, scoring, tasks] = [element("p", { role: "status" }), element("div"), new Map()];
-  const hasSuppliers = plan.results.some(({ supplier }) => supplier);
-  const saving = view.downloads(
-    "orders",
-    hasSuppliers ? "Download the purchase orders" : "Download for Excel",
-    () => (changes.areUnsaved = false),
-  );
+  const hasPurchaseOrders = Boolean(plan.purchase_orders);
+  const saving = view.downloads("orders", () => (changes.areUnsaved = false), hasPurchaseOrders);
   const top = answerCard("", status, saving, scoring);
   const sumUp = () => {
     fill(top.querySelector(".sentence"), headline(plan));

@@ -63,7 +63,7 @@ function draw(view, plan) {
   const describe = (one) => ({ headline: () => sentence(one) });
   const rows = plan.results.toSorted((one, other) => other.gain - one.gain);
   return [
-    answerCard(headline, doubt, view.downloads("prices", "Download for Excel")),
+    answerCard(headline, doubt, view.downloads("prices")),
     gaining.length > 0 && largestGains(gaining),
     view.table(plan, rows, COLUMNS, { describe }).node,
     notes(plan),

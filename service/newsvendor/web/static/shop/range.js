@@ -88,7 +88,7 @@ function draw(view, plan) {
     (other.listed === false) - (one.listed === false)
   );
   return [
-    answerCard(headline, effect, view.downloads("range", "Download for Excel")),
+    answerCard(headline, effect, view.downloads("range")),
     plan.categories.length > 0 && picture(plan),
     view.table(plan, rows, COLUMNS, { describe, filters: { Verdict: verdict } }).node,
     notes(plan),

@@ -16,9 +16,12 @@ const FIELDS = {
   order: "Receipt",
   like: "Is like",
   line: "Line of a receipt",
+  uom: "Unit of measure",
+  supplier_sku: "Supplier's code",
+  lead_time_sd: "Spread of the lead time",
 };
 // Several columns may give one of these together.
-const TAKE_SEVERAL = ["status", "variant"];
+const TAKE_SEVERAL = ["status", "variant", "lot", "received"];
 const fieldLabel = (field) => FIELDS[field] ?? spaced(field);
 
 function summary(read) {

@@ -167,7 +167,10 @@ export class Setup {
 
   #remember() {
     // These are for one day's order.
-    const options = { ...this.#options, today: undefined, start: undefined, budget: undefined };
+    const options = { ...this.#options };
+    for (const name of ["today", "start", "budget", "first_order_number"]) {
+      options[name] = undefined;
+    }
     const before = recall("any");
     remember("any", {
       goods: options.goods ?? before?.goods,
