@@ -26,7 +26,7 @@ from newsvendor_schemas.base import (
 )
 from newsvendor_schemas.demand import Distribution
 from newsvendor_schemas.forecasts import Country, ForecastHistory, StockPath
-from newsvendor_schemas.purchase_orders import OpenOrder, PurchaseOrder
+from newsvendor_schemas.purchase_orders import AwaitedOrder, PurchaseOrder
 from newsvendor_schemas.reading import Doubt, Names, Reading
 
 MEDIA_TYPES = {
@@ -599,7 +599,7 @@ class PlanResponse(Output):
     """What the goods of all the orders cost, as far as costs are known, in money."""
     purchase_orders: list[PurchaseOrder] | None = None
     """Of a plain plan whose item list names suppliers: one for each supplier and store."""
-    open_orders: list[OpenOrder] | None = None
+    open_orders: list[AwaitedOrder] | None = None
     """With those: all that is then on order, for the next plan."""
     bad_rows: list[BadRow]
     """Every row of either file that could not be used."""

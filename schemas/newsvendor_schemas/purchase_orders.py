@@ -49,7 +49,7 @@ class PurchaseOrder(Output):
     """The sum of the lines, in the order's money; null if a cost is unknown."""
 
 
-class OpenOrder(Output):
+class AwaitedOrder(Output):
     """A row of the next plan's open_orders."""
 
     item: str

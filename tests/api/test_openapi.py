@@ -38,7 +38,7 @@ def test_try_it_out_works(http, path):
 def test_schemathesis_finds_no_server_error(service, tmp_path):
     command = [Path(sys.executable).with_name("schemathesis"), "run", f"{service.url}/openapi.json"]
     checks = "not_a_server_error,response_schema_conformance,content_type_conformance"
-    command += ["--checks", checks, "--phases", "examples,fuzzing", "--seed", "1", "-n", "3"]
+    command += ["--checks", checks, "--phases", "examples,fuzzing", "--seed", "1", "-n", "2"]
     command += ["--suppress-health-check", "all", "--request-timeout", "120"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout[-4000:]

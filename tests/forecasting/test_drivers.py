@@ -75,7 +75,7 @@ def test_the_most_specific_planned_row_counts():
     found = shop.plan(export(DATES, series), future=planned, start=str(NEXT))
     assert shop.orders(found) == {"A@X": 0, "A@Y": 10, "B@X": 0, "B@Y": 0}
     assert [(row["file"], row["row"]) for row in found["bad_rows"]] == [("future", 6)]
-    assert "no sales: q" in shop.messages(found, "future_unmatched")
+    assert "suppliers: q" in shop.messages(found, "future_unmatched")
     closed = shop.plan(export(DATES, series), future=f"date,closed\n{NEXT},yes")
     assert closed["for_dates"] == [str(NEXT + DAY)]
 

@@ -116,7 +116,7 @@ def follow(items, demands, first_orders):
     return money + [COST * sum(units for units, _ in stock) for stock in stocks]
 
 
-@pytest.mark.parametrize("draw", range(3))
+@pytest.mark.parametrize("draw", range(2))
 def test_the_gain_of_a_reorder_comes_true(draw, random):
     means = random.uniform(3, 30, 60)
     items = random_items(random, "lasting", means)

@@ -12,7 +12,7 @@ from newsvendor.solving.entry import Json
 from newsvendor.tables import writing
 from newsvendor.tables.writing import Table
 from newsvendor_schemas import limits
-from newsvendor_schemas.purchase_orders import OpenOrder
+from newsvendor_schemas.purchase_orders import AwaitedOrder
 
 _DATE, _MONEY, _COST = "yyyy-mm-dd", "#,##0.00", "#,##0.00##"
 _NARROWEST, _WIDEST, _LINE_HEIGHT, _LONGEST_NAME = 11, 40, 15, 40
@@ -143,7 +143,7 @@ def archive(plan: Json) -> bytes:
             f"{len(orders):,} purchase orders are over the limit of {limits.ORDER_WORKBOOKS:,} "
             "workbooks. Ask for JSON, or plan fewer stores at a time."
         )
-    names = list(OpenOrder.model_fields)
+    names = list(AwaitedOrder.model_fields)
     table = Table(names, [], [list(map(one.get, names)) for one in plan["open_orders"]])
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w") as bundle:
