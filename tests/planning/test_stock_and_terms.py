@@ -351,6 +351,14 @@ def test_topping_up_takes_the_units_that_cost_least_to_keep(week):
     assert cheap["reasons"]["change"] == 0
 
 
+def test_a_large_minimum_gives_every_item_the_same_cover():
+    """The last unit of each then waits equally long."""
+    sales = daily("{day},A,10", "{day},B,2")
+    items = rows({}, {"item": "B"}, supplier="Mill", supplier_minimum=3000, holding_cost=0.01)
+    found = orders(plan(sales, items, **WEEK))
+    assert found == pytest.approx({"A": 500, "B": 100}, abs=35)
+
+
 def test_a_minimum_that_is_met_changes_nothing():
     assert basket(100)["results"] == basket(0)["results"]
 

@@ -24,6 +24,8 @@ _LOT_SHARES = np.array([0.5, 0.75, 1.0, 1.4, 2.0])[:, None]
 # More may then be tried at these shares of the way from the best to its neighbours.
 _CLOSER = np.array([0.3, 0.62])[:, None]
 _BEYOND_THE_LAST = 1.5
+# These shares of the way to a large order. A slow item is of interest only near the start.
+_FURTHER = np.geomspace(0.01, 1, 10)[:, None]
 
 
 @dataclass(frozen=True)
@@ -98,6 +100,16 @@ class Worth:
         above = np.where(rest.knots > best, rest.knots, np.inf).min(axis=0)
         above = np.where(np.isinf(above), _BEYOND_THE_LAST * best, above)
         tried = _on_packs(best + stack(_CLOSER * (below - best), _CLOSER * (above - best)), terms)
+        return self._with_knots(tried, laters)
+
+    def reaching(self, least: Array, most: Array) -> "Worth":
+        """Known between two orders too, which may lie far beyond the best."""
+        tried = _on_packs(least + _FURTHER * (most - least), self.cycle.terms)
+        laters = self.laters or list(laters_of(self.cycle.situation))
+        return replace(self, rest=self._with_knots(tried, laters))
+
+    def _with_knots(self, tried: Array, laters: list[Later]) -> Rest:
+        rest = self.rest
         knots, values = np.zeros(tried.shape), rest.values[0] + np.zeros(tried.shape)
         for later in laters:
             knots[:, later.places] = tried[:, later.places]

@@ -179,7 +179,8 @@ class Shelves(Decision):
             return self.known[1]
         terms = self._cycle.terms
         floor, wanted = choosing.span(self._worth, terms, self._limits(None), self.buyer.lacking)
-        return [Worths.of(self.forecast.items, 0, self._worth, terms, floor, wanted)]
+        worth = self._worth if self.buyer.lacking is None else self._worth.reaching(floor, wanted)
+        return [Worths.of(self.forecast.items, 0, worth, terms, floor, wanted)]
 
     def kept(self) -> Self:
         return replace(self, known=(self._worth.rest, self.worths()))
