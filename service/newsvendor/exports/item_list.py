@@ -18,7 +18,7 @@ from newsvendor.exports.descriptions import Description
 from newsvendor.exports.doubts import reading_file
 from newsvendor.exports.ids import KnownIds
 from newsvendor.exports.kits import Components, components_in, plain_components
-from newsvendor.exports.layouts import baskets, continuation, sheets
+from newsvendor.exports.layouts import baskets, sheets
 from newsvendor.exports.listed import ListedItem, Lot, Row, merged
 from newsvendor.exports.opening import Opener
 from newsvendor.exports.rows import EMPTY, Rows
@@ -196,23 +196,16 @@ class _Reader:
             return 0.0 if is_one_of(cell, "no_stock") else value
 
         read = list(map(meant, column.column.cells, self.numbers.read(column.column, is_share)))
-        read = list_money.as_shares(read) if is_share else read
-        return [read[code] for code in column.column.codes.tolist()]
+        return column.column.by_row(list_money.as_shares(read) if is_share else read)
 
     def _texts(self, column: Candidate) -> list[str | None]:
-        read = list(map(ids.written, column.column.cells))
-        return [read[code] for code in column.column.codes.tolist()]
-
-    def _named_throughout(self, name: Candidate) -> Candidate:
-        """A product's name may stand on its first variant only."""
-        is_variant = np.any([one.is_filled for one in self.variants], axis=0)
-        return continuation.from_rows(name, continuation.last_filled(name.is_filled | ~is_variant))
+        return column.column.by_row(map(ids.written, column.column.cells))
 
     def _labels(self, name: str) -> list[str | None]:
         """Of a field that may stand on a product's first variant only."""
         if name not in self.named:
             return [None] * len(self.rows.sheet)
-        return self._texts(self._named_throughout(self.named[name]))
+        return self._texts(list_rows.on_first_variant(self.variants, self.named[name]))
 
     def _sizes_share_codes(self) -> bool:
         """Where each size has a stock or a name of its own, a code that they share is a style's."""
@@ -225,8 +218,8 @@ class _Reader:
 
     def _identities(self, is_code: bool) -> list[_Identity]:
         item, name = self.named["item"], self.named.get("name")
-        item = item if is_code else self._named_throughout(item)
-        name = name and self._named_throughout(name)
+        item = item if is_code else list_rows.on_first_variant(self.variants, item)
+        name = name and list_rows.on_first_variant(self.variants, name)
         found, codes = labels.spellings(item, name, self.variants)
         varied = labels.names_with_variants(found, is_code)
         other_codes = [self._texts(one) for one in self.columns.other_codes]
@@ -276,8 +269,7 @@ class _Reader:
         column = self.named[name].column if name in self.named else None
         if column is None:
             return [None] * len(self.rows.sheet)
-        found = list(map(read, column.cells))
-        return [found[code] for code in column.codes.tolist()]
+        return column.by_row(map(read, column.cells))
 
     def _expiries(self) -> list[np.datetime64 | None]:
         if "expires" not in self.named:

@@ -1,5 +1,6 @@
 """The rows of an item list that are no items: headings, subtotals, and the parents of variants."""
 
+from collections.abc import Iterable
 from functools import partial
 
 import numpy as np
@@ -65,8 +66,9 @@ def _subtotals(rows: Rows, labels: list[Candidate], figure: Candidate, is_repeat
     return np.asarray(found | (is_possible & is_unnamed & found.any()))
 
 
-def _on_first_variant(chooser: Chooser, column: Candidate) -> Candidate:
-    is_variant = np.any([one.is_filled for one in chooser.groups.get("variant", ())], axis=0)
+def on_first_variant(variants: Iterable[Candidate], column: Candidate) -> Candidate:
+    """Filled in, where a product's cell stands on its first variant only."""
+    is_variant = np.any([one.is_filled for one in variants], axis=0)
     return from_rows(column, last_filled(column.is_filled | ~is_variant))
 
 
@@ -80,7 +82,8 @@ def _of_kind(chooser: Chooser, kind: str) -> Mask:
                 system.kind_of(column.label, cells.text(one) or "") for one in column.column.cells
             )
             is_so = np.array([own == kind for own in kinds], dtype=bool)
-            found |= is_so[_on_first_variant(chooser, column).column.codes]
+            filled_in = on_first_variant(chooser.groups.get("variant", ()), column)
+            found |= is_so[filled_in.column.codes]
     return found
 
 

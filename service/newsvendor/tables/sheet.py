@@ -57,6 +57,11 @@ class Column:
     def at(self, rows: Index) -> "Column":
         return replace(self, codes=self.codes[rows])
 
+    def by_row(self, values: Iterable[Any]) -> list[Any]:
+        """From a value for each distinct cell to one for each row."""
+        found = list(values)
+        return [found[code] for code in self.codes.tolist()]
+
     def without_spare_cells(self) -> "Column":
         used, codes = np.unique(self.codes, return_inverse=True)
         own = [self.cells[code] for code in used.tolist()]

@@ -327,8 +327,7 @@ class Chooser:
         """Each row's label in a field's column; "" where there is none."""
         if (found := self.get(name)) is None:
             return [""] * len(self.sheet)
-        written = [ids.written(cell) or "" for cell in found.column.cells]
-        return [written[code] for code in found.column.codes.tolist()]
+        return found.column.by_row(ids.written(cell) or "" for cell in found.column.cells)
 
     def finish(self, fields: Iterable[str]) -> None:
         """Record the columns in the order of `fields`, and those that are not used."""

@@ -36,7 +36,8 @@ def _by_supplier(results: Sequence[Json], items: Sequence[Item]) -> list[list[Or
     return [found[key] for key in sorted(found, key=lambda key: (not key[0], key))]
 
 
-def _deliveries(result: Json, plan: Json) -> list[Json]:
+def deliveries_of(result: Json, plan: Json) -> list[Json]:
+    """Those that bring anything. Only fresh goods have several."""
     whole = {"date": result.get("arrives") or plan["for_dates"][0], "quantity": result["quantity"]}
     return [one for one in result.get("deliveries") or [whole] if one["quantity"]]
 
@@ -44,7 +45,7 @@ def _deliveries(result: Json, plan: Json) -> list[Json]:
 def _lines(result: Json, row: PlanItem, plan: Json) -> Iterator[Json]:
     """A cost that was worked out from a margin is not the supplier's, and is not shown."""
     cost = round(result["unit_cost"] / (row.exchange_rate or 1), _COST_DIGITS) if row.cost else None
-    for delivery in _deliveries(result, plan):
+    for delivery in deliveries_of(result, plan):
         quantity = round(delivery["quantity"], _UNIT_DIGITS)
         yield {
             "item": result["item"],

@@ -5,6 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
+from newsvendor.planning.report.purchase_orders import deliveries_of
 from newsvendor.solving.entry import Json
 from newsvendor.tables.writing import Table
 
@@ -32,13 +33,6 @@ def _sheet_name(supplier: str, taken: set[str]) -> str:
         name = f"{_shortened(plain, _LONGEST_NAME - 6)} ({copy})"
     taken.add(name.casefold())
     return name
-
-
-def _lines(result: Json, start: str) -> list[Json]:
-    """Fresh goods have one for each delivery."""
-    whole = {"date": result.get("arrives") or start, "quantity": result["quantity"]}
-    deliveries = result.get("deliveries") or [whole]
-    return [_line(result, one["date"], one["quantity"]) for one in deliveries if one["quantity"]]
 
 
 def _line(result: Json, arrives: str, quantity: float) -> Json:
@@ -74,7 +68,9 @@ def sheets(plan: Json, other_sheets: Iterable[str]) -> dict[str, Table]:
         if result["quantity"]:
             supplier = result["supplier"] or _NO_SUPPLIER
             spelling = spellings.setdefault(supplier.casefold(), supplier)
-            by_supplier[spelling] += _lines(result, plan["for_dates"][0])
+            by_supplier[spelling] += (
+                _line(result, one["date"], one["quantity"]) for one in deliveries_of(result, plan)
+            )
     if not by_supplier.keys() - {_NO_SUPPLIER} or len(by_supplier) > _MOST_SUPPLIERS:
         return {}
     taken = {_RESERVED, *map(str.casefold, other_sheets)}
