@@ -116,6 +116,8 @@ def rank(table: Array, points: Array) -> Index:
 def divide(top: Array, bottom: Array, otherwise: Array | float = 0.0) -> Array:
     """`top / bottom`, or `otherwise` where the bottom is not positive."""
     positive = bottom > 0
+    if isinstance(otherwise, float) and np.all(positive):
+        return np.asarray(top / bottom)
     return np.where(positive, top / np.where(positive, bottom, 1.0), otherwise)
 
 

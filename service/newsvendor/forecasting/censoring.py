@@ -39,10 +39,12 @@ def fill_in(
 def _beyond(floor: Array, mean: Array, variance: Array) -> tuple[Array, Array]:
     """The mean and variance of a gamma, given that it is above `floor`."""
     shape, scale = mean * mean / variance, variance / mean
-    none, one = (special.gammaincc(shape + extra, floor / scale) for extra in range(2))
-    first = np.where(none < _REMOTE, floor + scale, mean * divide(one, none))
+    cut = floor / scale
+    tail = special.gammaincc(shape, cut)
+    at_the_floor = np.exp(special.xlogy(shape, cut) - cut - special.gammaln(shape))
+    first = np.where(tail < _REMOTE, floor + scale, mean + scale * divide(at_the_floor, tail))
     spread = variance + (first - mean) * (floor + scale - first)
-    return first, np.where(none < _REMOTE, scale * scale, np.maximum(spread, 0))
+    return first, np.where(tail < _REMOTE, scale * scale, np.maximum(spread, 0))
 
 
 def _at_least(count: Array, mean: Array, excess: Array) -> tuple[Array, Array]:
@@ -50,15 +52,14 @@ def _at_least(count: Array, mean: Array, excess: Array) -> tuple[Array, Array]:
     size = mean * mean / np.maximum(excess, 1e-6 * mean)
     failure = mean / (mean + size)
 
-    def chance(taken: int) -> Array:
-        """Of at least the count, under the distribution biased `taken` times by size."""
-        rest = count - taken
-        return np.where(rest > 0, special.betainc(np.maximum(rest, 1), size + taken, failure), 1)
-
-    tail = chance(0)
-    first = mean * divide(chance(1), tail)
-    second = first + mean * mean * (1 + 1 / size) * divide(chance(2), tail)
-    is_remote = tail < _REMOTE
-    return np.where(is_remote, count, first), np.where(
-        is_remote, 1, np.maximum(second - first**2, 0)
+    least = np.maximum(count, 1)
+    tail = np.where(count > 0, special.betainc(least, size, failure), 1)
+    # The chance of exactly the count, times the count.
+    at_the_count = (count > 0) * np.exp(
+        least * np.log(failure) + size * np.log1p(-failure) - special.betaln(least, size)
     )
+    lump = 1 + mean / size
+    above = lump * divide(at_the_count, tail)
+    spread = mean * lump + above * (count + lump - 1 - mean - above)
+    is_remote = tail < _REMOTE
+    return np.where(is_remote, count, mean + above), np.where(is_remote, 1, np.maximum(spread, 0))

@@ -66,16 +66,19 @@ class Effects:
         given = (one for name, one in self.given.items() if effect in (None, name))
         return reduce(mul, given, self._learnt(effect))
 
-    def _learnt(self, effect: str | None = None) -> Array:
+    def _logs(self, effect: str | None = None) -> Array:
         chosen = [effect in (None, column.effect) for column in self.columns]
         coefficients = (self.coefficients * chosen).astype(np.float32)
-        logs = np.ascontiguousarray((coefficients[:, None] @ self._table)[:, 0].T, dtype=float)
+        logs = (coefficients[:, None] @ self._table)[:, 0].T
         ceiling = self._ceiling if effect is None else _WIDEST_LOG_EFFECT
-        return np.asarray(np.exp(np.clip(logs, -_WIDEST_LOG_EFFECT, ceiling)))
+        return np.asarray(np.clip(logs, -_WIDEST_LOG_EFFECT, np.float32(ceiling), order="C"))
+
+    def _learnt(self, effect: str | None = None) -> Array:
+        return np.exp(self._logs(effect)).astype(float)
 
     def limit(self, is_open: Mask, pool: Pool) -> None:
         """Keep several drivers at once from multiplying to far more than was ever seen."""
-        logs = np.log(self._learnt()[: self.known])
+        logs = self._logs()[: self.known]
         usual = pool.shared(
             "ceiling", lambda: np.quantile(logs[is_open], _USUAL_CEILING) if is_open.any() else 0.0
         )

@@ -1,18 +1,18 @@
 """The forecast of a total over some coming periods.
 
 1. `patterns`: effects of the calendar and the drivers, the season, the life curve, and sell-outs.
-2. `smoothers` and `levels`: sales with those divided out, weighed by one regression for all series.
+2. `smoothers`, `standing` and `levels`: sales with those divided out, weighed by one regression.
 3. `totals`, `spread` and `shape`: the variance and the form of that same forecast's past errors.
 4. `fates` and `endings`: the chance that there is any demand at all.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from newsvendor.forecasting import patterns
+from newsvendor.forecasting.basis import Basis
 from newsvendor.forecasting.endings import Endings
 from newsvendor.forecasting.history import History
 from newsvendor.forecasting.patterns import Patterns
@@ -43,53 +43,47 @@ class Path:
 class Forecaster:
     """Forecasts the total over the periods that lie `offsets` after an origin from `known` on."""
 
-    history: History
+    basis: Basis
     offsets: Index
-    pool: Pool
-    of_another: "Forecaster | None" = None
+
+    @classmethod
+    def of(cls, history: History, offsets: Index, pool: Pool) -> "Forecaster":
+        return cls(Basis(history, offsets, pool), offsets)
+
+    @property
+    def history(self) -> History:
+        return self.basis.history
+
+    @property
+    def patterns(self) -> Patterns:
+        return self.basis.patterns
+
+    @property
+    def past(self) -> Smoothers:
+        return self.basis.past
+
+    @property
+    def in_hindsight(self) -> Smoothers:
+        return self.basis.in_hindsight
+
+    @property
+    def parts(self) -> list["Forecaster"]:
+        """For a few stretches of the periods, each forecast by itself from the same basis."""
+        return self._parts if len(self.offsets) > 1 else [self]
 
     @cached_property
-    def parts(self) -> list["Forecaster"]:
-        """For a few stretches of the periods, each forecast by itself from the same patterns."""
+    def _parts(self) -> list["Forecaster"]:
         return list(self._split(min(len(self.offsets), _MOST_PARTS)))
 
     def each_period(self) -> Iterator["Forecaster"]:
         return self._split(len(self.offsets))
 
     def _split(self, count: int) -> Iterator["Forecaster"]:
-        for place, offsets in enumerate(np.array_split(self.offsets, count)):
-            yield self if count == 1 else self.for_other(offsets, ("part", count, place))
+        for offsets in np.array_split(self.offsets, count):
+            yield self if count == 1 else self.for_other(offsets)
 
-    def for_other(self, offsets: Index, name: object) -> "Forecaster":
-        """Of other periods, from the same patterns."""
-        return Forecaster(self.history, offsets, self.pool.within(name), self)
-
-    @cached_property
-    def patterns(self) -> Patterns:
-        if self.of_another is not None:
-            return self.of_another.patterns
-        history = self.history
-        coming = np.arange(
-            history.known + self.offsets[0], history.panel.length + self.offsets[-1] + 1
-        )
-        return patterns.learn(history, coming, self.pool)
-
-    @cached_property
-    def past(self) -> Smoothers:
-        if self.of_another is not None:
-            return self.of_another.past
-        learnt = self.patterns
-        factors = learnt.effects.factors() * np.exp(learnt.season.other_years + learnt.occasions)
-        return Smoothers(self.history, learnt, factors)
-
-    @cached_property
-    def in_hindsight(self) -> Smoothers:
-        """The same, with the season that only a period's own year shows."""
-        if self.of_another is not None:
-            return self.of_another.in_hindsight
-        own_year = self.patterns.season.own_year
-        factors = self.past.factors * np.exp(own_year)
-        return replace(self.past, factors=factors) if own_year.any() else self.past
+    def for_other(self, offsets: Index) -> "Forecaster":
+        return Forecaster(self.basis, offsets)
 
     @property
     def factors_in_life(self) -> Array:
@@ -99,11 +93,11 @@ class Forecaster:
 
     @cached_property
     def totals(self) -> Totals:
-        return Totals(self.past, self.in_hindsight, self.offsets, self.pool)
+        return Totals(self.basis, self.offsets, self.basis.pool.within(self.offsets.tobytes()))
 
     @cached_property
     def _endings(self) -> Endings:
-        return Endings(self.totals.levels)
+        return Endings(self.totals.every, self.totals.now, self.totals.pool)
 
     def predict(self, origin: int) -> Prediction:
         return self.unless_ended(origin).with_chance(self.on_sale(origin))
@@ -145,17 +139,17 @@ class Forecaster:
     def level(self, origin: int) -> Array:
         """The factor on `weights` that gives the mean of a series that is on sale."""
         exposure = total(self._weights(origin, origin + self.offsets))
-        return divide(self.totals.mean[origin], exposure, self.in_hindsight.base[origin])
+        return divide(self.totals.mean_at(origin), exposure, self.in_hindsight.base[origin])
 
     def path(self, mean: Array, variance: Array, origin: int) -> Path:
         """The coming total's mean and variance, shared out over its periods."""
         means = mean * self.shares(origin)
-        noise = np.minimum(self.totals.noise[origin], variance)
+        noise = np.minimum(self.totals.variance_and_noise_at(origin)[1], variance)
         shares = divide(means**POWER, total(means**POWER))
         return Path(means, noise * shares, divide(variance - noise, mean**2))
 
     def misses(self) -> Array:
         """How far off a plain forecast of each past period was."""
         past = self.past
-        errors = np.abs(self.patterns.demand - past.base * past.factors)
-        return np.asarray(errors[(past.is_open > 0) & (past.sale_count > 0)])
+        errors = np.abs(past.demand - past.base * past.effects)
+        return np.asarray(errors[past.is_scored > 0])

@@ -33,7 +33,7 @@ class Later:
         if not count:
             nothing = np.zeros(near.history.panel.shape[1])
             return cls(np.zeros((0, len(nothing))), nothing, nothing + 1, nothing, nothing)
-        far = near.for_other(_far_offsets(near, count), "far")
+        far = near.for_other(_far_offsets(near, count))
         offsets = near.offsets[-1] + 1 + np.arange(count)
         last = near.parts[-1]
         since = last.offsets.mean()

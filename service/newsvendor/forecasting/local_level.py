@@ -1,5 +1,6 @@
 """What the periods on both sides suggest for each past one, and the demand behind sell-outs."""
 
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -25,6 +26,21 @@ def usual_memory(cycle: int) -> float:
     return _MEMORY[cycle]
 
 
+@dataclass(frozen=True)
+class _Exposure:
+    """What some factors make of each period, whatever it sold."""
+
+    weights: Array
+    in_all: Array
+    per_sale_around: Array
+
+    @classmethod
+    def of(cls, is_open: Array, factors: Array, memory: float) -> Self:
+        weights = is_open / np.sqrt(factors)
+        exposed = factors * weights
+        return cls(weights, total(exposed), factors / (around(exposed, memory) + _IMAGINED_PERIODS))
+
+
 class LocalLevel:
     """`demand` is the sales with sell-outs filled in, and `doubt` the variance of those."""
 
@@ -37,7 +53,7 @@ class LocalLevel:
         # A day with nothing to sell starts at the usual, or a long run of them would stay low.
         is_blank = sold_out & is_open & (sales == 0)
         self.demand += is_blank * divide(total(self.sales), total(self.is_open * ~is_blank))
-        self.sold_out = (sold_out & is_open).nonzero()
+        self.sold_out = np.flatnonzero(sold_out & is_open)
         larger = total((self.sales > 1) * 1.0)
         self.shows_spread = larger / (larger + _LARGER_SALES)
         self.largest = self.sales.max(axis=0)
@@ -51,13 +67,15 @@ class LocalLevel:
 
     def expect(self, factors: Array) -> tuple[Array, Array]:
         """Each period's mean by the others, and each series' dispersion."""
-        weights = self.is_open / np.sqrt(factors)
-        sold, exposed = self.demand * weights, factors * weights
-        overall = divide(total(sold), total(exposed))
-        level = (around(sold, self.memory) + _IMAGINED_PERIODS * overall) / (
-            around(exposed, self.memory) + _IMAGINED_PERIODS
-        )
-        mean = factors * level + 1e-100
+        return self._expect(_Exposure.of(self.is_open, factors, self.memory))
+
+    def _expect(self, exposure: _Exposure) -> tuple[Array, Array]:
+        sold = self.demand * exposure.weights
+        overall = divide(total(sold), exposure.in_all)
+        mean = around(sold, self.memory)
+        mean += _IMAGINED_PERIODS * overall
+        mean *= exposure.per_sale_around
+        mean += 1e-100
         squares = total(((self.demand - mean) ** 2 + self.doubt) * self.is_open)
         # Starting from one period of Poisson noise, a few equal sales do not look certain.
         prior = np.where(self.is_whole, overall, 0) + (_SMALLEST_SPREAD * overall) ** 2
@@ -67,18 +85,20 @@ class LocalLevel:
 
     def fill(self, factors: Array) -> tuple[Array, Array]:
         """Sell-outs are filled in from both sides, or an early guess would confirm itself."""
-        cells, series = self.sold_out, self.sold_out[1]
-        mean, dispersion = self.expect(factors)
+        cells, series = self.sold_out, self.sold_out % self.sales.shape[1]
+        exposure = _Exposure.of(self.is_open, factors, self.memory)
+        mean, dispersion = self._expect(exposure)
         for _ in range(_FILLS if len(series) else 0):
-            self.demand[cells], self.doubt[cells] = fill_in(
-                self.sales[cells],
-                mean[cells],
-                dispersion[series] * mean[cells] ** POWER,
+            due = mean.take(cells)
+            self.demand.flat[cells], self.doubt.flat[cells] = fill_in(
+                self.sales.take(cells),
+                due,
+                dispersion[series] * due * np.sqrt(due),
                 self.is_whole[series],
                 self.shows_spread[series],
                 self.largest[series],
             )
-            mean, dispersion = self.expect(factors)
+            mean, dispersion = self._expect(exposure)
         return mean, dispersion
 
     def errors(self, mean: Array) -> Array:

@@ -1,14 +1,15 @@
 """What one occasion sells beyond holidays in general: Easter Saturday, say, or 14 February."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
-from itertools import product
 
 import numpy as np
 
 from newsvendor.forecasting.events import NO_OCCASION, Events
 from newsvendor.forecasting.pooling import Grouping, Pool
 from newsvendor.forecasting.smoothing import MEDIAN_SQUARE, median_where
-from newsvendor.numeric import Array, divide
+from newsvendor.numeric import Array, Index, Mask, divide
 
 # The chance that an occasion is special, and the sd of its log effect if it is.
 _FESTIVE_CHANCE, _ORDINARY_CHANCE, _SPECIAL_SD = 0.3, 0.005, 0.6
@@ -32,42 +33,71 @@ def in_other_years(values: Array, events: Events) -> Array:
     return np.asarray(found * (events.occasion != NO_OCCASION)[:, None])
 
 
+@dataclass(frozen=True)
+class _Evidence:
+    """For each of some periods and each group, sums over the years of its occasion."""
+
+    years: Array
+    got: Array
+    due: Array
+    sizes: Array
+    squares: Array
+
+    def log_factors(self, day_variance: Array, chance: Array, is_special: Mask) -> Array:
+        """`chance` is that of an effect, before this evidence."""
+        years, got, due = self.years, self.got, self.due
+        estimate = np.log((got + _IMAGINED_COUNT) / (due + _IMAGINED_COUNT))
+        each = 1 / np.maximum(years, 1)
+        agreed = np.minimum(self.sizes * each, np.abs(estimate))
+        disagreement = self.squares * each - agreed**2
+        variance = np.maximum(_HEAVY_TAILS * day_variance, 2 * disagreement) + _SMALLEST_VARIANCE
+        variance = np.maximum(variance * each, 1 / (np.maximum(got, due) + 1))
+        chance = np.where(is_special & (years > 1), _DIFFERS_CHANCE, chance)
+        kept, square = _SPECIAL_SD**2 / (_SPECIAL_SD**2 + variance), estimate**2
+        evidence = np.sqrt(1 - kept) * np.exp(np.minimum(kept * square / (2 * variance), _CERTAIN))
+        odds = chance * evidence
+        # An effect far beyond the usual ones is not pulled back to them.
+        kept = np.maximum(kept, 1 - variance / np.maximum(square, variance))
+        return np.asarray(odds / (1 - chance + odds) * kept * estimate)
+
+
 def _log_factors(
-    grouping: Grouping, got: Array, due: Array, wider: Array, events: Events, in_hindsight: bool
+    grouping: Grouping, got: Array, due: Array, wider: Array, events: Events, kinds: Sequence[bool]
 ) -> Array:
-    """Beyond the `wider` groups' factors."""
+    """Beyond the `wider` groups' factors. Each of the `kinds` says if a period's own year counts.
 
-    def in_years(values: Array) -> Array:
-        own = values * (events.occasion != NO_OCCASION)[:, None]
-        return np.asarray(in_other_years(values, events) + in_hindsight * own)
-
-    is_special = grouping.sums(np.abs(wider)) > _SPECIAL * grouping.sums(np.ones(wider[:1].shape))
-    got, due = grouping.sums(got), grouping.sums(due * np.exp(wider))
+    `got` and `due` have the known periods. The result has those that are an occasion.
+    """
+    rows, known = np.flatnonzero(events.occasion != NO_OCCASION), len(got)
+    got, due = grouping.sums(got), grouping.sums(due * np.exp(wider[:known]))
     is_seen, ratio = due > 0, np.log((got + _IMAGINED_COUNT) / (due + _IMAGINED_COUNT))
     # Days differ by more than their sampling noise, as the weather makes them.
     day_variance = np.nan_to_num(median_where(ratio**2, is_seen)) / MEDIAN_SQUARE
-    years = in_years(is_seen.astype(float))
-    their_got, their_due = in_years(got), in_years(due)
-    estimate = np.log((their_got + _IMAGINED_COUNT) / (their_due + _IMAGINED_COUNT))
-    mean = divide(in_years(np.abs(ratio)), years)
-    disagreement = np.maximum(
-        divide(in_years(ratio**2), years) - np.minimum(mean, np.abs(estimate)) ** 2, 0
-    )
-    variance = divide(
-        np.maximum(_HEAVY_TAILS * day_variance, 2 * disagreement) + _SMALLEST_VARIANCE, years, 1.0
-    )
-    variance = np.maximum(variance, 1 / (np.maximum(their_got, their_due) + 1))
-    # One year cannot tell a date that is special from a day that was.
-    chance = np.where(events.is_festive[:, None], _FESTIVE_CHANCE, _ORDINARY_CHANCE * (years > 1))
-    chance = np.where(
-        is_special & (years > 1), _DIFFERS_CHANCE, chance * _CHANCE_SHARE[grouping.name]
-    )
-    kept = _SPECIAL_SD**2 / (_SPECIAL_SD**2 + variance)
-    evidence = np.sqrt(1 - kept) * np.exp(np.minimum(kept * estimate**2 / (2 * variance), _CERTAIN))
-    odds = chance / (1 - chance) * evidence
-    # An effect far beyond the usual ones is not pulled back to them.
-    kept = np.maximum(kept, 1 - divide(variance, estimate**2, 1.0))
-    return np.asarray(odds / (1 + odds) * kept * estimate)
+    members = grouping.sums(np.ones(wider[:1].shape))
+    past, (_, first, occasion) = rows[rows < known], np.unique(events.occasion[rows], True, True)
+    own = [is_seen[past] * 1.0, got[past], due[past], np.abs(ratio[past]), ratio[past] ** 2]
+    occasions = Grouping("occasion", occasion[: len(past)], len(first), False)
+    sums = [occasions.add_up(one) for one in own]
+
+    def factors(periods: Index, evidence: _Evidence) -> Array:
+        # One year cannot tell a date that is special from a day that was.
+        ordinary = _ORDINARY_CHANCE * (evidence.years > 1)
+        chance = np.where(events.is_festive[periods, None], _FESTIVE_CHANCE, ordinary)
+        is_special = grouping.sums(np.abs(wider[periods])) > _SPECIAL * members
+        return evidence.log_factors(day_variance, chance * _CHANCE_SHARE[grouping.name], is_special)
+
+    if events.is_festive[rows].any():
+        in_hindsight = factors(rows, _Evidence(*(one[occasion] for one in sums)))
+    else:
+        # All the periods of a plain date have the same wider factors too.
+        in_hindsight = factors(rows[first], _Evidence(*sums))[occasion]
+    found = np.repeat(in_hindsight[None], len(kinds), axis=0)
+    if not all(kinds):
+        others = (
+            np.maximum(one[occasions.member] - mine, 0) for one, mine in zip(sums, own, strict=True)
+        )
+        found[kinds.index(False), : len(past)] = factors(past, _Evidence(*others))
+    return found
 
 
 def beside_the_weekday(logs: Array, weekday: Array, is_open: Array, events: Events) -> Array:
@@ -88,17 +118,18 @@ def learn(
     pool: Pool,
     in_hindsight: bool,
 ) -> Array:
-    """Log factors, each from the other years of its occasion. The sums are in effective counts.
+    """Log factors, each from the other years of its occasion.
 
-    `in_hindsight` counts a period's own year too.
+    `got` and `due` have the known periods, in effective counts. `in_hindsight` counts a period's
+    own year too.
     """
-    found = {own_year: np.zeros(got.shape) for own_year in (in_hindsight, True)}
-    for (place, layer), grouping in product(enumerate(events.layers), groupings):
-        # Each group explains what all years leave over, or a lift would count at every level.
-        factors = partial(_log_factors, grouping, got, due, found[True], layer)
-        found = {
-            own_year: logs
-            + grouping.learn(pool, ("occasions", place, own_year), partial(factors, own_year))
-            for own_year, logs in found.items()
-        }
-    return found[in_hindsight]
+    kinds = [True] if in_hindsight else [False, True]
+    found = np.zeros((len(kinds), len(events.occasion), got.shape[1]))
+    for place, layer in enumerate(events.layers):
+        is_occasion = layer.occasion != NO_OCCASION
+        rows = slice(None) if is_occasion.all() else is_occasion
+        for grouping in groupings if is_occasion[: len(got)].any() else ():
+            # Each group explains what all years leave over, or a lift would count at every level.
+            factors = partial(_log_factors, grouping, got, due, found[-1], layer, kinds)
+            found[:, rows] += grouping.learn(pool, ("occasions", place), factors)
+    return np.asarray(found[0])

@@ -68,7 +68,7 @@ class _Learner:
 
     def occasions(self, mean: Array, dispersion: Array, in_hindsight: bool) -> Array:
         panel, precision = self.history.panel, self.precision(dispersion) * self.is_open
-        got, due = (panel.padded(one * precision) for one in (self.demand, mean))
+        got, due = self.demand * precision, mean * precision
         pool = self.pool.within(in_hindsight)
         return occasions.learn(got, due, self.groupings, panel.events, pool, in_hindsight)
 
@@ -107,40 +107,42 @@ def learn(history: History, coming: Index, pool: Pool) -> Patterns:
     local = learner.local
     columns = Design(history, pool.within("design")).columns()
     effects = Effects(columns, learner.groupings, panel.shape, known, panel.given)
-    yearly, special, spikes = Season(nothing, nothing), nothing, nothing + 1
+    yearly, special, spikes = Season(nothing, nothing), nothing, nothing
     recency = 0.5 ** (np.arange(known)[::-1, None] / calendar.year)
     spans_a_year = coming[-1] >= _NEARLY_A_YEAR * calendar.year
 
-    def factors() -> Array:
-        return np.asarray(effects.factors() * np.exp(yearly.other_years + yearly.own_year))
-
+    factors, seasons = effects.factors(), np.ones(1)
     for turn in range(_ROUNDS):
-        mean, dispersion = local.fill(factors()[:known])
+        mean, dispersion = local.fill(factors[:known])
         if turn == _ROUND_FOR_THE_SEASON:
-            aging, stayers = learner.lives(factors())
+            aging, stayers = learner.lives(factors)
         if turn == _ROUND_FOR_THE_SEASON and spans_a_year:
             # Single days are taken out first, or the season would spread them over their week.
-            spikes = np.exp(learner.occasions(mean, dispersion, in_hindsight=True))
+            spikes = learner.occasions(mean, dispersion, in_hindsight=True)
             life = np.where(stayers, 1, aging.factors)
-            yearly = learner.season(factors() * spikes * life, dispersion, coming)
-            mean, dispersion = local.expect(factors()[:known])
+            yearly = learner.season(factors * np.exp(spikes) * life, dispersion, coming)
+            seasons = np.exp(yearly.other_years + yearly.own_year)
+            mean, dispersion = local.expect((factors * seasons)[:known])
         errors = local.errors(mean)
         weights = local.is_open * recency * np.sqrt(mean) / dispersion
         effects.improve(errors, weights, pool.within("effects", turn))
-    effects.limit(history.is_open[:known], pool)
-    mean, dispersion = local.fill(factors()[:known])
+        if turn == _ROUNDS - 1:
+            effects.limit(history.is_open[:known], pool)
+        factors = effects.factors() * seasons
+    mean, dispersion = local.fill(factors[:known])
     if spans_a_year:
         # The level around a special day must not be raised by that day.
-        mean = local.expect((factors() * spikes)[:known])[0] / spikes[:known]
+        lifts = np.exp(spikes[:known])
+        mean = local.expect(factors[:known] * lifts)[0] / lifts
         special = learner.occasions(mean, dispersion, in_hindsight=False)
         weekday, is_open = effects.factors("weekday"), panel.padded(local.is_open)
         special = occasions.beside_the_weekday(special, weekday, is_open, panel.events)
     demand, doubt = panel.padded(history.usual_sales * history.is_open), nothing.copy()
     demand[:known], doubt[:known] = local.demand, local.doubt
     if known < panel.length:
-        _fill_later(history, local, demand, doubt, factors() * np.exp(special), dispersion)
+        _fill_later(history, local, demand, doubt, factors * np.exp(special), dispersion)
     return Patterns(
-        demand, doubt, effects, yearly, special, np.log(spikes), dispersion, aging, learner.fates
+        demand, doubt, effects, yearly, special, spikes, dispersion, aging, learner.fates
     )
 
 

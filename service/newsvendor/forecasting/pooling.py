@@ -80,4 +80,8 @@ class Grouping:
     def learn(self, pool: Pool, name: object, from_sums: Callable[[], Array]) -> Array:
         """For each series, its group's column of a figure that is worked out from the sums."""
         found = pool.shared((self.name, name), from_sums) if self.is_shared else from_sums()
-        return found if self.name == "series" else found[..., self.member]
+        return found if self.name == "series" else np.take(found, self.member, axis=-1)
+
+    def of_members(self, values: Array) -> Array:
+        """From a column for each group to what broadcasts to one for each series."""
+        return values if self.name in ("series", "chain") else np.take(values, self.member, axis=-1)

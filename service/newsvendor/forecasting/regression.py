@@ -1,6 +1,6 @@
 """One regression for all series, which starts from weights that suit most shops."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +8,7 @@ from scipy import special
 
 from newsvendor.numeric import Array, Index, Mask
 
-_MOST_ROWS = 60_000
+_MOST_ROWS, _ENOUGH_ROWS, _ROWS_AT_ONCE = 60_000, 15_000, 1024
 _STEPS, _STEPS_FOR_ODDS = 4, 12
 _WIDEST_LOG = 4
 
@@ -32,8 +32,33 @@ def training_cells(is_usable: Mask) -> tuple[Index, Index, float]:
     return period[kept], series[kept], _MOST_ROWS / len(period)
 
 
+def thinned(
+    cells: tuple[Index, Index], weights: Array, overlap: float
+) -> tuple[tuple[Index, Index], Array]:
+    """Where some `overlap` of neighbouring origins make the same error, fewer tell as much."""
+    count = max(int(_MOST_ROWS / overlap), _ENOUGH_ROWS)
+    if len(weights) <= count:
+        return cells, weights
+    kept = np.sort(np.random.default_rng(1).choice(len(weights), count, replace=False))
+    return (cells[0][kept], cells[1][kept]), weights[kept] * len(weights) / count
+
+
 def _table(inputs: Sequence[Input], cells: tuple[Index, Index]) -> Array:
-    return np.stack([np.broadcast_to(one.values, inputs[0].values.shape)[cells] for one in inputs])
+    shape, found = inputs[0].values.shape, np.empty((len(inputs), len(cells[0])))
+    places = np.ravel_multi_index(cells, shape)
+    for row, one in zip(found, inputs, strict=True):
+        np.take(np.broadcast_to(one.values, shape), places, out=row, mode="clip")
+    return found
+
+
+def _curvature(table: Array, weights: Array) -> Array:
+    """A piece at a time stays in the cache. A product with its own transpose is half the work."""
+    found, roots = np.zeros((len(table), len(table))), np.sqrt(weights)
+    for start in range(0, len(roots), _ROWS_AT_ONCE):
+        rows = slice(start, start + _ROWS_AT_ONCE)
+        scaled = table[:, rows] * roots[rows]
+        found += scaled @ scaled.T
+    return found
 
 
 def fit(
@@ -58,9 +83,12 @@ def fit(
         logs = np.clip(np.einsum("k,kn->n", found, table), -_WIDEST_LOG, _WIDEST_LOG)
         mean = offset * np.exp(logs)
         damping = 1 / np.maximum(np.abs(target - mean) / tolerance(mean), 1)
-        weighted = table * (weights * damping * mean ** (2 - power))
-        slope = np.einsum("kn,n->k", weighted, target / mean - 1) - penalty * (found - usual)
-        found += _bounded(np.linalg.solve(weighted @ table.T + np.diag(penalty), slope), table)
+        counted = weights * damping * mean ** (2 - power)
+        slope = np.einsum("kn,n->k", table, counted * (target / mean - 1)) - penalty * (
+            found - usual
+        )
+        curvature = _curvature(table, counted) + np.diag(penalty)
+        found += _bounded(np.linalg.solve(curvature, slope), table)
     return found
 
 
@@ -78,7 +106,7 @@ def fit_odds(
     for _ in range(_STEPS_FOR_ODDS if len(target) else 0):
         chance = special.expit(offset + np.einsum("k,kn->n", found, table))
         slope = np.einsum("kn,n->k", table, weights * (target - chance)) - penalty * (found - usual)
-        curvature = (table * (weights * chance * (1 - chance))) @ table.T
+        curvature = _curvature(table, weights * chance * (1 - chance))
         found += _bounded(np.linalg.solve(curvature + np.diag(penalty), slope), table)
     return found
 
@@ -88,10 +116,14 @@ def _bounded(step: Array, table: Array) -> Array:
     return np.asarray(step / max(1, np.sqrt(np.mean(np.einsum("k,kn->n", step, table) ** 2))))
 
 
-def weighed(inputs: Sequence[Input], weights: Array) -> Array:
-    pairs = zip(weights.tolist(), inputs, strict=True)
-    return np.asarray(sum(weight * one.values for weight, one in pairs))
+def weighed(inputs: Iterable[Input], weights: Array) -> Array:
+    """The first input has the full shape."""
+    terms = (weight * one.values for weight, one in zip(weights.tolist(), inputs, strict=True))
+    found: Array = next(terms)
+    for term in terms:
+        found += term
+    return found
 
 
-def factor(inputs: Sequence[Input], weights: Array) -> Array:
+def factor(inputs: Iterable[Input], weights: Array) -> Array:
     return np.asarray(np.exp(np.clip(weighed(inputs, weights), -_WIDEST_LOG, _WIDEST_LOG)))

@@ -4,8 +4,9 @@ It is built up from the chain to the series, each first broadly and then finely,
 before it left unexplained. Sums are in effective counts, whose variance is about their mean.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -68,10 +69,12 @@ class Season:
 
 
 def in_other_years(values: Array, calendar: Calendar) -> Array:
-    lags = [
-        round(years * calendar.year) for years in range(1, int(len(values) / calendar.year) + 1)
-    ]
-    return sum((shifted(values, lag) + shifted(values, -lag) for lag in lags), 0 * values)
+    found = np.zeros(values.shape)
+    for years in range(1, int(len(values) / calendar.year) + 1):
+        lag = round(years * calendar.year)
+        found[lag:] += values[: len(values) - lag]
+        found[: len(values) - lag] += values[lag:]
+    return found
 
 
 def _yearly_level(sold: Array, exposure: Array, calendar: Calendar) -> Array:
@@ -91,6 +94,14 @@ def _yearly_level(sold: Array, exposure: Array, calendar: Calendar) -> Array:
         window_sum(one, before_count, year - before_count - 1) for one in (sold, exposure * trend)
     )
     return np.asarray(divide(*sums) * trend)
+
+
+def _level(sold: Array, exposure: Array, logs: Array, calendar: Calendar) -> Array:
+    """A young series' mean depends on the part of the year that it has seen, so on the `logs`."""
+    found, known = np.zeros(exposure.shape), len(sold)
+    explained = exposure[:known] * np.exp(logs[:, :known].sum(axis=0))
+    found[:known] = _yearly_level(sold, explained, calendar)
+    return found
 
 
 def _swings(
@@ -228,22 +239,24 @@ def learn(
     first_stores[0, np.unique(items.member, return_index=True)[1]] = 1
     finest_kind = [one for one in groupings if one.name in KINDS][-1]
     is_weekly = calendar.cycle == 1 and not calendar.is_monthly
+
+    def swings(grouping: Grouping, level: Callable[[], Array], so_far: Array, band: _Band) -> Array:
+        due = level() * exposure * np.exp(so_far.sum(axis=0)) * precision
+        return _swings(grouping, got, due, np.abs(broad), first_stores, band, calendar, coming)
+
     for grouping in groupings:
-        # A young series' mean depends on the part of the year that it has seen.
-        explained = exposure * np.exp(logs.sum(axis=0))
-        level = np.zeros(sold.shape)
-        level[:known] = _yearly_level(sold[:known], explained[:known], calendar)
+        # A panel that only reads a wide group's swings has no need of it.
+        level = cache(partial(_level, sold[:known], exposure, logs, calendar))
+
         for band in (*_BANDS, _WEEK_BY_WEEK) if is_weekly and grouping.name in KINDS else _BANDS:
-            due = level * exposure * np.exp(logs.sum(axis=0)) * precision
-            swings = partial(
-                _swings, grouping, got, due, np.abs(broad), first_stores, band, calendar, coming
+            learnt = grouping.learn(
+                pool, band.reach_days, partial(swings, grouping, level, logs, band)
             )
-            learnt = grouping.learn(pool, band.reach_days, swings)
-            logs += learnt
+            logs = logs + learnt
             if band is _BANDS[0]:
                 broad += learnt.sum(axis=0)
         if grouping is finest_kind:
-            due = level * exposure * precision
+            due = level() * exposure * precision
             sensitivity = _sensitivity(got, due, np.exp(logs.sum(axis=0)), items, calendar)
             sensitivity /= np.sqrt(_typical(sensitivity, grouping, pool))
             rises = np.log1p(np.expm1(np.maximum(logs, 0)) * sensitivity)

@@ -1,5 +1,8 @@
 """Sums and medians along time, and how variance grows with the mean."""
 
+from dataclasses import dataclass
+from functools import cached_property
+
 import numpy as np
 
 from newsvendor.numeric import Array, Index, Mask, pick
@@ -8,8 +11,6 @@ from newsvendor.numeric import Array, Index, Mask, pick
 POWER = 1.5
 # The median of a squared standard normal.
 MEDIAN_SQUARE = 0.455
-# For arrays this short or this wide, a loop over rows is quicker than a filter.
-_FEW_ROWS, _MANY_COLUMNS = 130, 256
 
 
 def shifted(values: Array, by: int) -> Array:
@@ -22,22 +23,25 @@ def shifted(values: Array, by: int) -> Array:
     return found
 
 
+def _accumulate(rows: Array, memory: float) -> None:
+    """Add to each row the discounted earlier ones, by pairs of rows and then pairs of pairs.
+
+    That takes a few dozen steps where a loop takes one for each row.
+    """
+    if len(rows) > 1:
+        odd = rows[1::2]
+        odd += memory * rows[:-1:2]
+        _accumulate(odd, memory * memory)
+        rows[2::2] += memory * rows[1:-1:2]
+
+
 def remembered(values: Array, memory: float, step: int = 1) -> Array:
     """For each row, the discounted sum of the earlier rows that lie a multiple of `step` back."""
-    spare = -len(values) % step
-    padded = np.vstack([values, np.zeros((spare, values.shape[1]))]) if spare else values
-    folded = padded.reshape(-1, step * values.shape[1])
-    if len(folded) <= _FEW_ROWS or folded.shape[1] >= _MANY_COLUMNS:
-        found = np.zeros(folded.shape)
-        for earlier, row, value in zip(found, found[1:], folded, strict=False):
-            np.multiply(earlier, memory, out=row)
-            row += value
-    else:
-        # Importing scipy.signal takes half a second, which only long histories should pay.
-        from scipy.signal import lfilter
-
-        found = lfilter([0.0, 1.0], [1.0, -memory], folded, axis=0)
-    return np.asarray(found.reshape(padded.shape)[: len(values)])
+    count, width = values.shape
+    found = np.empty((count + -count % step + step, width))
+    found[:step], found[step : step + count], found[step + count :] = 0, values, 0
+    _accumulate(found.reshape(-1, step, width), memory)
+    return found[:count]
 
 
 def around(values: Array, memory: float) -> Array:
@@ -47,7 +51,14 @@ def around(values: Array, memory: float) -> Array:
 
 def running(values: Array | Mask) -> Array:
     """The sum of the rows before each one, and then of all."""
-    return np.cumsum(np.vstack([np.zeros(values[:1].shape), values]), axis=0)
+    found = np.zeros((len(values) + 1, *values.shape[1:]))
+    found[1:] = values
+    if found[0].size % 2:
+        return np.cumsum(found, axis=0, out=found)
+    # NumPy runs down one column at a time. As complex numbers, two go for the price of one.
+    pairs = found.reshape(len(found), -1).view(complex)
+    np.cumsum(pairs, axis=0, out=pairs)
+    return found
 
 
 def window_sum(values: Array, before: int, after: int) -> Array:
@@ -57,15 +68,29 @@ def window_sum(values: Array, before: int, after: int) -> Array:
     return np.asarray(sums[np.minimum(start + width, count)] - sums[start])
 
 
-def sum_ahead(values: Array, offsets: Index) -> Array:
-    """For each row, the sum of the rows that lie the rising `offsets` after it."""
-    if len(offsets) == 1:
-        return shifted(values, -int(offsets[0]))
-    sums, rows, found = running(values), np.arange(len(values)), np.zeros(values.shape)
-    for run in np.split(offsets, np.flatnonzero(np.diff(offsets) > 1) + 1):
-        start, stop = (np.minimum(rows + edge, len(values)) for edge in (run[0], run[-1] + 1))
-        found += sums[stop] - sums[start]
-    return found
+@dataclass(frozen=True)
+class Ahead:
+    """Sums of `values` over the periods after an origin. They must run on as far as is asked."""
+
+    values: Array
+
+    @cached_property
+    def _sums(self) -> Array:
+        return running(self.values)
+
+    def over(self, offsets: Index, origins: slice) -> Array:
+        """For each origin, the sum of the rows that lie the rising `offsets` after it."""
+
+        def later(rows: Array, by: int) -> Array:
+            return rows[origins.start + by : origins.stop + by]
+
+        if len(offsets) == 1:
+            return later(self.values, offsets[0])
+        runs = np.split(offsets, np.flatnonzero(np.diff(offsets) > 1) + 1)
+        first, *others = (
+            later(self._sums, run[-1] + 1) - later(self._sums, run[0]) for run in runs
+        )
+        return sum(others, first)
 
 
 def blurred(values: Array, reach: int) -> Array:
@@ -76,7 +101,8 @@ def blurred(values: Array, reach: int) -> Array:
     found = np.vstack([padding, values, padding])
     for _ in range(2):
         sums = running(found)
-        found = np.maximum(sums[reach + 1 :] - sums[: -reach - 1], 0)
+        found = sums[reach + 1 :] - sums[: -reach - 1]
+        np.maximum(found, 0, out=found)
     return np.asarray(found / (reach + 1))
 
 
@@ -90,6 +116,11 @@ def median_where(values: Array, counts: Mask) -> Array:
     """The median down each column of the entries that count; NaN where none does."""
     ranked, count = np.sort(np.where(counts, values, np.nan), axis=0), counts.sum(axis=0)
     return (pick(ranked, np.maximum(count - 1, 0) // 2) + pick(ranked, count // 2)) / 2
+
+
+def largest_before(values: Array) -> Array:
+    """For each row, the largest of the rows before it."""
+    return shifted(np.maximum.accumulate(values, axis=0), 1)
 
 
 def last_marked(marks: Mask) -> Index:

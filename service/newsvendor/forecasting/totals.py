@@ -1,4 +1,4 @@
-"""The total over some coming periods of a series that is on sale, from every origin at once."""
+"""The total over some coming periods of a series that is on sale."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -6,15 +6,15 @@ from functools import cached_property
 import numpy as np
 
 from newsvendor.forecasting import regression
+from newsvendor.forecasting.basis import Basis
 from newsvendor.forecasting.history import History
 from newsvendor.forecasting.levels import Levels
 from newsvendor.forecasting.patterns import Patterns
 from newsvendor.forecasting.pooling import Pool
 from newsvendor.forecasting.shape import SCORES, Bend, Prediction
-from newsvendor.forecasting.smoothers import Smoothers
-from newsvendor.forecasting.smoothing import POWER, shifted, sum_ahead
+from newsvendor.forecasting.smoothing import POWER
 from newsvendor.forecasting.spread import Spread
-from newsvendor.numeric import Array, Index, Mask, divide
+from newsvendor.numeric import Array, Index, divide
 
 # Demand is taken to stay under this many times the largest seen: in level, variance and far tail.
 _ROOM_FOR_THE_LEVEL, _ROOM_FOR_VARIANCE, _ROOM_FOR_THE_TAIL = 1.5, 1.5, 2.75
@@ -29,7 +29,7 @@ _TOLERATED_VARIANCES, _TOLERATED_SQUARES = 10, 1
 # The variance of a squared error over its mean squared: 2 for a normal, and more for real sales.
 _SPREAD_OF_SQUARES = 4
 # In logarithms.
-_LARGE_SEASON, _LARGE_SURPRISE = 0.25, 0.7
+_LARGE_SEASON = 0.25
 # The share added to the variance of a level, for each factor of e in the overlap of its errors.
 _FLATTERY = 0.2
 # All series share each season's luck, so a history shows few errors of a forecast that reaches far.
@@ -41,51 +41,48 @@ _OVERLAP_OF_A_WAIT = 0.25
 
 @dataclass(frozen=True)
 class Totals:
-    """It learns from the `past` as it was then seen, and forecasts from it `in_hindsight`."""
+    """It learns from the past as it was then seen, and forecasts from it in hindsight."""
 
-    past: Smoothers
-    in_hindsight: Smoothers
+    basis: Basis
     offsets: Index
     pool: Pool
 
     @property
     def history(self) -> History:
-        return self.past.history
+        return self.basis.history
 
     @property
     def patterns(self) -> Patterns:
-        return self.past.patterns
+        return self.basis.patterns
 
     @cached_property
-    def levels(self) -> Levels:
-        return Levels(self.past, self.offsets, self.pool)
+    def every(self) -> Levels:
+        return Levels(self.basis.at_every_origin, self.offsets)
 
-    def _ahead(self, values: Array | Mask) -> Array:
-        return sum_ahead(np.asarray(values, float), self.offsets)
-
-    @property
-    def _days(self) -> Array:
-        return self.levels.days
+    @cached_property
+    def now(self) -> Levels:
+        return Levels(self.basis.now, self.offsets)
 
     @cached_property
     def _outcome(self) -> Array:
-        return self._ahead(self.patterns.demand)
+        return self.every.total_of(self.basis.scatter.demand)
 
     @cached_property
     def _is_scored(self) -> Array:
         """The origins whose periods are over, and that had a sale to go by."""
-        is_over = np.arange(len(self._days)) + self.offsets[-1] < self.history.panel.length
-        is_usable = is_over[:, None] & (self._days > 0) & (self.past.sale_count > 0)
+        every, scatter, offsets = self.every, self.basis.scatter, self.offsets
+        is_over = np.arange(len(every.days)) + offsets[-1] < self.history.panel.length
+        is_usable = is_over[:, None] & (every.days > 0) & (every.past.sale_count > 0)
         # A season or a date that was met for the first time says nothing of the next miss.
-        unforeseen = np.abs(self.patterns.season.own_year)
-        is_usable &= self._ahead(unforeseen) < _LARGE_SEASON * len(self.offsets)
-        is_surprise = self.patterns.spikes - self.patterns.occasions > _LARGE_SURPRISE
-        is_usable &= self._ahead(is_surprise & ~self.history.panel.events.is_festive[:, None]) == 0
+        if scatter.unforeseen.values.any():
+            is_usable &= every.total_of(scatter.unforeseen) < _LARGE_SEASON * len(offsets)
+            is_usable &= scatter.unforeseen.values[every.origins] < _LARGE_SEASON
+        is_usable &= every.total_of(scatter.surprises) == 0
         # Nor does a level from before a break that was seen but once.
-        is_off = (self.history.off_season.periods & self.patterns.fates.is_seen_once).astype(float)
-        is_usable &= sum_ahead(is_off, np.arange(self.offsets[-1] + 1)) == 0
-        is_usable &= shifted(self.patterns.fates.ended, -int(self.offsets[0])) <= 1 / 2
-        return np.asarray(is_usable & (unforeseen < _LARGE_SEASON), float)
+        if scatter.first_breaks.values.any():
+            is_usable &= scatter.first_breaks.over(np.arange(offsets[-1] + 1), every.origins) == 0
+        is_usable &= self.patterns.fates.ended[offsets[0] :][every.origins] <= 1 / 2
+        return np.asarray(is_usable, float)
 
     @cached_property
     def _training(self) -> tuple[tuple[Index, Index], Array]:
@@ -101,108 +98,117 @@ class Totals:
         """About how many neighbouring origins make the same error."""
         return len(self.offsets) + _OVERLAP_OF_A_WAIT * float(self.offsets[0])
 
+    def _learn_weights(self) -> Array:
+        cells, weights = regression.thinned(*self._training, self._overlap)
+        dispersion, levels = self.patterns.dispersion, self.every
+        # Of a total, whose periods also share the error of the level.
+        widening = np.sqrt(len(self.offsets) / levels.days[cells])
+        own, lump = dispersion[cells[1]] * widening, levels.past.lump[cells]
+        # A series' own dispersion is partly luck, so its weight leans on the others'.
+        weights = weights / np.sqrt(own * np.median(dispersion) * widening)
+
+        def tolerance(mean: Array) -> Array:
+            return _TOLERATED_SDS * np.sqrt(own * mean**POWER) + _TOLERATED_SALE * lump
+
+        target, offset = self._outcome[cells], levels.past.base[cells] * levels.exposure[cells]
+        inputs = list(levels.inputs())
+        return regression.fit(inputs, cells, target, offset, weights, POWER, tolerance)
+
     def _total(self, levels: Levels) -> Array:
-        inputs, exposure = levels.inputs(), levels.exposure
-
-        def learn() -> Array:
-            (cells, weights), dispersion = self._training, self.patterns.dispersion
-            # Of a total, whose periods also share the error of the level.
-            widening = np.sqrt(len(self.offsets) / self._days[cells])
-            own, lump = dispersion[cells[1]] * widening, levels.past.lump[cells]
-            # A series' own dispersion is partly luck, so its weight leans on the others'.
-            weights = weights / np.sqrt(own * np.median(dispersion) * widening)
-
-            def tolerance(mean: Array) -> Array:
-                return _TOLERATED_SDS * np.sqrt(own * mean**POWER) + _TOLERATED_SALE * lump
-
-            target, offset = self._outcome[cells], (levels.past.base * exposure)[cells]
-            return regression.fit(inputs, cells, target, offset, weights, POWER, tolerance)
-
-        level = levels.past.base * regression.factor(inputs, self.pool.shared("weights", learn))
-        largest = _largest(self.patterns.demand / levels.past.factors) * self._growth
-        return np.asarray(np.minimum(level, _ROOM_FOR_THE_LEVEL * largest) * exposure)
+        weights, past = self.pool.shared("weights", self._learn_weights), levels.past
+        level = past.base[levels.origins] * regression.factor(levels.inputs(), weights)
+        most = _ROOM_FOR_THE_LEVEL * past.largest_level[levels.origins]
+        return np.asarray(np.minimum(level, most) * levels.exposure)
 
     @cached_property
-    def mean(self) -> Array:
-        found = self._total(self.levels)
-        if self.in_hindsight is not self.past:
-            levels = replace(self.levels, past=self.in_hindsight)
-            found[self.history.known :] = self._total(levels)[self.history.known :]
+    def _mean_now(self) -> Array:
+        return self._total(Levels(self.basis.now_in_hindsight, self.offsets))
+
+    def mean_at(self, origin: int) -> Array:
+        return np.asarray(self._mean_now[origin - self.history.known])
+
+    @cached_property
+    def _mean(self) -> Array:
+        """From every origin."""
+        found = self._total(self.every)
+        found[self.history.known :] = self._mean_now
         return found
 
     @cached_property
     def _spread(self) -> Spread:
-        squares = (self._outcome - self.mean) ** 2 + self._ahead(self.patterns.doubt)
-        return Spread(self.levels, self.mean, squares, self._is_scored)
+        scatter = self.basis.scatter
+        squares = (self._outcome - self._mean) ** 2 + self.every.total_of(scatter.doubt)
+        return Spread(self.every, scatter, self._mean, squares, self._is_scored)
 
-    @cached_property
-    def variance(self) -> Array:
-        spread = self._spread
-        inputs, guess, squares = list(spread.inputs()), spread.first_guess, spread.squares
-
-        def learn() -> Array:
-            cells, weights = self._training
-            lumps = self.past.lump[cells] ** 2
-            return regression.fit(
-                inputs,
-                cells,
-                squares[cells],
-                guess[cells],
-                weights / _SPREAD_OF_SQUARES,
-                2,
-                lambda variance: _TOLERATED_VARIANCES * variance + _TOLERATED_SQUARES * lumps,
-            )
-
-        found = guess * regression.factor(inputs, self.pool.shared("spread", learn))
-        # What lies between 0 and a bound cannot vary by more than this.
-        widest = self.mean * (
-            _ROOM_FOR_VARIANCE * np.maximum(self._most, self.mean)
-            - self.mean
-            + self.history.panel.is_whole
+    def _learn_spread(self) -> Array:
+        (cells, weights), spread = regression.thinned(*self._training, self._overlap), self._spread
+        lumps = self.basis.past.lump[cells] ** 2
+        return regression.fit(
+            list(spread.inputs(self.every)),
+            cells,
+            spread.squares[cells],
+            spread.first_guess[cells],
+            weights / _SPREAD_OF_SQUARES,
+            2,
+            lambda variance: _TOLERATED_VARIANCES * variance + _TOLERATED_SQUARES * lumps,
         )
-        return np.minimum(found, widest)
+
+    def _varying(self, levels: Levels) -> tuple[Array, Array]:
+        """The variance, and the part of it that the periods do not share."""
+        spread, rows = self._spread, levels.origins
+        weights, guess = self.pool.shared("spread", self._learn_spread), spread.first_guess[rows]
+        mean, most = self._mean[rows], self._most(levels)
+        # What lies between 0 and a bound cannot vary by more than this.
+        room = _ROOM_FOR_VARIANCE * np.maximum(most, mean) - mean + self.history.panel.is_whole
+        variance = np.minimum(
+            guess * regression.factor(spread.inputs(levels), weights), mean * room
+        )
+        return variance, np.minimum(spread.noise[rows] * np.minimum(variance / guess, 1), variance)
 
     @cached_property
-    def _most(self) -> Array:
-        largest = _largest(self.patterns.demand + np.sqrt(self.patterns.doubt))
-        return largest * self._growth * self._days
+    def _varying_ever(self) -> tuple[Array, Array]:
+        return self._varying(self.every)
 
     @cached_property
-    def _growth(self) -> Array:
-        """How far beyond its largest sale a new item may yet go."""
-        lives = self.patterns.lives
-        so_far = _largest(lives.factors * (self.past.is_open > 0))
-        return np.where(lives.is_marked, divide(1 + self.past.youth, so_far, 1.0), 1)
+    def _varying_now(self) -> Array:
+        return np.stack(self._varying(self.now), axis=1)
+
+    def variance_and_noise_at(self, origin: int) -> Array:
+        return np.asarray(self._varying_now[origin - self.history.known])
+
+    def _most(self, levels: Levels) -> Array:
+        return np.asarray(levels.past.largest_demand[levels.origins] * levels.days)
 
     def _learn_bend(self) -> Bend:
         (cells, _), panel = self._training, self.history.panel
         outcome, sold_out = self._outcome[cells], np.zeros(len(cells[0]), dtype=bool)
         if len(self.offsets) == 1:
-            outcome = self._ahead(panel.padded(self.history.usual_sales))[cells]
-            sold_out = self._ahead(panel.padded(panel.sold_out))[cells] > 0
+            sold = cells[0] + self.offsets[0], cells[1]
+            outcome, sold_out = self.history.usual_sales[sold], panel.sold_out[sold]
         else:
             # What was filled in is a mean, and the demand behind it varied.
-            doubt = np.sqrt(np.maximum(self._ahead(self.patterns.doubt)[cells], 0))
+            doubt = np.sqrt(np.maximum(self.every.total_of(self.basis.scatter.doubt)[cells], 0))
             outcome = np.maximum(
                 outcome + doubt * np.random.default_rng(0).normal(size=len(doubt)), 0
             )
             outcome = np.where(panel.is_whole[cells[1]], np.round(outcome), outcome)
-        forecasts = self.mean[cells], self.variance[cells], panel.is_whole[cells[1]]
+        forecasts = self._mean[cells], self._varying_ever[0][cells], panel.is_whole[cells[1]]
         return Bend.learn(outcome, sold_out, *forecasts, self._overlap)
 
     def _scores(self, origin: int) -> Array:
         """The shape of past errors."""
         bend = self.pool.shared("bend", self._learn_bend)
-        return bend.scores_for(self.mean[origin], self.variance[origin])
+        return bend.scores_for(self.mean_at(origin), self.variance_and_noise_at(origin)[0])
 
     def if_on_sale(self, origin: int) -> Prediction:
-        mean, variance = self.mean[origin], self.variance[origin]
+        mean, (variance, noise) = self.mean_at(origin), self.variance_and_noise_at(origin)
         # Past errors flatter a long forecast: it was fitted to them, and few were independent.
-        of_the_level = np.maximum(variance - self.noise[origin], 0)
-        selling_share = 1 - self.past.sparseness[origin]
+        of_the_level = np.maximum(variance - noise, 0)
+        selling_share = 1 - self.basis.past.sparseness[origin]
         widened = variance + _FLATTERY * np.log(self._overlap) * of_the_level * selling_share
         is_whole = self.history.panel.is_whole
-        most = np.maximum(_ROOM_FOR_THE_TAIL * self._most[origin], _TAIL_OF_THE_MEAN * mean)
+        seen = self._most(self.now)[origin - self.history.known]
+        most = np.maximum(_ROOM_FOR_THE_TAIL * seen, _TAIL_OF_THE_MEAN * mean)
         most += _SPARE_UNITS * is_whole
         reach = min(self.offsets[-1] / self.history.known, 1)
         stretch = _FEW_SEASONS * np.sqrt(reach * divide(of_the_level, variance))
@@ -218,33 +224,24 @@ class Totals:
 
     def level_variance(self, origin: int) -> Array:
         """The part of the total's variance that its periods share, over its mean squared."""
-        each = divide(self.variance - self.noise, self.mean**2)
+
+        def of_the_level(mean: Array, variance: Array, noise: Array) -> Array:
+            return divide(variance - noise, mean**2)
 
         def typical() -> float:
             cells, weights = self._training
-            weights = weights * np.sqrt(self.mean[cells])
+            weights = weights * np.sqrt(self._mean[cells])
             if not weights.any():
                 return np.nan
-            return float(np.quantile(each[cells], 0.5, weights=weights, method="inverted_cdf"))
+            each = of_the_level(*(one[cells] for one in (self._mean, *self._varying_ever)))
+            return float(np.quantile(each, 0.5, weights=weights, method="inverted_cdf"))
 
         # A series' own figure is a difference of two unsure ones, so it leans on the others'.
         usual = self.pool.shared("level variance", typical)
-        return np.asarray(each[origin] if np.isnan(usual) else np.sqrt(each[origin] * usual))
-
-    @cached_property
-    def noise(self) -> Array:
-        """The part of the variance that the periods do not share."""
-        spread = self._spread
-        return np.minimum(
-            spread.noise * np.minimum(self.variance / spread.first_guess, 1), self.variance
-        )
+        own = of_the_level(self.mean_at(origin), *self.variance_and_noise_at(origin))
+        return own if np.isnan(usual) else np.asarray(np.sqrt(own * usual))
 
     def past_errors(self) -> Array:
         """For each past origin, the total's error in sds; NaN where it cannot be scored."""
-        errors = divide(self._outcome - self.mean, np.sqrt(self.variance), np.nan)
+        errors = divide(self._outcome - self._mean, np.sqrt(self._varying_ever[0]), np.nan)
         return np.where(self._is_scored > 0, errors, np.nan)[: self.history.panel.length]
-
-
-def _largest(values: Array) -> Array:
-    """For each row, the largest of the rows before it."""
-    return shifted(np.maximum.accumulate(values, axis=0), 1)

@@ -117,7 +117,7 @@ class DatedFit:
 
     def answer(self) -> Json:
         calendar, history = self.calendar, self.history
-        forecaster = Forecaster(history, self.offsets, Pool())
+        forecaster = Forecaster.of(history, self.offsets, Pool())
         prediction = forecaster.predict(calendar.length)
         ((_, demand),) = prediction.demands()
         found, reason = self._demand(prediction, float(demand.mean[0]), float(demand.sd[0]))

@@ -8,7 +8,7 @@ import numpy as np
 from newsvendor.calendar import Calendar
 from newsvendor.forecasting.pooling import Pool
 from newsvendor.forecasting.silence import after_the_last
-from newsvendor.forecasting.smoothing import last_marked, sum_ahead
+from newsvendor.forecasting.smoothing import last_marked, shifted
 from newsvendor.numeric import Array, Index, Mask, count_of, total
 
 # A style that sells for longer is a basic. One that is silent for so long is between two seasons,
@@ -58,7 +58,8 @@ class Ages:
 
 
 def _is_no_preview(sales: Array, period_days: float) -> Mask:
-    soon = sum_ahead(sales, np.arange(math.ceil(_PREVIEW_DAYS / period_days)))
+    preview = math.ceil(_PREVIEW_DAYS / period_days)
+    soon = np.sum([shifted(sales, -ahead) for ahead in range(preview)], axis=0)
     return np.asarray((sales > 0) & (soon >= _PREVIEW_SHARE * soon.max(axis=0)))
 
 

@@ -66,17 +66,18 @@ def _of_part(
 ) -> dict[Key, Replay]:
     found: dict[Key, Replay] = {}
     own, is_sample = [_window(item, shop.timeline, options) for item in sold.items], pool.is_empty
-    for window in windows:
-        for block in blocks_of(sold, [one == window for one in own], shop, window, is_sample):
+    needed = {window: [one == window for one in own] for window in windows}
+    for block in blocks_of(sold, needed, shop, is_sample):
+        for window in block.windows:
             places = np.flatnonzero([own[place] == window for place in block.places])
-            found.update(_of_block(block, places, shop, pool.within(window), options))
+            found.update(_of_block(block, window, places, shop, pool.within(window), options))
     return found
 
 
 def _of_block(
-    block: Block, places: Index, shop: Shop, pool: Pool, options: PlanOptions
+    block: Block, window: Window, places: Index, shop: Shop, pool: Pool, options: PlanOptions
 ) -> Iterator[tuple[Key, Replay]]:
-    panel, items, window = block.panel(shop)[0], block.items, block.window
+    panel, items = block.panel(shop)[0], block.items
     history = History(panel, panel.length)
     buyer = Buyer.of(
         [one.economics for one in items], panel.is_whole, options.service_level, options.max_cover

@@ -67,7 +67,7 @@ def forecasters(
     for run in np.array_split(origins, min(fits, len(origins))) if origins else ():
         known, last = int(run[0]), int(run[-1])
         own = pool.within("backtest", known)
-        forecaster = Forecaster(History(panel.until(last), known, own), offsets, own)
+        forecaster = Forecaster.of(History(panel.until(last), known, own), offsets, own)
         for origin in run.tolist():
             yield origin, forecaster
 

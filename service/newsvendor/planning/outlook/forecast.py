@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from newsvendor.forecasting.basis import Basis
 from newsvendor.forecasting.explanation import BAND, Explanation, explain
 from newsvendor.forecasting.forecaster import Forecaster
 from newsvendor.forecasting.history import History
@@ -104,21 +105,21 @@ def _of_part(
     failed = [item for item, own in zip(sold.items, windows, strict=True) if own == NO_WINDOW]
     if failed:
         found.forecasts.append(Forecast.of_nothing(failed, shop.timeline.usual))
-    blocks: list[Block] = []
-    for window, asked in lenders.items():
-        is_needed = [
+    needed = {
+        window: [
             own == window or bool(asked and asked & item.series.lends_as)
             for item, own in zip(sold.items, windows, strict=True)
         ]
-        blocks += blocks_of(sold, is_needed, shop, window, pool.is_empty)
+        for window, asked in lenders.items()
+    }
+    blocks = list(blocks_of(sold, needed, shop, pool.is_empty))
     for block in progress(blocks, len(blocks)):
-        window = block.window
-        of_block = _of_styles if window.by_style else _of_items
-        whole, examples = of_block(block, shop, pool.within(window), wanted, lenders[window])
-        found.examples += examples
-        own = np.flatnonzero([windows[place] == window for place in block.places])
-        if len(own):
-            found.forecasts.append(whole.of_some(own))
+        of_block = _of_styles if block.span.by_style else _of_items
+        for whole, examples in of_block(block, shop, pool.within(block.span), wanted, lenders):
+            found.examples += examples
+            own = np.flatnonzero([windows[place] == whole.window for place in block.places])
+            if len(own):
+                found.forecasts.append(whole.of_some(own))
     return found
 
 
@@ -134,48 +135,54 @@ def _panel(block: Block, shop: Shop, wanted: Wanted) -> tuple[Panel, Mask]:
     return panel, has_returns
 
 
+def _forecasters(block: Block, panel: Panel, pool: Pool) -> Iterator[tuple[Window, Forecaster]]:
+    basis = Basis(History(panel, panel.length, pool), block.span.offsets, pool)
+    return ((window, Forecaster(basis, window.offsets)) for window in block.windows)
+
+
 def _of_items(
-    block: Block, shop: Shop, pool: Pool, wanted: Wanted, asked: set[Lender]
-) -> tuple[Forecast, list[Example]]:
+    block: Block, shop: Shop, pool: Pool, wanted: Wanted, asked: dict[Window, set[Lender]]
+) -> Iterator[tuple[Forecast, list[Example]]]:
     panel, has_returns = _panel(block, shop, wanted)
     panel, has_inherited = block.with_predecessors(panel, shop)
-    forecaster = Forecaster(History(panel, panel.length, pool), block.window.offsets, pool)
-    notices = notices_of(forecaster, has_returns, has_inherited, shop.stores.has_shut[panel.store])
-    outlook = _outlook(forecaster, block.window, notices, wanted.is_explained)
-    items = list(_unless_uninformed(block.items, forecaster.history, np.arange(panel.shape[1])))
-    lenders = [item.series.lends_as if asked and item.is_informed else set() for item in items]
-    lending = Lending(forecaster, outlook, block.window, shop.timeline)
-    examples = [
-        Example(item.series, block.window, lender, lending.of(at, lender))
-        for at, item in enumerate(items)
-        for lender in asked & lenders[at]
-    ]
-    studied = wanted.study and wanted.study(forecaster)
-    return Forecast(items, block.window, outlook, studied), examples
+    has_shut, every = shop.stores.has_shut[panel.store], np.arange(panel.shape[1])
+    for window, forecaster in _forecasters(block, panel, pool):
+        notices = notices_of(forecaster, has_returns, has_inherited, has_shut)
+        outlook = _outlook(forecaster, window, notices, wanted.is_explained)
+        items = list(_unless_uninformed(block.items, forecaster.history, every))
+        lending = Lending(forecaster, outlook, window, shop.timeline)
+        examples = [
+            Example(item.series, window, lender, lending.of(at, lender))
+            for at, item in enumerate(items if asked[window] else ())
+            for lender in asked[window] & item.series.lends_as
+            if item.is_informed
+        ]
+        yield Forecast(items, window, outlook, wanted.study and wanted.study(forecaster)), examples
 
 
 def _of_styles(
-    block: Block, shop: Shop, pool: Pool, wanted: Wanted, asked: set[Lender]
-) -> tuple[Forecast, list[Example]]:
+    block: Block, shop: Shop, pool: Pool, wanted: Wanted, asked: dict[Window, set[Lender]]
+) -> Iterator[tuple[Forecast, list[Example]]]:
     sizes, has_returns = _panel(block, shop, wanted)
     styles = styles_of(sizes, block.items, pool, wanted.elasticity)
     panel, shelves = styles.panel, styles.shelves
-    forecaster = Forecaster(History(panel, panel.length, pool), block.window.offsets, pool)
-    has_returns, has_shut = shelves.add_up(has_returns.astype(float)) > 0, shop.stores.has_shut
-    notices = notices_of(forecaster, has_returns, np.zeros_like(has_returns), has_shut[panel.store])
-    outlook = _outlook(forecaster, block.window, notices, wanted.is_explained)
-    items = list(_unless_uninformed(block.items, forecaster.history, shelves.member))
-    lending = Lending(forecaster, outlook, block.window, shop.timeline)
+    has_returns = shelves.add_up(has_returns.astype(float)) > 0
+    has_shut = shop.stores.has_shut[panel.store]
     is_telling = any_of(panel.sales * ~panel.sold_out > 0)
-    examples = [
-        Example(own.series[0], block.window, lender, lending.of(at, lender), own)
-        for at, own in enumerate(SoldSizes.of_each(styles, items) if asked else ())
-        for lender in asked & set().union(*(one.lends_as for one in own.series))
-        if is_telling[at]
-    ]
-    outlook = shared_out(outlook, styles, sizes)
-    outlook = replace(outlook, recent=_recent(History(sizes, sizes.length)))
-    return Forecast(items, block.window, outlook), examples
+    for window, forecaster in _forecasters(block, panel, pool):
+        notices = notices_of(forecaster, has_returns, np.zeros_like(has_returns), has_shut)
+        outlook = _outlook(forecaster, window, notices, wanted.is_explained)
+        items = list(_unless_uninformed(block.items, forecaster.history, shelves.member))
+        lending = Lending(forecaster, outlook, window, shop.timeline)
+        examples = [
+            Example(own.series[0], window, lender, lending.of(at, lender), own)
+            for at, own in enumerate(SoldSizes.of_each(styles, items) if asked[window] else ())
+            for lender in asked[window] & set().union(*(one.lends_as for one in own.series))
+            if is_telling[at]
+        ]
+        outlook = shared_out(outlook, styles, sizes)
+        outlook = replace(outlook, recent=_recent(History(sizes, sizes.length)))
+        yield Forecast(items, window, outlook), examples
 
 
 def _outlook(

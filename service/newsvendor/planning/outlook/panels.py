@@ -1,5 +1,6 @@
 """From sales records to the panels that a forecast is made from, a few series at a time."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -41,11 +42,15 @@ def _learning(sample: Sold, function: Callable[..., Any], *arguments: Any) -> tu
 
 @dataclass(frozen=True)
 class Block:
-    """The series at some `places` of a part, which make one panel for a window."""
+    """The series at some `places` of a part, which make one panel for `windows` of one span."""
 
     part: Sold
     places: list[int]
-    window: Window
+    windows: list[Window]
+
+    @property
+    def span(self) -> Window:
+        return self.windows[0].span
 
     @property
     def items(self) -> list[Item]:
@@ -53,7 +58,7 @@ class Block:
 
     def panel(self, shop: Shop) -> tuple[Panel, Mask]:
         """Also which series had more returns than sales."""
-        return _panel(self.part.of_some(self.places), shop, shop.rows(self.window))
+        return _panel(self.part.of_some(self.places), shop, shop.rows(self.span))
 
     def with_predecessors(self, panel: Panel, shop: Shop) -> tuple[Panel, Mask]:
         """Also which series have inherited a history."""
@@ -70,28 +75,37 @@ class Block:
 
 
 def blocks_of(
-    sold: Sold, is_needed: Sequence[bool], shop: Shop, window: Window, is_sample: bool
+    sold: Sold, needed: Mapping[Window, Sequence[bool]], shop: Shop, is_sample: bool
 ) -> Iterator[Block]:
     """A style's sizes and stores are never parted. The sample comes first, needed or not."""
-    sample, learners, others = shop.sample(window) if is_sample else {}, [], []
-    styles = defaultdict(list)
+    styles, spans = defaultdict(list), defaultdict(list)
     for place, item in enumerate(sold.items):
         styles[item.series.style_key].append(place)
-    for style, places in styles.items():
-        if style in sample:
-            learners += places
-        elif any(is_needed[place] for place in places):
-            others.append(places)
-    if learners:
-        yield Block(sold, learners, window)
-    room, block = series_a_panel(shop.rows(window)), []
-    for places in others:
+    for window in needed:
+        spans[window.span].append(window)
+    for span, windows in spans.items():
+        sample = shop.sample(span) if is_sample else {}
+        if learners := [place for style in styles if style in sample for place in styles[style]]:
+            yield Block(sold, learners, windows)
+        others = [places for style, places in styles.items() if style not in sample]
+        for window in windows:
+            own = [places for places in others if any(needed[window][at] for at in places)]
+            for places in _in_panels(own, series_a_panel(shop.rows(span))):
+                yield Block(sold, places, [window])
+
+
+def _in_panels(styles: list[list[int]], room: int) -> Iterator[list[int]]:
+    """Of about equal size, since a scrap costs nearly as much as a full one."""
+    count = sum(map(len, styles))
+    size = count / math.ceil(count / max(room, 1)) if count else 0
+    block: list[int] = []
+    for places in styles:
         block += places
-        if len(block) >= room:
-            yield Block(sold, block, window)
+        if len(block) >= size:
+            yield block
             block = []
     if block:
-        yield Block(sold, block, window)
+        yield block
 
 
 def _panel(sold: Sold, shop: Shop, count: int) -> tuple[Panel, Mask]:

@@ -32,7 +32,7 @@ class PlannedPrices:
         if np.isnan(planned).all():
             return None
         shares = np.pad(forecaster.shares(panel.length), ((window.lead_in, window.tail), (0, 0)))
-        return cls(planned, shares, Design(forecaster.history, forecaster.pool).regular_price)
+        return cls(planned, shares, Design(forecaster.history, forecaster.basis.pool).regular_price)
 
     def changes(self, listed: Array) -> Array:
         """From the list's price, and in its terms, which may be without tax."""

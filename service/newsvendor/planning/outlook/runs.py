@@ -26,6 +26,7 @@ _ALONG_A_STEP = 1 / 3
 _NEXT_TO_NOTHING = 1e-6
 # A level moves away as time to this power, a little slower than a random walk would.
 _DRIFT_POWER = 0.4
+_SCORES = paths.SCORES.astype(np.float32)
 
 
 @dataclass(frozen=True)
@@ -65,9 +66,7 @@ class Runs:
         dispersion = divide(total(noise), total(mean), 1.0)
         means, noises = [mean], [noise, later.mean * dispersion]
         if lead_in:
-            earlier = forecaster.for_other(
-                forecaster.offsets[0] + np.arange(-lead_in, 0), "lead-in"
-            )
+            earlier = forecaster.for_other(forecaster.offsets[0] + np.arange(-lead_in, 0))
             its_total = earlier.unless_ended(origin)
             before = earlier.path(its_total.mean, its_total.variance, origin)
             means, noises = [before.mean, *means], [before.noise, *noises]
@@ -264,7 +263,6 @@ class Runs:
 def _lognormal(mean: Array, variance: Array, ranks: Index) -> Array:
     """With a row of `ranks` for each row of the moments."""
     spread = np.minimum(np.log1p(divide(variance, mean**2)), _WIDEST_NOISE)[..., None]
-    found = np.sqrt(spread) * paths.SCORES[ranks[: len(mean)]][:, None]
-    np.exp(found, out=found)
-    found *= mean[..., None] * np.exp(-spread / 2)
-    return found
+    # Single precision is ample for a draw, and several times quicker.
+    found = np.sqrt(spread, dtype=np.float32) * _SCORES[ranks[: len(mean)]][:, None]
+    return np.asarray(np.exp(found, out=found) * (mean[..., None] * np.exp(-spread / 2)))

@@ -60,7 +60,7 @@ class PriceResponse:
         history, panel = forecaster.history, forecaster.history.panel
         if PRICE not in panel.drivers:
             return cls.unknown(panel.shape[1])
-        design = Design(history, forecaster.pool)
+        design = Design(history, forecaster.basis.pool)
         past = design.prices[: panel.length]
         cut = np.log(median_where(past, history.is_open & (past > 0)) / past)
         is_seen = history.is_open & (np.abs(cut) < np.log(_WIDEST_PRICE))

@@ -19,6 +19,7 @@ _NEAR = 0.02
 # Each horizon is a forecast of its own, so waits beyond this are rounded up to share one.
 _LONGEST_EXACT_WAIT = 14
 _WAIT_STEP, _STEPS_A_DOUBLING = 7, 8
+_WAITS_IN_A_SPAN_DAYS = 14
 # Beyond the next delivery, seasons and planned drivers count for a year.
 _TAIL_DAYS = 364
 _WORKING_WEEK, _WHOLE_WEEK = "1111100", "1111111"
@@ -108,7 +109,9 @@ def for_reorders(first: int, wait: int, timeline: Timeline) -> Window:
         step = _WAIT_STEP * power_of_two(math.ceil(wait / _WAIT_STEP / _STEPS_A_DOUBLING))
         wait = step * math.ceil(wait / step)
     tail = max(round(_TAIL_DAYS / timeline.calendar.period_days), 1)
-    return Window(first, wait + timeline.periods, "runs", tail=tail)
+    shared = max(int(_WAITS_IN_A_SPAN_DAYS / timeline.calendar.period_days), 1)
+    spare = shared * max(math.ceil(wait / shared), 1) - wait
+    return Window(first, wait + timeline.periods, "runs", tail=tail, spare=spare)
 
 
 def _is_near(taken: float, given: float) -> bool:

@@ -42,7 +42,7 @@ class Shop:
     def rows(self, window: Window) -> int:
         """Of a panel that is forecast over a window: its past and its coming periods."""
         return rows_needed(
-            self.calendar.length, max(window.end + window.tail, self.timeline.usual.end)
+            self.calendar.length, max(window.span.end + window.tail, self.timeline.usual.end)
         )
 
     def sample(self, window: Window) -> dict[str, int]:

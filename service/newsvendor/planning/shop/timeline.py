@@ -27,7 +27,8 @@ class Window:
 
     Their demand is forecast as one total, for each by itself, or as runs from period to period.
     Runs may begin a `lead_in` of periods earlier, and go on for a `tail` of them. With `by_style`,
-    a style's sizes are forecast as one, and share that out.
+    a style's sizes are forecast as one, and share that out. Its `span` has so many `spare` periods
+    more.
     """
 
     first: int
@@ -36,6 +37,12 @@ class Window:
     lead_in: int = 0
     tail: int = 0
     by_style: bool = False
+    spare: int = 0
+
+    @property
+    def span(self) -> "Window":
+        """Windows with the same span share one panel, and all that is learnt from its history."""
+        return replace(self, count=self.count + self.spare, spare=0)
 
     @property
     def end(self) -> int:
