@@ -173,8 +173,10 @@ def grouped(keys: Index) -> tuple[Index, Index]:
     least = int(keys.min()) if len(keys) else 0
     if int(keys.max(initial=least)) - least > _SPARSEST_TO_COUNT * len(keys):
         return np.unique(keys, return_inverse=True)
-    is_used = np.bincount(keys - least) > 0
-    return np.flatnonzero(is_used) + least, (np.cumsum(is_used) - 1)[keys - least]
+    places, is_used = keys - least, np.zeros(int(keys.max(initial=least - 1)) - least + 1, bool)
+    is_used[places] = True
+    ranks = places if is_used.all() else (np.cumsum(is_used) - 1).take(places)
+    return np.flatnonzero(is_used) + least, ranks
 
 
 def first_places(groups: Index) -> Index:

@@ -16,10 +16,8 @@ import psutil
 from newsvendor.api.jobs import Reply
 from newsvendor.api.solver_process import FRAME_BYTES, LENGTH
 from newsvendor.tables.writing import remove_scratch
+from newsvendor.tuning import ONE_BLAS_THREAD
 
-_ONE_THREAD = dict.fromkeys(
-    ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "POLARS_MAX_THREADS"), "1"
-)
 _WATCH_SECONDS = 0.02
 
 
@@ -55,7 +53,7 @@ class Solver:
             *(sys.executable, "-P", "-m", "newsvendor.api.solver_process", str(niceness)),
             stdin=asyncio.subprocess.PIPE,
             stdout=asyncio.subprocess.PIPE,
-            env=os.environ | _ONE_THREAD,
+            env=os.environ | ONE_BLAS_THREAD | {"POLARS_MAX_THREADS": "1"},
             limit=4 * FRAME_BYTES,
         )
         solver = cls(process)

@@ -26,6 +26,7 @@ from newsvendor.planning.parts import Workers
 from newsvendor.planning.registry import PLANS
 from newsvendor.planning.report.files import decision_lines, understood_lines
 from newsvendor.planning.shop.read import Files
+from newsvendor.settings import usable_cores
 from newsvendor.solving.entry import Json
 from newsvendor_schemas.files import FileOptions, PlanOptions
 
@@ -55,7 +56,9 @@ def plan(given: Namespace) -> int:
                 found = plans.make_plan(parts, others, options, folder, submit, progress)
         else:
             files = Files.of(read(given.sales), *others)
-            found = PLANS[given.path].make(files, options, Workers(progress=progress))
+            found = PLANS[given.path].make(
+                files, options, Workers(progress=progress, cores=usable_cores())
+            )
     if not is_folder(given.output):
         emit(given.output, [PLANS[given.path].write(found, kind)])
     _summarise(found)

@@ -31,7 +31,7 @@ class Demand:
     def _to_base(self, units: Array) -> Array:
         return units if self._is_plain else (units - self.shift) / self.scale
 
-    def _from_base(self, points: Array) -> Array:
+    def from_base(self, points: Array) -> Array:
         return np.maximum(points if self._is_plain else self.shift + self.scale * points, 0)
 
     def _threshold(self, units: Array) -> Array:
@@ -77,7 +77,7 @@ class Demand:
         return np.where(units <= 0, 0.0, self.cdf(units))
 
     def quantile(self, level: Array, tail: Array | None = None) -> Array:
-        return self._from_base(self.base.quantile(level, 1 - level if tail is None else tail))
+        return self.from_base(self.base.quantile(level, 1 - level if tail is None else tail))
 
     def split(self, stock: Array) -> tuple[Array, Array, Array]:
         """Expected units sold, left over and short, from a stock of zero or more."""
@@ -111,11 +111,11 @@ class Demand:
     @property
     def corners(self) -> Array:
         """The stock levels at which expected sales have a kink."""
-        return self._from_base(lead(thin(self.base.corners, _MOST_CORNERS), self.mean))
+        return self.from_base(lead(thin(self.base.corners, _MOST_CORNERS), self.mean))
 
     @property
     def quantile_marks(self) -> Array:
-        return self._from_base(lead(self.base.quantile_marks, self.mean))
+        return self.from_base(lead(self.base.quantile_marks, self.mean))
 
     @cached_property
     def landmarks(self) -> Array:

@@ -54,6 +54,8 @@ def sums_of_the_rest(rows: Rows, items: Labels, stores: Labels, date: Dates, uni
     sold = np.where(rows.is_kept & (items.codes >= 0), np.nan_to_num(units), 0)
     found = np.zeros(sold.shape, dtype=bool)
     for own in (items, stores) if sold.any() else ():
+        if len(own.labels) <= 2:
+            continue
         codes = np.broadcast_to(np.maximum(own.codes, 0), sold.shape)
         totals = np.bincount(codes.ravel(), sold.ravel())
         largest = int(totals.argmax())

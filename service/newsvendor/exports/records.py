@@ -13,10 +13,29 @@ from newsvendor.exports.ids import KnownIds, folded
 from newsvendor.numeric import Array, Index, Mask, first_places, grouped
 
 NO_TIME = -1
+# Places in a list of labels. For records they are small, since there are millions.
+Codes = NDArray[np.signedinteger[Any]]
 _PER_RECORD = ("item", "store", "date", "units", "sold_out", "row", "minute", "price")
 
 
-def _recoded(parts: Sequence[tuple[list[str], Index]], known: KnownIds) -> tuple[list[str], Index]:
+def _is_constant(values: NDArray[Any]) -> bool:
+    """A figure that no record gives is held once, and only broadcast to them all."""
+    return values.size > 0 and not any(values.strides)
+
+
+def picked(values: NDArray[Any], rows: Index) -> NDArray[Any]:
+    """Counting along all axes."""
+    return np.broadcast_to(values.flat[0], len(rows)) if _is_constant(values) else values.take(rows)
+
+
+def _concatenated(parts: Sequence[NDArray[Any]]) -> NDArray[Any]:
+    given = [one for one in parts if len(one)]
+    if all(map(_is_constant, given)) and len({one[0].tobytes() for one in given}) == 1:
+        return np.broadcast_to(given[0][0], sum(map(len, given)))
+    return given[0] if len(given) == 1 else np.concatenate(parts)
+
+
+def _recoded(parts: Sequence[tuple[list[str], Codes]], known: KnownIds) -> tuple[list[str], Codes]:
     """One list of labels for parts that each have their own."""
     places: dict[tuple[bool, str], int] = {}
     labels: dict[tuple[bool, str], str] = {}
@@ -26,7 +45,7 @@ def _recoded(parts: Sequence[tuple[list[str], Index]], known: KnownIds) -> tuple
         keys = [(label in known.exact, known.key(label)) for label in own_labels]
         labels = dict(zip(keys, own_labels, strict=True)) | labels
         own = [places.setdefault(key, len(places)) for key in keys]
-        codes.append(np.array(own, np.intp)[own_codes])
+        codes.append(np.array(own, np.int32).take(own_codes))
     return [labels[key] for key in places], np.concatenate(codes)
 
 
@@ -51,7 +70,7 @@ class StoreDays:
     """
 
     stores: list[str]
-    store: Index
+    store: Codes
     date: Dates
     units: Array
     records: Array
@@ -138,8 +157,8 @@ class Sales:
 
     items: list[str]
     stores: list[str]
-    item: Index
-    store: Index
+    item: Codes
+    store: Codes
     date: Dates
     units: Array
     sold_out: Mask
@@ -155,7 +174,7 @@ class Sales:
     @property
     def series(self) -> Index:
         """A code for each record's item and store."""
-        return self.item * len(self.stores) + self.store
+        return np.asarray(self.item * np.intp(len(self.stores)) + self.store)
 
     def key(self, series: int) -> tuple[str, str]:
         item, store = divmod(series, len(self.stores))
@@ -164,20 +183,20 @@ class Sales:
     def select(self, rows: Index | Mask) -> "Sales":
         if rows.dtype == bool and rows.all():
             return self
-        drivers = {name: values[rows] for name, values in self.drivers.items()}
-        return replace(
-            self, drivers=drivers, **{name: getattr(self, name)[rows] for name in _PER_RECORD}
-        )
+        places: Any = np.flatnonzero(rows) if rows.dtype == bool else rows
+        drivers = {name: picked(values, places) for name, values in self.drivers.items()}
+        arrays: dict[str, Any] = {name: picked(getattr(self, name), places) for name in _PER_RECORD}
+        return replace(self, drivers=drivers, **arrays)
 
     def of_items(self, wanted: Mask) -> "Sales":
         """The records of some items, with only those items' labels and no descriptions."""
-        part = self.select(wanted[self.item])
+        part = self.select(wanted.take(self.item))
         items = [self.items[place] for place in np.flatnonzero(wanted).tolist()]
         names, shown = (
             {item: texts[item] for item in items if item in texts}
             for texts in (self.names, self.shown)
         )
-        codes = (np.cumsum(wanted) - 1)[part.item]
+        codes = (np.cumsum(wanted, dtype=np.int32) - 1).take(part.item)
         return replace(part, items=items, item=codes, names=names, shown=shown, descriptions={})
 
     def overview(self) -> Overview:
@@ -186,7 +205,7 @@ class Sales:
             self.store,
             self.date,
             self.units,
-            np.ones(len(self.date)),
+            np.broadcast_to(1.0, len(self.date)),
             self.sold_out,
             self.minute,
             self.lists_zeros,
@@ -212,7 +231,7 @@ class Sales:
     @classmethod
     def join(cls, parts: Sequence["Sales"], items: KnownIds, stores: KnownIds) -> "Sales":
         arrays: dict[str, Any] = {
-            name: np.concatenate([getattr(part, name) for part in parts]) for name in _PER_RECORD
+            name: _concatenated([getattr(part, name) for part in parts]) for name in _PER_RECORD[2:]
         }
         item_labels, arrays["item"] = _recoded([(one.items, one.item) for one in parts], items)
         store_labels, arrays["store"] = _recoded([(one.stores, one.store) for one in parts], stores)

@@ -28,6 +28,8 @@ _SHORTEST_STRETCH, _NEARLY_ALL = 4, 0.98
 # Where this share of the rows are single units, they are lines of receipts with no numbers.
 _MOSTLY_ONES = 0.5
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
+# So many stay in the processor's cache.
+_ROWS_AT_ONCE = 1 << 14
 
 
 @dataclass(frozen=True)
@@ -43,9 +45,12 @@ class Facts:
 def _hashes(columns: Sequence[NDArray[Any]], rows: Index) -> Index:
     """Sorting once by these is far quicker than by each column, and they hardly ever collide."""
     found = np.zeros(len(rows), np.uint64)
-    for codes in columns:
-        found = (found + codes[rows].astype(np.uint64) + np.uint64(1)) * _MIXER
-        found ^= found >> np.uint64(29)
+    for start in range(0, len(rows), _ROWS_AT_ONCE):
+        own, some = found[start : start + _ROWS_AT_ONCE], rows[start : start + _ROWS_AT_ONCE]
+        for codes in columns:
+            own += codes[some].astype(np.uint64) + np.uint64(1)
+            own *= _MIXER
+            own ^= own >> np.uint64(29)
     return found.view(np.intp)
 
 
@@ -153,7 +158,7 @@ def _spare_rows(
 
     A later download may have a newer status or stock, so rows are compared without those.
     """
-    days, groups = facts.date.astype(np.intp), chooser.groups
+    days, groups = facts.date.view(np.intp), chooser.groups
     minutes = sale_dates.minutes(chooser.get("time") or chooser.get("date"))
     receipt: list[NDArray[Any]] = [
         days,

@@ -32,7 +32,7 @@ from newsvendor.exports.labels import ItemMatcher, Labels
 from newsvendor.exports.layouts import across, baskets, continuation, outline, sheets
 from newsvendor.exports.layouts.header import is_written_date
 from newsvendor.exports.opening import Opened, Opener
-from newsvendor.exports.records import Sales
+from newsvendor.exports.records import Sales, picked
 from newsvendor.exports.rows import EMPTY, Places, Rows
 from newsvendor.exports.understanding import Understanding
 from newsvendor.exports.vocabulary import is_one_of
@@ -178,8 +178,8 @@ class _Reader:
             rows.understanding.assumptions.append(f"The units were made up for {days_out.label}.")
         date, minute, units = self._by_period(found.date, units)
         arrays = {
-            "item": found.items.codes,
-            "store": stores.codes,
+            "item": found.items.codes.astype(np.int32),
+            "store": stores.codes.astype(np.int32),
             "date": date,
             "units": np.where(is_unknown, np.nan, units),
             "sold_out": sold_out,
@@ -190,7 +190,8 @@ class _Reader:
         spread = dict(zip(arrays, np.broadcast_arrays(*arrays.values()), strict=True))
         is_placed = (spread["item"] >= 0) & (spread["store"] >= 0) & ~np.isnat(spread["date"])
         is_placed &= rows.is_kept & ~rows.is_ragged & ~is_of_sums
-        kept: dict[str, Any] = {name: values[is_placed] for name, values in spread.items()}
+        placed = np.flatnonzero(is_placed)
+        kept: dict[str, Any] = {name: picked(values, placed) for name, values in spread.items()}
         rows.finish()
         lists_zeros = not self.columns.is_receipts and _lists_zeros(kept, len(stores.labels))
         items = found.items
@@ -422,8 +423,8 @@ def _lists_zeros(records: dict[str, Any], stores: int) -> bool:
     """A stray zero, where a sale and its return cancel, does not make a list of every period."""
     if not (records["units"] == 0).any():
         return False
-    series = grouped(records["item"] * stores + records["store"])[1]
-    place = grouped(records["date"].astype(np.intp))[1]
+    series = grouped(records["item"] * np.intp(stores) + records["store"])[1]
+    place = grouped(records["date"].view(np.intp))[1]
     first, last = np.full(series.max() + 1, place.max()), np.zeros(series.max() + 1, np.intp)
     np.minimum.at(first, series, place)
     np.maximum.at(last, series, place)

@@ -53,7 +53,8 @@ class Later:
 
 
 def _far_offsets(near: Forecaster, count: int) -> Index:
-    days, end = near.history.panel.calendar.period_days, int(near.offsets[-1]) + 1
+    """They are the same for all forecasts from one basis, which then learn of them once."""
+    days, end = near.history.panel.calendar.period_days, int(near.basis.offsets[-1]) + 1
     gap, length = max(_GAP_DAYS / days, _GAP_PERIODS), max(_LENGTH_DAYS / days, _LENGTH_PERIODS)
     room = min(max(_OF_THE_HISTORY * near.history.known - end, gap), count)
     share = min(room / (gap + length), 1)

@@ -1,17 +1,21 @@
 """Work in parts, so that the same steps run in this process and on a cluster."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from operator import getitem
 from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 
+from newsvendor.planning import forks
 from newsvendor.solving.solver import Progress, quietly
 
 Value = TypeVar("Value")
 Result = TypeVar("Result")
+
+# Fewer than this are done before a fork has paid for itself.
+_SERIES_A_CORE = 300
 
 
 class Task(Protocol):
@@ -28,13 +32,15 @@ class LocalTask:
     def __init__(self, function: Callable[..., Any], *arguments: Any) -> None:
         self._function, self._arguments = function, arguments
 
+    def step(self) -> Callable[[], Any]:
+        """Call it once. It lets go of any earlier result that nothing else needs."""
+        arguments, self._arguments = self._arguments, ()
+        values = (one.result() if isinstance(one, LocalTask) else one for one in arguments)
+        return partial(self._function, *values)
+
     @cached_property
     def _value(self) -> Any:
-        # The arguments are let go, and with them any earlier result that nothing else needs.
-        arguments, self._arguments = self._arguments, ()
-        return self._function(
-            *(one.result() if isinstance(one, LocalTask) else one for one in arguments)
-        )
+        return self.step()()
 
     def result(self) -> Any:
         return self._value
@@ -52,12 +58,23 @@ def _itself(value: Value) -> Value:
 
 @dataclass(frozen=True)
 class Workers:
-    """Where a plan runs. Items are dealt into `buckets`, and `work_limit` is in seconds."""
+    """Where a plan runs. Items are dealt into `buckets`, and `work_limit` is in seconds.
+
+    Local tasks may take so many `cores`, as far as `memory_limit` has room, in bytes.
+    """
 
     submit: Submit = LocalTask
     progress: Progress = quietly
     buckets: int = 1
     work_limit: float = np.inf
+    cores: int = 1
+    memory_limit: float = np.inf
+
+    def for_series(self, count: int) -> "Workers":
+        """With no more cores than are of use, and as many buckets for each."""
+        is_local = self.submit is LocalTask and forks.CAN_FORK
+        cores = max(min(self.cores * is_local, count // _SERIES_A_CORE), 1)
+        return replace(self, cores=cores, buckets=self.buckets + -self.buckets % cores)
 
     def start(self, function: Callable[..., Any], *arguments: Any) -> Task:
         return self.submit(_run, function, *arguments)
@@ -86,6 +103,15 @@ class Parts(Generic[Value]):
             own = (one.tasks[place] if isinstance(one, Parts) else one for one in arguments)
             tasks.append(self.workers.start(function, task, *own))
         return Parts(tasks, self.workers)
+
+    def map_on_all_cores(self, function: Callable[..., Result], *arguments: Any) -> "Parts[Result]":
+        """The same for a step that takes long enough to be worth copying its results."""
+        found, workers = self.map(function, *arguments), self.workers
+        if workers.cores == 1:
+            return found
+        steps = [task.step() for task in found.tasks if isinstance(task, LocalTask)]
+        processes = forks.processes_within(workers.memory_limit, workers.cores)
+        return workers.parts(forks.run(steps, processes))
 
     def regroup(self, count: int, join: Callable[..., Result]) -> "Parts[Result]":
         """From parts that each hold `count` pieces, to one part for each place in those lists."""

@@ -34,7 +34,9 @@ class Contents:
     def where(self, holds: Callable[[Any], object]) -> Mask:
         """For each row, whether its cell passes a test."""
         passes = np.fromiter(map(bool, map(holds, self.column.cells)), bool)
-        return passes[self.column.codes]
+        if passes.all() or not passes.any():
+            return np.full(len(self.column.codes), passes.any())
+        return passes.take(self.column.codes)
 
     @cached_property
     def is_filled(self) -> Mask:
@@ -43,6 +45,8 @@ class Contents:
     @cached_property
     def stands_in_runs(self) -> bool:
         """Whether most labels have empty cells below them, and hardly any comes back later."""
+        if self.is_filled.all():
+            return False
         rows = np.flatnonzero(self.is_filled)
         codes = self.column.codes[rows]
         runs = np.count_nonzero(np.diff(codes)) + 1

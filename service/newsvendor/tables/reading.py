@@ -148,10 +148,12 @@ def _below(text: bytes, delimiter: str, position: int, header: Sequence[Any]) ->
     rows = _rows(text, delimiter)
     top = list(islice(rows, position + 1))
     if len(text) >= bulk.LARGE_BYTES:
-        *above, body = text.split(b"\n", len(top))
+        start = 0
+        for _ in top:
+            start = text.find(b"\n", start) + 1 or len(text)
         # Only if no row above spans several lines does the body start there.
-        if list(_rows(b"\n".join(above), delimiter))[-1:] == top[-1:]:
-            found = bulk.read(header, body, delimiter, len(top) + 1)
+        if list(_rows(text[:start], delimiter))[-1:] == top[-1:]:
+            found = bulk.read(header, text, start, delimiter, len(top) + 1)
             if found is not None:
                 return found
     return collect(header, rows, delimiter)

@@ -10,6 +10,7 @@ import numpy as np
 from scipy import fft, special
 
 from newsvendor.demand.atoms import Empirical
+from newsvendor.demand.bounded import Piecewise
 from newsvendor.demand.cut import Demand
 from newsvendor.demand.sampling import correlated_scores
 from newsvendor.numeric import Array, Index, Mask, power_of_two
@@ -83,6 +84,9 @@ def slices(demand: Demand) -> Array:
         reached = np.floor(demand.cdf(values) * MANY + 0.5).astype(np.intp)
         counts = np.diff(reached, axis=0, prepend=0)
         found = np.repeat(values.T, counts.T.ravel()).reshape(-1, MANY)
+    elif isinstance(demand.base, Piecewise):
+        corners = zip(demand.base.levels.T, demand.base.values.T, strict=True)
+        found = demand.from_base(np.array([np.interp(levels, *own) for own in corners]).T).T
     elif demand.base.is_smooth and not demand.base.has_atoms:
         at = np.linspace(SCORES[0], SCORES[-1], _KNOTS)
         knots = demand.quantile(special.ndtr(at)[:, None], special.ndtr(-at)[:, None]).T
@@ -107,7 +111,9 @@ def slices_of(groups: Sequence[tuple[Index, Demand]]) -> Array:
 
 def mean_of(values: Array | Mask) -> Array:
     """Over the runs."""
-    return np.asarray(np.add.reduce(values, axis=-1, dtype=float) / values.shape[-1])
+    if values.dtype == bool:
+        return np.asarray(np.add.reduce(values, axis=-1, dtype=np.int32) / values.shape[-1])
+    return np.asarray(np.add.reduce(values, axis=-1) / values.shape[-1])
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ NEAR_ORDERS = 2
 # Later orders than these come on time, which keeps the steps few.
 _ORDERS_THAT_VARY = 8
 # Small chunks bound memory, and keep the runs in the processor's cache.
-_PERIODS_A_CHUNK = 800
+_PERIODS_A_CHUNK = 1600
 
 
 @dataclass(frozen=True)

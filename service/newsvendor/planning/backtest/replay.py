@@ -29,9 +29,9 @@ def backtest(shop: Shop, items: Items, options: PlanOptions) -> tuple[Parts[Repl
         {window for item in items.every if (window := _window(item, shop.timeline, options))}
     )
     nothing: Parts[Replayed] = items.sold.workers.parts([{}])
-    parts = sample_first(items.sold, _of_part, shop, windows, options)
     if not options.backtest:
-        return parts.map(_figures, 0) + nothing, None
+        return Parts([*nothing.tasks] * len(items.sold.tasks), nothing.workers) + nothing, None
+    parts = sample_first(items.sold, _of_part, shop, windows, options)
     replays = [one for part in parts.gather() for one in part.values() if one.orders]
     setting = best_setting(replays)
     asked = [

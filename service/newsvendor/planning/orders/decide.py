@@ -31,12 +31,12 @@ def decide(
     asked, allotted = Asked.of(options, timeline), None
     budget = options.budget and max(options.budget - _spent_today(items), 0.0)
     if budget is None:
-        orders = forecasts.map(_ordered_at_once, asked)
+        orders = forecasts.map_on_all_cores(_ordered_at_once, asked)
     else:
-        decisions = forecasts.map(kept_of, asked)
+        decisions = forecasts.map_on_all_cores(kept_of, asked)
         worths = [one for part in decisions.map(worths_of).gather() for one in part]
         allotted = share_out(worths, budget)
-        orders = decisions.map(orders_of, allotted)
+        orders = decisions.map_on_all_cores(orders_of, allotted)
     if not any(one.economics.figures.supplier_minimum for one in items):
         return orders
     settled = _for_minimums(orders, asked, budget)

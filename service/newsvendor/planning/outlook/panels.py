@@ -32,7 +32,7 @@ def sample_first(
     first = Parts[Sold](sold.tasks[:1], sold.workers).map(_learning, function, *arguments)
     (pool,) = first.map(itemgetter(1)).tasks
     rest = Parts[Sold](sold.tasks[1:], sold.workers)
-    return first.map(itemgetter(0)) + rest.map(function, pool, *arguments)
+    return first.map(itemgetter(0)) + rest.map_on_all_cores(function, pool, *arguments)
 
 
 def _learning(sample: Sold, function: Callable[..., Any], *arguments: Any) -> tuple[Any, Pool]:

@@ -165,18 +165,27 @@ class Runs:
         more = np.broadcast_to(beyond, (max(count - len(values), 0), len(beyond)))
         return np.vstack([values[:count], more])
 
-    def _expected(self, values: Array, count: int) -> Array:
-        """The same, with the chance that the series has ended."""
-        return self._by_step(values, count) * self._survival(np.arange(count, dtype=float) + 0.5)
+    @cached_property
+    def _expected_so_far(self) -> list[Array]:
+        return [np.zeros((2, 0, len(self.shared)))]
+
+    def _expected(self, count: int) -> Array:
+        """The same for the mean and the noise, with the chance that the series has ended."""
+        kept = self._expected_so_far
+        if kept[0].shape[1] < count:
+            survival = self._survival(np.arange(count, dtype=float) + 0.5)
+            kept[0] = np.array([self._by_step(one, count) for one in (self.mean, self.noise)])
+            kept[0] *= survival
+        return kept[0][:, :count]
 
     def moments(self, periods: int) -> tuple[Array, Array]:
-        mean, noise = (self._expected(one, self.gone + periods) for one in (self.mean, self.noise))
+        mean, noise = self._expected(self.gone + periods)
         of_the_level = self._level_variance(np.arange(len(mean))) * mean * total(self.near)
         return mean[self.gone :], (noise + of_the_level)[self.gone :]
 
-    def _sums(self, values: Array, edges: Index) -> Array:
-        """Between each two of some steps."""
-        return np.diff(running(self._expected(values, int(edges[-1]) + 1))[edges], axis=0)
+    def _sums(self, edges: Index) -> list[Array]:
+        """Of those two, between each two of some steps."""
+        return [np.diff(running(one)[edges], axis=0) for one in self._expected(int(edges[-1]))]
 
     @cached_property
     def _totals(self) -> Array:
@@ -193,7 +202,7 @@ class Runs:
         drawn = _lognormal(mean, self.noise[: self._end], ranks[_STEPS:])
         totals, inside = self._totals[:, ranks[_TOTAL]], drawn[within]
         # Dividing by the sum shortchanges the noisiest periods, so each is put back to its mean.
-        shares = paths.mean_of(divide(inside, inside.sum(axis=0)))
+        shares = paths.mean_of(inside * divide(np.ones(1), inside.sum(axis=0)))
         inside *= divide(mean[within], shares)[..., None]
         inside *= divide(totals, inside.sum(axis=0))
         drawn[: self.lead_in] *= level
@@ -210,7 +219,7 @@ class Runs:
     def _in_the_tail(self, edges: Index, levels: Array, luck: Array, ranks: Index) -> Array:
         """Between each two of some steps. A run goes on while its `luck` is under the survival."""
         within = edges[:-1] + _ALONG_A_STEP * np.diff(edges).astype(float)
-        mean, noise = (self._sums(one, edges) for one in (self.mean, self.noise))
+        mean, noise = self._sums(edges)
         survival = self._survival(within)
         found = _lognormal(mean, noise * survival, ranks)
         way = self._drifted(within)[..., None]
@@ -231,12 +240,14 @@ class Runs:
         ranks, of_the_tail, of_days = np.split(paths.ranks(int(rows[-1]), 1, count), rows[:-1])
         levels, luck = self._levels(ranks), paths.luck("ended", 0, count)
         drawn = self._by_period(ranks, levels[0])
-        drawn *= luck < self.on_sale[:, None]
+        if (self.on_sale < 1).any():
+            drawn *= luck < self.on_sale[:, None]
         drawn = self._by_day(drawn, of_days) if self.days else drawn
         sums = np.zeros((len(drawn) + 1, *drawn.shape[1:]))
         for step, own in enumerate(drawn):
             np.add(sums[step], own, out=sums[step + 1])
-        sums = sums[np.minimum(edges, near)]
+        if not np.array_equal(edges, np.arange(len(sums))):
+            sums = sums[np.minimum(edges, near)]
         if len(beyond):
             later = self._in_the_tail(np.append(near, edges[beyond]), levels, luck, of_the_tail)
             sums[beyond] += np.cumsum(later, axis=0)
@@ -249,7 +260,7 @@ class Runs:
     def levels(self, sold: Array, periods: Sequence[int]) -> Array:
         """Each stretch's sales count as far as the level is less sure than they are."""
         edges = self.gone + np.array([0, *periods])
-        due, noise = (self._sums(one, edges) for one in (self.mean, self.noise))
+        due, noise = self._sums(edges)
         moved = divide(1 + self._level_variance(edges), self._survival(edges), 1.0)
         found, level, doubt = np.empty(sold.shape), np.ones(sold.shape[1:]), moved[0] - 1
         for step, came in enumerate(np.diff(sold, axis=0, prepend=0)):
@@ -265,4 +276,6 @@ def _lognormal(mean: Array, variance: Array, ranks: Index) -> Array:
     spread = np.minimum(np.log1p(divide(variance, mean**2)), _WIDEST_NOISE)[..., None]
     # Single precision is ample for a draw, and several times quicker.
     found = np.sqrt(spread, dtype=np.float32) * _SCORES[ranks[: len(mean)]][:, None]
-    return np.asarray(np.exp(found, out=found) * (mean[..., None] * np.exp(-spread / 2)))
+    drawn = np.exp(found, out=found).astype(float)
+    drawn *= mean[..., None] * np.exp(-spread / 2)
+    return drawn

@@ -236,7 +236,8 @@ class Sold:
         kinship: Kinship,
     ) -> "Sold":
         """`sales` must hold every record of its items, and of those that they are like."""
-        sales = sales.select(~np.isin(sales.date, supplies.timeline.calendar.strays))
+        if len(strays := supplies.timeline.calendar.strays):
+            sales = sales.select(~np.isin(sales.date, strays))
         codes, owner = grouped(sales.series)
         last_sold, sold_a_day = _lately(sales, owner, len(codes), supplies.timeline.calendar)
         prices, found = recent_prices(sales, owner, len(codes)).tolist(), {}
@@ -310,11 +311,11 @@ def _lately(
 ) -> tuple[list[Day | None], list[float]]:
     """Each series' last sale, and its mean sales a day."""
     end, is_sale = calendar.coming(0), sales.units > 0
-    days_ago = (end - sales.date[is_sale]) // DAY
+    days_ago, owner = (end - sales.date[is_sale]).view(np.intp), owner[is_sale]
     latest = np.full(count, np.inf)
-    np.minimum.at(latest, owner[is_sale], days_ago.astype(float))
+    np.minimum.at(latest, owner, days_ago.astype(float))
     days = min(_LATELY_DAYS, days_between(calendar.date(np.array([0]))[0], end))
-    units = np.bincount(owner[is_sale], sales.units[is_sale] * (days_ago <= days), count)
+    units = np.bincount(owner, sales.units[is_sale] * (days_ago <= days), count)
     return [None if np.isinf(ago) else end - int(ago) * DAY for ago in latest], (
         units / days
     ).tolist()

@@ -1,7 +1,7 @@
 """The first step: from a shop's files to what is known of it and of its items."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, compress
 from operator import attrgetter
 from typing import Protocol
@@ -176,6 +176,7 @@ def interpret(
         unmatched_orders=open_orders.unmatched(stores),
         still_open=[line for line in lines if is_expected(line, today)],
     )
+    exports = replace(exports, workers=exports.workers.for_series(overview.series_count))
     return shop, _items(exports, listed, kinship, shop, supplies), reading
 
 
