@@ -57,6 +57,10 @@ class Grouping:
         entries = np.ones(len(series)), (self.member, series)
         return sparse.csr_array(entries, shape=(self.count, len(series)))
 
+    @cached_property
+    def _is_each_alone(self) -> bool:
+        return np.array_equal(self.member, np.arange(self.count))
+
     def add_up(self, values: Array) -> Array:
         """From a first axis of series to one of groups."""
         found = self._matrix @ values.reshape(len(values), -1)
@@ -64,7 +68,7 @@ class Grouping:
 
     def sums(self, values: Array) -> Array:
         """From shape (periods, series) to (periods, groups)."""
-        return values if self.name == "series" else self.add_up(values.T).T
+        return values if self._is_each_alone else np.ascontiguousarray(self.add_up(values.T).T)
 
     def means(self, values: Array) -> Array:
         """The same for the mean of those that are not NaN."""

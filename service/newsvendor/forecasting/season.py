@@ -120,8 +120,8 @@ def _swings(
     each item.
     """
     reach = int(band.reach_days / calendar.period_days)
-    is_seen = grouping.sums(due) > 0
-    got, due = (blurred(grouping.sums(one), reach) for one in (got, due))
+    got, due = grouping.sums(got), grouping.sums(due)
+    is_seen, got, due = due > 0, blurred(got, reach), blurred(due, reach)
     their_got, their_due = in_other_years(got, calendar), in_other_years(due, calendar)
     years = in_other_years(is_seen.astype(float), calendar)
     is_covered = blurred(years, reach) > _COVERED * (reach + 1)
@@ -136,15 +136,14 @@ def _swings(
     alone *= band is not _WEEK_BY_WEEK
     # With two years or more, by how well the other years foretell each one.
     compared = seen * is_covered
-    agreement = divide(total(own * theirs * compared), total(theirs**2 * compared))
+    their_squares = total(theirs**2 * compared)
+    agreement = divide(total(own * theirs * compared), their_squares)
     swings = total(compared) / (2 * (2 * reach + 1))
     # Agreement within a standard error of zero is chance.
-    unexplained = divide(
-        total((own - agreement * theirs) ** 2 * compared), total(theirs**2 * compared)
-    )
+    unexplained = divide(total((own - agreement * theirs) ** 2 * compared), their_squares)
     doubt = divide(unexplained, swings, np.inf)
     agreement = np.clip(agreement, 0, 1) * np.maximum(1 - divide(doubt, agreement**2, np.inf), 0)
-    told = swings * np.minimum(divide(total(theirs**2 * compared), total(compared) * spread), 1)
+    told = swings * np.minimum(divide(their_squares, total(compared) * spread), 1)
     weight = told / (told + _PRIOR_SWINGS * np.minimum(unexplained + (told == 0), 1) + 1e-9)
     trust = weight * agreement + (1 - weight) * alone
     fills_in = is_covered[coming].any(axis=0) & ~is_covered
@@ -153,7 +152,9 @@ def _swings(
     members = grouping.sums(np.ones((1, broad.shape[1])))
     is_in_a_season = (band is _BANDS[0]) | (grouping.sums(broad) > _CLEAR_SEASON * members)
     is_in_a_season |= grouping.sums(first_stores) >= _SEVERAL_ITEMS
-    usual = np.fmax(median_where(own**2, is_seen) / MEDIAN_SQUARE * (band is not _BANDS[0]), drift)
+    usual = np.fmax(
+        0 if band is _BANDS[0] else median_where(own**2, is_seen) / MEDIAN_SQUARE, drift
+    )
 
     def believed(swing: Array, count: Array, is_only_year: Mask) -> Array:
         """A swing that no second year can check counts if it is far beyond noise and drift."""
@@ -161,12 +162,11 @@ def _swings(
         clear = 1 - np.minimum(faintness, 1) ** (2 if grouping.name in KINDS else 1)
         return np.asarray(np.maximum(trust, clear * (is_only_year & is_in_a_season)) * swing)
 
-    return np.stack(
-        [
-            believed(theirs, np.minimum(their_got, their_due), ~is_seen & (years <= 1)),
-            believed(own, np.minimum(got, due), fills_in) * fills_in,
-        ]
-    )
+    found = np.zeros((2, *own.shape))
+    found[0] = believed(theirs, np.minimum(their_got, their_due), ~is_seen & (years <= 1))
+    if fills_in.any():
+        found[1] = believed(own, np.minimum(got, due), fills_in) * fills_in
+    return found
 
 
 def _lift(logs: Array) -> Array:
@@ -184,11 +184,10 @@ def _sensitivity(
 
     reach = int(WEEK / calendar.period_days) // 2
     sold, usual, as_its_kind = (
-        window_sum(items.sums(one), reach, reach)[:, items.member]
-        for one in (got, due, due * shared)
+        window_sum(items.sums(one), reach, reach) for one in (got, due, due * shared)
     )
     as_its_kind *= divide(total(sold), total(as_its_kind), 1.0)
-    is_seen = (items.sums(due) > 0)[:, items.member]
+    is_seen = items.sums(due) > 0
     weights = is_seen.astype(float)
 
     def swings(units: Array) -> Array:
@@ -203,7 +202,7 @@ def _sensitivity(
     prior = divide(unexplained, total(weights)) * related / _SENSITIVITY_SD**2
     found = np.clip(divide(products + prior, squares + prior, 1.0), 0, _MOST_SENSITIVE)
     # Part of a year cannot tell an item's season from its level.
-    return np.where(total(weights) >= _NEARLY_A_YEAR * calendar.year, found, 1)
+    return np.where(total(weights) >= _NEARLY_A_YEAR * calendar.year, found, 1)[items.member]
 
 
 def _typical(sensitivity: Array, kind: Grouping, pool: Pool) -> Array:

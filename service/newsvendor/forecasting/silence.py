@@ -54,7 +54,8 @@ def before_launch(sales: Array, recorded: Mask, may_be_bulk: Mask) -> Mask:
 
 
 def after_the_last(selling: Mask) -> Mask:
-    return np.asarray(np.cumsum(selling[::-1], axis=0)[::-1] == 0)
+    last = np.where(selling.any(axis=0), len(selling) - 1 - selling[::-1].argmax(axis=0), -1)
+    return np.asarray(np.arange(len(selling))[:, None] > last)
 
 
 def has_faded(sales: Array, recorded: Mask, cycle: int) -> Mask:

@@ -114,7 +114,10 @@ def by_weekday(values: Array | Mask, cycle: int) -> Array:
 
 def median_where(values: Array, counts: Mask) -> Array:
     """The median down each column of the entries that count; NaN where none does."""
-    ranked, count = np.sort(np.where(counts, values, np.nan), axis=0), counts.sum(axis=0)
+    values, count = np.where(counts, values, np.nan), counts.sum(axis=0)
+    # Coming periods seldom count, and need no sorting.
+    last = np.flatnonzero(counts.any(axis=tuple(range(1, counts.ndim)))).max(initial=0)
+    ranked = np.sort(values[: last + 1], axis=0)
     return (pick(ranked, np.maximum(count - 1, 0) // 2) + pick(ranked, count // 2)) / 2
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 from operator import getitem
 from typing import Any, Generic, Protocol, TypeVar
 
@@ -32,15 +32,13 @@ class LocalTask:
     def __init__(self, function: Callable[..., Any], *arguments: Any) -> None:
         self._function, self._arguments = function, arguments
 
-    def step(self) -> Callable[[], Any]:
-        """Call it once. It lets go of any earlier result that nothing else needs."""
-        arguments, self._arguments = self._arguments, ()
-        values = (one.result() if isinstance(one, LocalTask) else one for one in arguments)
-        return partial(self._function, *values)
-
     @cached_property
     def _value(self) -> Any:
-        return self.step()()
+        # The arguments are let go, and with them any earlier result that nothing else needs.
+        arguments, self._arguments = self._arguments, ()
+        return self._function(
+            *(one.result() if isinstance(one, LocalTask) else one for one in arguments)
+        )
 
     def result(self) -> Any:
         return self._value
@@ -104,14 +102,13 @@ class Parts(Generic[Value]):
             tasks.append(self.workers.start(function, task, *own))
         return Parts(tasks, self.workers)
 
-    def map_on_all_cores(self, function: Callable[..., Result], *arguments: Any) -> "Parts[Result]":
-        """The same for a step that takes long enough to be worth copying its results."""
-        found, workers = self.map(function, *arguments), self.workers
+    def on_all_cores(self) -> "Parts[Value]":
+        """Worked out now. Earlier steps that were still to do are done with them, and not kept."""
+        workers = self.workers
         if workers.cores == 1:
-            return found
-        steps = [task.step() for task in found.tasks if isinstance(task, LocalTask)]
+            return self
         processes = forks.processes_within(workers.memory_limit, workers.cores)
-        return workers.parts(forks.run(steps, processes))
+        return workers.parts(forks.run([task.result for task in self.tasks], processes))
 
     def regroup(self, count: int, join: Callable[..., Result]) -> "Parts[Result]":
         """From parts that each hold `count` pieces, to one part for each place in those lists."""

@@ -1,6 +1,7 @@
 """Past orders for every item, each made from the sales before it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -30,8 +31,8 @@ def backtest(shop: Shop, items: Items, options: PlanOptions) -> tuple[Parts[Repl
     )
     nothing: Parts[Replayed] = items.sold.workers.parts([{}])
     if not options.backtest:
-        return Parts([*nothing.tasks] * len(items.sold.tasks), nothing.workers) + nothing, None
-    parts = sample_first(items.sold, _of_part, shop, windows, options)
+        return replace(nothing, tasks=[*nothing.tasks] * (len(items.sold.tasks) + 1)), None
+    parts = sample_first(items.sold, _of_part, shop, windows, options).on_all_cores()
     replays = [one for part in parts.gather() for one in part.values() if one.orders]
     setting = best_setting(replays)
     asked = [

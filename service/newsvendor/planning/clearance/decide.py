@@ -86,7 +86,7 @@ def _forecasts(
 ) -> Iterator[Forecast]:
     is_explained = "history" in options.include
     wanted = Wanted(partial(_window_of, window), is_explained, elasticity=options.elasticity)
-    for part in forecast(shop.without_planned_prices(), items, wanted).gather():
+    for part in forecast(shop.without_planned_prices(), items, wanted).on_all_cores().gather():
         yield from part
 
 

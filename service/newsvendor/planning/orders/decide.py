@@ -31,14 +31,15 @@ def decide(
     asked, allotted = Asked.of(options, timeline), None
     budget = options.budget and max(options.budget - _spent_today(items), 0.0)
     if budget is None:
-        orders = forecasts.map_on_all_cores(_ordered_at_once, asked)
+        orders = forecasts.map(_ordered_at_once, asked)
     else:
-        decisions = forecasts.map_on_all_cores(kept_of, asked)
+        decisions = forecasts.map(kept_of, asked).on_all_cores()
         worths = [one for part in decisions.map(worths_of).gather() for one in part]
         allotted = share_out(worths, budget)
-        orders = decisions.map_on_all_cores(orders_of, allotted)
+        orders = decisions.map(orders_of, allotted)
     if not any(one.economics.figures.supplier_minimum for one in items):
         return orders
+    orders = orders.on_all_cores()
     settled = _for_minimums(orders, asked, budget)
     return orders.map(_with_minimums, settled, asked, allotted) if settled else orders
 

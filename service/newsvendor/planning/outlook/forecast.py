@@ -84,7 +84,10 @@ def forecast(shop: Shop, items: Items, wanted: Wanted) -> Parts[list[Forecast]]:
             lenders[unsold[item.series.key]].add(item.lender)
     asked = {window: lenders[window] for window in sorted(windows)}
     found = sample_first(items.sold, _of_part, shop, asked, wanted, workers.progress)
-    examples = [one for part in found.map(attrgetter("examples")).gather() for one in part]
+    examples: list[Example] = []
+    if any(asked.values()):
+        found = found.on_all_cores()
+        examples = [one for part in found.map(attrgetter("examples")).gather() for one in part]
     new = defaultdict(list)
     for item in items.unsold:
         if window := unsold[item.series.key]:

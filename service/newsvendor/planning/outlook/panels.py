@@ -31,8 +31,11 @@ def sample_first(
     """`function(part, pool, *arguments)`. The sample fills the pool, and the others read it."""
     first = Parts[Sold](sold.tasks[:1], sold.workers).map(_learning, function, *arguments)
     (pool,) = first.map(itemgetter(1)).tasks
+    if sold.workers.cores > 1:
+        # Or each core would learn it again.
+        pool.result()
     rest = Parts[Sold](sold.tasks[1:], sold.workers)
-    return first.map(itemgetter(0)) + rest.map_on_all_cores(function, pool, *arguments)
+    return first.map(itemgetter(0)) + rest.map(function, pool, *arguments)
 
 
 def _learning(sample: Sold, function: Callable[..., Any], *arguments: Any) -> tuple[Any, Pool]:

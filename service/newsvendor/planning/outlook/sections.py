@@ -101,7 +101,9 @@ def forecast_sections(
     """Those that have sold come first, each with what `study` made of it."""
 
     def gathered(wanted: Wanted) -> list[Forecast]:
-        return [one for part in forecast(shop, items, wanted).gather() for one in part]
+        return [
+            one for part in forecast(shop, items, wanted).on_all_cores().gather() for one in part
+        ]
 
     usual = shop.timeline.usual
     wanted = Wanted(partial(_always, usual), is_explained, study, not_own)

@@ -36,7 +36,7 @@ class Report:
     def of_orders(
         self, orders: Parts[list[Orders]], replayed: Parts[Replayed], sink: Sink | None
     ) -> Json:
-        results = orders.map(_results, replayed, self.options)
+        results = orders.map(_results, replayed, self.options).on_all_cores()
         if sink is None:
             plan = self.of_results([one for part in results.gather() for one in part])
             still_open = self.reading.still_open

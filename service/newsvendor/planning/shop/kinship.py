@@ -5,8 +5,6 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from scipy.cluster.hierarchy import DisjointSet
-
 from newsvendor.exports.descriptions import NO_DESCRIPTION, Description, joined
 from newsvendor.exports.ids import folded
 from newsvendor.exports.item_list import ItemList
@@ -71,6 +69,11 @@ class Homes:
         """A family's head is a sampled style, if it has any."""
         styles = {item: kinship.style_of(item) for item in kinship.descriptions}
         pairs = [*kinship.likes.items(), *styles.items()]
+        if not pairs:
+            return cls({}, sampled, count)
+        # Importing it takes a tenth of a second.
+        from scipy.cluster.hierarchy import DisjointSet
+
         families = DisjointSet(one for pair in pairs for one in pair)
         for pair in pairs:
             families.merge(*pair)
