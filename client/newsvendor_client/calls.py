@@ -3,12 +3,14 @@
 A call is a generator. It yields a request to send, or seconds to wait, and is sent the outcome.
 """
 
+import gzip
 import json
 import random
 import time
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from datetime import UTC
 from email.utils import parsedate_to_datetime
 from typing import Any, Literal, TypeVar
 
@@ -18,14 +20,14 @@ from newsvendor_client.errors import (
     ConnectionFailedError,
     DeadlineExceededError,
     LimitExceededError,
-    ServiceError,
     TimedOutError,
     error_for,
-    foreign_problem,
+    foreign_error,
 )
 from newsvendor_schemas import FailedItem, FileOptions, ModelList, PlanOptions
 from newsvendor_schemas.base import Output, Request, Response
 from newsvendor_schemas.files import MEDIA_TYPES
+from newsvendor_schemas.records import PlanTable, as_file
 
 Value = TypeVar("Value")
 Parsed = TypeVar("Parsed", bound=Output)
@@ -33,22 +35,33 @@ Call = Generator[httpx.Request | float, Any, Value]
 TableFormat = Literal["csv", "xlsx", "json"]
 
 _JSON = {"content-type": "application/json"}
-# A gateway's word that no replica answered, and a replica's that it is full.
-_PASSING = (502, 503)
+# A gateway's word to slow down or that no replica answered, and a replica's that it is full.
+_PASSING = (429, 502, 503)
+# From this size on, a plan's file is gzipped. Workbooks and archives are packed already.
+_LARGE_BYTES, _PACKED = 1 << 20, (b"PK", b"\x1f\x8b", b"PAR1")
 _WRONG_SETUP = (httpx.UnsupportedProtocol, httpx.LocalProtocolError)
+_MOST_EXPANSION = 200
 # When this many lone items in a row run out of time, the size of a batch is not the cause.
 _MOST_LATE_ITEMS = 3
 
 
 def _retry_after(response: httpx.Response) -> float | None:
     given = response.headers.get("retry-after", "")
-    with suppress(ValueError):
-        return (
-            int(given)
-            if given.isdecimal()
-            else parsedate_to_datetime(given).timestamp() - time.time()
-        )
+    with suppress(ValueError, OverflowError):
+        if given.isdecimal():
+            return float(int(given))
+        # The oldest form of date names no zone, and is in UTC like the others.
+        moment = parsedate_to_datetime(given)
+        return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp() - time.time()
     return None
+
+
+def _packed(table: PlanTable) -> bytes:
+    data = as_file(table)
+    is_worth_it = len(data) >= _LARGE_BYTES and not data.startswith(_PACKED)
+    # The service takes what unpacks to hundreds of times its size for a bomb.
+    packed = gzip.compress(data, 1, mtime=0) if is_worth_it else data
+    return packed if len(data) < _MOST_EXPANSION * len(packed) else data
 
 
 @contextmanager
@@ -57,7 +70,7 @@ def _expecting_json(response: httpx.Response) -> Iterator[None]:
     try:
         yield
     except (ValueError, KeyError, TypeError) as error:
-        raise ServiceError(foreign_problem(response)) from error
+        raise foreign_error(response) from error
 
 
 def _parsed(answer: type[Parsed], response: httpx.Response) -> Parsed:
@@ -165,7 +178,7 @@ class Calls:
         }
         response = yield from self._send("POST", f"{model}/table", **details)
         if "html" in response.headers.get("content-type", ""):
-            raise ServiceError(foreign_problem(response))
+            raise foreign_error(response)
         return response.content
 
     def plan(
@@ -173,11 +186,11 @@ class Calls:
         path: str,
         answer: type[Parsed],
         options: PlanOptions | None,
-        *given: bytes | None,
+        *given: PlanTable | None,
     ) -> Call[Parsed]:
         """`given` are the sales, the items, the future and the open orders."""
         pairs = zip(("sales", "items", "future", "open_orders"), given, strict=True)
-        files = {name: content for name, content in pairs if content is not None}
+        files = {name: _packed(table) for name, table in pairs if table is not None}
         response = yield from self._send("POST", path, files=files, data=_options(options))
         return _parsed(answer, response)
 

@@ -22,6 +22,7 @@ from newsvendor_schemas import (
     RangeResponse,
 )
 from newsvendor_schemas.base import Request, Response
+from newsvendor_schemas.records import PlanTable
 
 Http = TypeVar("Http", httpx.Client, httpx.AsyncClient)
 
@@ -97,25 +98,25 @@ class Client(_Base[httpx.Client]):
 
     def plan(
         self,
-        sales: bytes,
-        items: bytes | None = None,
+        sales: PlanTable,
+        items: PlanTable | None = None,
         options: PlanOptions | None = None,
         *,
-        future: bytes | None = None,
-        open_orders: bytes | None = None,
+        future: PlanTable | None = None,
+        open_orders: PlanTable | None = None,
     ) -> PlanResponse:
-        """Orders from a sales export and an item list, or with a margin or a service level."""
+        """Orders from sales and an item list, each a file's contents or a list of records."""
         files = sales, items, future, open_orders
         return self._run(self._calls.plan("plan", PlanResponse, options, *files))
 
     def plan_prices(
         self,
-        sales: bytes,
-        items: bytes | None = None,
+        sales: PlanTable,
+        items: PlanTable | None = None,
         options: PricesOptions | None = None,
         *,
-        future: bytes | None = None,
-        open_orders: bytes | None = None,
+        future: PlanTable | None = None,
+        open_orders: PlanTable | None = None,
     ) -> PricesResponse:
         """A price, or a ladder of markdowns, and an order for every item."""
         files = sales, items, future, open_orders
@@ -123,12 +124,12 @@ class Client(_Base[httpx.Client]):
 
     def plan_range(
         self,
-        sales: bytes,
-        items: bytes | None = None,
+        sales: PlanTable,
+        items: PlanTable | None = None,
         options: RangeOptions | None = None,
         *,
-        future: bytes | None = None,
-        open_orders: bytes | None = None,
+        future: PlanTable | None = None,
+        open_orders: PlanTable | None = None,
     ) -> RangeResponse:
         """Which items to keep in each category and store, and how many of each."""
         files = sales, items, future, open_orders
@@ -136,12 +137,12 @@ class Client(_Base[httpx.Client]):
 
     def plan_clearance(
         self,
-        sales: bytes,
-        items: bytes,
+        sales: PlanTable,
+        items: PlanTable,
         options: ClearanceOptions,
         *,
-        future: bytes | None = None,
-        open_orders: bytes | None = None,
+        future: PlanTable | None = None,
+        open_orders: PlanTable | None = None,
     ) -> PlanClearanceResponse:
         """Which styles to mark down now, and to what, for the rest of a season."""
         files = sales, items, future, open_orders
@@ -197,48 +198,48 @@ class AsyncClient(_Base[httpx.AsyncClient]):
 
     async def plan(
         self,
-        sales: bytes,
-        items: bytes | None = None,
+        sales: PlanTable,
+        items: PlanTable | None = None,
         options: PlanOptions | None = None,
         *,
-        future: bytes | None = None,
-        open_orders: bytes | None = None,
+        future: PlanTable | None = None,
+        open_orders: PlanTable | None = None,
     ) -> PlanResponse:
         files = sales, items, future, open_orders
         return await self._run(self._calls.plan("plan", PlanResponse, options, *files))
 
     async def plan_prices(
         self,
-        sales: bytes,
-        items: bytes | None = None,
+        sales: PlanTable,
+        items: PlanTable | None = None,
         options: PricesOptions | None = None,
         *,
-        future: bytes | None = None,
-        open_orders: bytes | None = None,
+        future: PlanTable | None = None,
+        open_orders: PlanTable | None = None,
     ) -> PricesResponse:
         files = sales, items, future, open_orders
         return await self._run(self._calls.plan("plan/prices", PricesResponse, options, *files))
 
     async def plan_range(
         self,
-        sales: bytes,
-        items: bytes | None = None,
+        sales: PlanTable,
+        items: PlanTable | None = None,
         options: RangeOptions | None = None,
         *,
-        future: bytes | None = None,
-        open_orders: bytes | None = None,
+        future: PlanTable | None = None,
+        open_orders: PlanTable | None = None,
     ) -> RangeResponse:
         files = sales, items, future, open_orders
         return await self._run(self._calls.plan("plan/range", RangeResponse, options, *files))
 
     async def plan_clearance(
         self,
-        sales: bytes,
-        items: bytes,
+        sales: PlanTable,
+        items: PlanTable,
         options: ClearanceOptions,
         *,
-        future: bytes | None = None,
-        open_orders: bytes | None = None,
+        future: PlanTable | None = None,
+        open_orders: PlanTable | None = None,
     ) -> PlanClearanceResponse:
         files = sales, items, future, open_orders
         return await self._run(

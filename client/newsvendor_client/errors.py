@@ -19,14 +19,18 @@ class TimedOutError(ClientError):
 
 
 class ServiceError(ClientError):
-    """The service answered with an error. `problem` has its code and the fields at fault."""
+    """The service answered with an error. `problem` has its code and the fields at fault.
 
-    def __init__(self, problem: Problem) -> None:
-        super().__init__(problem)
-        self.problem = problem
+    The service's log has the call under `request_id`.
+    """
+
+    def __init__(self, problem: Problem, request_id: str | None = None) -> None:
+        super().__init__(problem, request_id)
+        self.problem, self.request_id = problem, request_id
 
     def __str__(self) -> str:
-        return f"{self.problem.detail} [{self.problem.code}]"
+        logged = f" (request {self.request_id})" if self.request_id else ""
+        return f"{self.problem.detail} [{self.problem.code}]{logged}"
 
 
 class InvalidRequestError(ServiceError):
@@ -55,12 +59,13 @@ _BY_STATUS = {
     413: LimitExceededError,
     415: InvalidRequestError,
     422: InvalidRequestError,
+    429: OverloadedError,
     503: OverloadedError,
     504: DeadlineExceededError,
 }
 
 
-def foreign_problem(response: httpx.Response) -> Problem:
+def _foreign_problem(response: httpx.Response) -> Problem:
     """For an answer in the words of a proxy, or of some other service."""
     return Problem(
         type="about:blank",
@@ -71,9 +76,18 @@ def foreign_problem(response: httpx.Response) -> Problem:
     )
 
 
+def _request_id(response: httpx.Response) -> str | None:
+    found: str | None = response.headers.get("x-request-id")
+    return found
+
+
+def foreign_error(response: httpx.Response) -> ServiceError:
+    return ServiceError(_foreign_problem(response), _request_id(response))
+
+
 def error_for(response: httpx.Response) -> ServiceError:
     try:
         problem = Problem.model_validate_json(response.content)
     except ValidationError:
-        problem = foreign_problem(response)
-    return _BY_STATUS.get(response.status_code, ServiceError)(problem)
+        problem = _foreign_problem(response)
+    return _BY_STATUS.get(response.status_code, ServiceError)(problem, _request_id(response))

@@ -27,6 +27,7 @@ from newsvendor_schemas.portfolio import PortfolioRequest, PortfolioResponse
 from newsvendor_schemas.prices import PricesOptions, PricesResponse
 from newsvendor_schemas.pricing import PricingRequest, PricingResponse
 from newsvendor_schemas.ranges import RangeOptions, RangeResponse
+from newsvendor_schemas.records import FutureRecord, ItemRecord, OpenOrderRecord, SaleRecord
 from newsvendor_schemas.reorder import ReorderRequest, ReorderResponse
 from newsvendor_schemas.sensitivity import SensitivityRequest, SensitivityResponse
 from newsvendor_schemas.service import ModelList
@@ -52,6 +53,8 @@ __all__ = [
     "FitCurveResponse",
     "FitRequest",
     "FitResponse",
+    "FutureRecord",
+    "ItemRecord",
     "LogitRequest",
     "LogitResponse",
     "MarkdownsRequest",
@@ -59,6 +62,7 @@ __all__ = [
     "ModelList",
     "NewsvendorRequest",
     "NewsvendorResponse",
+    "OpenOrderRecord",
     "OpportunisticRequest",
     "OpportunisticResponse",
     "OrderTerms",
@@ -77,6 +81,7 @@ __all__ = [
     "RangeResponse",
     "ReorderRequest",
     "ReorderResponse",
+    "SaleRecord",
     "SensitivityRequest",
     "SensitivityResponse",
     "SubstitutionRequest",

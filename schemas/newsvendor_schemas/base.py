@@ -6,7 +6,16 @@ from datetime import date
 from itertools import islice, pairwise
 from typing import Annotated, Any, ClassVar, Generic, NoReturn, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    model_validator,
+)
 from pydantic_core import PydanticCustomError
 
 from newsvendor_schemas import limits
@@ -74,6 +83,18 @@ def object_from_text(example: str, kind: str = "object") -> BeforeValidator:
     return BeforeValidator(read)
 
 
+def either(message: str) -> WrapValidator:
+    """For a union, which would report a fault for each of its members."""
+
+    def check(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+        try:
+            return validate(value)
+        except ValidationError:
+            raise PydanticCustomError("rule", message) from None
+
+    return WrapValidator(check)
+
+
 def _list_from_text(value: Any) -> Any:
     if isinstance(value, str):
         return [part.strip() for part in value.split(",") if part.strip()]
@@ -111,6 +132,8 @@ class Input(BaseModel):
         json_schema_extra=_require_tags,
     )
     _names: ClassVar[frozenset[str]] = frozenset()
+    # The fields whose null says something.
+    keeps_null: ClassVar[frozenset[str]] = frozenset()
 
     @classmethod
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
@@ -128,7 +151,7 @@ class Input(BaseModel):
             return {
                 name: value
                 for name, value in given.items()
-                if value is not None or name not in cls._names
+                if value is not None or name not in cls._names or name in cls.keeps_null
             }
         return given
 

@@ -20,6 +20,7 @@ from newsvendor_schemas.base import (
     PackSize,
     Separated,
     Share,
+    either,
     listing,
     object_from_text,
     refuse,
@@ -28,6 +29,8 @@ from newsvendor_schemas.demand import Distribution
 from newsvendor_schemas.forecasts import Country, ForecastHistory, StockPath
 from newsvendor_schemas.purchase_orders import AwaitedOrder, PurchaseOrder
 from newsvendor_schemas.reading import Doubt, Names, Reading
+from newsvendor_schemas.records import FutureRecord, ItemRecord, OpenOrderRecord, SaleRecord
+from newsvendor_schemas.records import Goods as Goods
 
 MEDIA_TYPES = {
     "csv": "text/csv",
@@ -37,7 +40,6 @@ MEDIA_TYPES = {
 }
 
 Periods = Annotated[int, Field(ge=0, le=limits.HORIZON_PERIODS), NotBoolean]
-Goods = Literal["lasting", "fresh", "seasonal"]
 
 SalesField = Literal[
     "date",
@@ -245,23 +247,30 @@ class PlanOptions(FileOptions):
     """The same for the open orders."""
     reading: Annotated[Reading, _ReadingFromText] = Field(default_factory=Reading)
     """Answers to doubts that are not about columns. JSON text in a form."""
+    strict: bool = False
+    """Whether to refuse the plan, with every cause, if it has a doubt or a bad row."""
+    id: Id | None = None
+    """Your own name for this run."""
+
+
+_TextOrRecords = either("Must be a file's text, or a list of records.")
 
 
 class PlanFiles(Input):
-    """A plan's files as text."""
+    """A plan's files, each as the text of a CSV file or as a list of records."""
 
-    sales: str
-    """The sales export as CSV, as it was downloaded."""
-    items: str | None = None
-    """The item list as CSV: item, price and cost. Not needed with margin or service_level."""
-    future: str | None = None
-    """What is planned, as CSV: date, optionally item and store, and drivers or closed."""
-    open_orders: str | None = None
-    """Deliveries to come, as CSV: item, optionally store, quantity and date."""
+    sales: Annotated[str | list[SaleRecord], _TextOrRecords]
+    """The sales export as it was downloaded, or its records."""
+    items: Annotated[str | list[ItemRecord] | None, _TextOrRecords] = None
+    """The item list: item, price and cost. Not needed with margin or service_level."""
+    future: Annotated[str | list[FutureRecord] | None, _TextOrRecords] = None
+    """What is planned: date, optionally item and store, and drivers or closed."""
+    open_orders: Annotated[str | list[OpenOrderRecord] | None, _TextOrRecords] = None
+    """Deliveries to come: item, optionally store, quantity and date."""
 
 
 class PlanRequest(PlanFiles, PlanOptions):
-    """A plan's files as text, for callers who send JSON rather than a multipart upload."""
+    """A plan in JSON, in place of a multipart upload."""
 
 
 class DecisionOptions(PlanOptions):
@@ -468,6 +477,8 @@ class PlannedOrder(Output):
     """Things to check before you order."""
     error: str | None
     """Why there is no order."""
+    error_code: str | None = None
+    """With an error: a stable name for its kind."""
 
 
 class BadRow(Output):
@@ -476,7 +487,7 @@ class BadRow(Output):
     file: str
     """The file that it is in."""
     row: int
-    """Its row number, as a spreadsheet shows it."""
+    """Its row number, as a spreadsheet shows it; or a record's place in its list, from 1."""
     message: str
     """The cause."""
 
@@ -574,7 +585,16 @@ class Understood(Output):
     """Every reading that changes the orders, and that the files do not settle."""
 
 
-class PlanResponse(Output):
+class PlanRun(Output):
+    """What every answer to a plan's files starts with."""
+
+    id: str | None = None
+    """The request's own id, if it had one."""
+    version: str | None = None
+    """The version of the service that answered."""
+
+
+class PlanResponse(PlanRun):
     """One order for each item and store."""
 
     period: str

@@ -22,6 +22,7 @@ from newsvendor_schemas.files import (
     Goods,
     Periods,
     PlanFiles,
+    PlanRun,
     Understood,
 )
 from newsvendor_schemas.forecasts import ForecastHistory, StockPath
@@ -70,7 +71,7 @@ class ClearanceOptions(DecisionOptions):
 
 
 class PlanClearanceRequest(PlanFiles, ClearanceOptions):
-    """The files as text, for callers who send JSON rather than a multipart upload."""
+    """The request in JSON, in place of a multipart upload."""
 
 
 class ClearedItem(Output):
@@ -124,9 +125,11 @@ class ClearedItem(Output):
     """Things to check before you change a price."""
     error: str | None
     """Why there is no price."""
+    error_code: str | None = None
+    """With an error: a stable name for its kind."""
 
 
-class PlanClearanceResponse(Output):
+class PlanClearanceResponse(PlanRun):
     """A price for each item and store. Nothing is ordered."""
 
     period: str

@@ -2,7 +2,7 @@
 
 from newsvendor_schemas.answers import FieldError, Notice
 from newsvendor_schemas.base import Date, Output
-from newsvendor_schemas.files import Understood
+from newsvendor_schemas.files import PlanRun, Understood
 from newsvendor_schemas.reading import Doubt
 
 
@@ -19,7 +19,7 @@ class ColumnPreview(Output):
     """Its first five cells."""
 
 
-class PlanPreview(Output):
+class PlanPreview(PlanRun):
     """The columns are given even where a file would be refused, so that they can be named."""
 
     sales_columns: list[ColumnPreview]

@@ -29,7 +29,7 @@ class PricesOptions(DecisionOptions):
 
 
 class PricesRequest(PlanFiles, PricesOptions):
-    """The files as text, for callers who send JSON rather than a multipart upload."""
+    """The request in JSON, in place of a multipart upload."""
 
 
 class PricedOrder(PlannedOrder):

@@ -21,7 +21,7 @@ class RangeOptions(DecisionOptions):
 
 
 class RangeRequest(PlanFiles, RangeOptions):
-    """The files as text, for callers who send JSON rather than a multipart upload."""
+    """The request in JSON, in place of a multipart upload."""
 
 
 class RangedOrder(PlannedOrder):

@@ -2,11 +2,10 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, ValidationError, ValidatorFunctionWrapHandler, WrapValidator
-from pydantic_core import PydanticCustomError
+from pydantic import Field
 
 from newsvendor_schemas import limits
-from newsvendor_schemas.base import Id, Input, NotBoolean, Output, listing
+from newsvendor_schemas.base import Id, Input, NotBoolean, Output, either, listing
 
 PlanFile = Literal["sales", "items", "future", "open_orders"]
 RowKind = Literal["sale", "cancelled", "refund", "not_a_sale"]
@@ -14,17 +13,9 @@ TimeField = Literal["lead_time", "shelf_life", "max_cover", "review_period", "le
 TimeUnit = Literal["hours", "days", "working_days", "weeks", "months", "years", "periods"]
 
 
-def _one_or_several(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
-    """A union would report a fault for each of its members."""
-    try:
-        return validate(value)
-    except ValidationError:
-        message = f"Must be a name of up to {limits.ID_LENGTH} characters, or a list of them."
-        raise PydanticCustomError("rule", message) from None
-
-
 Names = Annotated[
-    Id | Annotated[list[Id], listing(limits.FILE_COLUMNS, 0)] | None, WrapValidator(_one_or_several)
+    Id | Annotated[list[Id], listing(limits.FILE_COLUMNS, 0)] | None,
+    either(f"Must be a name of up to {limits.ID_LENGTH} characters, or a list of them."),
 ]
 
 

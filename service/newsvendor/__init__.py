@@ -16,15 +16,15 @@ from newsvendor.errors import (
 
 if TYPE_CHECKING:
     from newsvendor.arrays import Orders, solve_arrays
-    from newsvendor.library import solve, solve_batch
+    from newsvendor.library import plan, plan_clearance, plan_prices, plan_range, solve, solve_batch
     from newsvendor.version import __version__
 
 # Loaded on first use, so that the command can give its help without loading SciPy.
 _MODULES = {
     "Orders": "arrays",
     "solve_arrays": "arrays",
-    "solve": "library",
-    "solve_batch": "library",
+    **dict.fromkeys(("solve", "solve_batch"), "library"),
+    **dict.fromkeys(("plan", "plan_clearance", "plan_prices", "plan_range"), "library"),
     "__version__": "version",
 }
 
@@ -36,6 +36,10 @@ __all__ = [
     "NoFiniteAnswerError",
     "Orders",
     "__version__",
+    "plan",
+    "plan_clearance",
+    "plan_prices",
+    "plan_range",
     "solve",
     "solve_arrays",
     "solve_batch",

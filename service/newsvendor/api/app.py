@@ -29,13 +29,14 @@ from newsvendor.settings import Settings
 from newsvendor.solving.problems import problem
 from newsvendor.tuning import tune_for_serving
 from newsvendor.version import __version__
-from newsvendor.web.pages import add_workbench
+from newsvendor.web.pages import add_redoc, add_workbench
 
 _DESCRIPTION = """\
 Decide a season: how many to order, at what price, with which markdowns, in which variants.
 
 Use one currency and one unit of stock throughout a request. Figures are not rounded, and the same
-request always gives the same response. Every error is `application/problem+json`.
+request always gives the same response. Every error is `application/problem+json`. Any body may be
+sent with `Content-Encoding: gzip`.
 """
 
 
@@ -56,6 +57,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         version=__version__,
         description=_DESCRIPTION,
         lifespan=lifespan,
+        redoc_url=None,
         separate_input_output_schemas=False,
         swagger_ui_parameters={"validatorUrl": None, "defaultModelsExpandDepth": 0},
         exception_handlers={
@@ -67,6 +69,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     Routes(app, dispatcher, Bodies(settings)).add_all()
     add_status_routes(app, dispatcher)
     add_workbench(app)
+    add_redoc(app)
     polish(app)
     app.add_middleware(HeadAsGet)
     if settings.api_keys:
@@ -76,8 +79,13 @@ def create_app(settings: Settings | None = None) -> FastAPI:
             CORSMiddleware,
             allow_origins=settings.cors_origins,
             allow_methods=["GET", "POST"],
-            allow_headers=["Authorization", "X-API-Key", "X-Request-ID"],
-            expose_headers=["Content-Disposition", "Retry-After", "X-Request-ID"],
+            allow_headers=["Authorization", "Content-Encoding", "X-API-Key", "X-Request-ID"],
+            expose_headers=[
+                "Content-Disposition",
+                "Newsvendor-Doubts",
+                "Retry-After",
+                "X-Request-ID",
+            ],
         )
     if settings.root_path:
         app.add_middleware(UnderPrefix, prefix=settings.root_path)

@@ -1,14 +1,22 @@
 """Reading a request's body within the limits."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from starlette.requests import Request
 
-from newsvendor.api.jobs import Upload
-from newsvendor.errors import LimitExceededError, OverloadedError, UnsupportedMediaTypeError
+from newsvendor.api.negotiation import wanted_kind
+from newsvendor.api.uploads import Upload
+from newsvendor.errors import (
+    InvalidRequestError,
+    LimitExceededError,
+    OverloadedError,
+    UnsupportedMediaTypeError,
+)
 from newsvendor.settings import Settings
-from newsvendor_schemas.files import MEDIA_TYPES
+from newsvendor.tables.archives import GZIP
 
+_GZIPPED = ("gzip", "x-gzip")
 _FORM = "application/x-www-form-urlencoded"
 # A body this small is never turned away for lack of room.
 _SMALL_BYTES = 1 << 16
@@ -22,6 +30,16 @@ class Bodies:
     held: int = 0
 
     async def read(self, request: Request) -> bytes:
+        """A body that is gzipped stays so, for a solver process to unpack."""
+        encoding = request.headers.get("content-encoding", "").strip().lower()
+        if encoding not in (*_GZIPPED, "identity", ""):
+            raise UnsupportedMediaTypeError.at("Content-Encoding", "Must be gzip, or left out.")
+        body = await self._received(request)
+        if encoding in _GZIPPED and not body.startswith(GZIP):
+            raise InvalidRequestError.at("Content-Encoding", "It says gzip, but the body is not.")
+        return body
+
+    async def _received(self, request: Request) -> bytes:
         limit, declared = self.settings.max_body_bytes, request.headers.get("content-length", "")
         size, parts = int(declared) if declared.isdecimal() else 0, []
         if size <= limit:
@@ -37,7 +55,7 @@ class Bodies:
                 parts.append(part)
         if size > limit:
             raise LimitExceededError(
-                f"The body is over the limit of {limit:,} bytes (max_body_bytes). Send it in parts."
+                f"The body is over the limit of {limit:,} bytes (max_body_bytes). Gzip it."
             )
         return b"".join(parts)
 
@@ -49,34 +67,14 @@ class Bodies:
         # curl -d labels its body as a form unless it is told otherwise.
         if kind in ("application/json", "", _FORM) or kind.endswith("+json"):
             body = await self.read(request)
-            if kind != _FORM or b"{" in body[:64]:
+            if kind != _FORM or b"{" in body[:64] or body.startswith(GZIP):
                 return body
         raise UnsupportedMediaTypeError(
             "Send JSON, with the header Content-Type: application/json."
         )
 
-    async def read_upload(
-        self, request: Request, default_kind: str, has_zip: bool = False
-    ) -> Upload:
-        content_type, query = request.headers.get("content-type", ""), dict(request.query_params)
-        return Upload(
-            await self.read(request),
-            content_type,
-            query,
-            wanted_kind(request, default_kind, has_zip),
-        )
-
-
-def wanted_kind(request: Request, default: str, has_zip: bool = False) -> str:
-    """The file format that the Accept header prefers."""
-    kinds = {
-        media_type: kind for kind, media_type in MEDIA_TYPES.items() if has_zip or kind != "zip"
-    }
-    kinds["application/vnd.ms-excel"] = "xlsx"
-    best, chosen = 0.0, default
-    for entry in request.headers.get("accept", "").lower().split(","):
-        media_type, _, weight = entry.replace(" ", "").partition(";q=")
-        quality = float(weight) if weight.replace(".", "", 1).isdecimal() else 1.0
-        if (kind := kinds.get(media_type.partition(";")[0])) and quality > best:
-            best, chosen = quality, kind
-    return chosen
+    async def read_upload(self, request: Request, kinds: Sequence[str]) -> Upload:
+        """`kinds` are the formats that the route answers in, with its usual one first."""
+        content_type, query = request.headers.get("content-type", ""), request.query_params
+        body = await self.read(request)
+        return Upload(body, content_type, query.multi_items(), wanted_kind(request, kinds))

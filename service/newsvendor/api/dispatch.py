@@ -15,6 +15,7 @@ from newsvendor.settings import Settings
 from newsvendor.solving import solver
 from newsvendor.solving.entry import Model, Result
 from newsvendor.solving.parsing import read_json, validate
+from newsvendor.tables.archives import GZIP
 
 _INLINE_BYTES = 8192
 _QUICK_BYTES, _QUICK_SECONDS = 1 << 18, 0.5
@@ -41,7 +42,7 @@ class Dispatcher:
         await asyncio.gather(self._quick.close(), self._heavy.close())
 
     async def solve_one(self, request: Request, model: Model, body: bytes) -> Reply:
-        if len(body) > _INLINE_BYTES:
+        if len(body) > _INLINE_BYTES or body.startswith(GZIP):
             return await self.run(request, partial(jobs.one, model.name, body), len(body))
         valid = validate(model.request, read_json(body))
         if not model.is_trivial(valid):
@@ -100,5 +101,5 @@ class Dispatcher:
         except OverBudgetError:
             raise LimitExceededError(
                 f"This request needs more than {self._memory // 2**20:,} MiB of memory "
-                "(solver_memory_bytes). Split it, or run it with the newsvendor command."
+                "(solver_memory_bytes)."
             ) from None

@@ -5,7 +5,8 @@ from typing import Any
 from fastapi import Response
 from pydantic import BaseModel
 
-from newsvendor.api.jobs import JSON, MULTIPART
+from newsvendor.api.jobs import JSON
+from newsvendor.api.uploads import MULTIPART
 from newsvendor.planning.registry import PLANS, PlanKind
 from newsvendor.solving import table as tables
 from newsvendor.solving.entry import Json, Model
@@ -42,6 +43,15 @@ _ORDER_RESPONSES = _PROBLEMS | {
         "content": _FILES | {MEDIA_TYPES["zip"]: {"schema": _BINARY}},
         "description": "In the format that Accept asks for. A zip holds the purchase orders.",
     }
+}
+# With no optional parameter, openapi-python-client's module for a route with two kinds of body
+# cannot be imported.
+_REQUEST_ID = {
+    "name": "X-Request-ID",
+    "in": "header",
+    "required": False,
+    "schema": {"type": "string"},
+    "description": "Your own id for this call. It comes back, and stands in the service's log.",
 }
 EXAMPLE_SHOP: Json = {
     "response_model": dict[str, str | float],
@@ -134,30 +144,39 @@ def template(model: Model) -> Json:
     }
 
 
+def _as_a_form_field(field: Json) -> Json:
+    """With an empty example, or Swagger UI would make up a value and send it."""
+    own = next(iter(field.get("anyOf", ())), field)
+    is_plain = own.get("type") in ("string", "number", "integer", "boolean")
+    # A form holds a list as text with commas, and an object as JSON text.
+    found = dict(own) if is_plain else {"type": "string"}
+    default = field.get("default") if is_plain else None
+    found.pop("default", None)
+    return found | {
+        "description": field["description"],
+        "example": "" if default is None else default,
+    }
+
+
 def plan(kind: PlanKind) -> Json:
     files = {
-        "sales": "The sales export.",
+        "sales": "The sales export, or a JSON file of its records.",
         "items": "The item list. Not needed with margin or service_level.",
         "future": "Planned promotions, prices, other drivers and closures.",
         "open_orders": "Deliveries to come: item, quantity and date.",
     }
     options = kind.options.model_json_schema()
-    fields = options["properties"]
-    # A form holds a nested request as JSON text.
-    as_text = {
-        name: {"type": "string", "description": field["description"]}
-        for name, field in fields.items()
-        if "$ref" in str(field)
-    }
-    upload = _uploads(files, fields | as_text)
+    fields = {name: _as_a_form_field(field) for name, field in options["properties"].items()}
+    upload = _uploads(files, fields)
     upload["schema"]["required"] += options.get("required", [])
     gives_files = kind.path in PLANS
     responses = _ORDER_RESPONSES if kind.has_purchase_orders else _FILE_RESPONSES
+    takes = _takes(kind.request, kind.example, **{MULTIPART: upload})
     return {
         "response_model": kind.response,
         "responses": responses if gives_files else _PROBLEMS,
         "tags": ["plan"],
         "summary": kind.question,
         "description": kind.description + " JSON by default." * gives_files,
-        "openapi_extra": _takes(kind.request, kind.example, **{MULTIPART: upload}),
+        "openapi_extra": takes | {"parameters": [_REQUEST_ID]},
     }

@@ -12,14 +12,18 @@ from fastapi.routing import APIRoute
 from starlette.requests import ClientDisconnect
 
 from newsvendor.api import documentation, jobs
-from newsvendor.api.bodies import Bodies, wanted_kind
+from newsvendor.api.bodies import Bodies
 from newsvendor.api.dispatch import Dispatcher
-from newsvendor.api.jobs import Job, Reply, Upload
+from newsvendor.api.jobs import Job, Reply
+from newsvendor.api.negotiation import wanted_kind
+from newsvendor.api.uploads import Upload
 from newsvendor.catalog.registry import MODELS
-from newsvendor.errors import DeadlineExceededError
+from newsvendor.errors import DeadlineExceededError, LimitExceededError
 from newsvendor.planning.example.clothes_shop import clothes_shop
 from newsvendor.planning.example.farm_shop import example_shop
+from newsvendor.planning.parts import Workers
 from newsvendor.planning.registry import PLANS, PREVIEW, PlanKind
+from newsvendor.settings import usable_cores
 from newsvendor.solving.entry import Model
 from newsvendor.solving.table import template
 
@@ -27,6 +31,14 @@ Endpoint = Callable[[Request], Awaitable[Response]]
 
 # nginx's status for a caller who went away. It is only ever seen in logs and metrics.
 _CALLER_GONE = 499
+_THE_COMMAND = "The newsvendor command has no limit on a body, its work, its time or its memory."
+# Only work whose answers do not depend on each other may be split.
+_ADVICE = {
+    "plan": "Do not split a plan by store or by item: they learn from each other, so the orders "
+    "would change.",
+    "batch": "Send fewer items at a time.",
+    "table": "Send fewer rows at a time, but keep a category's together.",
+}
 
 
 def respond(reply: Reply) -> Response:
@@ -51,6 +63,8 @@ class SolvingRoute(APIRoute):
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         # FastAPI's handler only has dependencies to solve here, and costs as much as a small solve.
         handle = super().get_route_handler() if self.dependant.dependencies else self.endpoint
+        own = (_ADVICE[step] for step in self.path.split("/") if step in _ADVICE)
+        advice = " ".join([*own, _THE_COMMAND])
 
         async def within_limits(request: Request) -> Response:
             bodies: Bodies = request.app.state.bodies
@@ -59,8 +73,10 @@ class SolvingRoute(APIRoute):
                 async with asyncio.timeout(deadline):
                     return await handle(request)
             except TimeoutError:
-                message = f"Stopped after {deadline:g} seconds (deadline_seconds). Split the work."
+                message = f"Stopped after {deadline:g} seconds (deadline_seconds). {advice}"
                 raise DeadlineExceededError(message) from None
+            except LimitExceededError as error:
+                raise LimitExceededError(f"{error.message} {advice}", error.errors) from None
             except ClientDisconnect:
                 return Response(status_code=_CALLER_GONE)
             finally:
@@ -89,8 +105,11 @@ class Routes:
             if model.has_table:
                 self._add_table(model)
                 self._add_template(model)
+        workers = Workers(
+            cores=usable_cores(), memory_limit=self.bodies.settings.solver_memory_bytes
+        )
         for kind in PLANS.values():
-            self._add_plan(kind, partial(jobs.plan, kind.path))
+            self._add_plan(kind, partial(jobs.plan, kind.path, workers))
         self._add_plan(PREVIEW, jobs.preview)
         self._add_example_shop()
 
@@ -123,14 +142,15 @@ class Routes:
 
     def _add_table(self, model: Model) -> None:
         async def table(request: Request) -> Response:
-            upload = await self.bodies.read_upload(request, "csv")
+            upload = await self.bodies.read_upload(request, ("csv", "json", "xlsx"))
             return await self._run(request, partial(jobs.table, model.name, upload), upload.body)
 
         self._post(f"{model.name}/table", table, documentation.table(model))
 
     def _add_plan(self, kind: PlanKind, job: Callable[[Upload, float], Reply]) -> None:
         async def plan(request: Request) -> Response:
-            upload = await self.bodies.read_upload(request, "json", kind.has_purchase_orders)
+            kinds = ["json", "csv", "xlsx", *["zip"] * kind.has_purchase_orders]
+            upload = await self.bodies.read_upload(request, kinds)
             return await self._run(request, partial(job, upload), upload.body)
 
         self._post(kind.path, plan, documentation.plan(kind))
@@ -150,5 +170,5 @@ class Routes:
         def download(
             request: Request, kind: Annotated[Literal["csv", "xlsx"] | None, about] = None
         ) -> Response:
-            chosen = kind or ("xlsx" if wanted_kind(request, "csv") == "xlsx" else "csv")
+            chosen = kind or wanted_kind(request, ("csv", "xlsx"))
             return respond(Reply.of_file([template(model, chosen)], chosen, model.name))

@@ -40,7 +40,7 @@ def _attempt(job: Callable[[], object]) -> object:
     except NewsvendorError as error:
         return error
     except MemoryError:
-        return LimitExceededError("The request needs more memory than there is. Split it.")
+        return LimitExceededError("The request needs more memory than there is.")
     except Exception as error:
         return SolverFailedError(trace_of(error))
 

@@ -19,11 +19,13 @@ from newsvendor.tables.writing import remove_scratch
 from newsvendor.tuning import ONE_BLAS_THREAD
 
 _WATCH_SECONDS = 0.02
+# Finding a process's forks, and what they alone hold, takes milliseconds.
+_WATCH_FORKS_SECONDS = 0.25
 
 
 @dataclass(frozen=True)
 class Budget:
-    """Resident memory, and the processor time of one job.
+    """Resident memory, with that of a plan's forks; and the processor time of one job.
 
     It is watched from outside, since a limit that the kernel sets makes some libraries abort.
     """
@@ -78,6 +80,11 @@ class Solver:
             return int(self._usage.memory_info().rss)
         return 0
 
+    def _bytes_of_forks(self) -> int:
+        with suppress(psutil.Error):
+            return sum(one.memory_full_info().uss for one in self._usage.children())
+        return 0
+
     @property
     def _seconds(self) -> float:
         with suppress(psutil.Error):
@@ -114,10 +121,14 @@ class Solver:
         """The job's reply or error. After any exception here, the process must be stopped."""
         loop = asyncio.get_running_loop()
         timer: asyncio.TimerHandle
+        of_forks, next_look = 0, loop.time() + _WATCH_FORKS_SECONDS
 
         def watch(until: float) -> None:
-            nonlocal timer
-            if self.memory_bytes > budget.memory_bytes or self._seconds > until:
+            nonlocal timer, of_forks, next_look
+            # An old figure must not stop a job whose forks have since ended.
+            if loop.time() > next_look or self.memory_bytes + of_forks > budget.memory_bytes:
+                of_forks, next_look = self._bytes_of_forks(), loop.time() + _WATCH_FORKS_SECONDS
+            if self.memory_bytes + of_forks > budget.memory_bytes or self._seconds > until:
                 self._is_over_budget = True
                 with suppress(ProcessLookupError):
                     self._process.kill()

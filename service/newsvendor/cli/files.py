@@ -4,14 +4,14 @@ import os
 import sys
 from argparse import Namespace
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, TypeVar
 
 from newsvendor.cli.parser import KINDS
 from newsvendor.errors import InvalidRequestError
 from newsvendor.partitioned import runs
-from newsvendor.partitioned.files import staging, write_whole
+from newsvendor.partitioned.files import is_hidden, staging, walk, write_whole
 from newsvendor.solving.parsing import validate
 from newsvendor.tuning import tune_for_bulk_work
 from newsvendor_schemas.files import FileOptions
@@ -31,12 +31,24 @@ def is_folder(output: Path | None) -> bool:
     return output is not None and (output.is_dir() or not output.suffix)
 
 
+def _holds(source: Path, file: Path) -> bool:
+    """By whatever name: through a link, in a folder, or as standard input."""
+    if str(source) == "-":
+        with suppress(OSError, ValueError):
+            return os.path.samestat(os.fstat(sys.stdin.fileno()), file.stat())
+        return False
+    inputs = (
+        (one for one in walk(source) if not is_hidden(one, source)) if source.is_dir() else [source]
+    )
+    return any(one.exists() and one.samefile(file) for one in inputs)
+
+
 def kind_of(given: Namespace, *sources: Path, more: Sequence[str] = ()) -> str:
     """The output's format. This also checks, before any work, that it can be written."""
     output = given.output
     if output is None or is_folder(output):
         return str(given.format or "csv")
-    if any(output.resolve() == source.resolve() for source in sources):
+    if output.is_file() and any(_holds(source, output) for source in sources):
         raise InvalidRequestError.at(
             "--output", "It would overwrite an input. Choose another name."
         )

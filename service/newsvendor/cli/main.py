@@ -4,13 +4,35 @@ It exits with 0 when all is answered, 1 when some items or rows failed, and 2 on
 """
 
 import os
-from collections.abc import Sequence
+import signal
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from importlib import import_module
 
 from newsvendor.cli.parser import parse
 from newsvendor.cli.terminal import say
 from newsvendor.errors import NewsvendorError
 from newsvendor.tuning import ONE_BLAS_THREAD, collect_seldom
+
+_EXIT_BY_A_SIGNAL = 128
+
+
+@contextmanager
+def _unwinding_on_signals() -> Iterator[None]:
+    """As on Ctrl-C, so that partial files are removed. A signal that nohup ignores stays so."""
+
+    def stop(number: int, frame: object) -> None:
+        # A second one must not break off the cleaning up.
+        signal.signal(number, signal.SIG_IGN)
+        raise KeyboardInterrupt(number)
+
+    with ExitStack() as restoring:
+        for name in ("SIGTERM", "SIGHUP"):
+            number = getattr(signal, name, None)
+            if number and signal.getsignal(number) == signal.SIG_DFL:
+                with suppress(ValueError):
+                    restoring.callback(signal.signal, number, signal.signal(number, stop))
+        yield
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -19,11 +41,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     collect_seldom()
     os.environ.update(ONE_BLAS_THREAD | dict(os.environ))
     try:
-        return int(getattr(import_module(f"newsvendor.cli.{module}"), function)(options))
+        # The server has its own way to stop.
+        with nullcontext() if module == "serve" else _unwinding_on_signals():
+            return int(getattr(import_module(f"newsvendor.cli.{module}"), function)(options))
     except NewsvendorError as error:
         say(f"newsvendor: {error.message} [{error.code}]")
     except OSError as error:
         say(f"newsvendor: {error}")
-    except KeyboardInterrupt:
-        return 130
+    except KeyboardInterrupt as stop:
+        return _EXIT_BY_A_SIGNAL + int(stop.args[0] if stop.args else signal.SIGINT)
     return 2

@@ -37,13 +37,17 @@ def _add_options(
             "--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers"
         )
     for name, field in schema.model_fields.items():
+        flag = f"--{name.replace('_', '-')}"
+        if field.annotation is bool:
+            parser.add_argument(flag, action="store_true", help=field.description)
+            continue
         # The values of an optional Literal.
         values = [value for part in get_args(field.annotation)[:1] for value in get_args(part)]
         is_choice = name in (*FileOptions.model_fields, "goods") and all(
             type(one) is str for one in values
         )
         choices = values if is_choice and values else None
-        parser.add_argument(f"--{name.replace('_', '-')}", choices=choices, help=field.description)
+        parser.add_argument(flag, choices=choices, help=field.description)
 
 
 def _models() -> list[str]:

@@ -36,12 +36,14 @@ _MOST_DAYS_BEHIND = 2
 
 
 def plan(given: Namespace) -> int:
-    sources = filter(None, (given.sales, given.items, given.future, given.open_orders))
+    is_a_file = given.changes and not given.changes.lstrip().startswith(("[", "{"))
+    changes = Path(given.changes) if is_a_file else None
+    sources = filter(None, (given.sales, given.items, given.future, given.open_orders, changes))
     kind = kind_of(given, *sources, more=["zip"] * PLANS[given.path].has_purchase_orders)
-    if given.changes and not given.changes.lstrip().startswith(("[", "{")):
+    if changes:
         with naming("--changes"):
-            how = FileOptions(decimal=given.decimal)
-            given.changes = read_changes(read(Path(given.changes)), how)
+            how = FileOptions(decimal=given.decimal, encoding=given.encoding)
+            given.changes = read_changes(read(changes), how)
     options = options_of(PLANS[given.path].options, given)
     others = [path and read(path) for path in (given.items, given.future, given.open_orders)]
     in_parts = is_partitioned(given, given.sales)

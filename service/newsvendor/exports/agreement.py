@@ -99,7 +99,7 @@ def _with_time_units(
 ) -> ItemList:
     """A field's own name counts the export's periods. Any other header may mean days."""
     rows = dict(listed.rows)
-    for name, header in listed.times_with_no_unit.items():
+    for name, header in () if understanding.is_typed else listed.times_with_no_unit.items():
         given = [time for row in listed.listed if (time := getattr(row.figures, name))]
         # By day, a bare time is in days. But brackets may hold a unit that is not known.
         if not given or (calendar.period_days == 1 and "(" not in header):

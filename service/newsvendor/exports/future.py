@@ -89,6 +89,8 @@ def read_future(
     score = header_rows.of_dated_rows(options.future_columns or {}, known)
     sheet = Opener("future", options, score, _EXPECTED).one(data).sheet
     understanding = Understanding()
+    if sheet.is_typed and not len(sheet):
+        return Future(understanding=understanding)
     chooser = Chooser(sheet, "future_columns", options, understanding)
 
     def with_header(header: str) -> list[Candidate]:
@@ -105,7 +107,9 @@ def read_future(
     chooser.take(namings.PRICE)
     if CLOSED in chooser.groups:
         chooser.take(namings.SUPPLIER)
-    columns = choose_drivers(chooser, list(filter(with_header, options.drivers)))
+    labels = [one.label for one in chooser.candidates] if sheet.is_typed else []
+    named = [name for name in options.drivers if with_header(name) or name in labels]
+    columns = choose_drivers(chooser, named)
     choose_item(chooser, known, is_long=False)
     if closed := chooser.get(CLOSED):
         columns[CLOSED] = closed

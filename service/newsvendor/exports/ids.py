@@ -16,8 +16,14 @@ _ROUNDED = re.compile(r"\d([.,]\d{1,6})?E\+\d\d")
 _NO_VARIANT = {"regular", "defaulttitle", "default", "standard", "normal"}
 
 
+class Exact(str):
+    """A record's text, which no spreadsheet has been at."""
+
+
 def written(cell: Any) -> str | None:
     """A cell as an id, without the apostrophe that keeps Excel from taking it for a number."""
+    if isinstance(cell, Exact):
+        return str(cell)
     found = cells.text(cell)
     if found is None or not found.strip("-") or _ROUNDED.fullmatch(found):
         return None

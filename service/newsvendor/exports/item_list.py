@@ -40,6 +40,8 @@ _EXPECTED = (
 _SHARES = ("service_level", "tax_rate", "short_chance", "short_share")
 _TEXTS = ("like", "currency", "supplier_sku", "barcode")
 
+NOT_LISTED = "It has sales, but is not in the item list."
+
 Key = tuple[str, str]
 
 
@@ -83,7 +85,7 @@ class ItemList:
             return found.in_store(store)
         if found is None and self.orders_unlisted:
             return replace(_NO_FIGURES.changed(item=item), is_unlisted=True)
-        return found or "It has sales, but is not in the item list."
+        return found or NOT_LISTED
 
     def has(self, item: str, store: str) -> bool:
         return (item, store) in self.rows or (item, "") in self.rows
@@ -205,10 +207,16 @@ class _Reader:
         """Of a field that may stand on a product's first variant only."""
         if name not in self.named:
             return [None] * len(self.rows.sheet)
-        return self._texts(list_rows.on_first_variant(self.variants, self.named[name]))
+        return self._texts(self._filled_in(self.named[name]))
+
+    def _filled_in(self, column: Candidate) -> Candidate:
+        is_typed = self.rows.sheet.is_typed
+        return column if is_typed else list_rows.on_first_variant(self.variants, column)
 
     def _sizes_share_codes(self) -> bool:
         """Where each size has a stock or a name of its own, a code that they share is a style's."""
+        if self.rows.sheet.is_typed:
+            return False
         has_own_rows = "on_hand" in self.named or "name" in self.named
         if not self.variants or self.reading.shared_codes or not has_own_rows:
             return bool(self.variants) and self.reading.shared_codes == "split"
@@ -218,8 +226,8 @@ class _Reader:
 
     def _identities(self, is_code: bool) -> list[_Identity]:
         item, name = self.named["item"], self.named.get("name")
-        item = item if is_code else list_rows.on_first_variant(self.variants, item)
-        name = name and list_rows.on_first_variant(self.variants, name)
+        item = item if is_code else self._filled_in(item)
+        name = name and self._filled_in(name)
         found, codes = labels.spellings(item, name, self.variants)
         varied = labels.names_with_variants(found, is_code)
         other_codes = [self._texts(one) for one in self.columns.other_codes]
@@ -296,7 +304,7 @@ class _Reader:
         kits: dict[str, Components] = {}
         has_id = np.array([one.item is not None for one in identities], dtype=bool)
         has_figures = np.any([one.is_filled for one in self.figures.values()], axis=0)
-        rows.leave_out("no_item", ~has_id & ~has_figures)
+        rows.leave_out("no_item", ~has_id & ~has_figures & ~rows.is_ragged)
         found = ItemList(understanding=rows.understanding, times_with_no_unit=times_with_no_unit)
         for position in np.flatnonzero(rows.is_kept).tolist():
             (item, name, aliases, described), store = identities[position], stores[position]

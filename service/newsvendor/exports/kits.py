@@ -26,7 +26,9 @@ _FORMS = (
 
 
 def components_in(cell: Any) -> Components:
-    """Such as `3 x SOAP; BOX` or `SOAP:3, BOX:1`."""
+    """Such as `3 x SOAP; BOX` or `SOAP:3, BOX:1`. A record's are taken apart already."""
+    if isinstance(cell, tuple):
+        return cell
     parts = _BETWEEN.split((cells.text(cell) or "")[:_LONGEST_CELL])
     found = []
     for part in filter(None, (one.strip()[: limits.ID_LENGTH] for one in parts)):

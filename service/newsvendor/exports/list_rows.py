@@ -21,6 +21,8 @@ _ROUNDING = 1e-6
 
 def sort_out(rows: Rows, chooser: Chooser) -> Mask:
     """Leave those out, and give the rows of items that are no longer bought."""
+    if rows.sheet.is_typed:
+        return _marked_discontinued(chooser)
     named = chooser.firsts
     codes = [one for one in chooser.free if one.is_named(namings.CODE) and one.filled_share]
     labels = [named[name] for name in ("item", "name") if name in named]

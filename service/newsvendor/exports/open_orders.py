@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 import numpy as np
 
@@ -20,7 +20,7 @@ from newsvendor.exports.understanding import Understanding
 from newsvendor.exports.vocabulary import is_one_of, says
 from newsvendor.numeric import Array
 from newsvendor.tables.cells import Numbers
-from newsvendor_schemas.files import PlanOptions
+from newsvendor_schemas.files import OpenOrderField, PlanOptions
 
 Key = tuple[str, str]
 
@@ -122,7 +122,9 @@ def read_open_orders(
     if not len(sheet):
         return OpenOrders(understanding=understanding)
     chooser = Chooser(sheet, "open_order_columns", options, understanding)
-    open_orders.choose(chooser, known.ids)
+    if not sheet.is_typed:
+        open_orders.choose(chooser, known.ids)
+    chooser.finish(get_args(OpenOrderField))
     rows, named = Rows(sheet, understanding), chooser.firsts
     is_on_time = leave_out_ended(rows, chooser)
     items, stores, references = map(chooser.texts, ("item", "store", "reference"))

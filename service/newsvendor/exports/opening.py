@@ -5,12 +5,13 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from newsvendor.errors import InvalidRequestError
+from newsvendor.exports import typed
 from newsvendor.exports.columns.choosing import as_list
 from newsvendor.exports.columns.header_rows import fields_named
 from newsvendor.exports.doubts import reading_file
 from newsvendor.exports.ids import folded
 from newsvendor.exports.layouts.header import header_of, is_written_date
-from newsvendor.tables import archives, cells, reading
+from newsvendor.tables import archives, cells, json_lists, reading
 from newsvendor.tables.sheet import HeaderScore, Sheet, filled
 from newsvendor.tables.stacking import stacked
 from newsvendor_schemas.files import PlanOptions
@@ -62,6 +63,8 @@ class Opener:
     def one(self, data: bytes) -> Opened:
         wanted, is_a_list = self._wanted_sheets, self.file == "items"
         data = reading.only_file(data)
+        if json_lists.is_one(data):
+            return Opened(typed.sheet_of(data, self.file, self.options.drivers), "")
         tables = reading.tables_in(data, self.options, self.score, is_a_list, wanted)
         headed = [(one, header) for one in tables if (header := header_of(one, self.score))]
         if not headed:
@@ -99,7 +102,7 @@ class Opener:
                 sheet = found.sheet
                 layout = _layout(one.header for one in sheet.columns)
                 is_plain = not (found.has_sheets_to_choose or found.unlike)
-                key = (layout, sheet.counts_days_from_1904) if is_plain else full
+                key = (layout, sheet.counts_days_from_1904, sheet.is_typed) if is_plain else full
                 groups.setdefault(key, {})[full] = found
         found_in = [(next(iter(one)), _as_one(one)) for one in groups.values()]
         if with_rows := [pair for pair in found_in if len(pair[1].sheet)]:

@@ -56,8 +56,8 @@ def _is_dated_by_its_end(
     said = header.ideas | header.asides if header else frozenset()
     if stated := options.reading.week_dates:
         return stated == "end"
-    if "end" in said or "start" in said:
-        return "start" not in said
+    if "end" in said or "start" in said or understanding.is_typed:
+        return "end" in said and "start" not in said
     is_the_eve = options.today is not None and np.datetime64(options.today) == days[-1] + DAY
     weekday = int(days[-1].astype(np.intp)) % WEEK
     may_say_so = weekday == _SUNDAY and header is not None and header.unknown_words > 0

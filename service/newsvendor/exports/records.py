@@ -35,14 +35,18 @@ def _concatenated(parts: Sequence[NDArray[Any]]) -> NDArray[Any]:
     return given[0] if len(given) == 1 else np.concatenate(parts)
 
 
-def _recoded(parts: Sequence[tuple[list[str], Codes]], known: KnownIds) -> tuple[list[str], Codes]:
+def _recoded(
+    parts: Sequence[tuple[list[str], Codes]], known: KnownIds, are_exact: bool = False
+) -> tuple[list[str], Codes]:
     """One list of labels for parts that each have their own."""
     places: dict[tuple[bool, str], int] = {}
     labels: dict[tuple[bool, str], str] = {}
     codes = []
     for own_labels, own_codes in parts:
         # An unlisted Ab folds to the listed ab, and is still another item.
-        keys = [(label in known.exact, known.key(label)) for label in own_labels]
+        keys = [
+            (True, one) if are_exact else (one in known.exact, known.key(one)) for one in own_labels
+        ]
         labels = dict(zip(keys, own_labels, strict=True)) | labels
         own = [places.setdefault(key, len(places)) for key in keys]
         codes.append(np.array(own, np.int32).take(own_codes))
@@ -170,6 +174,7 @@ class Sales:
     shown: dict[str, str] = field(default_factory=dict)
     descriptions: dict[str, Description] = field(default_factory=dict)
     drivers: dict[str, Array] = field(default_factory=dict)
+    has_exact_ids: bool = False
 
     @property
     def series(self) -> Index:
@@ -233,7 +238,9 @@ class Sales:
         arrays: dict[str, Any] = {
             name: _concatenated([getattr(part, name) for part in parts]) for name in _PER_RECORD[2:]
         }
-        item_labels, arrays["item"] = _recoded([(one.items, one.item) for one in parts], items)
+        item_labels, arrays["item"] = _recoded(
+            [(one.items, one.item) for one in parts], items, all(one.has_exact_ids for one in parts)
+        )
         store_labels, arrays["store"] = _recoded([(one.stores, one.store) for one in parts], stores)
         return cls(
             item_labels,

@@ -58,7 +58,9 @@ class Rows:
 
     def fault(self, position: int, message: str) -> None:
         earlier = self.faults.get(position, "")
-        if len(earlier) < _LONGEST_FAULT:
+        # A record's own fault says why its cell is empty.
+        is_told = self.sheet.is_typed and self.is_ragged[position]
+        if len(earlier) < _LONGEST_FAULT and not is_told:
             self.faults[position] = f"{earlier} {message}".strip()
 
     def flags(self, column: Column) -> tuple[Mask, Mask]:

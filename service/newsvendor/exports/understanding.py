@@ -28,7 +28,10 @@ class RowFault(NamedTuple):
 
 @dataclass
 class Understanding:
-    """`assumptions` are sentences for the record. `warnings` have a code and a sentence."""
+    """`assumptions` are sentences for the record. `warnings` have a code and a sentence.
+
+    A file of records `is_typed`.
+    """
 
     system: str | None = None
     columns: dict[str, str] = field(default_factory=dict)
@@ -40,6 +43,7 @@ class Understanding:
     unused: list[str] = field(default_factory=list)
     bad_rows: list[RowFault] = field(default_factory=list)
     tops: list[ColumnTop] = field(default_factory=list)
+    is_typed: bool = False
 
     def ask(self, code: Code, question: str, taken: Choice, *others: Choice) -> None:
         self.doubts.append(Doubt(code, question, (taken, *others)))

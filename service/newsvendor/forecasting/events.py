@@ -20,6 +20,8 @@ _LATER_FEASTS = (39, 49, 50, 60)
 NEAR_DAYS, NEAR_PERIODS = (0, -1, 1, -2), (0, -1, 1)
 NO_OCCASION = -1
 _MOST_HOLIDAYS = 0.1
+# With no region named, a day counts if this share of the regions keep it.
+_MOST_REGIONS = 2 / 3
 _SUNDAY, _LONGEST_MONTH = 7, 31
 
 
@@ -37,11 +39,25 @@ def public_holidays(country: str, years: range, observed: bool) -> dict[date, st
     if region and region not in regions:
         message = f"The regions of {code} are: {', '.join(supported[code]) or 'none'}."
         raise InvalidRequestError.at("country", message)
-    # The language is fixed, or the names would follow the machine's locale.
-    found = holidays.country_holidays(
-        code, regions.get(region), years, observed=observed, language="en_US"
-    )
-    return dict(sorted(found.items()))
+
+    def days_in(region: str | None) -> dict[date, str]:
+        # The language is fixed, or the names would follow the machine's locale.
+        return dict(
+            holidays.country_holidays(code, region, years, observed=observed, language="en_US")
+        )
+
+    if region:
+        return dict(sorted(days_in(regions[region]).items()))
+    # Few days may be kept by the whole of a country: Easter Monday is not by the United Kingdom.
+    everywhere = list(map(days_in, regions.values()))
+    counts = Counter(day for days in everywhere for day in days)
+    common = {
+        day: name
+        for days in reversed(everywhere)
+        for day, name in days.items()
+        if counts[day] >= _MOST_REGIONS * len(everywhere)
+    }
+    return dict(sorted((common | days_in(None)).items()))
 
 
 @dataclass(frozen=True)

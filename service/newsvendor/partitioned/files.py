@@ -56,19 +56,31 @@ def _without_empty_ones(parts: list[Part]) -> list[Part]:
     return [part for part in parts if not is_empty(part)] or parts[:1]
 
 
+def walk(folder: Path, above: tuple[Path, ...] = ()) -> Iterator[Path]:
+    """All that it holds, in order. Links are followed, unless they lead back up."""
+    if folder.resolve() not in above:
+        for path in sorted(folder.iterdir()):
+            yield path
+            yield from walk(path, (*above, folder.resolve())) if path.is_dir() else ()
+
+
+def is_hidden(path: Path, folder: Path) -> bool:
+    return any(step.startswith(("_", ".")) for step in path.relative_to(folder).parts)
+
+
 def parts_of(source: Path) -> list[Part]:
     source = source.resolve()
     if not source.is_dir():
         return [Part(source, source.name, {})]
     found = []
-    for path in sorted(source.rglob("*")):
+    for path in walk(source):
         inner = path.relative_to(source)
         if kind := _LOGS.get(path.name):
             raise InvalidRequestError(
                 f"{inner} belongs to a {kind} table, whose folder keeps rows that were replaced. "
                 "Write the table's current rows to a folder of plain Parquet."
             )
-        if path.is_file() and not any(step.startswith(("_", ".")) for step in inner.parts):
+        if path.is_file() and not is_hidden(path, source):
             if path.suffix.lower() not in _SUFFIXES:
                 raise InvalidRequestError(f"{inner} is not a table. Move it out of {source.name}.")
             pairs = (step.split("=", 1) for step in inner.parts[:-1] if "=" in step)

@@ -14,7 +14,7 @@ from newsvendor.exports.item_list import ItemList, read_items
 from newsvendor.exports.understanding import Understanding
 from newsvendor.planning.parts import Workers
 from newsvendor.planning.report import warnings
-from newsvendor.planning.report.summary import understood
+from newsvendor.planning.report.summary import heading, understood
 from newsvendor.planning.shop.read import Files, interpret
 from newsvendor.planning.shop.shop import Shop
 from newsvendor.solving.entry import Json
@@ -85,7 +85,7 @@ def make_preview(files: Files, options: PlanOptions, workers: Workers) -> Json:
                 "missing": _missing(shop, items, sales_read),
                 "warnings": warnings.of_files(shop, known.every, read),
             }
-    return {
+    return heading(options) | {
         "sales_columns": _columns(sales_data, sales_read, options),
         "item_columns": _columns(items_data, items_read, options),
         "errors": [{"field": field, "message": message} for field, message in errors],

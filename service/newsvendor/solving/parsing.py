@@ -36,8 +36,11 @@ _MESSAGES = {
     "literal_error": "Must be one of {expected}.",
     "union_tag_invalid": "Must be one of {expected_tags}.",
     "too_short": "Needs {min_length} or more entries.",
-    "too_long": "Over the limit of {max_length:,} entries. Send fewer at a time.",
+    "too_long": "Over the limit of {max_length:,} entries.",
     "string_too_long": "Over the limit of {max_length:,} characters.",
+    "bool_type": "Must be true or false.",
+    "bool_parsing": "Must be true or false.",
+    "date_from_datetime_parsing": "Must be a date such as 2026-03-31.",
     "string_type": "Must be text.",
     "list_type": "Must be a list, in square brackets.",
     "tuple_type": "Must be a list, in square brackets.",
@@ -53,7 +56,7 @@ def _check_size(body: bytes) -> None:
         and body.count(b"{") + body.count(b"[") > limits.JSON_CONTAINERS
     ):
         message = f"The JSON is over the limit of {limits.JSON_CONTAINERS:,} objects and lists."
-        raise LimitExceededError(f"{message} Send it in parts.")
+        raise LimitExceededError(message)
 
 
 def read_json(body: bytes) -> Any:
@@ -127,8 +130,13 @@ def _explain(schema: type[BaseModel], details: ErrorDetails) -> tuple[str, str]:
     if kind == "union_tag_not_found":
         message = f"This field is required. Use one of {', '.join(map(_tag, options))}."
     else:
-        message = _MESSAGES[kind].format(**context) if kind in _MESSAGES else details["msg"]
+        message = message_of(details)
     return ".".join([*path, context["field"]] if "field" in context else path), message
+
+
+def message_of(details: ErrorDetails) -> str:
+    kind = details["type"]
+    return _MESSAGES[kind].format(**details.get("ctx", {})) if kind in _MESSAGES else details["msg"]
 
 
 def unknown_field(name: str, known: list[str]) -> str:

@@ -55,7 +55,7 @@ def check_work(seconds: float, limit: float) -> None:
     if seconds > limit:
         error = TooMuchWorkError(
             f"This request needs about {seconds:,.0f} seconds of work, over the limit of "
-            f"{limit:g} (max_work_seconds). Split it, or run it with the newsvendor command."
+            f"{limit:g} (max_work_seconds)."
         )
         error.seconds = seconds
         raise error

@@ -5,12 +5,14 @@ import io
 import re
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import IO
 
 from newsvendor.errors import InvalidRequestError, LimitExceededError
 from newsvendor_schemas import limits
 
-ZIP, _GZIP = b"PK\x03\x04", b"\x1f\x8b"
+ZIP, GZIP = b"PK\x03\x04", b"\x1f\x8b"
 # Beyond this many bytes, a file may unpack to so many times its size.
 _ALWAYS_ALLOWED, _MOST_EXPANSION = 2**23, 200
 # Workbooks are zip files too, with one of these in them.
@@ -23,21 +25,30 @@ def check_expansion(packed: int, unpacked: int) -> None:
     if unpacked > min(limits.UNPACKED_BYTES, _ALWAYS_ALLOWED + _MOST_EXPANSION * packed):
         raise LimitExceededError(
             f"The file unpacks to over {limits.UNPACKED_BYTES // 2**20} MiB, or over "
-            f"{_MOST_EXPANSION} times its size. Send it as plain CSV."
+            f"{_MOST_EXPANSION} times its size. Send it unpacked."
         )
 
 
-def unpacked(data: bytes) -> dict[str, bytes]:
-    """The files in an archive, by name. Any other file is given back as it is, with no name."""
+@contextmanager
+def _opening() -> Iterator[None]:
     try:
-        if data.startswith(_GZIP):
-            return {"": _contents(gzip.GzipFile(fileobj=io.BytesIO(data)), len(data), 0)}
-        if data.startswith(ZIP):
-            return _files(data)
+        yield
     except (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile) as error:
         message = "The file cannot be opened. It may be cut short, damaged or have a password."
         raise InvalidRequestError(message) from error
-    return {"": data}
+
+
+def without_gzip(data: bytes) -> bytes:
+    if not data.startswith(GZIP):
+        return data
+    with _opening():
+        return _contents(gzip.GzipFile(fileobj=io.BytesIO(data)), len(data), 0)
+
+
+def unpacked(data: bytes) -> dict[str, bytes]:
+    """The files in an archive, by name. Any other file is given back with no name."""
+    with _opening():
+        return _files(data) if data.startswith(ZIP) else {"": without_gzip(data)}
 
 
 def _contents(stream: IO[bytes] | gzip.GzipFile, packed: int, earlier: int) -> bytes:

@@ -18,8 +18,8 @@ from typing import Any
 from newsvendor.errors import InvalidRequestError, NewsvendorError
 from newsvendor.tables.archives import ZIP
 from newsvendor.tables.merges import Merge, repeated
-from newsvendor.tables.sheet import TITLE_ROWS, Row, Sheet, Table, collect
-from newsvendor.tables.workbook_parts import Workbook
+from newsvendor.tables.sheet import TITLE_ROWS, Row, Sheet, Table, check_size, collect
+from newsvendor.tables.workbook_parts import Places, Workbook
 
 SIGNATURES = (ZIP, b"\xd0\xcf\x11\xe0")
 # In an .xls file: the record of a cell that holds an error, and of a formula that gave one.
@@ -81,7 +81,7 @@ class _Reader:
         self._data, self._repeats_figures, self._encoding = data, repeats_figures, encoding
         self._book = Workbook.open(data) if data.startswith(ZIP) else None
         self._calamine = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        self._openpyxl: dict[bool, Any] = {}
+        self._openpyxl: Any = None
         # By sheet. Counting them unpacks the whole of it.
         self._rows_with_stand_ins: dict[str, int] = {}
 
@@ -94,17 +94,28 @@ class _Reader:
             if one.visible == SheetVisibleEnum.Visible and one.typ == SheetTypeEnum.WorkSheet
         ]
 
-    def _streamed(self, name: str, shows_formulas: bool) -> Iterator[Row]:
+    def _streamed(self, name: str, shows_formulas: bool, places: Places) -> Iterator[Row]:
+        """openpyxl's own iterator would make every empty row and cell up to the last."""
         from openpyxl import load_workbook
+        from openpyxl.cell.read_only import ReadOnlyCell
+        from openpyxl.worksheet._reader import WorkSheetParser
 
-        if shows_formulas not in self._openpyxl:
-            file = io.BytesIO(self._data)
-            self._openpyxl[shows_formulas] = load_workbook(
-                file, read_only=True, data_only=not shows_formulas
-            )
-        sheet = self._openpyxl[shows_formulas][name]
-        sheet.reset_dimensions()
-        return enumerate((list(map(_shown, cells)) for cells in sheet.iter_rows()), 1)
+        if self._openpyxl is None:
+            self._openpyxl = load_workbook(io.BytesIO(self._data), read_only=True)
+        book, sheet = self._openpyxl, self._openpyxl[name]
+        formats = book.epoch, book._date_formats, book._timedelta_formats
+        last, made = 0, 0
+        with sheet._get_source() as source:
+            parser = WorkSheetParser(source, sheet._shared_strings, not shows_formulas, *formats)
+            for number, cells in parser.parse():
+                # A gap near the top tells a title from a header.
+                yield from ((empty, []) for empty in range(last + 1, min(number, TITLE_ROWS)))
+                given = (ReadOnlyCell(sheet, **one) for one in cells if one["value"] is not None)
+                values = {places.of(one.column): _shown(one) for one in given}
+                row = list(map(values.get, range(max(values, default=-1) + 1)))
+                last, made = number, made + len(row)
+                check_size(1, 1, made)
+                yield number, row
 
     @cached_property
     def _old_book(self) -> Any:
@@ -130,7 +141,11 @@ class _Reader:
             has_stand_ins = self._rows_with_stand_ins[name] > 0
             is_unusual = book.pads_numbers or book.is_mostly_empty(name) or book.has_errors(name)
             if has_stand_ins or is_unusual:
-                return self._streamed(name, has_stand_ins), book.merges(name)
+                places = book.places(name)
+                merged = (
+                    one._replace(column=places.of(one.column + 1)) for one in book.merges(name)
+                )
+                return self._streamed(name, has_stand_ins, places), merged
         elif self._old_book is not None:
             return _old_sheet(self._old_book.sheet_by_index(self._calamine.sheet_names.index(name)))
         sheet = self._calamine.get_sheet_by_name(name)

@@ -78,7 +78,8 @@ class Column:
 class Sheet:
     """`faults` says, by position, why a row cannot be trusted. `delimiter` is None for non-text.
 
-    Where it was stacked from several tables, `origins` names each row's.
+    Where it was stacked from several tables, `origins` names each row's. One that `is_typed` came
+    as records: each header is a field's own name, and each cell is valid or empty.
     """
 
     columns: list[Column]
@@ -87,6 +88,7 @@ class Sheet:
     faults: dict[int, str] = field(default_factory=dict)
     counts_days_from_1904: bool = False
     origins: Column | None = None
+    is_typed: bool = False
 
     def __len__(self) -> int:
         return len(self.row_numbers)
@@ -141,14 +143,17 @@ def combinations(codes: Sequence[NDArray[np.int32]]) -> tuple[Index, Index]:
     return first_places(keys), keys
 
 
-def check_size(rows: int, columns: int) -> None:
+def check_size(rows: int, columns: int, cells: int | None = None) -> None:
     for amount, limit, name in (
         (columns, limits.FILE_COLUMNS, "columns"),
         (rows, limits.FILE_ROWS, "rows"),
-        (rows * columns, limits.FILE_CELLS, "cells"),
+        (rows * columns if cells is None else cells, limits.FILE_CELLS, "cells"),
     ):
         if amount > limit:
-            raise LimitExceededError(f"The file is over the limit of {limit:,} {name}. Split it.")
+            raise LimitExceededError(
+                f"The file is over the limit of {limit:,} {name}. The newsvendor command takes "
+                "more, as a folder of several files."
+            )
 
 
 def header_width(header: Sequence[Any]) -> int:

@@ -4,8 +4,10 @@ import io
 import posixpath
 import re
 import zipfile
+from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from xml.etree import ElementTree
 
 from newsvendor.tables.archives import check_expansion
@@ -18,12 +20,29 @@ _RESULT = re.compile(rb"(?:</f>|<f [^>]*/>)<v>([^<]*)</v>")
 _MERGE = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,9}):[A-Z]{1,3}(\d{1,9})"')
 _PADDED_FORMAT = re.compile(rb'formatCode="00+"')
 _PLACE = re.compile(rb'(?:c r="|dimension ref="(?:\w+:)?)([A-Z]{1,3})(\d{1,9})"')
+_FAR_PLACE = re.compile(rb'c r="([A-Z]{3})(\d{1,9})"')
+_FILLED = re.compile(rb' r="([A-Z]{1,3})\d+"[^>]*(?<!/)>')
+_LAST_BYTES, _WIDEST_GAP = 1 << 12, 30
 # A cell takes more bytes than this, so a sheet with fewer for each place is mostly empty.
 _BYTES_A_PLACE, _HARMLESS_PLACES = 2, 100_000
 
 
 def _number_of(letters: bytes) -> int:
     return sum((code - ord("@")) * 26**at for at, code in enumerate(letters[::-1]))
+
+
+@dataclass(frozen=True)
+class Places:
+    """Where each column stands in a row, once wide gaps are closed. Columns count from 1.
+
+    From each of the `starts` on, so many are `skipped`.
+    """
+
+    starts: list[int]
+    skipped: list[int]
+
+    def of(self, column: int) -> int:
+        return column - 1 - self.skipped[bisect_right(self.starts, column) - 1]
 
 
 @dataclass(frozen=True)
@@ -76,14 +95,26 @@ class Workbook:
         return any(_PADDED_FORMAT.search(self.archive.read(name)) for name in styles)
 
     def is_mostly_empty(self, sheet: str) -> bool:
-        """By the span that it declares, which some programs leave out, and by its first cells."""
+        """By the span that it declares, which some programs leave out, and by its cells."""
         size = self.archive.getinfo(self.parts[sheet]).file_size
-        places = _PLACE.findall(next(self._blocks(sheet), b"")) or [(b"A", b"1")]
+        blocks = self._blocks(sheet)
+        places = _PLACE.findall(next(blocks, b"")) or [(b"A", b"1")]
+        for block in blocks:
+            places += _FAR_PLACE.findall(block) + _PLACE.findall(block[-_LAST_BYTES:])
         letters, numbers = map(set, zip(*places, strict=True))
         widest = max(letters, key=lambda name: (len(name), name))
         return (
             _BYTES_A_PLACE * _number_of(widest) * max(map(int, numbers)) > size + _HARMLESS_PLACES
         )
+
+    def places(self, sheet: str) -> Places:
+        used = {letters for block in self._blocks(sheet) for letters in _FILLED.findall(block)}
+        starts, skipped = [0], [0]
+        for before, column in pairwise([0, *sorted(map(_number_of, used))]):
+            if column - before > _WIDEST_GAP:
+                starts.append(column)
+                skipped.append(skipped[-1] + column - before - _WIDEST_GAP)
+        return Places(starts, skipped)
 
     def has_errors(self, sheet: str) -> bool:
         return any(b't="e"' in block for block in self._blocks(sheet))

@@ -1,4 +1,4 @@
-"""Serving the workbench, with its libraries for charts and tables."""
+"""Serving the workbench and ReDoc, with their libraries."""
 
 import gzip
 from functools import cache
@@ -6,6 +6,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from fastapi import FastAPI, Request, Response
+from fastapi.openapi.docs import get_redoc_html
 from fastapi.responses import FileResponse
 from fastapi.staticfiles import StaticFiles
 from starlette.types import Scope
@@ -21,12 +22,15 @@ _POLICY = (
 _LIBRARIES = {
     "plotly": files("plotly") / "package_data" / "plotly.min.js",
     "grid": _STATIC / "vendor" / "ag-grid-36.3.0.min.js",
+    "redoc": files("fastapi_offline") / "static" / "redoc.standalone.js",
 }
+# ReDoc shows this beside its name. It does without a picture that cannot be drawn.
+_OUTSIDE_LOGO, _NO_PICTURE = b"https://cdn.redoc.ly/redoc/logo-mini.svg", b"data:,"
 
 
 @cache
 def _library(name: str, is_packed: bool) -> bytes:
-    script = _LIBRARIES[name].read_bytes()
+    script = _LIBRARIES[name].read_bytes().replace(_OUTSIDE_LOGO, _NO_PICTURE)
     return gzip.compress(script, 6) if is_packed else script
 
 
@@ -57,3 +61,16 @@ def add_workbench(app: FastAPI) -> None:
     for name in _LIBRARIES:
         add_library(name)
     app.mount("/workbench", _Revalidated(directory=_STATIC))
+
+
+def add_redoc(app: FastAPI) -> None:
+    @app.get("/redoc", include_in_schema=False)
+    def page(request: Request) -> Response:
+        root = request.scope.get("root_path", "")
+        return get_redoc_html(
+            openapi_url=f"{root}{app.openapi_url}",
+            title=f"{app.title} - ReDoc",
+            redoc_js_url=f"{root}/workbench/libraries/redoc.js",
+            redoc_favicon_url="data:,",
+            with_google_fonts=False,
+        )

@@ -22,10 +22,12 @@ from newsvendor.tables import cells
 from newsvendor.tables.contents import Contents
 from newsvendor.tables.sheet import Column, Sheet, list_headers
 from newsvendor_schemas.files import PlanOptions
+from newsvendor_schemas.records import FutureRecord, SaleRecord
 
 IGNORED = "ignored"
 # What a caller may name for the file or sheet that each row comes from.
 ORIGIN = "(sheet)"
+_OF_RECORDS = {*SaleRecord.model_fields, *FutureRecord.model_fields}
 _TAKE_SEVERAL = ("lot", "received", "units", "status", "variant", "on_hand", IGNORED)
 # A known system's file has none of these, unless the shop has added a column.
 _ADDED_BY_SHOPS = frozenset(
@@ -138,6 +140,9 @@ class Chooser:
         self.free = list(self.candidates)
         self.understanding.tops = tops_of(self.candidates)
         self.system: systems.System | None = None
+        if self.sheet.is_typed:
+            self._take_by_name()
+            return
         for name, given in self.stated.items():
             option = f"{self.option}.{name}"
             columns = [self.with_header(option, header) for header in as_list(given)]
@@ -146,8 +151,17 @@ class Chooser:
             if columns:
                 self.use(name, *columns)
 
+    def _take_by_name(self) -> None:
+        """No column of records is left free, so none can be guessed at."""
+        if self.stated:
+            raise InvalidRequestError.at(self.option, "Records have the fields' own names.")
+        self.understanding.is_typed = True
+        for one in self.candidates:
+            is_a_driver = one.label in self.options.drivers and one.label not in _OF_RECORDS
+            self.use("drivers" if is_a_driver else one.label.removesuffix("_id"), one)
+
     def recognise_system(self) -> systems.System | None:
-        if self.options.reading.known_systems:
+        if self.options.reading.known_systems and not self.sheet.is_typed:
             headers = [one.column.header for one in self.candidates]
             known = systems.with_headers(headers)
             empty = [one.header for one in self.candidates if known and not is_filled(one)]
@@ -164,7 +178,7 @@ class Chooser:
         return self.groups.get(name, [None])[0]
 
     def is_settled(self, name: str) -> bool:
-        return name in self.stated or name in self.groups
+        return name in self.stated or name in self.groups or self.sheet.is_typed
 
     # The evidence of the headers.
 
@@ -297,6 +311,8 @@ class Chooser:
         return f"The file's headers are: {list_headers(one.label for one in self.candidates)}."
 
     def refusal(self, name: str, cause: str) -> NewsvendorError:
+        if self.sheet.is_typed:
+            return InvalidRequestError.at(name, cause.replace("No column", "No record"))
         mend = f'set {self.option} to {{"{name}": "HEADER"}}'
         message = f"{cause} {self.listing} To name the column, {mend}."
         return InvalidRequestError(message, [(f"{self.option}.{name}", message)])

@@ -53,6 +53,9 @@ class ListColumns:
 
     def choose(self) -> None:
         chooser = self.chooser
+        if chooser.sheet.is_typed:
+            self.other_codes = chooser.groups.get("barcode", [])
+            return
         system = chooser.recognise_system()
         if system and system.file != "items" and "item" not in chooser.groups:
             raise chooser.refusal("item", f"It is no item list, but looks like {system.name}.")

@@ -44,7 +44,8 @@ def is_named_a_code(chooser: Chooser, one: Candidate) -> bool:
 
 def holds_codes(chooser: Chooser, item: Candidate) -> bool:
     """Whether the column of items has codes, rather than names that a variant completes."""
-    return (is_named_a_code(chooser, item) or not item.has_words) and not _names_styles(item)
+    is_coded = is_named_a_code(chooser, item) or not item.has_words
+    return chooser.sheet.is_typed or (is_coded and not _names_styles(item))
 
 
 def ids_in(chooser: Chooser, holds: Holds, fit: Fit = Fit.WEAK) -> list[Candidate]:

@@ -1,14 +1,11 @@
 """Which column of a file of open orders holds what."""
 
-from typing import get_args
-
 from newsvendor.exports.columns import namings
 from newsvendor.exports.columns.choosing import Candidate, Chooser, has_numbers
 from newsvendor.exports.columns.dates import holds_dates
 from newsvendor.exports.columns.headers import Naming
 from newsvendor.exports.columns.items import choose_item
 from newsvendor.exports.ids import KnownIds
-from newsvendor_schemas.files import OpenOrderField
 
 EXPECTED = "It needs the columns item, quantity, and the date from which that can be sold."
 
@@ -35,7 +32,6 @@ def choose(chooser: Chooser, known: KnownIds) -> None:
     for name in ("item", "quantity", "date"):
         if name not in chooser.groups and (name != "date" or name not in chooser.stated):
             raise chooser.refusal(name, f"No column gives the {name}. {EXPECTED}")
-    chooser.finish(get_args(OpenOrderField))
 
 
 def _choose_status(chooser: Chooser) -> None:

@@ -15,6 +15,7 @@ from newsvendor.planning.clearance.racks import Racks, prices_of
 from newsvendor.planning.clearance.schedules import Schedules
 from newsvendor.planning.outlook.coming import Forecast
 from newsvendor.planning.outlook.forecast import Wanted, forecast
+from newsvendor.planning.shop.economics import Failure
 from newsvendor.planning.shop.items import Item, Items
 from newsvendor.planning.shop.read import Reading
 from newsvendor.planning.shop.shop import Shop
@@ -31,7 +32,7 @@ _SAME_DEPTH = 0.03
 _CELLS_A_CHUNK = 10_000
 _SECONDS_A_CELL = 1e-5
 _LEAST_GAIN = 0.005
-_NO_PRICE = "price: Neither file gives it. Add it to the item list."
+_NO_PRICE = Failure("price_missing", "price: Neither file gives it. Add it to the item list.")
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from newsvendor.forecasting import notices
 from newsvendor.forecasting.forecaster import Forecaster
 from newsvendor.models.shared.season import Notice
 from newsvendor.numeric import Mask, any_of
+from newsvendor.planning.shop.economics import Failure
 
 _RECENT_PERIODS = 28
 
@@ -47,10 +48,11 @@ def notices_of(
     )
 
 
-def why_uninformed(largest_sale: float) -> str:
-    if not largest_sale:
-        return "Every period is sold out, closed, incomplete or unreadable."
-    return (
+def why_uninformed(largest_sale: float) -> Failure:
+    message = (
         f"Every period is sold out, at up to {largest_sale:.10g} units, so nothing shows how high "
         "demand goes. Stock more than that for a few periods, or check the column that says so."
     )
+    if not largest_sale:
+        message = "Every period is sold out, closed, incomplete or unreadable."
+    return Failure("no_usable_period", message)

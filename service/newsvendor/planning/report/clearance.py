@@ -14,7 +14,7 @@ from newsvendor.planning.clearance.decide import Cleared, Markdowns
 from newsvendor.planning.outlook.coming import Forecast, Pricing
 from newsvendor.planning.report import warnings
 from newsvendor.planning.report.response import Report
-from newsvendor.planning.report.results import labels_of
+from newsvendor.planning.report.results import OVERFLOW, error_fields, labels_of
 from newsvendor.planning.report.styles import SIZE, Size
 from newsvendor.planning.report.summary import outline
 from newsvendor.planning.shop.items import Item
@@ -46,7 +46,7 @@ def report_clearance(report: Report, cleared: Cleared, options: ClearanceOptions
     results = report.chosen(results, ("item", "style"))
     solved = [one for one in results if one["error"] is None]
     lowered = [one for one in solved if one["price"] != one["current_price"]]
-    return outline(report.shop, report.reading) | {
+    return outline(report.shop, report.reading, options) | {
         "solved": len(solved),
         "failed": len(results) - len(solved),
         "styles_marked_down": len({one["style"] or one["item"] for one in lowered}),
@@ -81,7 +81,7 @@ def _of_the_plan(report: Report, options: ClearanceOptions) -> list[Json]:
 def _of_the_item(item: Item) -> Json:
     described = item.series.described
     labels = labels_of(item.series) | {"style": described.style, "category": described.category}
-    return _NO_FIGURES | labels | {"warnings": [], "error": item.error}
+    return _NO_FIGURES | labels | {"warnings": [], **error_fields(item.economics.failure)}
 
 
 def _kept(item: Item) -> Json:
@@ -187,7 +187,7 @@ def _results(
     stock, sds = racks.stock - running(own.sales), racks.sd(own.demand_at_current)
     for at, (item, row) in enumerate(zip(items, rows, strict=True)):
         if not is_finite[at]:
-            yield _of_the_item(item.failing(outputs.OVERFLOW.message))
+            yield _of_the_item(item.failing(OVERFLOW))
             continue
         remarks = [outputs.warning(*one) for one in item.remarks if one[0] in _OF_THE_STOCK]
         result = _of_the_item(item) | row | {"warnings": remarks + told[at]}

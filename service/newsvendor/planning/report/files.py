@@ -85,7 +85,8 @@ class Layout:
 
 
 def _errors(faults: Sequence[Json]) -> list[Json]:
-    return [{"error": "Row {row} of {file}: {message}".format(**fault)} for fault in faults]
+    told = map("Row {row} of {file}: {message}".format_map, faults)
+    return [{"error": error, "error_code": "bad_row"} for error in told]
 
 
 def orders_table(results: Sequence[Json], faults: Sequence[Json], layout: Layout) -> Table:
@@ -109,6 +110,7 @@ def orders_table(results: Sequence[Json], faults: Sequence[Json], layout: Layout
         names, figures = [*names, *more, "runs_out", "last_sold", *lines], [*figures, *more, *lines]
         tuned = [f"backtest.{TUNED_RULE}"] * has_backtest
         names, figures = [*names, *tuned], [*figures, *tuned]
+    names.append("error_code")
 
     def cells(result: Json) -> Json:
         tested = {f"backtest.{rule}": profit for rule, profit in result.get("backtest", {}).items()}

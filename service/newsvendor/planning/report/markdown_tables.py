@@ -16,6 +16,7 @@ _SHARED = ("category", *_PRICES, "next_markdown_date")
 
 def of_items(results: Sequence[Json], errors: Sequence[Json]) -> Table:
     names = ["item", "store", "name", "style", *_SHARED, *_SUMS, *_RESPONSE, "warnings", "error"]
+    names.append("error_code")
     described = (one | {"warnings": describe(one["warnings"])} for one in results)
     rows = [list(map(row.get, names)) for row in (*described, *errors)]
     return Table(names, [name in (*_PRICES, *_SUMS, *_RESPONSE) for name in names], rows)

@@ -63,7 +63,7 @@ class Report:
 
     def _summary(self, tally: Tally) -> Json:
         shop, reading = self.shop, self.reading
-        found = summary(shop, reading, tally)
+        found = summary(shop, reading, self.options, tally)
         told = warnings.of_files(shop, self.items, reading) + warnings.of_goods(shop, self.items)
         told += warnings.of_budget(self.options.budget, tally)
         if self.backtest:

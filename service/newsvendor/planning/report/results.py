@@ -9,6 +9,7 @@ from newsvendor.planning.backtest.replay import Replayed
 from newsvendor.planning.orders.orders import Cover, Orders
 from newsvendor.planning.report import requests
 from newsvendor.planning.report.styles import SIZE, Size
+from newsvendor.planning.shop.economics import Failure
 from newsvendor.planning.shop.items import Item, Key, Series
 from newsvendor.planning.shop.supply import USUAL_HOLDING_RATE
 from newsvendor.solving import forecasts, outputs
@@ -28,6 +29,7 @@ FIGURES = (
 STOCK_FIGURES = ("stock_at_arrival", "expected_waste", "sell_out_before_arrival")
 COVER_FIGURES = ("cover", "expected_unsold", "excess_units", "excess_value")
 CHANGE_FIGURES = ("suggested_quantity", "profit_given_up")
+OVERFLOW = Failure("no_finite_answer", outputs.OVERFLOW.message)
 _TAKEN_TO_KEEP = (
     f"It is taken to keep, at {USUAL_HOLDING_RATE:.0%} of its cost a year. If it spoils or dates, "
     "give shelf_life; if not, holding_cost or holding_rate."
@@ -49,8 +51,12 @@ def labels_of(series: Series) -> Json:
     return {"item": series.shown, "store": series.store or None, "name": name}
 
 
-def _failed(series: Series, error: str) -> Json:
-    return {**labels_of(series), **dict.fromkeys(FIGURES), "warnings": [], "error": error}
+def error_fields(failure: Failure | None) -> Json:
+    return {"error": failure and failure.message, "error_code": failure and failure.code}
+
+
+def _failed(series: Series, failure: Failure) -> Json:
+    return labels_of(series) | dict.fromkeys(FIGURES) | {"warnings": [], **error_fields(failure)}
 
 
 def by_key(orders: Iterable[Orders], options: PlanOptions) -> dict[Key, Json]:
@@ -72,7 +78,7 @@ def results_of(orders: Orders, options: PlanOptions, replayed: Replayed) -> Iter
     histories = outlook.explanation and forecasts.histories(outlook.explanation)
     for at, (item, row) in enumerate(zip(items, rows, strict=True)):
         if item.error or not is_finite[at]:
-            yield _failed(item.series, item.error or outputs.OVERFLOW.message)
+            yield _failed(item.series, item.economics.failure or OVERFLOW)
             continue
         own = [outputs.warning(*remark) for remark in item.remarks]
         if item.supply.is_assumed and item.supply.goods == "lasting" and row["quantity"]:
@@ -82,7 +88,7 @@ def results_of(orders: Orders, options: PlanOptions, replayed: Replayed) -> Iter
             parts = (one["quantity"] for one in result.get("deliveries", [row]))
             bill = math.fsum(units * item.economics.cost_at(units) for units in parts)
             result["unit_cost"] = bill / row["quantity"]
-        result |= {"warnings": own + warnings[at], "error": None}
+        result |= {"warnings": own + warnings[at], **error_fields(None)}
         if orders.cover:
             result |= _of_the_cover(orders.cover, at, item, _of_the_item(item)["unit_cost"])
         if histories:

@@ -11,6 +11,8 @@ from newsvendor.exports.understanding import Understanding
 from newsvendor.planning.shop.read import Reading
 from newsvendor.planning.shop.shop import Shop
 from newsvendor.solving.entry import Json
+from newsvendor.version import __version__
+from newsvendor_schemas.files import PlanOptions
 
 
 @dataclass(frozen=True)
@@ -72,9 +74,13 @@ def understood(shop: Shop, reading: Reading) -> Json:
     return found | {"doubts": reading.doubts}
 
 
-def outline(shop: Shop, reading: Reading) -> Json:
+def heading(options: PlanOptions) -> Json:
+    return {"id": options.id, "version": __version__}
+
+
+def outline(shop: Shop, reading: Reading, options: PlanOptions) -> Json:
     """What every route says of its dates and its files."""
-    return {
+    return heading(options) | {
         "period": shop.calendar.name,
         "today": str(shop.timeline.today),
         "for_dates": shop.timeline.dates.astype(str).tolist(),
@@ -83,8 +89,8 @@ def outline(shop: Shop, reading: Reading) -> Json:
     }
 
 
-def summary(shop: Shop, reading: Reading, tally: Tally) -> Json:
-    return outline(shop, reading) | {
+def summary(shop: Shop, reading: Reading, options: PlanOptions, tally: Tally) -> Json:
+    return outline(shop, reading, options) | {
         "solved": tally.solved,
         "failed": tally.failed,
         "order_gain": tally.gain,

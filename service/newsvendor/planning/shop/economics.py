@@ -1,9 +1,11 @@
 """What each item earns and costs, where the item list is silent or there is none."""
 
 from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple
 
 import numpy as np
 
+from newsvendor.exports.item_list import NOT_LISTED
 from newsvendor.exports.listed import ListedItem
 from newsvendor.exports.records import Sales
 from newsvendor.forecasting.smoothing import median_where
@@ -15,22 +17,41 @@ from newsvendor_schemas.plan_clearance import ClearanceOptions
 _RECENT_SALES = 15
 
 
+ErrorCode = Literal[
+    "not_in_item_list",
+    "bad_row",
+    "price_missing",
+    "cost_missing",
+    "invalid_figure",
+    "no_sales",
+    "no_usable_period",
+    "no_finite_answer",
+]
+
+
+class Failure(NamedTuple):
+    """Why an item gets no answer."""
+
+    code: ErrorCode
+    message: str
+
+
 @dataclass(frozen=True)
 class Economics:
     """An item's figures, with a price and a cost. Without `has_money` those two are stand-ins.
 
-    One with an `error` gets no order, but the others still learn from its sales.
+    One with a `failure` gets no order, but the others still learn from its sales.
     """
 
     listed: ListedItem
     price: float
     cost: float
     has_money: bool = True
-    error: str | None = None
+    failure: Failure | None = None
 
     @classmethod
-    def failed(cls, error: str) -> "Economics":
-        return cls(ListedItem(PlanItem.model_construct(item="")), 0.0, 1.0, False, error)
+    def failed(cls, failure: Failure) -> "Economics":
+        return cls(ListedItem(PlanItem.model_construct(item="")), 0.0, 1.0, False, failure)
 
     @property
     def figures(self) -> PlanItem:
@@ -69,12 +90,17 @@ def recent_prices(sales: Sales, series: Index, count: int) -> Array:
     return median_where(table, table > 0)
 
 
-def economics_of(row: ListedItem | str, sold_for: float, options: PlanOptions) -> Economics:
-    found = row if isinstance(row, str) else _of_listed(row, sold_for, options)
-    return Economics.failed(found) if isinstance(found, str) else found
+def economics_of(
+    row: ListedItem | Failure | str, sold_for: float, options: PlanOptions
+) -> Economics:
+    """A text is what the item list has in place of the item's figures."""
+    if isinstance(row, str):
+        row = Failure("not_in_item_list" if row == NOT_LISTED else "bad_row", row)
+    found = row if isinstance(row, Failure) else _of_listed(row, sold_for, options)
+    return Economics.failed(found) if isinstance(found, Failure) else found
 
 
-def _of_listed(listed: ListedItem, sold_for: float, options: PlanOptions) -> Economics | str:
+def _of_listed(listed: ListedItem, sold_for: float, options: PlanOptions) -> Economics | Failure:
     """The item's economics, or why it has none."""
     item, margin = listed.figures, options.margin
     price = item.price or (sold_for / (1 + item.tax_rate) if sold_for > 0 else None)
@@ -86,7 +112,8 @@ def _of_listed(listed: ListedItem, sold_for: float, options: PlanOptions) -> Eco
         return Economics(listed, price or 0.0, cost or 0.0, has_money=cost is not None)
     if price is not None and cost is not None:
         if item.max_quantity is None and item.salvage >= cost:
-            return "salvage: Must be below the cost that margin gives, or set max_quantity."
+            message = "salvage: Must be below the cost that margin gives, or set max_quantity."
+            return Failure("invalid_figure", message)
         return Economics(listed, price, cost)
     uses_money = item.salvage or item.shortage_penalty or item.fixed_cost or item.holding_cost
     if margin and not item.cost and not uses_money:
@@ -97,7 +124,9 @@ def _of_listed(listed: ListedItem, sold_for: float, options: PlanOptions) -> Eco
         losing = Economics(listed, 0.0, 1.0, has_money=False)
         return losing.changed(salvage=0.0, shortage_penalty=0.0, fixed_cost=0.0)
     if price is None and (item.cost or margin):
-        return "price: Neither file gives it. Add it to the item list, or set service_level."
+        message = "price: Neither file gives it. Add it to the item list, or set service_level."
+        return Failure("price_missing", message)
     if item.cost == 0 and price and (item.max_quantity is not None or item.salvage < 0):
         return Economics(listed, price, 0.0)
-    return "cost: It is missing or 0. Add it to the item list, or set margin or service_level."
+    message = "cost: It is missing or 0. Add it to the item list, or set margin or service_level."
+    return Failure("cost_missing", message)

@@ -14,7 +14,7 @@ from newsvendor.exports.listed import ListedItem
 from newsvendor.exports.records import Sales
 from newsvendor.numeric import Index, grouped
 from newsvendor.planning.parts import Parts
-from newsvendor.planning.shop.economics import Economics, economics_of, recent_prices
+from newsvendor.planning.shop.economics import Economics, Failure, economics_of, recent_prices
 from newsvendor.planning.shop.kinship import Kinship
 from newsvendor.planning.shop.roles import Roles
 from newsvendor.planning.shop.stock import Stock
@@ -93,12 +93,12 @@ class Item:
 
     @classmethod
     def of(
-        cls, series: Series, row: ListedItem | str, sold_for: float, supplies: Supplies
+        cls, series: Series, row: ListedItem | Failure | str, sold_for: float, supplies: Supplies
     ) -> "Item":
         economics = economics_of(row, sold_for, supplies.options)
         if supplies.lead_time(economics.figures).periods > limits.HORIZON_PERIODS:
             message = f"lead_time: Must be at most {limits.HORIZON_PERIODS} periods."
-            economics = Economics.failed(message)
+            economics = Economics.failed(Failure("invalid_figure", message))
         if days := economics.figures.max_cover_days:
             economics = economics.changed(max_cover=days / supplies.timeline.calendar.period_days)
         keeps_display = not (
@@ -126,10 +126,11 @@ class Item:
 
     @property
     def error(self) -> str | None:
-        return self.economics.error
+        return self.economics.failure.message if self.economics.failure else None
 
-    def failing(self, error: str) -> "Item":
-        return replace(self, economics=replace(self.economics, error=self.error or error))
+    def failing(self, failure: Failure) -> "Item":
+        failure = self.economics.failure or failure
+        return replace(self, economics=replace(self.economics, failure=failure))
 
     @property
     def remarks(self) -> Iterator[Remark]:
@@ -256,7 +257,11 @@ class Sold:
                 continue
             if role == "past":
                 past = replace(series, is_past=True)
-                own = replace(own, series=past, economics=Economics.failed(PAST_STYLE))
+                own = replace(
+                    own,
+                    series=past,
+                    economics=Economics.failed(Failure("not_in_item_list", PAST_STYLE)),
+                )
             found[place] = replace(
                 own,
                 last_sold=last,

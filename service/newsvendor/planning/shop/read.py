@@ -12,7 +12,7 @@ from newsvendor.calendar import Calendar
 from newsvendor.errors import InvalidRequestError, LimitExceededError, naming
 from newsvendor.exports import agreement
 from newsvendor.exports import sales as sales_file
-from newsvendor.exports.doubts import reading_file
+from newsvendor.exports.doubts import counted, reading_file
 from newsvendor.exports.future import Future, read_future
 from newsvendor.exports.ids import folded
 from newsvendor.exports.item_list import ItemList, Listing, read_items
@@ -37,6 +37,7 @@ from newsvendor_schemas.files import PlanOptions
 
 # Files are read together up to this size, so that a small one need not settle anything alone.
 BYTES_READ_TOGETHER = 1 << 25
+_CAUSES_IN_A_MESSAGE = 5
 
 
 class ExportFile(Protocol):
@@ -104,11 +105,25 @@ class Reading:
     unmatched_orders: list[str]
     still_open: list[Line]
 
+    def refuse_unless_clean(self) -> None:
+        given = ((name, one) for name, one in self.files.items() if one)
+        causes = [(name, doubt.message) for name, one in given for doubt in one.doubts]
+        causes += [(one.file, f"Row {one.row}: {one.message}") for one in self.bad_rows]
+        if causes:
+            counts = counted(len(self.doubts), "doubt"), counted(len(self.bad_rows), "bad row")
+            first = " ".join(f"{file}: {cause}" for file, cause in causes[:_CAUSES_IN_A_MESSAGE])
+            message = f"strict is set, and the files have {' and '.join(counts)}. {first}"
+            raise InvalidRequestError(message, causes, self.doubts)
+
 
 def read(files: Files, options: PlanOptions, workers: Workers) -> tuple[Shop, Items, Reading]:
     listed = read_items(files.items, options)
     batches = workers.parts(_batches(files.sales))
-    return interpret(batches.map(_read_exports, options, listed.listing), listed, files, options)
+    exports = batches.map(_read_exports, options, listed.listing)
+    shop, items, reading = interpret(exports, listed, files, options)
+    if options.strict:
+        reading.refuse_unless_clean()
+    return shop, items, reading
 
 
 def _batches(files: Sequence[ExportFile]) -> list[list[ExportFile]]:

@@ -10,6 +10,7 @@ import numpy as np
 from newsvendor.exports.ids import folded
 from newsvendor.exports.item_list import ItemList
 from newsvendor.exports.listed import ListedItem
+from newsvendor.planning.shop.economics import Failure
 from newsvendor.planning.shop.items import ANY_STYLE, Item, Lender, Series
 from newsvendor.planning.shop.kinship import Kinship
 from newsvendor.planning.shop.supply import Supplies
@@ -17,10 +18,10 @@ from newsvendor.planning.shop.supply import Supplies
 _NO_LENDER = ("nothing", "")
 
 
-def why_unsold(like: str | None) -> str:
+def why_unsold(like: str | None) -> Failure:
     hint = "Name an item that it is like, or a category that has sold."
     hint = f"Nor has {like}." if like else hint
-    return f"It is in the item list, but has no sales to learn from. {hint}"
+    return Failure("no_sales", f"It is in the item list, but has no sales to learn from. {hint}")
 
 
 @dataclass(frozen=True)
@@ -100,7 +101,7 @@ def unsold_items(
     In a store that has sold nothing at all, it borrows from the other stores.
     """
 
-    def new(series: Series, row: ListedItem | str, lender: Lender | None = None) -> Item:
+    def new(series: Series, row: ListedItem | Failure | str, lender: Lender | None = None) -> Item:
         found = replace(Item.of(series, row, np.nan, supplies), lender=lender, is_informed=False)
         return found.as_a_size() if lender and not lenders.names_one_item(lender) else found
 
