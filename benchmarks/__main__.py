@@ -17,6 +17,8 @@ PARTS = (
     "decisions",
     "styles",
     "growth",
+    "chain",
+    "cluster",
     "nights",
     "workbench",
 )

@@ -5,14 +5,17 @@ import time
 from pathlib import Path
 
 import pandas
+import polars
+from benchmarks.measuring import command
 
 write_example = runpy.run_path(Path(__file__).parents[1] / "examples/make_sales.py")[
     "write_example"
 ]
 LEAD_TIMES, REVIEW_DAYS = (2, 3, 5, 7, 14), 7
+OPTIONS = {"goods": "lasting", "periods": REVIEW_DAYS}
 
 
-def write_chain(folder, items, stores, days=730):
+def write_chain(folder, items, stores, days=730, marks_sell_outs=False):
     """Each supplier has its own lead time, and every store its own stock."""
     write_example(folder, items=items, stores=stores, days=days)
     listed = pandas.read_csv(folder / "items.csv", dtype={"item": str})
@@ -23,6 +26,17 @@ def write_chain(folder, items, stores, days=730):
     listed = listed.merge(names, how="cross")
     listed["on_hand"] = listed.index * 37 % 200
     listed.to_csv(folder / "items.csv", index=False)
+    if not marks_sell_outs:
+        plain = folder / "plain.csv"
+        polars.scan_csv(folder / "sales.csv", infer_schema=False).drop("sold_out").sink_csv(plain)
+        plain.replace(folder / "sales.csv")
+
+
+def plan(folder, *more, output="orders.csv"):
+    """Seconds and megabytes of the whole command, from its start to its file of orders."""
+    flags = (f"--{name}={value}" for name, value in OPTIONS.items())
+    files = folder / "sales.csv", folder / "items.csv"
+    return command("plan", *files, *flags, *more, "-o", folder / output)
 
 
 def peer_seconds(folder):

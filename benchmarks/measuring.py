@@ -4,7 +4,12 @@ import multiprocessing
 import os
 import resource
 import subprocess
+import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+
+import psutil
 
 FIRST_RELEASE, LAST_RELEASE = "f04d322", "4034c36"
 
@@ -35,6 +40,37 @@ def time_and_memory(work):
     process.join()
     assert process.exitcode == 0
     return results.get()
+
+
+def _resident(process):
+    """With all that it started. Pages that forks share are counted once."""
+    found = 0
+    with suppress(psutil.Error):
+        for one in (process, *process.children(recursive=True)):
+            found += one.memory_full_info().pss
+    return found
+
+
+def peak_megabytes(process_id, is_done, every=0.2):
+    """Asking takes the kernel milliseconds, so it is not done often."""
+    process, peak = psutil.Process(process_id), 0
+    while not is_done():
+        peak = max(peak, _resident(process))
+        time.sleep(every)
+    return peak / 1e6
+
+
+def command(*arguments, environment=None):
+    """Seconds and peak megabytes of a whole run of the command."""
+    line = [sys.executable, "-m", "newsvendor", *map(str, arguments)]
+    start = time.perf_counter()
+    with (
+        subprocess.Popen(line, stderr=subprocess.DEVNULL, env=environment) as process,
+        ThreadPoolExecutor(1) as pool,
+    ):
+        peak = pool.submit(peak_megabytes, process.pid, lambda: process.returncode is not None)
+        assert process.wait() == 0
+        return time.perf_counter() - start, peak.result()
 
 
 def release(commit, folder):

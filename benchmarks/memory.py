@@ -3,13 +3,11 @@
 import json
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from datetime import date, timedelta
 
 import httpx
-import psutil
 import pyarrow
-from benchmarks.measuring import duration, header, row
+from benchmarks.measuring import duration, header, peak_megabytes, row
 from benchmarks.tables import items
 
 from files import parquet, workbook
@@ -58,24 +56,14 @@ CASES = {
 }
 
 
-def resident(server):
-    found = 0
-    for process in (server, *server.children(recursive=True)):
-        with suppress(psutil.NoSuchProcess):
-            found += process.memory_info().rss
-    return found
-
-
 def main():
     header("Request", "Status", "Time", "All processes at their peak")
     for label, make in CASES.items():
         route, body = make()
         with running_service() as service, ThreadPoolExecutor(1) as pool:
-            server, peak, start = psutil.Process(service.process.pid), 0, time.perf_counter()
+            start = time.perf_counter()
             url = f"{service.url}/v1/{route}"
             sent = pool.submit(httpx.post, url, timeout=310, trust_env=False, **body)
-            while not sent.done():
-                peak = max(peak, resident(server))
-                time.sleep(0.01)
+            peak = peak_megabytes(service.process.pid, sent.done, every=0.02)
             taken = duration(time.perf_counter() - start)
-            row(label, sent.result().status_code, taken, f"{peak / 1e6:,.0f} MB")
+            row(label, sent.result().status_code, taken, f"{peak:,.0f} MB")

@@ -59,8 +59,8 @@ def running_service(*flags, log=subprocess.DEVNULL, **settings):
 
 
 @contextmanager
-def running_cluster():
-    """A Dask scheduler and two worker processes."""
+def running_cluster(workers=2):
+    """A Dask scheduler and its worker processes."""
     from distributed import Client, LocalCluster
 
     options = {
@@ -69,7 +69,9 @@ def running_cluster():
         "worker_dashboard_address": "127.0.0.1:0",
     }
     with (
-        LocalCluster(n_workers=2, threads_per_worker=1, silence_logs=50, **options) as cluster,
+        LocalCluster(
+            n_workers=workers, threads_per_worker=1, silence_logs=50, **options
+        ) as cluster,
         Client(cluster) as client,
     ):
         yield client

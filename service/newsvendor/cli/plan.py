@@ -28,11 +28,13 @@ from newsvendor.planning.report.files import decision_lines, understood_lines
 from newsvendor.planning.shop.read import Files
 from newsvendor.settings import usable_cores
 from newsvendor.solving.entry import Json
-from newsvendor_schemas.files import FileOptions, PlanOptions
+from newsvendor_schemas.files import FileOptions
 
 _MOST_ERRORS_SHOWN, _LONGEST_NOTE = 3, 300
 # A weekend's gap is usual.
 _MOST_DAYS_BEHIND = 2
+# A larger file may be over the limits of one table, and is read in stretches.
+_BYTES_AS_ONE = 80 * 2**20
 
 
 def plan(given: Namespace) -> int:
@@ -46,8 +48,9 @@ def plan(given: Namespace) -> int:
             given.changes = read_changes(read(changes), how)
     options = options_of(PLANS[given.path].options, given)
     others = [path and read(path) for path in (given.items, given.future, given.open_orders)]
-    in_parts = is_partitioned(given, given.sales)
-    if in_parts and PLANS[given.path].options is not PlanOptions:
+    in_parts, is_plain = is_partitioned(given, given.sales), given.path == "plan"
+    in_parts |= is_plain and given.sales.is_file() and given.sales.stat().st_size > _BYTES_AS_ONE
+    if in_parts and not is_plain:
         raise InvalidRequestError(
             "This command reads one export and writes one file, not a folder."
         )

@@ -16,6 +16,7 @@ from newsvendor.exports import sale_dates
 from newsvendor.exports.columns.choosing import Chooser
 from newsvendor.exports.doubts import Choice
 from newsvendor.exports.rows import Rows
+from newsvendor.exports.understanding import Understanding
 from newsvendor.numeric import Array, Index, Mask, grouped
 from newsvendor.tables.cells import text
 
@@ -195,6 +196,22 @@ def _spare_rows(
     return spare | pasted, True
 
 
+def ask(
+    understanding: Understanding,
+    rows: int,
+    first: np.datetime64,
+    last: np.datetime64,
+    are_copies: bool,
+) -> None:
+    span = " to ".join(dict.fromkeys(map(str, (first, last))))
+    question = f"{rows:,} rows of {span} stand twice. Are they copies, or further sales?"
+    choices = (
+        Choice.of_reading("They are copies, and count once", repeated_rows="drop"),
+        Choice.of_reading("They are further sales", repeated_rows="count"),
+    )
+    understanding.ask("repeated_rows", question, *choices[:: 1 if are_copies else -1])
+
+
 def leave_out_repeats(rows: Rows, chooser: Chooser, facts: Facts, is_receipts: bool) -> None:
     stated, date = chooser.options.reading.repeated_rows, facts.date
     kept = np.flatnonzero(rows.is_kept & ~np.isnat(date))
@@ -205,12 +222,6 @@ def leave_out_repeats(rows: Rows, chooser: Chooser, facts: Facts, is_receipts: b
         return
     spare = kept[is_spare]
     if stated is None:
-        span = " to ".join(dict.fromkeys(map(str, (date[spare].min(), date[spare].max()))))
-        question = f"{len(spare):,} rows of {span} stand twice. Are they copies, or further sales?"
-        choices = (
-            Choice.of_reading("They are copies, and count once", repeated_rows="drop"),
-            Choice.of_reading("They are further sales", repeated_rows="count"),
-        )
-        rows.understanding.ask("repeated_rows", question, *choices[:: 1 if are_copies else -1])
+        ask(rows.understanding, len(spare), date[spare].min(), date[spare].max(), are_copies)
     if stated or are_copies:
         rows.leave_out("repeated", np.isin(np.arange(len(date)), spare))

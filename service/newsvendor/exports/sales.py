@@ -1,7 +1,7 @@
 """Reading a sales export, from one file or from several."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from newsvendor.exports.columns import header_rows
@@ -30,6 +30,16 @@ class Export:
     sales: Sales
     understanding: Understanding
     places: Places
+
+    def after(self, rows: int) -> "Export":
+        """With its rows numbered as if so many more stood above them."""
+        if not rows:
+            return self
+        faults = [one._replace(row=one.row + rows) for one in self.understanding.bad_rows]
+        places = replace(self.places, numbers=self.places.numbers + rows)
+        return replace(
+            self, understanding=replace(self.understanding, bad_rows=faults), places=places
+        )
 
 
 def read(

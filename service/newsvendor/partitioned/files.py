@@ -11,8 +11,8 @@ from urllib.parse import unquote
 from newsvendor.errors import InvalidRequestError
 from newsvendor.tables import parquet
 
-_TEXT, _PARQUET = (".csv", ".tsv", ".txt"), (".parquet", ".parq", ".pq")
-_SUFFIXES = (*_TEXT, *_PARQUET, ".xlsx", ".xls", ".gz", ".zip")
+TEXT, _PARQUET = (".csv", ".tsv", ".txt"), (".parquet", ".parq", ".pq")
+_SUFFIXES = (*TEXT, *_PARQUET, ".xlsx", ".xls", ".gz", ".zip")
 # How Spark and Hive name the folder of a value that is missing.
 _NO_VALUE = "__HIVE_DEFAULT_PARTITION__"
 # Tables with one of these logs keep files that it has since replaced.
@@ -27,6 +27,7 @@ class Part:
     path: Path
     name: str
     constants: dict[str, str | None]
+    rows_before: int | None = None
 
     @property
     def size(self) -> int:
@@ -43,7 +44,7 @@ def _without_empty_ones(parts: list[Part]) -> list[Part]:
     """Spark writes a part for each task, even with no rows. As text, it has the header alone."""
     lines = {}
     for part in parts:
-        if part.path.suffix.lower() in _TEXT:
+        if part.path.suffix.lower() in TEXT:
             with part.path.open("rb") as file:
                 lines[part.name] = tuple(file.read(_LONGEST_HEADER).strip().splitlines()[:2])
     headers = {(), *(own[:1] for own in lines.values() if len(own) > 1)}

@@ -69,10 +69,10 @@ class Workers:
     memory_limit: float = np.inf
 
     def for_series(self, count: int) -> "Workers":
-        """With no more cores than are of use, and as many buckets for each."""
+        """With no more cores than are of use. Unless `buckets` are asked for, each gets one."""
         is_local = self.submit is LocalTask and forks.CAN_FORK
         cores = max(min(self.cores * is_local, count // _SERIES_A_CORE), 1)
-        return replace(self, cores=cores, buckets=self.buckets + -self.buckets % cores)
+        return replace(self, cores=cores, buckets=cores if self.buckets == 1 else self.buckets)
 
     def start(self, function: Callable[..., Any], *arguments: Any) -> Task:
         return self.submit(_run, function, *arguments)

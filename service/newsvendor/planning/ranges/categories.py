@@ -104,7 +104,7 @@ def categories_of(panels: Sequence[Section]) -> list[Category]:
     for number, panel in enumerate(panels):
         for place, item in enumerate(panel.items):
             series, money = item.series, item.economics
-            if money.has_money and not money.error and panel.prediction.moments[0, place] > 0:
+            if money.has_money and not item.error and panel.prediction.moments[0, place] > 0:
                 one = Candidate(number, place, item)
                 found[series.category or ""][series.store].append(one)
     return [

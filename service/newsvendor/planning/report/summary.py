@@ -61,15 +61,17 @@ def _file_read(read: Understanding, more: Counter[str]) -> Json:
 
 def understood(shop: Shop, reading: Reading) -> Json:
     totals, counts = reading.totals, shop.calendar.place(reading.totals.date) >= 0
+    first, last = totals.date[counts].min(), totals.date[counts].max()
+    copies = [-units for day, units in reading.copied.items() if first <= day <= last]
     left_out = defaultdict(Counter, sales=Counter(stray_date=reading.strays))
     found: Json = {
         name: read and _file_read(read, left_out[name]) for name, read in reading.files.items()
     }
     found["sales"] |= {
         "period": shop.calendar.name,
-        "first_date": str(totals.date[counts].min()),
-        "last_date": str(totals.date[counts].max()),
-        "units": math.fsum(np.nan_to_num(totals.units[counts])),
+        "first_date": str(first),
+        "last_date": str(last),
+        "units": math.fsum([*np.nan_to_num(totals.units[counts]), *copies]),
     }
     return found | {"doubts": reading.doubts}
 

@@ -17,6 +17,7 @@ from newsvendor.exports.future import Future, read_future
 from newsvendor.exports.ids import folded
 from newsvendor.exports.item_list import ItemList, Listing, read_items
 from newsvendor.exports.open_orders import Known, Line, OpenOrders, read_open_orders
+from newsvendor.exports.overlaps import Overlap, copied_days
 from newsvendor.exports.records import Overview, Sales, StoreDays, united
 from newsvendor.exports.sales import Export
 from newsvendor.exports.understanding import RowFault, Understanding
@@ -42,6 +43,10 @@ _CAUSES_IN_A_MESSAGE = 5
 
 class ExportFile(Protocol):
     @property
+    def rows_before(self) -> int | None:
+        """For a stretch of a larger file: how many rows lie between its header and its first."""
+
+    @property
     def name(self) -> str: ...
 
     @property
@@ -54,6 +59,7 @@ class ExportFile(Protocol):
 class _Upload:
     data: bytes
     name: str = "sales"
+    rows_before: int | None = None
 
     @property
     def size(self) -> int:
@@ -93,7 +99,10 @@ class BadRow:
 
 @dataclass(frozen=True)
 class Reading:
-    """What was understood, for the report alone. `strays` counts the rows with a stray date."""
+    """What was understood, for the report alone.
+
+    `strays` counts the rows with a stray date. The `totals` still hold what was `copied`.
+    """
 
     files: dict[str, Understanding | None]
     doubts: list[Json]
@@ -101,6 +110,7 @@ class Reading:
     series_count: int
     bad_rows: list[BadRow]
     strays: int
+    copied: dict[Day, float]
     unmatched_plans: list[str]
     unmatched_orders: list[str]
     still_open: list[Line]
@@ -127,11 +137,13 @@ def read(files: Files, options: PlanOptions, workers: Workers) -> tuple[Shop, It
 
 
 def _batches(files: Sequence[ExportFile]) -> list[list[ExportFile]]:
-    """Of about equal size, so that the last is no scrap."""
-    sizes = np.array([file.size for file in files])
+    """Of about equal size, so that the last is no scrap. A stretch is one by itself."""
+    whole = [file for file in files if file.rows_before is None]
+    sizes = np.array([file.size for file in whole])
     count = -(-int(sizes.sum()) // BYTES_READ_TOGETHER)
     places = (np.cumsum(sizes) - sizes / 2) * count // max(sizes.sum(), 1)
-    return [list(compress(files, places == place)) for place in np.unique(places)]
+    together = [list(compress(whole, places == place)) for place in np.unique(places)]
+    return together + [[file] for file in files if file.rows_before is not None]
 
 
 def _read_exports(files: list[ExportFile], options: PlanOptions, listing: Listing) -> list[Export]:
@@ -139,7 +151,8 @@ def _read_exports(files: list[ExportFile], options: PlanOptions, listing: Listin
         with naming(file.name):
             return file.name, file.read()
 
-    return sales_file.read(map(contents, files), options, listing)
+    found = sales_file.read(map(contents, files), options, listing)
+    return [one.after(files[0].rows_before or 0) for one in found]
 
 
 def _outlines(exports: list[Export]) -> list[tuple[Overview, Understanding]]:
@@ -164,6 +177,14 @@ def interpret(
         shop.timeline, open_orders, options, len(shop.stores.names) > 1, future.closures
     )
 
+    exports = replace(exports, workers=exports.workers.for_series(overview.series_count))
+    overlaps, rows = _by_item(
+        exports, listed, Homes.of(kinship, shop.sampled, 1 + exports.workers.buckets)
+    )
+    tallies = overlaps.map(attrgetter("tally")).gather() if overviews[1:] else []
+    copied = copied_days(tallies, options.reading.repeated_rows, understood)
+    sold = overlaps.map(_sold, list(copied), rows, shop.stores, supplies, kinship)
+
     reads_by_file = {
         "sales": understood,
         "items": listed.understanding,
@@ -171,7 +192,7 @@ def interpret(
         "open_orders": open_orders.understanding,
     }
     given = {name: one for name, one in reads_by_file.items() if one}
-    is_a_folder = len(files.sales) > 1
+    is_a_folder = len({file.name for file in files.sales}) > 1
     faults = list(chain(*exports.map(_bad_rows, shop.calendar, is_a_folder).gather()))
     strays = len(faults) - len(understood.bad_rows)
     for name, one in list(given.items())[1:]:
@@ -187,12 +208,14 @@ def interpret(
         series_count=overview.series_count,
         bad_rows=faults,
         strays=strays,
+        copied=copied,
         unmatched_plans=future.unmatched(set(overview.items_by_label), stores, suppliers),
         unmatched_orders=open_orders.unmatched(stores),
         still_open=[line for line in lines if is_expected(line, today)],
     )
-    exports = replace(exports, workers=exports.workers.for_series(overview.series_count))
-    return shop, _items(exports, listed, kinship, shop, supplies), reading
+    items = [item for part in sold.map(attrgetter("items")).gather() for item in part]
+    unsold = list(unsold_items(listed, items, kinship, supplies))
+    return shop, Items(sold, unsold, [*items, *unsold]), reading
 
 
 def _refuse_if_empty(totals: StoreDays, understood: Understanding) -> None:
@@ -271,19 +294,13 @@ def _bad_rows(exports: list[Export], calendar: Calendar, is_a_folder: bool) -> l
     return found
 
 
-def _items(
-    exports: Parts[list[Export]], listed: ItemList, kinship: Kinship, shop: Shop, supplies: Supplies
-) -> Items:
+def _by_item(
+    exports: Parts[list[Export]], listed: ItemList, home: Homes
+) -> tuple[Parts[Overlap], Parts[ItemList]]:
     """Brings each item's records together: the sample's in one part, and the rest in buckets."""
-    workers = exports.workers
-    count = 1 + workers.buckets
-    home = Homes.of(kinship, shop.sampled, count)
-    records = exports.map(_dealt, home, count).regroup(count, _listed)
-    rows = workers.parts(listed.split(count, home))
-    parts = records.map(_sold, rows, shop.stores, supplies, kinship)
-    sold = [item for part in parts.map(attrgetter("items")).gather() for item in part]
-    unsold = list(unsold_items(listed, sold, kinship, supplies))
-    return Items(parts, unsold, [*sold, *unsold])
+    rows = exports.workers.parts(listed.split(home.count, home))
+    pieces = exports.map(_dealt, home, home.count).regroup(home.count, _listed)
+    return pieces.map(_joined, rows), rows
 
 
 def _dealt(exports: list[Export], home: Callable[[str], int], count: int) -> list[list[Sales]]:
@@ -295,8 +312,19 @@ def _listed(*pieces: list[Sales]) -> list[Sales]:
     return list(chain(*pieces))
 
 
-def _sold(
-    pieces: list[Sales], listed: ItemList, stores: Stores, supplies: Supplies, kinship: Kinship
-) -> Sold:
+def _joined(pieces: list[Sales], listed: ItemList) -> Overlap:
     sales = Sales.join(pieces, listed.listing.items, listed.listing.stores)
-    return Sold.of(sales, listed, stores, supplies, kinship)
+    # Records are never taken for copies.
+    lengths = [] if any(one.has_exact_ids for one in pieces) else [len(one.date) for one in pieces]
+    return Overlap.of(sales, lengths)
+
+
+def _sold(
+    overlap: Overlap,
+    copied: list[Day],
+    listed: ItemList,
+    stores: Stores,
+    supplies: Supplies,
+    kinship: Kinship,
+) -> Sold:
+    return Sold.of(overlap.without(copied), listed, stores, supplies, kinship)

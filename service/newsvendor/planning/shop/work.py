@@ -7,14 +7,14 @@ from newsvendor.planning.shop.shop import Shop
 from newsvendor.planning.shop.timeline import Window
 from newsvendor_schemas.files import PlanOptions
 
-SECONDS_A_CELL = 1e-5
-_SECONDS_A_PLAN, _SECONDS_A_WINDOW, _SECONDS_AN_ORDER, _SECONDS_A_STEP = 0.05, 0.02, 1e-4, 1.5e-4
+SECONDS_A_CELL = 3e-6
+_SECONDS_A_PLAN, _SECONDS_A_WINDOW, _SECONDS_AN_ORDER, _SECONDS_A_STEP = 0.05, 0.02, 1e-4, 1e-4
 # What a shelf costs apart from its steps, counted as steps.
 _STEPS_A_SHELF = 16
 # As shares of one forecast: each driver, each further fresh period, and each replayed order.
-_A_DRIVER, _A_FRESH_PERIOD, _A_REPLAY = 1 / 4, 1 / 4, 1 / 40
+_A_DRIVER, _A_FRESH_PERIOD, _A_REPLAY = 1 / 4, 1 / 8, 1 / 20
 # The same for what follows a reorder's window.
-_A_TAIL = 1 / 2
+_A_TAIL = 1 / 4
 _SECONDS_A_REFIT, _MOST_REFITS = 0.05, 30
 
 
