@@ -1,8 +1,10 @@
 FROM python:3.11-slim AS build
 WORKDIR /source
-COPY requirements.txt ./
+COPY requirements-image.txt ./
+# Of Polars' two builds, the one that needs AVX2 is not kept.
 RUN python -m venv /opt/newsvendor \
-    && /opt/newsvendor/bin/pip install --no-cache-dir -r requirements.txt
+    && /opt/newsvendor/bin/pip install --no-cache-dir -r requirements-image.txt \
+    && /opt/newsvendor/bin/pip uninstall --yes polars-runtime-32
 COPY pyproject.toml README.md ./
 COPY client client
 COPY schemas schemas

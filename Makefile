@@ -47,8 +47,9 @@ bench: .venv/peers  ## Measure against peers; ONLY=name runs one part
 	PYTHONPATH=tests $(BIN)/python -m benchmarks $(ONLY)
 
 lock:  ## Pin dependencies afresh; needs uv
-	$(LOCK) --all-extras -o requirements-dev.txt
+	$(LOCK) --extra cluster --extra dev -o requirements-dev.txt
 	$(LOCK) -c requirements-dev.txt -o requirements.txt
+	$(LOCK) --extra image -c requirements-dev.txt -o requirements-image.txt
 
 .venv/runtime: pyproject.toml requirements.txt
 	$(PYTHON) -m venv .venv

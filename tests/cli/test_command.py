@@ -1,8 +1,10 @@
 import datetime
 import json
 import re
+import signal
 import subprocess
 import sys
+from functools import partial
 
 import pytest
 
@@ -10,6 +12,7 @@ from files import csv_rows
 from newsvendor.catalog.registry import MODELS
 from newsvendor.cli.main import main
 from newsvendor.planning.example import bakery as example
+from servers import wait_until
 
 EXAMPLE = MODELS["newsvendor"].example
 
@@ -95,3 +98,51 @@ def test_an_old_export_is_pointed_out_unless_today_is_given(tmp_path, capfd, age
     ) == is_told
     assert main([*command, "--today", str(today)]) == 0
     assert "is old" not in capfd.readouterr().err
+
+
+@pytest.mark.parametrize("way", ["folder", "link out", "linked folder", "hard link", "changes"])
+def test_no_input_is_overwritten_by_whatever_name(tmp_path, capsys, way):
+    lake, other = tmp_path / "lake", tmp_path / "other"
+    lake.mkdir()
+    other.mkdir()
+    output, more = (lake if way == "folder" else other) / "march.csv", []
+    output.write_text(example.EXAMPLE["sales"])
+    if way == "link out":
+        (lake / "march.csv").symlink_to(output)
+    elif way == "linked folder":
+        (lake / "march").symlink_to(other)
+        (other / "back").symlink_to(lake)
+    elif way == "hard link":
+        (lake / "march.csv").hardlink_to(output)
+    elif way == "changes":
+        more = ["--changes", str(output)]
+    assert main(["plan", str(lake), "--margin", "0.5", "-o", str(output), *more]) == 2
+    assert "overwrite an input" in capsys.readouterr().err
+    assert output.read_text() == example.EXAMPLE["sales"]
+
+
+@pytest.mark.parametrize(
+    ("number", "output"), [(signal.SIGTERM, "out.csv"), (signal.SIGHUP, "out")]
+)
+def test_a_signal_leaves_no_partial_file(tmp_path, number, output):
+    rows = (f"3,linear,80,{5 + row / 9000},normal,0,2,optimal,4" for row in range(9000))
+    header = "cost,demand_curve.type,intercept,slope,distribution,mean,sd,scheme,markdowns.count"
+    (tmp_path / "in.csv").write_text("\n".join([header, *rows]))
+    line = [sys.executable, "-m", "newsvendor", "solve", "markdowns", "in.csv", "-o", output]
+    as_usual = partial(signal.signal, number, signal.SIG_DFL)
+    with subprocess.Popen(line, cwd=tmp_path, preexec_fn=as_usual) as process:
+        wait_until(lambda: list(tmp_path.glob(".*.partial")))
+        process.send_signal(number)
+    assert process.returncode == 128 + number
+    assert [path.name for path in tmp_path.iterdir()] == ["in.csv"]
+
+
+def test_strict_and_a_file_of_records_work_on_the_command(tmp_path, capsys):
+    records = [{"date": f"2026-03-{day:02}", "item": "A", "units": 7} for day in range(1, 33)]
+    (tmp_path / "sales.json").write_text(json.dumps(records))
+    line = ["plan", str(tmp_path / "sales.json"), "--margin", "0.5", "-o", str(tmp_path / "o.csv")]
+    assert main([*line, "--strict"]) == 2
+    assert "Row 32: date: Must be a date" in capsys.readouterr().err
+    assert not (tmp_path / "o.csv").exists()
+    assert main(line) == 1
+    assert csv_rows((tmp_path / "o.csv").read_text())[0]["quantity"] == "7"

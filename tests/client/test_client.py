@@ -1,6 +1,8 @@
 import asyncio
+import pickle
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import httpx
@@ -131,6 +133,24 @@ def test_retries_honour_retry_after_and_then_give_up(monkeypatch):
             scripted(*outcomes).solve(PARKA)
 
 
+@pytest.mark.parametrize(
+    "form", ["%a, %d %b %Y %H:%M:%S GMT", "%A, %d-%b-%y %H:%M:%S GMT", "%a %b %e %H:%M:%S %Y"]
+)
+def test_a_429_is_retried_at_its_date_in_any_time_zone(monkeypatch, request, form):
+    pauses = []
+    request.addfinalizer(time.tzset)
+    with monkeypatch.context() as patched:
+        patched.setattr("time.sleep", pauses.append)
+        patched.setenv("TZ", "JST-9")
+        time.tzset()
+        soon = time.strftime(form, time.gmtime(time.time() + 100))
+        slow_down = httpx.Response(429, headers={"Retry-After": soon, "X-Request-ID": "r-1"})
+        with pytest.raises(client.OverloadedError, match="request r-1") as caught:
+            scripted(*[slow_down] * 3).solve(PARKA)
+    assert pauses == pytest.approx([100, 100], abs=20)
+    assert pickle.loads(pickle.dumps(caught.value)).request_id == "r-1"
+
+
 def test_a_gateway_s_502_is_retried_and_an_address_with_no_scheme_is_not(monkeypatch):
     pauses = []
     monkeypatch.setattr("time.sleep", pauses.append)
@@ -154,9 +174,16 @@ def test_importing_the_client_loads_no_numerical_library():
 
 
 GENERATED = """
-import importlib, json, sys, typing
+import datetime, importlib, io, pkgutil, sys, typing
+import generated
 from generated import Client
+from generated.api.plan import plan
 from generated.api.service import models
+from generated.models import PlanFilesBody, PlanRequest, SaleRecord
+from generated.types import File
+
+for module in pkgutil.walk_packages(generated.__path__, "generated."):
+    importlib.import_module(module.name)
 
 remote = Client(sys.argv[1], httpx_args={"trust_env": False})
 for model in models.sync(client=remote).models:
@@ -165,6 +192,14 @@ for model in models.sync(client=remote).models:
     body = typing.get_type_hints(call)["body"].from_dict(model.example.to_dict())
     answer = call(client=remote, body=body)
     print(answer.status_code, type(answer.parsed).__name__)
+
+days = [datetime.date(2026, 3, day) for day in range(1, 29)]
+text = "date,item,units" + "".join(f"\\n{day},A,7" for day in days)
+for body in (
+    PlanRequest(sales=[SaleRecord(date=day, item="A", units=7) for day in days], margin=0.5),
+    PlanFilesBody(sales=File(io.BytesIO(text.encode()), "sales.csv"), margin=0.5),
+):
+    print(plan.sync(client=remote, body=body).results[0].quantity)
 """
 
 
@@ -182,4 +217,5 @@ def test_a_standard_generator_makes_a_working_client(service, tmp_path):
     printed = subprocess.check_output(
         [sys.executable, "-c", GENERATED, service.url], cwd=tmp_path, text=True
     )
-    assert printed.splitlines() == [f"200 {model.response.__name__}" for model in MODELS.values()]
+    solved = [f"200 {model.response.__name__}" for model in MODELS.values()]
+    assert printed.splitlines() == [*solved, "7.0", "7.0"]

@@ -9,6 +9,7 @@ from dateutil.easter import easter
 
 from helpers import codes, solve
 from newsvendor.calendar import DAY
+from newsvendor.forecasting.events import public_holidays
 from planning.shop import refusal
 
 
@@ -179,3 +180,12 @@ def test_fit_knows_the_season_too(random):
         "pooled_regression",
     )
     assert max(answer["history"]["effects"], key=lambda one: one["factor"])["name"] == "season"
+
+
+def test_a_country_has_the_holidays_that_most_of_its_regions_keep():
+    def keeps(country, month, day):
+        return datetime.date(2026, month, day) in public_holidays(country, range(2026, 2027), True)
+
+    assert [keeps(country, 8, 31) for country in ("GB", "GB-SCT")] == [True, False]
+    assert [keeps(country, 4, 6) for country in ("GB", "CH")] == [True, True]
+    assert [keeps(country, 1, 6) for country in ("DE", "DE-BW")] == [False, True]

@@ -15,6 +15,8 @@ import pytest
 from files import csv_rows
 from newsvendor.calendar import DAY
 from newsvendor.cli.main import main
+from newsvendor.partitioned.files import parts_of
+from newsvendor.partitioned.stretches import stretches_of
 from servers import running_cluster, wait_until
 
 write_example = runpy.run_path(Path(__file__).parents[2] / "examples/make_sales.py")[
@@ -205,3 +207,51 @@ def test_a_failed_run_leaves_no_output(cluster, tmp_path, capfd, is_remote):
     assert run("solve", "markdowns", items, "-o", tmp_path / "out", *remote) == 2
     assert "9.csv: No header" in capfd.readouterr().err
     assert [path.name for path in tmp_path.iterdir()] == ["items"]
+
+
+def in_stretches(folder, monkeypatch, text):
+    """The plan of a file that is read whole, and in about five stretches."""
+    (folder / "sales").mkdir()
+    path, found = folder / "sales/all.csv", []
+    path.write_text(text)
+    monkeypatch.setattr("newsvendor.planning.shop.read.BYTES_READ_TOGETHER", len(text) // 5 + 1)
+    for source in (path, path.parent):
+        run("plan", source, "--margin", 0.5, "-o", folder / "plan.json")
+        found.append(json.loads((folder / "plan.json").read_text()))
+    return *found, len(stretches_of(*parts_of(path)))
+
+
+def test_a_large_file_gives_the_same_plan_in_stretches(tmp_path, monkeypatch):
+    write_example(tmp_path, items=12, stores=2, days=50)
+    header, *rows = (tmp_path / "sales.csv").read_text().splitlines()
+    rows.sort()
+    rows[700] = rows[700].rsplit(",", 2)[0] + ",ten,0"
+    again = [row for row in rows if "2026-01-12" <= row < "2026-01-15"]
+    whole, parted, count = in_stretches(tmp_path, monkeypatch, "\n".join([header, *rows, *again]))
+    assert count == 5
+    assert [one["row"] for one in parted["bad_rows"]] == [702]
+    assert parted["understood"]["sales"]["rows_left_out"] == {"repeated": 72, "unreadable": 1}
+    assert parted == whole
+
+
+@pytest.mark.parametrize(
+    ("row", "is_cut"),
+    [
+        ("{day},{item},{units},,", True),
+        ("{day},{item},{units},,\n,{item}b,{units},x,", True),
+        ("{day},{item},{units},,\n,,1,,", False),
+        ('{day},{item},{units},"a\n2026-01-01,b,c,d,e,f\n2026-01-01,b,c,d,e,f,g",', False),
+    ],
+    ids=["plain", "labels on first lines", "a grouped report", "cells of several lines"],
+)
+def test_a_file_is_cut_only_where_its_rows_stand_alone(tmp_path, row, is_cut):
+    days = np.datetime64("2026-01-01") + np.arange(60)
+    rows = [row.format(day=day, item=item, units=3) for day in days for item in "ABC"]
+    path = tmp_path / "all.csv"
+    path.write_text("\n".join(["date,item,units,note,more", *rows]).replace(",3,,\n,", ",3,x,y\n,"))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("newsvendor.planning.shop.read.BYTES_READ_TOGETHER", 1000)
+        found = [one.read().splitlines() for one in stretches_of(*parts_of(path))]
+    assert (len(found) > 1) == is_cut
+    assert all(lines[1].startswith(b"2026") for lines in found)
+    assert [line for lines in found for line in lines[1:]] == path.read_bytes().splitlines()[1:]

@@ -22,8 +22,6 @@ def _unwinding_on_signals() -> Iterator[None]:
     """As on Ctrl-C, so that partial files are removed. A signal that nohup ignores stays so."""
 
     def stop(number: int, frame: object) -> None:
-        # A second one must not break off the cleaning up.
-        signal.signal(number, signal.SIG_IGN)
         raise KeyboardInterrupt(number)
 
     with ExitStack() as restoring:

@@ -57,6 +57,10 @@ def _poolable(value: Any) -> Any:
     return _Apart(value) if isinstance(value, list | dict) else value
 
 
+def _unless_bad(cell: Any) -> Any:
+    return None if isinstance(cell, Bad) else cell
+
+
 @dataclass
 class _Field:
     """The distinct values of one field so far, and each record's place among them."""
@@ -139,7 +143,7 @@ class _Collector:
         for at in np.flatnonzero(is_bad[codes]).tolist():
             if (earlier := self.faults.get(at, "")) != _NO_OBJECT:
                 self.faults[at] = f"{earlier} {name}: {cells[codes[at]].message}".strip()
-        return Column(name, [None if isinstance(cell, Bad) else cell for cell in cells], codes)
+        return Column(name, cells, codes).rewritten(name, _unless_bad)
 
     def sheet(self) -> Sheet:
         columns = [self._column(name) for name in self.known if name in self.fields]

@@ -123,8 +123,8 @@ def staging(target: Path) -> Iterator[Path]:
     if target.exists() and any(target.iterdir()):
         raise InvalidRequestError.at("--output", f"The folder {target.name} is not empty.")
     folder = _beside(target)
-    folder.mkdir(parents=True)
     try:
+        folder.mkdir(parents=True)
         if target.exists():
             shutil.copymode(target, folder)
         yield folder

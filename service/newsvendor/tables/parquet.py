@@ -1,4 +1,4 @@
-"""Parquet files. They need the `cluster` extra."""
+"""Parquet files. They need PyArrow, which is optional."""
 
 import io
 import json
@@ -24,7 +24,7 @@ def _pyarrow() -> Any:
     try:
         import pyarrow.parquet
     except ImportError:
-        message = "Parquet needs the cluster extra: pip install '.[cluster]'."
+        message = "Parquet needs PyArrow, which the container has: pip install pyarrow."
         raise UnsupportedMediaTypeError(message) from None
     return pyarrow
 
