@@ -51,8 +51,9 @@ parquet.write_table(csv.read_csv('/files/sales.csv', convert_options=ids), '/fil
 echo "It runs as user $(inside "$container" id -u)."
 
 set -m
-inside "$container" newsvendor serve --port "$port" >"$work/log" &
+inside "$container" newsvendor serve --port "$port" >"$work/server.log" 2>&1 &
 server=$!
+set +m
 url=http://127.0.0.1:$port
 curl --silent --fail --noproxy '*' --retry 60 --retry-delay 1 --retry-all-errors "$url/readyz" >/dev/null
 for kind in csv parquet; do

@@ -141,7 +141,7 @@ def archive(plan: Json) -> bytes:
     if len(orders) > limits.ORDER_WORKBOOKS:
         raise LimitExceededError(
             f"{len(orders):,} purchase orders are over the limit of {limits.ORDER_WORKBOOKS:,} "
-            "workbooks. Ask for JSON, or plan fewer stores at a time."
+            "workbooks. Ask for JSON."
         )
     names = list(AwaitedOrder.model_fields)
     table = Table(names, [], [list(map(one.get, names)) for one in plan["open_orders"]])
