@@ -96,7 +96,7 @@ class _Listed(Record):
     cost: NonNegative | None = None
     """What the supplier charges, in money per unit."""
     on_hand: Number | None = None
-    """The stock, in units. Where other records give theirs, null gets a warning."""
+    """The stock, in units. With null, it is ordered as for an empty shelf, with a warning."""
 
 
 class ItemRecord(_Described, _Listed):
@@ -224,6 +224,9 @@ def as_file(table: PlanTable) -> bytes:
         return bytes(table)
     if isinstance(table, str):
         return table.encode()
+    # Going through either would give its names, and not its rows.
+    if isinstance(table, Mapping) or hasattr(table, "columns"):
+        raise TypeError("Give a list of records, or a file's contents such as frame.to_csv().")
     rows = [
         one.model_dump(exclude_unset=True) if isinstance(one, BaseModel) else one for one in table
     ]

@@ -121,6 +121,17 @@ def test_no_input_is_overwritten_by_whatever_name(tmp_path, capsys, way):
     assert output.read_text() == example.EXAMPLE["sales"]
 
 
+@pytest.mark.parametrize("output", ["lake/none/../march.csv", "lake/orders.csv", "lake/orders"])
+def test_no_output_lands_among_the_inputs(tmp_path, capsys, output):
+    export = tmp_path / "lake" / "march.csv"
+    export.parent.mkdir()
+    export.write_text(example.EXAMPLE["sales"])
+    assert main(["plan", str(export.parent), "--margin", "0.5", "-o", str(tmp_path / output)]) == 2
+    assert "input" in capsys.readouterr().err
+    assert list(export.parent.iterdir()) == [export]
+    assert export.read_text() == example.EXAMPLE["sales"]
+
+
 @pytest.mark.parametrize(
     ("number", "output"), [(signal.SIGTERM, "out.csv"), (signal.SIGHUP, "out")]
 )

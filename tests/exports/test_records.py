@@ -218,3 +218,78 @@ def test_a_long_list_is_cut_between_its_objects_only(monkeypatch, random):
     body = {"id": records[7]["name"] + '"sales":[{"', "sales": records, "items": "a]"}
     rest, own = json_lists.cut_out(json.dumps(body).encode(), "sales")
     assert (json.loads(rest), json.loads(own)) == (body | {"sales": []}, records)
+
+
+def listed(*names, **figures):
+    return [{"item": name, "price": 10, "cost": 4, "on_hand": 20} | figures for name in names]
+
+
+def reordered(*files, **options):
+    found = planned(*files, goods="lasting", periods=7, today=NEXT, **options)
+    return {one["item"]: one for one in found["results"]}
+
+
+def test_one_item_alone_is_ordered_as_in_the_whole_under_a_suppliers_minimum():
+    files = sold(A=10, B=20, C=30), listed("A", "B", "C", supplier="Mill", supplier_minimum=2000)
+    alone = reordered(*files, only_item="A")
+    assert alone == {"A": reordered(*files)["A"]}
+
+
+def test_what_is_unknown_or_on_order_of_a_kit_is_so_of_its_components():
+    sales, (part, kit) = sold(A=10, K=30), listed("A", "K", on_hand=0)
+    kit |= {"components": {"A": 3}}
+    week = 7 * (10 + 3 * 30)
+    gaps = sold(DAYS[:-10], A=10, K=30) + sold(DAYS[-10:], A=10, K=None)
+    for files in ((gaps, [part, kit]), (sales, [part, kit | {"price": "x"}])):
+        assert reordered(*files)["A"]["expected_demand"] == pytest.approx(week, rel=0.05)
+    coming = [{"item": "K", "quantity": 100}]
+    assert reordered(sales, [part, kit], None, coming)["A"]["on_order"] == 300
+
+
+@pytest.mark.parametrize("first", [["A", 50], "A,50", 5, True])
+def test_a_list_that_starts_with_no_object_is_still_one_of_records(first):
+    found = planned(sold(A=10), listed("A"), None, [first, {"item": "A", "quantity": 50}])
+    assert [fault[:2] for fault in faults(found)] == [("open_orders", 1)]
+    assert found["results"][0]["on_order"] == 50
+
+
+def test_one_record_is_not_taken_for_a_list_of_its_names():
+    with pytest.raises(TypeError, match="list of records"):
+        as_file({"item": "A", "quantity": 50})
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        listed("A", on_hand=None),
+        listed("A", lot="1") + listed("A", lot="2", on_hand=None),
+        listed("A", store="Shed") + listed("A", store="Shop", on_hand=None),
+    ],
+)
+def test_stock_that_is_null_even_in_part_is_unknown(rows):
+    assert "stock_unknown" in codes(reordered(sold(A=10), rows)["A"])
+
+
+def test_sizes_with_one_id_are_not_merged_unasked():
+    rows = listed("A", variant="S") + listed("A", variant="L")
+    assert "Several variants" in reordered(sold(A=10), rows)["A"]["error"]
+    assert reordered(sold(A=10), rows, reading={"shared_codes": "merge"})["A"]["quantity"] > 0
+
+
+@pytest.mark.parametrize("reading", [{"sales_sign": "negative"}, {"repeated_rows": "drop"}])
+def test_a_reading_that_records_cannot_have_is_refused(reading):
+    assert "count as they stand" in refusal(as_file(sold(A=10)), reading=reading)
+
+
+def test_an_open_order_for_an_unknown_store_is_told_on_its_item():
+    sales = [one | {"store": "North"} for one in sold(A=10, B=10)]
+    coming = [{"item": "A", "store": "Nrth", "quantity": 50}]
+    found = reordered(sales, listed("A", "B"), None, coming)
+    assert ["open_order_left_out" in codes(found[item]) for item in "AB"] == [True, False]
+
+
+def test_a_header_that_is_a_fields_own_name_is_that_field():
+    sales = [one | {"store": store, "units_per_pack": 6} for one in sold(A=10) for store in "NS"]
+    north, south = plan(as_csv(sales), as_csv(listed("A", store="N")))["results"]
+    assert north["expected_demand"] == pytest.approx(60, rel=0.02)
+    assert south["error_code"] == "not_in_item_list"

@@ -43,15 +43,23 @@ def _holds(source: Path, file: Path) -> bool:
     return any(one.exists() and one.samefile(file) for one in inputs)
 
 
+def _check_apart(output: Path, sources: Sequence[Path]) -> None:
+    if output.is_file() and any(_holds(source, output) for source in sources):
+        message = "It would overwrite an input. Choose another name."
+        raise InvalidRequestError.at("--output", message)
+    for folder in (one.resolve() for one in sources if one.is_dir()):
+        if output.is_relative_to(folder) and not is_hidden(output, folder):
+            message = "It lies in a folder of inputs, so the next run would read it as one."
+            raise InvalidRequestError.at("--output", message)
+
+
 def kind_of(given: Namespace, *sources: Path, more: Sequence[str] = ()) -> str:
     """The output's format. This also checks, before any work, that it can be written."""
     output = given.output
+    if output is not None:
+        _check_apart(output.resolve(), sources)
     if output is None or is_folder(output):
         return str(given.format or "csv")
-    if output.is_file() and any(_holds(source, output) for source in sources):
-        raise InvalidRequestError.at(
-            "--output", "It would overwrite an input. Choose another name."
-        )
     if not output.resolve().parent.is_dir():
         raise InvalidRequestError.at("--output", f"There is no folder {output.parent}.")
     kind = given.format or output.suffix.lower()[1:]

@@ -17,7 +17,7 @@ from newsvendor.exports.columns.items import holds_codes
 from newsvendor.exports.descriptions import Description
 from newsvendor.exports.doubts import reading_file
 from newsvendor.exports.ids import KnownIds
-from newsvendor.exports.kits import Components, components_in, plain_components
+from newsvendor.exports.kits import Components, components_in, plain_components, usable
 from newsvendor.exports.layouts import baskets, sheets
 from newsvendor.exports.listed import ListedItem, Lot, Row, merged
 from newsvendor.exports.opening import Opener
@@ -216,6 +216,7 @@ class _Reader:
     def _sizes_share_codes(self) -> bool:
         """Where each size has a stock or a name of its own, a code that they share is a style's."""
         if self.rows.sheet.is_typed:
+            list_rows.refuse_shared_ids(self.rows, self.columns.chooser)
             return False
         has_own_rows = "on_hand" in self.named or "name" in self.named
         if not self.variants or self.reading.shared_codes or not has_own_rows:
@@ -331,7 +332,7 @@ class _Reader:
                 kits[item] = components[position]
         found.rows = {key: self._item(own, kits, found.listing) for key, own in own_rows.items()}
         rows.finish()
-        _settle_stock(found)
+        _settle_stock(found, is_stated=rows.sheet.is_typed and "on_hand" in self.named)
         offers = (
             one.item.figures for own in own_rows.values() for one in own if isinstance(one, Row)
         )
@@ -344,7 +345,7 @@ class _Reader:
             packs={
                 one.figures.item: pack for one in found.listed if (pack := one.figures.pack_size)
             },
-            kits={row.figures.item: row.components for row in found.listed if row.components},
+            kits=usable(kits, found.listing.items),
         )
         return found
 
@@ -393,10 +394,10 @@ def _names_a_month(cell: Any) -> bool:
     return isinstance(cell, str) and len(re.findall(r"\d+|[^\W\d]+", cell)) == 2
 
 
-def _settle_stock(listed: ItemList) -> None:
+def _settle_stock(listed: ItemList, is_stated: bool) -> None:
     """A blank is unknown where others are filled, and a kit on the shelf is its components."""
     rows = listed.rows
-    if not any(row.gives_stock or row.stock_by_header for row in listed.listed):
+    if not (is_stated or any(row.gives_stock or row.stock_by_header for row in listed.listed)):
         return
     for key, row in rows.items():
         if isinstance(row, ListedItem) and not (row.gives_stock or row.components):

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -53,13 +54,23 @@ def plain_components(kit: str, kits: Mapping[str, Components], known: KnownIds) 
     raise InvalidRequestError.at("components", "A kit may not contain itself.")
 
 
+def usable(kits: Mapping[str, Components], known: KnownIds) -> dict[str, Components]:
+    """A kit whose row has a bad figure still uses up its components."""
+    found = {}
+    for kit in kits:
+        with suppress(InvalidRequestError):
+            found[kit] = plain_components(kit, kits, known)
+    return found
+
+
 def with_components(sales: Sales, kits: Mapping[str, Components]) -> Sales:
     """A kit keeps its own records. Its price and its marks say nothing of a component's."""
     sold = [(place, kits[item]) for place, item in enumerate(sales.items) if item in kits]
     if not sold:
         return sales
     places = {item: place for place, item in enumerate(sales.items)}
-    is_a_sale = np.nan_to_num(sales.units) != 0
+    # What is not known of a kit is not known of its components either.
+    is_a_sale = sales.units != 0
     sources, items, counts = [np.arange(len(sales.item))], [sales.item], [np.ones(len(sales.item))]
     for place, components in sold:
         rows = np.flatnonzero((sales.item == place) & is_a_sale)

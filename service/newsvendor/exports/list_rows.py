@@ -1,5 +1,6 @@
 """The rows of an item list that are no items: headings, subtotals, and the parents of variants."""
 
+from collections import Counter
 from collections.abc import Iterable
 from functools import partial
 
@@ -66,6 +67,17 @@ def _subtotals(rows: Rows, labels: list[Candidate], figure: Candidate, is_repeat
             group, size, whole = group + value, size + 1, whole + value
     # In a report of groups, a page may end in the middle of one.
     return np.asarray(found | (is_possible & is_unnamed & found.any()))
+
+
+def refuse_shared_ids(rows: Rows, chooser: Chooser) -> None:
+    """A record's id is its item, so sizes with one id would be ordered as one."""
+    if chooser.options.reading.shared_codes == "merge":
+        return
+    items, variants = chooser.texts("item"), chooser.texts("variant")
+    counts = Counter(item for item, variant in set(zip(items, variants, strict=True)) if variant)
+    for position, item in enumerate(items):
+        if counts[item] > 1:
+            rows.fault(position, "item: Several variants have it. Give each an id of its own.")
 
 
 def on_first_variant(variants: Iterable[Candidate], column: Candidate) -> Candidate:

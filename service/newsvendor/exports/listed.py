@@ -107,7 +107,7 @@ def pooled(places: Sequence[ListedItem]) -> ListedItem:
         found,
         stock_by_header={},
         gives_stock=bool(in_columns) or any(one.gives_stock for one in places),
-        is_stock_unknown=all(one.is_stock_unknown for one in places),
+        is_stock_unknown=any(one.is_stock_unknown for one in places),
         lots=tuple(sorted(lot for one in places for lot in one.lots)),
     )
 
@@ -159,4 +159,6 @@ def _with_the_stock_of(offer: ListedItem, rows: Sequence[Row]) -> ListedItem:
     on_order = max(one.item.figures.on_order for one in rows)
     counts = {name: getattr(stock.figures, name) for name in _OF_A_LOT}
     figures = offer.changed(**counts, on_order=on_order).figures
-    return replace(stock, figures=figures, breaks=offer.breaks)
+    named_lots = {one.lot for one in rows if any(part is not None for part in one.lot)}
+    is_unknown = not named_lots <= by_lot.keys()
+    return replace(stock, figures=figures, breaks=offer.breaks, is_stock_unknown=is_unknown)

@@ -13,6 +13,7 @@ from newsvendor.exports import ids, sale_dates
 from newsvendor.exports.columns import header_rows, namings, open_orders
 from newsvendor.exports.columns.choosing import Chooser
 from newsvendor.exports.ids import KnownIds
+from newsvendor.exports.kits import Components
 from newsvendor.exports.opening import Opener
 from newsvendor.exports.order_statuses import leave_out_ended
 from newsvendor.exports.rows import EMPTY, Rows
@@ -63,11 +64,13 @@ class OpenOrders:
 
 @dataclass(frozen=True)
 class Known:
-    """The items that an open order may name, with the listed pack of each."""
+    """The items and the folded stores that an open order may name."""
 
     ids: KnownIds
     items_by_label: Mapping[str, set[str]]
     packs: Mapping[str, float]
+    kits: Mapping[str, Components]
+    stores: set[str]
 
     def meant(self, label: str) -> set[str]:
         """An id leads to its own item, even where it is also the name of others."""
@@ -113,6 +116,15 @@ def _known(day: np.datetime64) -> np.datetime64 | None:
     return None if np.isnat(day) else day
 
 
+def _taken_apart(item: str, line: Line, kits: Mapping[str, Components]) -> list[tuple[str, Line]]:
+    if item not in kits:
+        return [(item, line)]
+    return [
+        (part, line._replace(item=part, quantity=count * line.quantity))
+        for part, count in kits[item]
+    ]
+
+
 def read_open_orders(
     data: bytes, options: PlanOptions, known: Known, today: np.datetime64
 ) -> OpenOrders:
@@ -152,6 +164,10 @@ def read_open_orders(
                 is_on_time=bool(is_on_time[position]),
                 placed=_known(placed[position]),
             )
-            lines[own, ids.folded(store)].append(None if position in rows.faults else line)
+            for part, share in _taken_apart(own, line, known.kits):
+                lines[part, ids.folded(store)].append(None if position in rows.faults else share)
+                # It may be meant for any of the item's stores.
+                if store and ids.folded(store) not in known.stores:
+                    lines[part, ""].append(None)
     rows.finish()
     return OpenOrders(dict(lines), bool(known.ids), frozenset(unknown), understanding)

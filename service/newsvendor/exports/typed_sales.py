@@ -7,6 +7,7 @@ from typing import get_args
 
 import numpy as np
 
+from newsvendor.errors import InvalidRequestError
 from newsvendor.exports import ids, labels, not_sales
 from newsvendor.exports.doubts import counted
 from newsvendor.exports.labels import Labels
@@ -16,10 +17,24 @@ from newsvendor.numeric import Array, Mask
 from newsvendor.tables.sheet import combinations
 from newsvendor_schemas.reading import RowKind
 
+# The one way of reading that holds for records.
+_AS_IT_STANDS = {
+    "sales_sign": "positive",
+    "repeated_rows": "count",
+    "shared_codes": "merge",
+    "baskets": "whole",
+    "blank_items": "none",
+    "day_starts": 0,
+}
+
 
 class TypedSalesReader(SalesReader):
     def _choose_columns(self) -> None:
         """The chooser has taken each by its name."""
+        for name, plain in _AS_IT_STANDS.items():
+            if getattr(self.reading, name) not in (None, plain):
+                message = "Records count as they stand, so leave this out."
+                raise InvalidRequestError.at(f"reading.{name}", message)
 
     def _plain_rows(self) -> Rows:
         return Rows(self.chooser.sheet, self.chooser.understanding)

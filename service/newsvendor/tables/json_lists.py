@@ -13,12 +13,14 @@ _BYTES_AT_ONCE = 1 << 20
 # A stretch that ends inside a text or an inner object is no JSON, and the next end is tried.
 _MOST_ENDS_TRIED = 8
 _START = re.compile(rb"(?:\xef\xbb\xbf)?\s*\[(?=\s*(?:\{\s*[\"}]|\]\s*$|null\s*[,\]]))")
+# A list of other things than objects, which must not pass for the header of a CSV file.
+_OTHER_START, _END = re.compile(rb'\s*\[\s*(?:["\[\d-]|true|false)'), re.compile(rb"\]\s*$")
 _BETWEEN = re.compile(rb"\}\s*,(?=\s*\{)")
 _WITH_NO_INNER_LIST = re.compile(rb'\[(?:[^"\[\]]++|"(?:[^"\\]++|\\.)*+")*+\]')
 
 
 def is_one(data: bytes) -> bool:
-    return _START.match(data) is not None
+    return bool(_START.match(data) or (_OTHER_START.match(data) and _END.search(data[-80:])))
 
 
 def _parsed(text: bytes) -> list[Any]:

@@ -218,7 +218,8 @@ class ListColumns:
 
 
 def _names_stores(one: Candidate) -> bool:
-    is_a_flag = one.has_flags and not one.has_numbers
+    # N and S are no and yes in Spanish, unless the header is the field's own name.
+    is_a_flag = one.has_flags and not one.has_numbers and one.label != "store"
     return is_filled(one) and not is_a_flag and not one.meaning.unknown_words
 
 

@@ -150,6 +150,12 @@ class SalesColumns:
 
     def _choose_long(self) -> None:
         chooser = self.chooser
+        # Units per Pack may only describe the item, but the field's own name means the field.
+        factor = namings.FACTOR.key
+        if not chooser.is_settled(factor) and (
+            own := [one for one in chooser.free if one.label == factor]
+        ):
+            chooser.use(factor, own[0])
         if not chooser.take(namings.FACTOR, has_numbers):
             chooser.take(
                 namings.UOM, lambda one: 0 < one.share(partial(is_one_of, kind="packs")) < 1

@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from newsvendor.calendar import YEAR_DAYS
-from newsvendor.exports.ids import folded
 from newsvendor.models.shared.season import Notice
 from newsvendor.numeric import ROUNDING
 from newsvendor.planning.orders.budget import Worths, share_out
@@ -140,8 +139,8 @@ def short_baskets(lines: Iterable[Line]) -> list[Basket]:
     """Fresh goods come in several deliveries, and cannot be brought forward."""
     by_supplier = defaultdict(list)
     for one in sorted(lines, key=lambda one: one.item.series.key):
-        if supplier := one.item.economics.figures.supplier:
-            by_supplier[folded(supplier), one.item.series.store].append(one)
+        if supplier := one.item.supplier_key:
+            by_supplier[supplier, one.item.series.store].append(one)
     return [
         basket
         for basket in map(Basket, by_supplier.values())

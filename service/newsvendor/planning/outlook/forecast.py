@@ -54,11 +54,16 @@ class Wanted:
 
     @classmethod
     def for_orders(cls, options: PlanOptions, items: Items) -> "Wanted":
-        """Only a budget makes one style's orders depend on the others."""
+        """Only a budget or a supplier's minimum makes one style's orders depend on others."""
         styles = None
         if options.only_item is not None and options.budget is None:
-            named = (one.series for one in items.every if one.series.shown == options.only_item)
-            styles = {one.style_key for one in named}
+            named = [one for one in items.every if one.series.shown == options.only_item]
+            with_minimum = (one for one in items.every if one.economics.figures.supplier_minimum)
+            shared = {one.supplier_key for one in named} & {
+                one.supplier_key for one in with_minimum
+            }
+            named += [one for one in items.every if one.supplier_key in shared]
+            styles = {one.series.style_key for one in named}
         return cls(partial(_own_window, styles), "history" in options.include)
 
 

@@ -29,6 +29,9 @@ _OTHER_PRICE = 0.03
 # Of an item's remarks, those on its stock. The others are on orders.
 _OF_THE_STOCK = (
     "stock_expired",
+    "stock_unknown",
+    "open_order_left_out",
+    "open_order_overdue",
     "negative_stock",
     "on_hand_in_every_store",
     "on_order_in_every_store",

@@ -125,6 +125,10 @@ class Item:
         return replace(self, supply=replace(self.supply, window=window))
 
     @property
+    def supplier_key(self) -> str:
+        return folded(self.economics.figures.supplier or "")
+
+    @property
     def error(self) -> str | None:
         return self.economics.failure.message if self.economics.failure else None
 
@@ -155,7 +159,7 @@ class Item:
     def _of_its_rows(self) -> Iterator[Remark]:
         listed = self.economics.listed
         if listed.is_stock_unknown:
-            yield "stock_unknown", "Its stock is blank. Take what you have off this order."
+            yield "stock_unknown", "Its stock is blank, or a part of it. Take that off this order."
         if self.expired:
             yield (
                 "stock_expired",

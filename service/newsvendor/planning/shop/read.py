@@ -242,7 +242,9 @@ def _open_orders(
         return OpenOrders()
     named = ({folded(row.figures.name or ""): {row.figures.item}} for row in listed.listed)
     by_label = united([overview.items_by_label, *named])
-    known = Known(listed.listing.items, by_label, listed.listing.packs)
+    listing = listed.listing
+    stores = set(map(folded, (*overview.totals.stores, *listing.stores.exact)))
+    known = Known(listing.items, by_label, listing.packs, listing.kits, stores)
     with reading_file("open_orders", options):
         return read_open_orders(data, options, known, today)
 
