@@ -9,6 +9,7 @@ PARTS = (
     "arrays",
     "serving",
     "tables",
+    "releases",
     "reading",
     "memory",
     "searches",

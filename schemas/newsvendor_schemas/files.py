@@ -184,6 +184,7 @@ class OrderChange(Input):
 
 
 _ChangesFromText = object_from_text('[{"item": "bun", "quantity": 24}]', "list")
+_SentFromText = object_from_text('[{"item": "bun", "quantity": 24, "date": "2026-04-02"}]', "list")
 
 
 def _ending_in_digits(number: str) -> str:
@@ -222,21 +223,31 @@ class PlanOptions(FileOptions):
     drivers: Annotated[tuple[Id, ...], listing(limits.DRIVERS, 0), Separated] = ()
     """Headers, separated by commas, of further columns that are known in advance."""
     include: Annotated[
-        tuple[Literal["demand", "history", "request"], ...], listing(3, 0), Separated
+        tuple[Literal["demand", "history", "request", "purchase_orders"], ...],
+        listing(4, 0),
+        Separated,
     ] = ()
-    """Extras for each result in JSON, separated by commas: demand, history, request."""
+    """Extras, separated by commas: demand, history, request; purchase_orders with no supplier."""
     only_item: Id | None = None
     """Answer for this item alone, as the results name it. Its figures stay the same."""
     changes: Annotated[
         Annotated[list[OrderChange], listing(limits.BATCH_ITEMS, 0)] | None, _ChangesFromText
     ] = None
     """Your own quantities for some orders. JSON text in a form."""
+    sent_orders: Annotated[
+        Annotated[list[OpenOrderRecord], listing(limits.BATCH_ITEMS, 0)] | None, _SentFromText
+    ] = None
+    """Orders that you have sent. Those that the files have too count once. JSON text in a form."""
     buyer: Annotated[str, Field(max_length=500)] | None = None
     """Your name and address, for the head of each purchase order."""
     currency: Annotated[str, Field(max_length=20)] | None = None
     """The shop's currency, such as EUR, for the head of each purchase order."""
     first_order_number: Annotated[Id, AfterValidator(_ending_in_digits)] | None = None
     """The number of the first purchase order, such as PO-0041. Left out, it is made from today."""
+    purchase_order: Id | None = None
+    """With Excel: the number of the one purchase order to write, in place of the plan."""
+    for_people: bool = False
+    """With CSV or Excel: fewer columns of orders, with plain headers and rounded figures."""
     columns: Annotated[dict[SalesField, Names] | None, _FromText] = None
     """The export's header or headers for any field, to overrule a guess. Empty for none."""
     item_columns: Annotated[dict[ItemField, Names] | None, _FromText] = None

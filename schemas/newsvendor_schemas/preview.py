@@ -26,6 +26,10 @@ class PlanPreview(PlanRun):
     """The first 200 columns of the export."""
     item_columns: list[ColumnPreview]
     """The same for the item list."""
+    future_columns: list[ColumnPreview] | None = None
+    """The same for the file of what is planned."""
+    open_order_columns: list[ColumnPreview] | None = None
+    """The same for the open orders."""
     errors: list[FieldError]
     """Why a plan would be refused. With any, the fields below are empty."""
     doubts: list[Doubt] | None = None
@@ -40,3 +44,12 @@ class PlanPreview(PlanRun):
     """The options worth asking for, as no file gives them: margin, country, lead_time, goods."""
     warnings: list[Notice]
     """Things to check about the files as a whole."""
+
+
+class FileKind(Output):
+    """Which of a plan's files one is."""
+
+    likely: list[str]
+    """Those of sales, items, future and open_orders that it may be, the likeliest first."""
+    headers: list[str]
+    """Its headers, if it is a table that has any."""

@@ -47,6 +47,8 @@ class PurchaseOrder(Output):
     """What is ordered."""
     total: float | None
     """The sum of the lines, in the order's money; null if a cost is unknown."""
+    minimum: float | None = None
+    """The supplier's least value of an order, in the order's money; null if it has none."""
 
 
 class AwaitedOrder(Output):

@@ -17,6 +17,7 @@ from newsvendor_schemas.files import (
     FileOptions,
     TableResponse,
 )
+from newsvendor_schemas.preview import FileKind
 
 _PROBLEMS = {
     status: {"model": Problem, "description": description}
@@ -179,4 +180,19 @@ def plan(kind: PlanKind) -> Json:
         "summary": kind.question,
         "description": kind.description + " JSON by default." * gives_files,
         "openapi_extra": takes | {"parameters": [_REQUEST_ID]},
+    }
+
+
+def identify() -> Json:
+    content = {MULTIPART: _uploads({"file": "Any one of a plan's files."}, {})}
+    return {
+        "response_model": FileKind,
+        "responses": _PROBLEMS,
+        "tags": ["plan"],
+        "summary": "Which of a plan's files is this?",
+        "description": "Tells an export from an item list, a file of plans and one of open orders.",
+        "openapi_extra": {
+            "parameters": _query(FileOptions),
+            "requestBody": {"required": True, "content": content},
+        },
     }

@@ -8,12 +8,12 @@ from typing import Any
 import orjson
 
 from newsvendor.api.negotiation import VARY
-from newsvendor.api.uploads import PLAN_FILES, Upload
+from newsvendor.api.uploads import Upload
 from newsvendor.catalog.registry import MODELS
 from newsvendor.errors import NewsvendorError
+from newsvendor.exports.kinds import identified
 from newsvendor.planning.parts import Workers
-from newsvendor.planning.registry import PLANS, PREVIEW, PlanKind
-from newsvendor.planning.shop.read import Files
+from newsvendor.planning.registry import PLANS, PREVIEW
 from newsvendor.solving import problems, solver
 from newsvendor.solving.entry import Json
 from newsvendor.solving.parsing import read_json
@@ -76,17 +76,11 @@ def table(name: str, upload: Upload, work_limit: float) -> Reply:
     return Reply.of_file(writing.parts(upload.kind, {"Results": found}), upload.kind, "results")
 
 
-def _made(kind: PlanKind, upload: Upload, workers: Workers, work_limit: float) -> Json:
-    files, options = upload.plan(kind)
-    # A browser's form sends an empty part for a file that was not chosen.
-    others = (files.get(name) or None for name in PLAN_FILES[1:])
-    given = Files.of(files["sales"], *others)
-    return kind.make(given, options, replace(workers, work_limit=work_limit))
-
-
 def plan(path: str, workers: Workers, upload: Upload, work_limit: float) -> Reply:
-    found = _made(PLANS[path], upload, workers, work_limit)
-    reply = Reply.of_file([PLANS[path].write(found, upload.kind)], upload.kind, PLANS[path].decides)
+    kind = PLANS[path]
+    files, options = upload.plan(kind)
+    found = kind.make(files, options, replace(workers, work_limit=work_limit))
+    reply = Reply.of_file([kind.write(found, upload.kind, options)], upload.kind, kind.decides)
     # CSV has no room for them.
     if codes := dict.fromkeys(one["code"] for one in found["understood"]["doubts"]):
         reply.headers["Newsvendor-Doubts"] = ", ".join(codes)
@@ -94,4 +88,8 @@ def plan(path: str, workers: Workers, upload: Upload, work_limit: float) -> Repl
 
 
 def preview(upload: Upload, work_limit: float) -> Reply:
-    return Reply.of_json(_made(PREVIEW, upload, Workers(), work_limit))
+    return Reply.of_json(PREVIEW.make(*upload.plan(PREVIEW), Workers(work_limit=work_limit)))
+
+
+def identify(upload: Upload, _work_limit: float) -> Reply:
+    return Reply.of_json(identified(*upload.table()))

@@ -111,6 +111,7 @@ class Routes:
         for kind in PLANS.values():
             self._add_plan(kind, partial(jobs.plan, kind.path, workers))
         self._add_plan(PREVIEW, jobs.preview)
+        self._add_identify()
         self._add_example_shop()
 
     def _post(self, path: str, endpoint: Endpoint, described: dict[str, Any]) -> None:
@@ -154,6 +155,13 @@ class Routes:
             return await self._run(request, partial(job, upload), upload.body)
 
         self._post(kind.path, plan, documentation.plan(kind))
+
+    def _add_identify(self) -> None:
+        async def identify(request: Request) -> Response:
+            upload = await self.bodies.read_upload(request, ("json",))
+            return await self._run(request, partial(jobs.identify, upload), upload.body)
+
+        self._post("plan/identify", identify, documentation.identify())
 
     def _add_example_shop(self) -> None:
         @self.app.get("/v1/plan/example", operation_id="plan_example", **documentation.EXAMPLE_SHOP)

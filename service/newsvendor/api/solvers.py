@@ -85,6 +85,11 @@ class Solver:
             return sum(one.memory_full_info().uss for one in self._usage.children())
         return 0
 
+    def _stop_forks(self) -> None:
+        with suppress(psutil.Error):
+            for fork in self._usage.children():
+                fork.kill()
+
     @property
     def _seconds(self) -> float:
         with suppress(psutil.Error):
@@ -128,7 +133,11 @@ class Solver:
             # An old figure must not stop a job whose forks have since ended.
             if loop.time() > next_look or self.memory_bytes + of_forks > budget.memory_bytes:
                 of_forks, next_look = self._bytes_of_forks(), loop.time() + _WATCH_FORKS_SECONDS
-            if self.memory_bytes + of_forks > budget.memory_bytes or self._seconds > until:
+            if of_forks and self.memory_bytes + of_forks > budget.memory_bytes:
+                # The job then does their share itself, which takes longer but may fit.
+                of_forks = 0
+                self._stop_forks()
+            if self.memory_bytes > budget.memory_bytes or self._seconds > until:
                 self._is_over_budget = True
                 with suppress(ProcessLookupError):
                     self._process.kill()

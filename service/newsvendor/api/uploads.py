@@ -10,6 +10,7 @@ from python_multipart.multipart import parse_options_header
 
 from newsvendor.errors import InvalidRequestError, UnsupportedMediaTypeError
 from newsvendor.planning.registry import PlanKind
+from newsvendor.planning.shop.read import Files, Held
 from newsvendor.solving.parsing import read_json, unknown_field, validate
 from newsvendor.tables import archives, json_lists
 from newsvendor_schemas.files import FileOptions, PlanOptions
@@ -28,6 +29,7 @@ _MOST_PARTS, _LONGEST_NAME = 1000, 80
 class _Part:
     name: str = ""
     is_file: bool = False
+    file_name: str = ""
     pieces: list[memoryview] = field(default_factory=list)
 
     @property
@@ -60,6 +62,7 @@ class _Splitter:
             said, part = parse_options_header(value)[1], self.parts[-1]
             part.name = said.get(b"name", b"").decode(errors="replace")[:_LONGEST_NAME]
             part.is_file = b"filename" in said
+            part.file_name = said.get(b"filename", b"").decode(errors="replace")[-_LONGEST_NAME:]
 
     def on_part_data(self, data: bytes, start: int, end: int) -> None:
         self.parts[-1].pieces.append(memoryview(data)[start:end])
@@ -134,7 +137,7 @@ class Upload:
         fields = _form_fields(one for one in parts if one is not files[0])
         return files[0].content, validate(FileOptions, given | fields)
 
-    def plan(self, kind: PlanKind) -> tuple[dict[str, bytes], PlanOptions]:
+    def plan(self, kind: PlanKind) -> tuple[Files, PlanOptions]:
         if self._is_multipart:
             return self._plan_of_a_form(kind)
         body, files = self._taken(), {}
@@ -153,9 +156,11 @@ class Upload:
             files = {name: as_file(records) for name, records in lists.items()} | files
             given = _as_options(self.query) | given | dict.fromkeys(lists, "")
         request = validate(kind.request, given)
-        return {name: as_file(getattr(request, name) or "") for name in PLAN_FILES} | files, request
+        files = {name: as_file(getattr(request, name) or "") for name in PLAN_FILES} | files
+        texts_gone = request.model_copy(update=dict.fromkeys(PLAN_FILES, ""))
+        return _with_others([Held(files["sales"])], files), texts_gone
 
-    def _plan_of_a_form(self, kind: PlanKind) -> tuple[dict[str, bytes], PlanOptions]:
+    def _plan_of_a_form(self, kind: PlanKind) -> tuple[Files, PlanOptions]:
         parts, files = _parts_of(self._taken(), self.content_type), dict[str, bytes]()
         known = [*PLAN_FILES, *kind.options.model_fields]
         for part in parts:
@@ -163,9 +168,25 @@ class Upload:
                 raise InvalidRequestError.at(part.name or "body", unknown_field(part.name, known))
             if part.name in files:
                 raise InvalidRequestError.at(part.name, "Send one file under this name.")
-            if part.name in PLAN_FILES:
+            if part.name in PLAN_FILES[1:]:
                 files[part.name] = part.content
-        if "sales" not in files:
-            raise InvalidRequestError.at("sales", "Send a file under this name.")
+        exports = _exports([one for one in parts if one.name == "sales"])
         fields = _form_fields(one for one in parts if one.name not in PLAN_FILES)
-        return files, validate(kind.options, _as_options(self.query) | fields)
+        options = validate(kind.options, _as_options(self.query) | fields)
+        return _with_others(exports, files), options
+
+
+def _exports(parts: list[_Part]) -> list[Held]:
+    if not parts:
+        raise InvalidRequestError.at("sales", "Send a file under this name.")
+    if len(parts) == 1:
+        return [Held(parts[0].content)]
+    if len({one.file_name for one in parts} - {""}) < len(parts):
+        message = "Send one file under this name, or several with different file names."
+        raise InvalidRequestError.at("sales", message)
+    return [Held(one.content, f"sales/{one.file_name}") for one in parts]
+
+
+def _with_others(exports: list[Held], files: dict[str, bytes]) -> Files:
+    # A browser's form sends an empty part for a file that was not chosen.
+    return Files(exports, *(files.get(name) or None for name in PLAN_FILES[1:]))

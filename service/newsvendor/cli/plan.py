@@ -65,7 +65,7 @@ def plan(given: Namespace) -> int:
                 files, options, Workers(progress=progress, cores=usable_cores())
             )
     if not is_folder(given.output):
-        emit(given.output, [PLANS[given.path].write(found, kind)])
+        emit(given.output, [PLANS[given.path].write(found, kind, options)])
     _summarise(found)
     if options.today is None:
         _point_out_an_old_export(found, date.today())

@@ -27,7 +27,10 @@ Key = tuple[str, str]
 
 
 class Line(NamedTuple):
-    """As the file names it, in units. One that `is_on_time` has come once its date is past."""
+    """As the file names it, in units. One that `is_on_time` has come once its date is past.
+
+    One that `is_sent` is known from the option sent_orders alone.
+    """
 
     item: str
     store: str
@@ -36,6 +39,7 @@ class Line(NamedTuple):
     reference: str
     is_on_time: bool
     placed: np.datetime64 | None
+    is_sent: bool = False
 
 
 @dataclass(frozen=True)
@@ -43,13 +47,16 @@ class OpenOrders:
     """The lines of each item and folded store, where "" stands for no store.
 
     An item is known by its listed id, or with no list by its folded one. A line that could not be
-    used stands as None.
+    used stands as None. `references` has each item with the numbers of its orders, ended or not.
+    `merged` are the items with a sent order that was taken for one of the file.
     """
 
     lines: dict[Key, list[Line | None]] = field(default_factory=dict)
     has_list: bool = False
     unknown_items: frozenset[str] = frozenset()
     understanding: Understanding | None = None
+    references: frozenset[tuple[str, str]] = frozenset()
+    merged: frozenset[str] = frozenset()
 
     def of(self, item: str, store: str) -> list[Line | None]:
         if not self.lines:
@@ -170,4 +177,6 @@ def read_open_orders(
                 if store and ids.folded(store) not in known.stores:
                     lines[part, ""].append(None)
     rows.finish()
-    return OpenOrders(dict(lines), bool(known.ids), frozenset(unknown), understanding)
+    numbered = zip(meanings, references, strict=True)
+    mentioned = frozenset((own, number) for meant, number in numbered for own in meant if number)
+    return OpenOrders(dict(lines), bool(known.ids), frozenset(unknown), understanding, mentioned)

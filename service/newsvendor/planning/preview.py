@@ -28,9 +28,9 @@ _LONGEST_PERIOD_WITH_HOLIDAYS = 14
 _FOR_READING = {"service_level": 0.5, "backtest": 0, "only_item": None, "changes": None}
 
 
-def _columns(data: bytes | None, read: Understanding, options: PlanOptions) -> list[Json]:
+def _columns(data: bytes | None, read: Understanding | None, options: PlanOptions) -> list[Json]:
     """Where no header was recognised, the fullest of the first rows is taken for it."""
-    tops = read.tops
+    tops = read.tops if read else []
     if data is not None and not tops:
         with suppress(NewsvendorError):
             tops = tops_of(
@@ -54,11 +54,12 @@ def _missing(shop: Shop, items: ItemList, sales: Understanding) -> list[str]:
 
 @np.errstate(all="ignore")
 def make_preview(files: Files, options: PlanOptions, workers: Workers) -> Json:
-    sales_data, items_data = files.sales[0].read(), files.items
+    exported, items_data = [(one.name, one.read()) for one in files.sales], files.items
     options = options.model_copy(update=_FOR_READING)
     errors: list[tuple[str, str]] = []
     doubts: list[Json] = []
     sales_read, items_read, items = Understanding(), Understanding(), ItemList()
+    others: dict[str, Understanding | None] = {}
     found: Json = {"understood": None, "series": 0, "missing": [], "warnings": []}
 
     @contextmanager
@@ -75,9 +76,10 @@ def make_preview(files: Files, options: PlanOptions, workers: Workers) -> Json:
     with noting_refusal():
         items = read_items(items_data, options, items_read)
     with noting_refusal():
-        exports = sales_file.read([("sales", sales_data)], options, items.listing, sales_read)
+        exports = sales_file.read(exported, options, items.listing, sales_read)
         if not errors:
             shop, known, read = interpret(workers.parts([exports]), items, files, options)
+            others = read.files
             found = {
                 "understood": understood(shop, read),
                 "today": str(shop.timeline.today),
@@ -86,8 +88,10 @@ def make_preview(files: Files, options: PlanOptions, workers: Workers) -> Json:
                 "warnings": warnings.of_files(shop, known.every, read),
             }
     return heading(options) | {
-        "sales_columns": _columns(sales_data, sales_read, options),
+        "sales_columns": _columns(exported[0][1], sales_read, options),
         "item_columns": _columns(items_data, items_read, options),
+        "future_columns": _columns(files.future, others.get("future"), options),
+        "open_order_columns": _columns(files.open_orders, others.get("open_orders"), options),
         "errors": [{"field": field, "message": message} for field, message in errors],
         "doubts": doubts,
         **found,

@@ -34,7 +34,7 @@ class PlanKind:
     response: type[Output]
     example: Json
     make: Callable[..., Json]
-    write: Callable[[Json, str], bytes] = write_plan
+    write: Callable[[Json, str, PlanOptions], bytes] = write_plan
     has_purchase_orders: bool = False
 
 

@@ -7,7 +7,12 @@ import orjson
 
 from newsvendor.planning.backtest.reorders import STOCK_RULES, TUNED_RULE
 from newsvendor.planning.backtest.seasons import RULES
-from newsvendor.planning.report import markdown_tables, order_workbooks, supplier_sheets
+from newsvendor.planning.report import (
+    markdown_tables,
+    order_workbooks,
+    plain_tables,
+    supplier_sheets,
+)
 from newsvendor.planning.report.results import (
     CHANGE_FIGURES,
     COVER_FIGURES,
@@ -23,6 +28,7 @@ from newsvendor.tables.writing import Table
 from newsvendor_schemas.files import PlanOptions, Reasons
 
 _LONGEST_HEADERS = 80
+_AS_USUAL = PlanOptions()
 # The columns of prices and of ranges, and whether each holds numbers.
 _DECIDED = {
     "current_price": True,
@@ -193,7 +199,7 @@ def _notes_table(plan: Json, has_reorders: bool) -> Table:
     return Table(["note", "message"], [], notes)
 
 
-def write_clearance(plan: Json, kind: str) -> bytes:
+def write_clearance(plan: Json, kind: str, _options: PlanOptions = _AS_USUAL) -> bytes:
     if kind == "json":
         return orjson.dumps(plan)
     sheets = {"Items": markdown_tables.of_items(plan["results"], _errors(plan["bad_rows"]))}
@@ -203,16 +209,19 @@ def write_clearance(plan: Json, kind: str) -> bytes:
     return writing.write(kind, sheets)
 
 
-def write_plan(plan: Json, kind: str) -> bytes:
+def write_plan(plan: Json, kind: str, options: PlanOptions = _AS_USUAL) -> bytes:
     if kind == "json":
         return orjson.dumps(plan)
     if kind == "zip":
         return order_workbooks.archive(plan)
+    if kind == "xlsx" and options.purchase_order:
+        return order_workbooks.alone(plan, options.purchase_order)
     layout = Layout.of(plan, kind)
-    sheets = {
-        "Orders": orders_table(plan["results"], plan["bad_rows"], layout),
-        "Notes": _notes_table(plan, layout.has_reorders),
-    }
+    if options.for_people and not layout.decided:
+        sheets = plain_tables.sheets(plan, _errors(plan["bad_rows"]))
+    else:
+        sheets = {"Orders": orders_table(plan["results"], plan["bad_rows"], layout)}
+    sheets["Notes"] = _notes_table(plan, layout.has_reorders)
     if layout.has_deliveries:
         sheets["Deliveries"] = _deliveries_table(plan["results"])
     if plan.get("categories"):

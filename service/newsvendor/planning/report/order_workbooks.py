@@ -134,10 +134,22 @@ def _file_name(order: Json) -> str:
     return " ".join(re.findall(r"[\w-]+", " ".join(("Order", *parts)))) + ".xlsx"
 
 
-def archive(plan: Json) -> bytes:
+def _orders_of(plan: Json) -> list[Json]:
     if (orders := plan.get("purchase_orders")) is None:
         message = "Purchase orders need a column supplier, and a plan without only_item."
         raise InvalidRequestError.at("items", message)
+    return list(orders)
+
+
+def alone(plan: Json, number: str) -> bytes:
+    for order in _orders_of(plan):
+        if order["number"] == number:
+            return _workbook(order)
+    raise InvalidRequestError.at("purchase_order", "No purchase order has this number.")
+
+
+def archive(plan: Json) -> bytes:
+    orders = _orders_of(plan)
     if len(orders) > limits.ORDER_WORKBOOKS:
         raise LimitExceededError(
             f"{len(orders):,} purchase orders are over the limit of {limits.ORDER_WORKBOOKS:,} "

@@ -74,11 +74,17 @@ def _numbers(first: str | None, today: str, taken: set[str]) -> Iterator[str]:
     return (number for number in numbers if number not in taken)
 
 
-def warn_of_minimums(results: Sequence[Json], items: Sequence[Item]) -> None:
+def _minimums(items: Sequence[Item]) -> dict[str, float]:
+    """By folded supplier, in the shop's money."""
     least: dict[str, float] = defaultdict(float)
-    for row in (one.economics.figures for one in items if one.economics.figures.supplier_minimum):
-        key = folded(row.supplier or "")
-        least[key] = max(least[key], row.supplier_minimum)
+    for one in items:
+        if minimum := one.economics.figures.supplier_minimum:
+            least[one.supplier_key] = max(least[one.supplier_key], minimum)
+    return least
+
+
+def warn_of_minimums(results: Sequence[Json], items: Sequence[Item]) -> None:
+    least = _minimums(items)
     for ordered in _by_supplier(results, items) if least else ():
         spend = math.fsum(one["quantity"] * (one["unit_cost"] or 0) for one, _ in ordered)
         supplier = ordered[0][1].supplier
@@ -94,15 +100,18 @@ def warn_of_minimums(results: Sequence[Json], items: Sequence[Item]) -> None:
 def of_plan(
     plan: Json, items: Sequence[Item], still_open: Sequence[Line], options: PlanOptions
 ) -> Json:
-    """The fields that a plan gains. It has none unless the item list names suppliers."""
-    if options.only_item or not any(one.economics.figures.supplier for one in items):
+    """The fields that a plan gains, if they are asked for or the item list names suppliers."""
+    is_wanted = "purchase_orders" in options.include or any(one.supplier_key for one in items)
+    if options.only_item or not is_wanted:
         return {}
-    taken = {line.reference for line in still_open}
+    taken, least = {line.reference for line in still_open}, _minimums(items)
+    taken |= {one.reference or "" for one in options.sent_orders or ()}
     numbers, orders = _numbers(options.first_order_number, plan["today"], taken), []
     for ordered, number in zip(_by_supplier(plan["results"], items), numbers, strict=False):
         lines = [line for result, row in ordered for line in _lines(result, row, plan)]
         (result, row), totals = ordered[0], [line["total"] for line in lines]
         is_foreign = any(own.exchange_rate not in (None, 1) for _, own in ordered)
+        minimum = least[folded(row.supplier or "")] / (row.exchange_rate or 1)
         orders.append(
             {
                 "number": number,
@@ -113,6 +122,7 @@ def of_plan(
                 "currency": row.currency or (None if is_foreign else options.currency),
                 "lines": lines,
                 "total": None if None in totals else _in_cents(math.fsum(totals)),
+                "minimum": _in_cents(minimum) or None,
             }
         )
     earlier = [*still_open, *_of_the_list(plan["results"], items)]

@@ -55,6 +55,11 @@ def of_files(shop: Shop, items: Sequence[Item], reading: Reading) -> list[Json]:
             bool(orders),
             f"open_orders names unknown items or stores: {list_headers(orders)}.",
         ),
+        "sent_orders_merged": (
+            bool(reading.merged_orders),
+            "For these items, an order that you sent was taken for one of open_orders, and counts "
+            f"once: {list_headers(reading.merged_orders)}.",
+        ),
         "planned_price_ignored": (
             PRICE in shop.drivers.future.values
             and any(one.lender and one.supply.window.by_style for one in items),

@@ -43,6 +43,13 @@ class Arrivals:
         own = (one for one in self.expected if one.is_on_time and one.placed == self.today)
         return sum(one.quantity for one in own)
 
+    def beyond_them(self, on_order: float) -> float:
+        """Of an item list's units on order. They hold what was sent before today."""
+        if not all(one and one.is_sent for one in self.lines):
+            return 0.0
+        earlier = (one for one in self.expected if one.placed is None or one.placed < self.today)
+        return max(on_order - sum(one.quantity for one in earlier), 0.0)
+
     @property
     def remarks(self) -> Iterator[tuple[str, str]]:
         if self.planned_today:

@@ -10,7 +10,7 @@ import numpy as np
 
 from newsvendor.calendar import Calendar
 from newsvendor.errors import InvalidRequestError, LimitExceededError, naming
-from newsvendor.exports import agreement
+from newsvendor.exports import agreement, sent_orders
 from newsvendor.exports import sales as sales_file
 from newsvendor.exports.doubts import counted, reading_file
 from newsvendor.exports.future import Future, read_future
@@ -35,6 +35,7 @@ from newsvendor.solving import solver
 from newsvendor.solving.entry import Json
 from newsvendor_schemas import limits
 from newsvendor_schemas.files import PlanOptions
+from newsvendor_schemas.records import as_file
 
 # Files are read together up to this size, so that a small one need not settle anything alone.
 BYTES_READ_TOGETHER = 1 << 25
@@ -55,8 +56,10 @@ class ExportFile(Protocol):
     def read(self) -> bytes: ...
 
 
-@dataclass(frozen=True)
-class _Upload:
+@dataclass
+class Held:
+    """A file in memory. It is read once, and then no longer takes up room."""
+
     data: bytes
     name: str = "sales"
     rows_before: int | None = None
@@ -66,7 +69,8 @@ class _Upload:
         return len(self.data)
 
     def read(self) -> bytes:
-        return self.data
+        data, self.data = self.data, b""
+        return data
 
 
 @dataclass(frozen=True)
@@ -80,7 +84,7 @@ class Files:
 
     @classmethod
     def of(cls, sales: bytes, *others: bytes | None) -> "Files":
-        return cls([_Upload(sales)], *others)
+        return cls([Held(sales)], *others)
 
 
 @dataclass(frozen=True)
@@ -113,6 +117,7 @@ class Reading:
     copied: dict[Day, float]
     unmatched_plans: list[str]
     unmatched_orders: list[str]
+    merged_orders: list[str]
     still_open: list[Line]
 
     def refuse_unless_clean(self) -> None:
@@ -211,6 +216,7 @@ def interpret(
         copied=copied,
         unmatched_plans=future.unmatched(set(overview.items_by_label), stores, suppliers),
         unmatched_orders=open_orders.unmatched(stores),
+        merged_orders=sorted(open_orders.merged),
         still_open=[line for line in lines if is_expected(line, today)],
     )
     items = [item for part in sold.map(attrgetter("items")).gather() for item in part]
@@ -238,7 +244,7 @@ def _future(
 def _open_orders(
     data: bytes | None, options: PlanOptions, listed: ItemList, overview: Overview, today: Day
 ) -> OpenOrders:
-    if data is None:
+    if data is None and not options.sent_orders:
         return OpenOrders()
     named = ({folded(row.figures.name or ""): {row.figures.item}} for row in listed.listed)
     by_label = united([overview.items_by_label, *named])
@@ -246,7 +252,11 @@ def _open_orders(
     stores = set(map(folded, (*overview.totals.stores, *listing.stores.exact)))
     known = Known(listing.items, by_label, listing.packs, listing.kits, stores)
     with reading_file("open_orders", options):
-        return read_open_orders(data, options, known, today)
+        found = OpenOrders() if data is None else read_open_orders(data, options, known, today)
+    if not options.sent_orders:
+        return found
+    sent = read_open_orders(as_file(options.sent_orders), PlanOptions(), known, today)
+    return sent_orders.beside(found, sent, today)
 
 
 def _shop(

@@ -173,8 +173,8 @@ class Supplies:
             for events in (dated, too_old)
         )
         undated, names_no_store = arrivals.undated, any(not one.store for one in arrivals.expected)
-        if not arrivals.lines and item.on_order:
-            undated, names_no_store = item.on_order, item.store is None
+        if item.on_order and (listed := arrivals.beyond_them(item.on_order)):
+            undated, names_no_store = undated + listed, item.store is None
         due += _undated(undated, schedule) if undated else []
         rate = self.options.holding_rate or USUAL_HOLDING_RATE * (goods == "lasting")
         holding_cost = item.holding_cost or rate * cost * timeline.calendar.period_days / YEAR_DAYS
