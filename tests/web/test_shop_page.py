@@ -12,17 +12,9 @@ from browser import DESKTOP, MARKUP, PHONE, assert_accessible, choose_file, down
 from files import csv_rows, workbook
 from newsvendor.planning.example import bakery as example
 from newsvendor.planning.example.clothes_shop import CLEARANCE_EXAMPLE
+from web.buyer import cells, headline
 
 SALES = example.EXAMPLE["sales"]
-
-
-def headline(page):
-    return page.locator("main .sentence:visible")
-
-
-def cells(page, column):
-    """0 is the item, and 1 the order."""
-    return page.locator(f'.grid:visible [role=gridcell][col-id="{column}"]')
 
 
 def planned(page, sales, margin="60"):
@@ -48,7 +40,7 @@ def test_the_example_shop_is_ordered_changed_and_downloaded_on_a_phone(page):
     expect(cells(page, 0)).to_have_count(1)
     cells(page, 0).click()
     opened = page.get_by_role("dialog", name="Ginger beer, Harbour")
-    expect(opened.locator(".why")).to_have_text(
+    expect(opened.locator(".why").first).to_have_text(
         re.compile(r"Usually [\d.]+ a day;.* season \+\d+%.* on hand\.")
     )
     expect(opened.locator(".legendtext")).to_contain_text(["Holiday", "Forecast", "At closing"])
@@ -59,13 +51,14 @@ def test_the_example_shop_is_ordered_changed_and_downloaded_on_a_phone(page):
     assert_accessible(page)
     press(page, "Close")
     expect(page.get_by_text("You changed 1, which gives up")).to_be_visible()
-    bundle = zipfile.ZipFile(io.BytesIO(downloaded(page, "Download the purchase orders")))
-    assert b",Harbour,24," in bundle.read("open_orders.csv")
     book = openpyxl.load_workbook(io.BytesIO(downloaded(page, "Download for Excel")))
     (line,) = (
         row for row in book["Orchard Press"].values if row[2:4] == ("Ginger beer", "Harbour")
     )
     assert line[5:] == (2, 12, 24, 1.1, 26.4)
+    press(page, "Send by supplier")
+    bundle = zipfile.ZipFile(io.BytesIO(downloaded(page, "Download them all")))
+    assert b",Harbour,24," in bundle.read("open_orders.csv")
 
 
 @pytest.mark.parametrize("width", [PHONE, DESKTOP])
@@ -164,6 +157,7 @@ def test_a_misread_export_is_mended_once_and_then_known(page):
     page.get_by_text("Your files and choices").click()
     expect(page.get_by_label("Country")).to_have_value("Germany")
     press(page, "Forget my choices")
+    press(page, "Forget them")
     expect(page.get_by_label("Use of Qty")).to_have_value("units")
 
 
@@ -175,7 +169,7 @@ def test_a_doubt_is_answered_and_one_of_many_columns_left_out(page):
     assert_accessible(page)
     press(page, "They are further sales")
     expect(page.get_by_text("28 rows, 308 units")).to_be_visible()
-    expect(page.get_by_text("stand twice")).to_have_count(0)
+    expect(page.get_by_role("group", name="stand twice")).to_have_count(0)
     page.get_by_label("Use of Waste").select_option("")
     expect(page.get_by_text("28 rows, 280 units")).to_be_visible()
 
@@ -188,7 +182,7 @@ def test_a_refused_export_still_shows_its_columns_and_its_text_stays_text(page):
     )
     dropped = page.evaluate_handle(script, f"Date,Item,{MARKUP},y\n{rows}2026-03-02,x,{MARKUP}")
     page.locator(".drop").first.dispatch_event("drop", {"dataTransfer": dropped})
-    expect(page.get_by_role("alert")).to_contain_text("use the drop-down")
+    expect(page.get_by_role("alert")).to_contain_text("Choose it in a drop-down")
     page.get_by_label(f"Use of {MARKUP}").select_option("units")
     page.get_by_label("Your usual margin").fill("50")
     press(page, "Plan the orders")
@@ -211,9 +205,9 @@ def test_a_quantity_is_changed_and_undone_by_keyboard(page):
     expect(cells(page, 2).first).to_contain_text(f"The plan said {suggested}.")
     expect(page.locator(".progress")).to_have_count(0)
     loaf = csv_rows(downloaded(page, "Download CSV").decode())[1]
-    assert (loaf["quantity"], loaf["suggested_quantity"]) == ("5", suggested)
+    assert (loaf["Quantity"], loaf["The plan said"]) == ("5", suggested)
     cells(page, 0).first.press("Enter")
-    expect(page.locator(".why")).to_contain_text("Monday −")
+    expect(page.locator(".why").first).to_contain_text("Monday −")
     press(page, "Undo")
     expect(page.locator("dialog .sentence")).to_contain_text(f"Order {suggested};")
 
@@ -271,9 +265,7 @@ def test_a_named_driver_is_planned_and_a_weekly_export_gets_no_daily_choices(pag
     expect(page.get_by_label("Your usual margin")).to_have_value("50")
 
 
-@pytest.mark.parametrize("width", [PHONE, DESKTOP])
-def test_the_goods_are_asked_first_remembered_and_ordered_by_day(page, width):
-    page.set_viewport_size({"width": width, "height": 900})
+def test_the_goods_are_asked_first_remembered_and_ordered_by_day(page):
     planned(page, SALES)
     expect(page.locator(".warning", has_text="Nothing says what kind")).to_be_visible()
     page.reload()

@@ -46,7 +46,7 @@ function send(path, body, accept, { signal, onupload }) {
   return new Promise((resolve, reject) => {
     request.onload = () => resolve(request);
     request.onabort = () => reject(new Refusal("Stopped."));
-    request.onerror = () => reject(new Refusal("The service cannot be reached. Try again."));
+    request.onerror = () => reject(new Refusal("The service cannot be reached."));
     request.send(isJson ? JSON.stringify(body) : body);
   });
 }

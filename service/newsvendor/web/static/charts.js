@@ -81,7 +81,7 @@ export function line(points, xTitle, yTitle, marked) {
   });
 }
 
-export function bars(rows, title) {
+export function bars(rows, title, format = number) {
   const places = rows.map((_, at) => at);
   const values = rows.map(([, value]) => value);
   const [low, high] = [Math.min(0, ...values), Math.max(0, ...values)];
@@ -92,7 +92,7 @@ export function bars(rows, title) {
     orientation: "h",
     y: places,
     x: values,
-    text: values.map(number),
+    text: values.map(format),
     textposition: "outside",
     cliponaxis: false,
     marker: { color },
@@ -112,7 +112,7 @@ export function bars(rows, title) {
     showticklabels: false,
     showgrid: false,
   };
-  const node = chart(rows.map(([name, value]) => `${name}: ${number(value)}`).join("; "), [trace], {
+  const node = chart(rows.map(([name, value]) => `${name}: ${format(value)}`).join("; "), [trace], {
     x,
     y,
   });

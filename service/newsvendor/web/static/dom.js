@@ -87,20 +87,26 @@ export const chance = (
   share,
 ) => (share < 0.005 ? "under 1%" : share > 0.995 ? "over 99%" : percent(share));
 
-export function table(headers, rows) {
-  const style = headers.map((
-    _,
-    at,
-  ) => (rows.some((row) => typeof row[at] === "number") ? "number" : null));
-  const cell = (value, at) =>
-    element("td", { class: style[at] }, typeof value === "number" ? number(value) : value);
+// A number for a table, written already.
+export const figure = (text) => ({ text });
+
+export function table(headers, rows, kind) {
+  const isFigure = (value) => typeof value === "number" || value?.text !== undefined;
+  const style = headers.map((_, at) => rows.some((row) => isFigure(row[at])) && "number");
+  const shown = (value) => (typeof value === "number" ? number(value) : value?.text ?? value);
+  const cell = (value, at) => element("td", { class: style[at] }, shown(value));
   const head = element(
     "tr",
     {},
     headers.map((name, at) => element("th", { scope: "col", class: style[at] }, name)),
   );
   const body = rows.map((row) => element("tr", {}, row.map(cell)));
-  const whole = element("table", {}, element("thead", {}, head), element("tbody", {}, body));
+  const whole = element(
+    "table",
+    { class: kind },
+    element("thead", {}, head),
+    element("tbody", {}, body),
+  );
   return element("div", { class: "scroll", tabindex: 0 }, whole);
 }
 

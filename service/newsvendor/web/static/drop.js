@@ -1,42 +1,47 @@
-// A place to drop or choose a file.
+// A place to drop or choose files.
 
 import { button, element, fill, hint } from "./dom.js";
 
-// `onfile` gets the file, or undefined when it is removed. `show` does not call it.
-export function dropZone(id, title, about, onfile) {
+// Copies, so that saving a file again does not change what was read. A folder has none.
+export async function copies(files) {
+  const copy = async (file) => new File([await file.arrayBuffer()], file.name);
+  const tried = await Promise.allSettled([...files].map(copy));
+  return tried.map(({ value }) => value).filter(Boolean);
+}
+
+// `onfiles` gets a list, which is empty when they are removed. `show` takes the names to show.
+export function dropZone(id, title, about, onfiles, { multiple = false } = {}) {
   const box = element("input", {
     type: "file",
     id,
+    multiple,
     class: "unseen",
-    onchange: () => take(box.files[0]),
+    onchange: () => take(box.files),
   });
-  const chosen = element("p", { class: "chosen" });
+  const [chosen, fault] = [element("p", { class: "chosen" }), element("p", { class: "error" })];
   const hover = (event) => {
     event.preventDefault();
     node.classList.toggle("over", event.type === "dragover");
   };
   const ondrop = (event) => {
     hover(event);
-    take(event.dataTransfer.files[0]);
+    event.stopPropagation();
+    take(event.dataTransfer.files);
   };
   const remove = () => {
-    show(undefined);
     box.focus();
-    onfile(undefined);
+    onfiles([]);
   };
-  function show(file) {
-    node.classList.toggle("filled", Boolean(file));
-    fill(chosen, file && [file.name, " ", button("Remove", remove, "small")]);
+  const removing = button("Remove", remove, "small");
+  function show(names) {
+    node.classList.toggle("filled", Boolean(names));
+    if (chosen.firstChild?.textContent !== names) fill(chosen, names && [names, " ", removing]);
   }
   async function take(given) {
-    if (!given) return;
-    // A copy, so that saving the file again does not change what was read.
-    const content = await given.arrayBuffer().catch(() => undefined);
+    const [count, files] = [given.length, await copies(given)];
     box.value = "";
-    if (!content) return fill(chosen, "That cannot be read as a file.");
-    const file = new File([content], given.name);
-    show(file);
-    onfile(file);
+    fill(fault, files.length < count && "Not all of that can be read as a file.");
+    if (files.length) onfiles(files);
   }
   const prompt = element(
     "label",
@@ -51,6 +56,7 @@ export function dropZone(id, title, about, onfile) {
     prompt,
     hint(about),
     chosen,
+    fault,
   );
   return { node, show };
 }

@@ -61,7 +61,8 @@ export function grid(rows, columns, { filters = {}, open, ...settings } = {}) {
   );
   const count = element("p", { class: "hint", role: "status" });
   const holder = element("div", { class: "grid" });
-  holder.style.height = `${ROW_PIXELS * (Math.min(rows.length, MOST_ROWS_IN_VIEW) + 1.6)}px`;
+  const isShort = rows.length <= MOST_ROWS_IN_VIEW;
+  if (!isShort) holder.style.height = `${ROW_PIXELS * (MOST_ROWS_IN_VIEW + 1.6)}px`;
   const filled = columns.filter(({ valueGetter }) =>
     rows.some((data) => !isAbsent(valueGetter({ data })))
   );
@@ -69,6 +70,8 @@ export function grid(rows, columns, { filters = {}, open, ...settings } = {}) {
     filled.map((column, at) => ({
       ...column,
       colId: String(at),
+      // A phone cannot hover for the rest of a text, so there a row grows to hold it.
+      autoHeight: NARROW.matches && column.autoHeight,
       hide: NARROW.matches && Boolean(column.context?.wide),
     }));
   const refit = () => api?.setGridOption("columnDefs", fitting());
@@ -82,6 +85,7 @@ export function grid(rows, columns, { filters = {}, open, ...settings } = {}) {
       rowData: rows,
       columnDefs: fitting(),
       defaultColDef: { flex: 1, cellDataType: false, suppressMovable: true },
+      domLayout: isShort ? "autoHeight" : "normal",
       rowHeight: ROW_PIXELS,
       headerHeight: ROW_PIXELS,
       animateRows: false,
@@ -123,8 +127,9 @@ export function grid(rows, columns, { filters = {}, open, ...settings } = {}) {
   );
   return {
     node: element("div", {}, tools, holder, count),
-    // For a row that has changed in place.
-    refresh: (row) => api?.applyTransaction({ update: [row] }),
+    // For rows that have changed in place. They keep their order, and any typing goes on.
+    refresh: () => api?.refreshCells({ force: true }),
+    stopEditing: () => api?.stopEditing(),
     close() {
       closing.abort();
       api?.destroy();

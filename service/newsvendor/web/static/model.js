@@ -56,7 +56,15 @@ function tableCard({ name, table_path: tablePath }) {
     );
   }
   const template = (kind) => () => task.save(`${fileName}.${kind}`, `v1/${name}/template`);
-  const zone = dropZone("table", "A table", "CSV or Excel, with the template's columns.", solve);
+  const zone = dropZone(
+    "table",
+    "A table",
+    "CSV or Excel, with the template's columns.",
+    ([file]) => {
+      zone.show(file?.name);
+      solve(file);
+    },
+  );
   const templates = actions(
     button("Template for Excel", template("xlsx")),
     button("Template as CSV", template("csv")),

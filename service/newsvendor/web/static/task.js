@@ -13,8 +13,14 @@ export class Task {
     fill(this.node);
   }
 
-  // Gives undefined if there is no answer. `explain` may word a refusal, or place it elsewhere.
-  async run(title, path, body, { accept, explain = (error) => error.message } = {}) {
+  get isRunning() {
+    return Boolean(this.#running);
+  }
+
+  // Gives undefined if there is no answer. A refusal is shown in the words of `word`, with a button
+  // for `retry`; or `explain` deals with it.
+  async run(title, path, body, { accept, word = String, retry, explain } = {}) {
+    explain ??= ({ message }) => [word(message), " ", retry && button("Try again", retry, "small")];
     this.cancel();
     const running = (this.#running = new AbortController());
     const bar = element("progress", { "aria-label": title });
@@ -43,14 +49,16 @@ export class Task {
     ) => error);
     clearInterval(clock);
     if (this.#running !== running) return undefined;
+    this.#running = undefined;
     const failed = outcome instanceof Error;
     fill(this.node, failed && element("p", { class: "warning", role: "alert" }, explain(outcome)));
     return failed ? undefined : outcome;
   }
 
   // Gives whether the file was saved. Its name's ending picks the format.
-  async save(name, path, body) {
+  async save(name, path, body, failing) {
     const file = await this.run("Preparing the file", path, body, {
+      ...failing,
       accept: FILE_TYPES[name.split(".").pop()],
     });
     if (file) download(file, name);

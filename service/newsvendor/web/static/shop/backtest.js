@@ -1,7 +1,18 @@
 // What the plan would have earned over the simple rules.
 
 import { bars } from "../charts.js";
-import { answerCard, card, counted, element, money, sum, table, warnings } from "../dom.js";
+import {
+  answerCard,
+  card,
+  counted,
+  day,
+  element,
+  figure,
+  money,
+  sum,
+  table,
+  warnings,
+} from "../dom.js";
 import { input } from "../inputs.js";
 import { label } from "../labels.js";
 import { Decisions } from "./decisions.js";
@@ -32,14 +43,18 @@ function draw({ backtest, warnings: notes }) {
     ),
     ...backtest.by_goods.map((kind, at) =>
       card(
-        `${
-          counted(kind.items, `${kind.goods} item`)
-        }, from ${kind.first_date} to ${kind.last_date}`,
+        `${counted(kind.items, `${kind.goods} item`)}, from ${day(kind.first_date)} to ${
+          day(kind.last_date)
+        }`,
         bars(
           families[at].map((rule) => [label(rule.name), rule.profit_given_up]),
           "The plan's gain",
+          money,
         ),
-        table(["Rule", "Profit"], kind.rules.map(({ name, profit }) => [label(name), profit])),
+        table(
+          ["Rule", "Profit"],
+          kind.rules.map(({ name, profit }) => [label(name), figure(money(profit))]),
+        ),
       )
     ),
     card(
@@ -50,8 +65,9 @@ function draw({ backtest, warnings: notes }) {
   ];
 }
 
-export function backtestView(shop) {
-  const isDaily = shop.preview.understood.sales.period === "day" && shop.options.periods === 1;
+export function backtestView(context) {
+  const { preview, options } = context.request;
+  const isDaily = preview.understood.sales.period === "day" && (options.periods ?? 1) === 1;
   const usual = isDaily ? SHORT_ORDERS : LONG_ORDERS;
   const count = input("backtest", {
     type: "integer",
@@ -63,7 +79,7 @@ export function backtestView(shop) {
     read: () => ({ backtest: count.read() ?? usual }),
     find: ([name]) => name === "backtest" && count.find(),
   };
-  return new Decisions(shop, { path: "v1/plan", title: "Replaying past orders", draw }).asking(
+  return new Decisions(context, { path: "v1/plan", title: "Replaying past orders", draw }).asking(
     "How far back",
     control,
   ).run();

@@ -1,8 +1,19 @@
 // Which styles to mark down now.
 
-import { answerCard, counted, day, element, money, number, span, sum, table } from "../dom.js";
+import {
+  answerCard,
+  counted,
+  day,
+  element,
+  figure,
+  money,
+  number,
+  span,
+  sum,
+  table,
+} from "../dom.js";
 import { numberColumn, textColumn } from "../grid.js";
-import { Decisions, DETAILS, notes, notesColumn, WIDE } from "./decisions.js";
+import { Decisions, notes, notesColumn, WIDE } from "./decisions.js";
 import { unitOf } from "./options.js";
 
 const SUMS = ["on_hand", "expected_leftover", "leftover_at_current_price", "gain"];
@@ -21,7 +32,7 @@ const COLUMNS = [
   textColumn("Then", next, { flex: 1.8, ...WIDE }),
   numberColumn("Stock", (one) => one.on_hand, WIDE),
   numberColumn("Left over", (one) => one.expected_leftover, { format: whole, ...WIDE }),
-  numberColumn("Gain", (one) => one.gain, { format: whole, minWidth: 58 }),
+  numberColumn("Gain", (one) => one.gain, { format: money, minWidth: 74 }),
   { ...notesColumn, flex: 2 },
 ];
 
@@ -77,10 +88,12 @@ function describe(one) {
     ? `Mark it down from ${money(one.current_price)} to ${money(one.price)} now`
     : `Keep the price${one.price ? ` of ${money(one.price)}` : ""}`;
   const later = next(one) ? `, and expect to go to ${next(one)}` : "";
-  const gain = one.gain ? `. That gains about ${whole(one.gain)}` : "";
+  const gain = one.gain ? `. That gains about ${money(one.gain)}` : "";
   const rows = one.sizes.map((size) => [
     size.name ?? size.item,
-    ...SUMS.map((name) => (size[name] === null ? "" : Math.round(size[name]))),
+    ...SUMS.map((name) =>
+      size[name] === null ? "" : figure((name === "gain" ? money : whole)(size[name]))
+    ),
   ]);
   const headers = ["Size", "Stock", "Left over", "With no markdown", "Gain"];
   return {
@@ -89,13 +102,7 @@ function describe(one) {
   };
 }
 
-class Clearance extends Decisions {
-  async fetch(style, task, title) {
-    const body = this.body({ only_item: style.item, include: DETAILS });
-    const plan = await task.run(title, this.path, body);
-    return plan && stylesOf(plan.results).find((one) => rowKey(one) === rowKey(style));
-  }
-}
+const find = (results, style) => stylesOf(results).find((one) => rowKey(one) === rowKey(style));
 
 function draw(view, plan) {
   const count = plan.styles_marked_down;
@@ -103,7 +110,7 @@ function draw(view, plan) {
   const left = `About ${whole(plan.expected_leftover)} units will be left`;
   const without = whole(sum(plan.results, (one) => one.leftover_at_current_price));
   const outcome = plan.gain
-    ? `The markdowns of ${span(plan.for_dates)} gain about ${whole(plan.gain)}. ${left}, ` +
+    ? `The markdowns of ${span(plan.for_dates)} gain about ${money(plan.gain)}. ${left}, ` +
       `against ${without} at today's prices. Ask again as the sales come in.`
     : `No markdown would pay from ${span(plan.for_dates)}. ${left}.`;
   const rows = stylesOf(plan.results).sort((one, other) =>
@@ -113,18 +120,19 @@ function draw(view, plan) {
   return [
     answerCard(headline, outcome, view.downloads("markdowns")),
     view.table(plan, rows, COLUMNS, { describe, filters: { Advice: advice } }).node,
-    notes(plan),
+    notes(plan, view.context),
   ];
 }
 
-export function clearanceView(shop) {
+export function clearanceView(context) {
   const path = "v1/plan/clearance";
-  const view = new Clearance(shop, {
+  const view = new Decisions(context, {
     path,
+    find,
     title: "Working out the markdowns",
     draw: (plan) => draw(view, plan),
   });
-  const { forms, options, preview, schemaOf } = shop;
+  const { forms, schemaOf, request: { options, preview } } = context;
   const schema = schemaOf(`/${path}`);
   // One period is what an order covers by default, and would make this the season's last.
   const periods = options.goods === "seasonal" && options.periods > 1 ? options.periods : undefined;

@@ -1,17 +1,20 @@
 // What the views of a plan share: the call, the table, the downloads and the item that is opened.
+// Each view has a `context`: the shop, its request, the forms, the words and a way to place errors.
 
-import { actions, button, card, element, fill, table } from "../dom.js";
+import { actions, button, card, element, fill, table, warnings } from "../dom.js";
 import { clearErrors, showErrors } from "../form.js";
 import { grid, textColumn } from "../grid.js";
 import { Task } from "../task.js";
+import { isAsked } from "./asking.js";
 import { keyOf } from "./changes.js";
 import { openItem } from "./item.js";
-import { fileWarnings } from "./reading.js";
 
 // Up to this many, every item's details come with the plan. Beyond it they come when it is opened.
 const MOST_DETAILED = 500;
 const MOST_BAD_ROWS = 200;
 export const DETAILS = ["history", "request"];
+
+export const hasFewSeries = ({ preview }) => preview.series <= MOST_DETAILED;
 
 export const nameOf = ({ name, item }) => name ?? item;
 
@@ -19,6 +22,7 @@ export const WIDE = { context: { wide: true } };
 
 export const REMARKS = {
   flex: 4,
+  autoHeight: true,
   cellClass: "concern",
   cellRenderer: ({ value }) => element("span", {}, value),
 };
@@ -36,9 +40,29 @@ function itemCell({ data }) {
 const ITEM_COLUMN = textColumn("Item", nameOf, {
   cellRenderer: itemCell,
   getQuickFilterText: ({ data }) => [data.name, data.item, data.store].join(" "),
+  autoHeight: true,
   flex: 2.2,
-  minWidth: 135,
+  minWidth: 120,
 });
+const LABELS = {
+  Store: (one) => one.store,
+  Category: (one) => one.category,
+  Supplier: (one) => one.supplier,
+};
+
+export const notesColumn = textColumn(
+  "Notes",
+  (one) => one.error ?? one.warnings.map(({ message }) => message).join(" "),
+  { ...REMARKS, ...WIDE },
+);
+
+export function itemsTable(rows, columns, { filters, ...settings }) {
+  const own = grid(rows, [ITEM_COLUMN, ...columns], {
+    filters: { ...LABELS, ...filters },
+    ...settings,
+  });
+  return { ...own, node: element("section", { class: "card" }, own.node) };
+}
 
 function badRows(rows) {
   const cells = ({ file, row, message }) => [file, String(row), message];
@@ -48,21 +72,49 @@ function badRows(rows) {
     card("Rows that could not be used", table(["File", "Row", "Cause"], shown), more);
 }
 
-// It changes every order, so it stands above them.
-const isOfGoods = ({ code }) => code === "goods_assumed";
+// These change every order, so they stand above them.
+const LEADING = ["goods_assumed", "sent_orders_merged", "open_orders_unmatched"];
+// The page shows these in its own way.
+const SHOWN_ELSEWHERE = [...LEADING, "columns_ignored", "over_budget"];
 
-export const notes = (plan) => [
-  fileWarnings(plan.warnings.filter((one) => !isOfGoods(one))),
-  badRows(plan.bad_rows),
-];
+export const leadingNotes = (plan) =>
+  warnings(plan.warnings.filter(({ code }) => LEADING.includes(code)));
 
-export const notesColumn = textColumn(
-  "Notes",
-  (one) => one.error ?? one.warnings.map(({ message }) => message).join(" "),
-  { ...REMARKS, ...WIDE },
-);
+export function notes(plan, { words }) {
+  const isNews = ({ code, message }) =>
+    !SHOWN_ELSEWHERE.includes(code) && !isAsked(message, plan.understood.doubts, words);
+  return [warnings(plan.warnings.filter(isNews)), badRows(plan.bad_rows)];
+}
+
+// A refusal goes beside the fields that it names: those of `control`, or of the shop's choices.
+export function explained({ message, errors }, context, retry, control) {
+  const blamesChanges = errors[0]?.field.startsWith("changes");
+  const isPlaced = errors.length > 0 && !blamesChanges &&
+    ((control && showErrors(control, errors)) || context.place(errors));
+  if (isPlaced) return "There is no answer yet. Mend the fields marked in red.";
+  const { changes } = context.shop;
+  const blamed = blamesChanges && changes.list[errors[0].field.split(".")[1]];
+  const undo = () => {
+    changes.drop(blamed);
+    retry();
+  };
+  const way = blamed
+    ? button("Undo that change", undo, "small")
+    : button("Try again", retry, "small");
+  return [context.words.plain(message, errors[0]?.field), " ", way];
+}
+
+// One order with its details.
+export async function fetchOrder(order, task, { words }, path, body) {
+  const fields = { only_item: order.item, include: DETAILS };
+  const plan = await task.run("Fetching its sales", path, body(fields));
+  return plan && words.reword(plan).results;
+}
+
+export const findOrder = (results, order) => results?.find((one) => keyOf(one) === keyOf(order));
 
 // A view whose results come from one route. `draw` takes its answer, and gives what to show.
+// `find` picks a row's details from the results for its item.
 export class Decisions {
   #task = new Task();
   #saving = new Task();
@@ -72,13 +124,13 @@ export class Decisions {
   #sent;
   #grid;
 
-  // `fields` gives further options for every call.
-  constructor(shop, { path, title, draw, fields = () => ({}) }) {
-    Object.assign(this, { shop, path, title, draw, fields });
+  constructor(context, { path, title, draw, find = findOrder }) {
+    Object.assign(this, { context, path, title, draw, find });
+    this.hasDetails = hasFewSeries(context.request);
     this.node = element("div", { class: "results" }, this.#own, this.#task.node, this.#results);
   }
 
-  // Adds a form for the route's own options.
+  // Adds a form for the route's own options. An answer goes as soon as they change.
   asking(summary, control, isOpen = false) {
     const onsubmit = (event) => {
       event.preventDefault();
@@ -86,11 +138,9 @@ export class Decisions {
     };
     const form = element(
       "form",
-      { onsubmit, novalidate: true },
+      { onsubmit, oninput: () => this.#clear(), novalidate: true },
       control.node,
-      actions(
-        element("button", { class: "primary" }, isOpen ? "Work it out" : "Work it out again"),
-      ),
+      actions(element("button", { class: "primary" }, "Work it out")),
     );
     fill(
       this.#own,
@@ -107,44 +157,30 @@ export class Decisions {
 
   // The form for those options of the route that a plain plan does not have.
   askingOwn(summary) {
-    const { forms, schemaOf } = this.shop;
+    const { forms, schemaOf } = this.context;
     return this.asking(
       summary,
       forms.object(schemaOf(`/${this.path}`), {}, Object.keys(schemaOf("/v1/plan").properties)),
     );
   }
 
-  body(more) {
-    return this.shop.form({ ...this.#sent, ...this.fields(), ...more });
-  }
+  #body = (more) => this.context.request.form({ ...this.#sent, ...more });
 
-  #explain({ message, errors }) {
-    const blamesChanges = errors[0]?.field.startsWith("changes");
-    const isPlaced = errors.length > 0 && !blamesChanges &&
-      ((this.#control && showErrors(this.#control, errors)) || this.shop.place(errors));
-    const again = () => {
-      if (blamesChanges) this.shop.changes.clear();
-      this.run();
-    };
-    const retry = blamesChanges ? "Undo my changes" : "Try again";
-    return isPlaced
-      ? "There is no answer yet. Mend the fields marked in red."
-      : [message, " ", button(retry, again, "small")];
+  #clear() {
+    this.close();
+    fill(this.#results);
   }
 
   run() {
-    this.close();
+    this.#clear();
     clearErrors(this.#own);
-    fill(this.#results);
     this.#sent = this.#control?.read();
-    this.hasDetails = this.shop.preview.series <= MOST_DETAILED;
-    const body = this.body({
-      include: this.hasDetails && !this.#sent?.backtest ? DETAILS : undefined,
+    const body = this.#body({ include: this.hasDetails && !this.#sent?.backtest ? DETAILS : [] });
+    const explain = (error) => explained(error, this.context, () => this.run(), this.#control);
+    this.#task.run(this.title, this.path, body, { explain }).then((plan) => {
+      if (plan) this.context.words.reword(plan);
+      if (plan) fill(this.#results, leadingNotes(plan), this.draw(plan));
     });
-    const explain = (error) => this.#explain(error);
-    const show = (plan) =>
-      plan && fill(this.#results, fileWarnings(plan.warnings.filter(isOfGoods)), this.draw(plan));
-    this.#task.run(this.title, this.path, body, { explain }).then(show);
     return this;
   }
 
@@ -154,25 +190,11 @@ export class Decisions {
     this.#grid?.close();
   }
 
-  // One order with its details, as it stands now.
-  async fetch(order, task, title) {
-    const plan = await task.run(
-      title,
-      this.path,
-      this.body({ only_item: order.item, include: DETAILS }),
-    );
-    return plan?.results.find((one) => keyOf(one) === keyOf(order));
-  }
-
-  downloads(name, onsaved, hasPurchaseOrders) {
-    const save = (kind) => async () =>
-      (await this.#saving.save(`${name}.${kind}`, this.path, this.body())) && onsaved?.();
+  downloads(name) {
+    const save = (kind) => () => this.#saving.save(`${name}.${kind}`, this.path, this.#body());
     return [
       actions(
-        ...hasPurchaseOrders
-          ? [button("Download the purchase orders", save("zip"), "primary")]
-          : [],
-        button("Download for Excel", save("xlsx"), hasPurchaseOrders ? undefined : "primary"),
+        button("Download for Excel", save("xlsx"), "primary"),
         button("Download CSV", save("csv")),
       ),
       this.#saving.node,
@@ -180,24 +202,13 @@ export class Decisions {
   }
 
   // `describe` gives the headline of an opened item, and any more to show of it.
-  table(plan, rows, columns, { describe, filters, ...settings }) {
-    const open = (order) =>
-      openItem(
-        order,
-        plan.period,
-        describe,
-        !this.hasDetails && ((task) => this.fetch(order, task, "Fetching its sales")),
-      );
-    const labels = {
-      Store: (one) => one.store,
-      Category: (one) => one.category,
-      Supplier: (one) => one.supplier,
+  table(plan, rows, columns, { describe, filters }) {
+    const fetch = async (row, task) => {
+      const results = await fetchOrder(row, task, this.context, this.path, this.#body);
+      return results && this.find(results, row);
     };
-    this.#grid = grid(rows, [ITEM_COLUMN, ...columns], {
-      open,
-      filters: { ...labels, ...filters },
-      ...settings,
-    });
-    return { ...this.#grid, node: element("section", { class: "card" }, this.#grid.node) };
+    const open = (row) => openItem(row, plan.period, describe, !this.hasDetails && fetch);
+    this.#grid = itemsTable(rows, columns, { open, filters });
+    return this.#grid;
   }
 }

@@ -1,10 +1,13 @@
 // One item, opened: its reasons, its sales and forecast, and its stock.
 
+import { openSheet } from "../ask.js";
 import { salesAndForecast, stock } from "../charts.js";
-import { button, day, element, fill, hint, table, warnings } from "../dom.js";
+import { day, element, fill, hint, table, warnings } from "../dom.js";
 import { linkTo } from "../links.js";
 import { Task } from "../task.js";
-import { linesOf, why } from "./reasons.js";
+import { why } from "./reasons.js";
+
+const DETAIL_FIELDS = ["history", "projection", "request", "request_model", "request_assumed"];
 
 const titled = (title, picture) => [element("h3", {}, title), picture];
 
@@ -16,76 +19,68 @@ function deliveriesTable(deliveries) {
   );
 }
 
-// `describe` takes the order and a way to draw it again. `fetch` gets the order's details, if it
-// has none yet.
+function modelLink({ request, request_model: model, request_assumed: assumed }, onclick) {
+  const href = linkTo(model, { request, ...(assumed && { assumed }) });
+  const text = assumed ? "Open its style as a broken assortment" : "Open it in its model's page";
+  return element(
+    "div",
+    { class: "apart" },
+    element("a", { href, onclick }, text),
+    model === "reorder" &&
+      hint(
+        "That page takes each period's demand as independent, so its order may differ a little.",
+      ),
+  );
+}
+
+// `describe` takes the order, a way to draw it again and a signal of the end. It gives a `headline`,
+// and perhaps `more` words, the `lines` of a sum, a `node` and whether the sheet `mayClose`.
+// `fetch` takes the order and a task, and gets the details that it lacks.
 export async function openItem(order, period, describe, fetch) {
   const [task, top, below] = [new Task(), element("div", { class: "results" }), element("div")];
-  const onclose = () => {
-    task.cancel();
-    dialog.remove();
-  };
-  const close = () => dialog.close();
-  const title = element(
-    "h2",
-    { id: "item-title" },
-    [order.name ?? order.item, order.store].filter(Boolean).join(", "),
-  );
-  const bar = element("div", { class: "title" }, title, button("Close", close));
-  const dialog = element("dialog", { class: "opened", "aria-labelledby": title.id, onclose }, bar);
+  const closing = new AbortController();
+  const described = order.error ? {} : describe(order, draw, closing.signal);
   let hasDetails = !fetch || Boolean(order.history);
   function draw() {
-    const { deliveries, history, projection, request, request_model: model } = order;
-    const assumed = order.request_assumed;
+    const { deliveries, history, projection } = order;
     const flagged = (order.concerns ?? []).filter(({ isOwn }) => isOwn).map(({ text }) => ({
       message: `${text[0].toUpperCase()}${text.slice(1)}.`,
     }));
-    const reason = hasDetails && !order.error &&
-      element("p", { class: "why" }, `${why(order, period)}.`);
+    const words = [hasDetails && !order.error && `${why(order, period)}.`, described.more?.()];
+    const lines = described.lines?.();
     fill(
       top,
       element(
         "div",
         {},
         element("p", { class: "sentence" }, order.error ?? described.headline()),
-        reason,
+        words.filter(Boolean).map((text) => element("p", { class: "why" }, text)),
       ),
       warnings([...flagged, ...order.warnings]),
     );
     fill(
       below,
-      order.reasons && titled("How it adds up", table(["Reason", "Units"], linesOf(order))),
+      lines && titled("How it adds up", table(["Reason", "Units"], lines, "sum")),
       deliveries?.length > 1 && titled("Deliveries", deliveriesTable(deliveries)),
       history && titled("Sales and forecast", salesAndForecast(history)),
       projection && titled("Stock to expect", stock(projection, order.arrives)),
-      request && element(
-        "div",
-        { class: "apart" },
-        element(
-          "a",
-          { href: linkTo(model, { request, ...(assumed && { assumed }) }), onclick: close },
-          assumed ? "Open its style as a broken assortment" : "Open it in its model's page",
-        ),
-        model === "reorder" &&
-          hint(
-            "That page takes each period's demand as independent, so its order may differ a little.",
-          ),
-      ),
+      order.request && modelLink(order, () => sheet.close()),
     );
   }
-  const described = order.error ? {} : describe(order, draw);
-  dialog.append(top, described.node ?? "", task.node, below);
-  document.body.append(dialog);
+  const onclose = () => {
+    task.cancel();
+    closing.abort();
+  };
+  const title = [order.name ?? order.item, order.store].filter(Boolean).join(", ");
+  const parts = [top, described.node, task.node, below];
+  const sheet = openSheet(title, parts, { mayClose: described.mayClose, onclose });
   draw();
-  dialog.showModal();
   if (hasDetails || order.error) return;
-  const found = await fetch(task);
+  const found = await fetch(order, task);
   if (!found) return;
-  // The buyer may have changed its quantity meanwhile, and then it has newer details.
-  if (!order.history) {
-    for (const name of ["history", "projection", "request", "request_model", "request_assumed"]) {
-      order[name] = found[name];
-    }
-  }
+  // The buyer may have changed its quantity meanwhile, and these are then for another.
+  const fitting = found.quantity === order.quantity ? DETAIL_FIELDS : ["history"];
+  for (const name of fitting) order[name] = found[name];
   hasDetails = true;
   draw();
 }

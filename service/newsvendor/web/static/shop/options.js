@@ -2,24 +2,28 @@
 
 import { element } from "../dom.js";
 import { asNumber, input } from "../inputs.js";
+import { COLUMN_OPTIONS, KINDS } from "./kinds.js";
 
-export const READING_OPTIONS = ["decimal", "date_order", "encoding", "sheet", "drivers"];
 const ASKED = ["margin", "periods", "lead_time", "country"];
 const SET_BY_THE_PAGE = [
-  "goods",
-  "sales",
-  "items",
-  "future",
-  "open_orders",
-  "columns",
-  "item_columns",
-  "future_columns",
-  "open_order_columns",
-  "reading",
-  "changes",
-  "only_item",
-  "backtest",
+  ...Object.keys(KINDS),
+  ...COLUMN_OPTIONS,
+  ...["goods", "reading", "changes", "sent_orders", "only_item", "backtest", "include"],
+  ...["purchase_order", "for_people", "strict", "id"],
 ];
+const OTHER_NAMES = {
+  England: "GB-ENG",
+  Scotland: "GB-SCT",
+  Wales: "GB-WLS",
+  "Northern Ireland": "GB-NIR",
+  "Great Britain": "GB",
+  Britain: "GB",
+  UK: "GB",
+  USA: "US",
+  Holland: "NL",
+  "Czech Republic": "CZ",
+  Turkey: "TR",
+};
 
 function countries() {
   const letters = [..."ABCDEFGHIJKLMNOPQRSTUVWXYZ"];
@@ -28,7 +32,7 @@ function countries() {
   const codes = letters.flatMap((first) => letters.map((second) => first + second)).filter(
     isCurrent,
   );
-  return new Map(codes.map((code) => [names.of(code), code]));
+  return new Map([...codes.map((code) => [names.of(code), code]), ...Object.entries(OTHER_NAMES)]);
 }
 
 // Takes a country's name, or a code as the service does.
@@ -103,13 +107,17 @@ export function optionsForm(forms, schema, { missing, understood }, options) {
   );
   const more = forms.object(
     schema,
+    // The budget is shown even when it is empty.
     Object.fromEntries(
-      Object.entries(options).filter(([name]) => ![...ASKED, "goods"].includes(name)),
+      Object.entries({ budget: undefined, ...options }).filter(([name, value]) =>
+        value !== undefined || name === "budget"
+      ),
     ),
     [...SET_BY_THE_PAGE, ...ASKED],
   );
+  const own = Object.keys(schema.properties).filter((name) => !SET_BY_THE_PAGE.includes(name));
   // While a file is refused, nothing is asked, and earlier answers must not be lost.
-  const unasked = Object.fromEntries(understood ? [] : ASKED.map((name) => [name, options[name]]));
+  const emptied = own.filter((name) => understood || !ASKED.includes(name));
   return {
     node: element(
       "div",
@@ -118,7 +126,7 @@ export function optionsForm(forms, schema, { missing, understood }, options) {
       more.node,
     ),
     read: () => ({
-      ...unasked,
+      ...Object.fromEntries(emptied.map((name) => [name, undefined])),
       ...more.read(),
       ...Object.fromEntries([...asked].map(([name, control]) => [name, control.read()])),
     }),

@@ -44,7 +44,7 @@ function largestGains(gaining) {
   ) => other[1] - one[1]);
   return card(
     "Where a new price gains most",
-    bars(rows.slice(0, MOST_BARS), "Gain, over all stores"),
+    bars(rows.slice(0, MOST_BARS), "Gain, over all stores", money),
   );
 }
 
@@ -66,12 +66,12 @@ function draw(view, plan) {
     answerCard(headline, doubt, view.downloads("prices")),
     gaining.length > 0 && largestGains(gaining),
     view.table(plan, rows, COLUMNS, { describe }).node,
-    notes(plan),
+    notes(plan, view.context),
   ];
 }
 
-export function pricesView(shop) {
-  const view = new Decisions(shop, {
+export function pricesView(context) {
+  const view = new Decisions(context, {
     path: "v1/plan/prices",
     title: "Setting the prices",
     draw: (plan) => draw(view, plan),

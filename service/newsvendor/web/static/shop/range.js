@@ -91,12 +91,12 @@ function draw(view, plan) {
     answerCard(headline, effect, view.downloads("range")),
     plan.categories.length > 0 && picture(plan),
     view.table(plan, rows, COLUMNS, { describe, filters: { Verdict: verdict } }).node,
-    notes(plan),
+    notes(plan, view.context),
   ];
 }
 
-export function rangeView(shop) {
-  const view = new Decisions(shop, {
+export function rangeView(context) {
+  const view = new Decisions(context, {
     path: "v1/plan/range",
     title: "Choosing the ranges",
     draw: (plan) => draw(view, plan),

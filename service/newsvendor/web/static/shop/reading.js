@@ -1,14 +1,9 @@
 // What was made of a file: its first rows, under a drop-down for each column.
 
-import { actions, button, card, counted, element, hint, number, span, warnings } from "../dom.js";
+import { card, counted, element, hint, number, span } from "../dom.js";
 import { spaced } from "../labels.js";
+import { KINDS } from "./kinds.js";
 
-const TITLES = {
-  sales: "Sales export",
-  items: "Item list",
-  future: "What is planned",
-  open_orders: "Open orders",
-};
 const FIELDS = {
   item: "Item",
   name: "Name",
@@ -55,13 +50,23 @@ function chooser(column, fields, onchoice) {
   const options = listed.map((field) =>
     element("option", { value: field, selected: field === column.field }, fieldLabel(field))
   );
-  const onchange = ({ target }) => onchoice(column, target.value);
+  const commit = () => box.value !== (column.field ?? "") && onchoice(column, box.value);
+  // An arrow or a letter changes a closed drop-down at each step. Only Enter or leaving it chooses.
+  let isStepping = false;
   const attributes = {
     "aria-label": `Use of ${column.label}`,
     class: column.field && "used",
-    onchange,
+    onkeydown(event) {
+      isStepping = !event.altKey && ![" ", "Enter", "Tab"].includes(event.key);
+      if (event.key === "Enter" && commit() !== false) event.preventDefault();
+    },
+    onkeyup: () => (isStepping = false),
+    onchange: () => isStepping || commit(),
+    // Once the focus has moved on, so that it can be given back there.
+    onblur: () => setTimeout(() => box.closest("[inert]") || !box.isConnected || commit()),
   };
-  return element("select", attributes, element("option", { value: "" }, "Not used"), options);
+  const box = element("select", attributes, element("option", { value: "" }, "Not used"), options);
+  return box;
 }
 
 function firstRows(columns, fields, onchoice) {
@@ -84,57 +89,32 @@ function firstRows(columns, fields, onchoice) {
   return element("div", { class: "scroll preview" }, whole);
 }
 
-export function readingCard(file, read, columns = [], fields = [], onchoice = undefined) {
+// `added` are the headers that the file lacked last time.
+export function readingCard(kind, { read, columns, fields, added = [], onchoice }) {
   if (!read && !columns.length) return undefined;
+  const news = added.length > 0 &&
+    element("p", {}, `New since last time: ${added.join(", ")}. Your other choices are kept.`);
   const changing = columns.length > 0 &&
     [firstRows(columns, fields, onchoice), hint("If a column is misread, change it here.")];
-  const node = card(`${TITLES[file]}, as it was read`, summary(read), changing);
-  node.dataset.file = file;
+  const node = card(`${KINDS[kind].title}, as it was read`, summary(read), news, changing);
+  node.dataset.file = kind;
   return node;
 }
 
-// The service tells programs which option to set. Here there are drop-downs.
-export const forThePage = (message) =>
-  message.replace(/ The file's headers are: .*?\.(?= To name|$)/s, "").replace(
-    /set (item_)?columns( to \{.*?\})?/gs,
-    "use the drop-down above it",
-  ).replace(/Set goods to .*/, "Open your choices above, and say which kind they are.");
-
-const isAsked = (message, doubts) => doubts.some(({ question }) => message.includes(question));
-
-// The drop-downs already show which columns are not used.
-export const fileWarnings = (list, doubts = []) =>
-  warnings(
-    list.filter(({ code, message }) => code !== "columns_ignored" && !isAsked(message, doubts))
-      .map(({ message }) => ({ message: forThePage(message) })),
-  );
-
-// `onanswer` gets the options of the choice.
-export const questions = (doubts, onanswer) =>
-  doubts.map(({ file, question, taken, choices }) =>
-    element(
-      "div",
-      { class: "warning", role: "group", "aria-label": question },
-      element("p", {}, `${TITLES[file]}: ${question}`),
-      actions(choices.map(({ label, options }) =>
-        button(label === taken ? `${label} (as taken)` : label, () => onanswer(options), "small")
-      )),
-    )
-  );
-
-// The option `columns`, once one of the columns is given to a field, or to none.
-export function withChoice(stated, columns, { label, field: before }, field) {
+// The option for a file's columns, once one of them is given to a field, or to none. A field that
+// loses the column that was named for it is found by the service again.
+export function withChoice(stated = {}, columns, { label, field: before }, field) {
   const others = (own) =>
     columns.filter((one) => one.field === own && one.label !== label).map((one) => one.label);
-  const without = (given) =>
-    Array.isArray(given) ? given.filter((one) => one !== label) : given === label ? [] : given;
-  const chosen = Object.fromEntries(
-    Object.entries(stated).map(([name, given]) => [name, without(given)]),
-  );
+  const chosen = {};
+  for (const [name, given] of Object.entries(stated)) {
+    const rest = [given].flat().filter((one) => one !== label);
+    if (rest.length) chosen[name] = Array.isArray(given) ? rest : given;
+  }
+  const wasNamed = [stated[before]].flat().includes(label);
   // Its fellows may be dates, which differ from one export to the next.
-  if (before && others(before).length) {
-    if (!field) chosen.ignored = [chosen.ignored ?? [], label].flat();
-  } else if (before) chosen[before] = null;
+  if (before && !wasNamed && !others(before).length) chosen[before] = null;
+  else if (!field) chosen.ignored = [chosen.ignored ?? [], label].flat();
   if (field) chosen[field] = TAKE_SEVERAL.includes(field) ? [...others(field), label] : label;
   return chosen;
 }

@@ -1,6 +1,6 @@
 // Why an order is what it is, and why it needs a look.
 
-import { chance, day, exact, isAbsent, money, number } from "../dom.js";
+import { chance, counted, day, exact, figure, isAbsent, money, number } from "../dom.js";
 
 const SMALLEST_EFFECT = 0.04;
 const LIKELY_BEFORE_DELIVERY = 0.3;
@@ -12,7 +12,12 @@ const FEWEST_LOST = 2;
 const UNUSUAL_RATIO = 1.5;
 const UNUSUAL_SDS = 3;
 // These explain an order, but call for no check.
-const HARMLESS = ["not_worth_ordering", "ordered_for_several_cycles", "intermittent_demand"];
+const HARMLESS = [
+  "not_worth_ordering",
+  "ordered_for_several_cycles",
+  "intermittent_demand",
+  "already_ordered",
+];
 const FEWEST_TO_SHARE = 4;
 const NO_STOCK = {
   message:
@@ -21,7 +26,7 @@ const NO_STOCK = {
 const EFFECTS = { price: "price effect", range: "range effect", life: "age and ending" };
 const LINES = {
   demand: "Demand until the next delivery",
-  safety_stock: "Safety stock",
+  safety_stock: "Safety stock, since demand is unsure",
   stock_at_arrival: "Stock that will still be there",
   open_orders: "Open orders that come later",
   expiring: "Stock that will expire unsold",
@@ -37,12 +42,47 @@ const LINES = {
   change: "Your change",
 };
 
-// The rows of a table, with the order as their sum.
-export function linesOf({ reasons, quantity }) {
-  const rows = Object.entries(LINES).map((
-    [name, text],
-  ) => [text, Number(reasons[name].toFixed(1))]);
-  return [...rows.filter(([, units]) => units), ["Order", quantity]];
+export const periodsOf = (count, period) =>
+  period.endsWith("s") ? `${number(count)} × ${period}` : counted(count, period);
+
+// An order for one season or day has no reasons, but its sum is short.
+function simpleSum({ quantity, expected_demand: demand, on_hand: stock, on_order: coming }) {
+  const spare = quantity + (stock ?? 0) + (coming ?? 0) - demand;
+  return [
+    ["Expected demand", demand],
+    [spare > 0 ? "Spare, beyond that" : "Not worth stocking, or not allowed", spare],
+    ["In stock", -stock],
+    ["On order", -coming],
+  ];
+}
+
+// The rows of a table, with the order as their sum. The second takes up the rounding.
+export function linesOf(order) {
+  const { reasons, quantity } = order;
+  if (order.in_stock_probability === undefined || isAbsent(order.expected_demand)) return undefined;
+  const exactly = reasons
+    ? Object.entries(LINES).map(([name, text]) => [text, reasons[name]])
+    : simpleSum(order);
+  const tenths = (units) => Number((units || 0).toFixed(1));
+  const rows = exactly.map(([text, units]) => [text, tenths(units)]);
+  rows[1][1] = tenths(rows[1][1] + quantity - rows.reduce((all, [, units]) => all + units, 0));
+  const written = (units) => figure(exact(units).replace("-", "−"));
+  return [...rows.filter(([, units]) => units), ["Order", quantity]].map(([text, units]) => [
+    text,
+    written(units),
+  ]);
+}
+
+// How long a reorder lasts, and when the shelf would be empty without it.
+export function lasting({ reasons, quantity, cover, runs_out: runsOut }, period) {
+  if (!reasons) return undefined;
+  const subject = quantity ? "From its delivery, it and the stock last" : "The stock lasts";
+  const lasts = isAbsent(cover)
+    ? "longer than the demand"
+    : `about ${periodsOf(Number(cover.toFixed(cover < 10 ? 1 : 0)), period)}`;
+  const from = quantity || isAbsent(cover) ? "" : " beyond the day that an order would come";
+  const empty = runsOut ? ` With no order, it would run out on ${day(runsOut)}.` : "";
+  return `${subject} ${lasts}${from}.${empty}`;
 }
 
 export function why(order, period) {
