@@ -41,7 +41,9 @@ def test_orders_are_checked_sent_and_counted_next_week_until_they_have_come(page
     name = cell(page, "OAT", 0).locator(".name")
     assert width == DESKTOP or name.evaluate("name => name.scrollWidth <= name.clientWidth")
     cell(page, "TEA", 0).click()
-    expect(page.get_by_role("dialog")).to_contain_text("With no order, it would run out on 2 Apr 2026")
+    expect(page.get_by_role("dialog")).to_contain_text(
+        "With no order, it would run out on 2 Apr 2026"
+    )
     *lines, tea = (
         float(text.replace("−", "-")) for text in page.locator(".sum td.number").all_inner_texts()
     )
@@ -74,6 +76,7 @@ def test_orders_are_checked_sent_and_counted_next_week_until_they_have_come(page
     page.get_by_role("listitem", name="Mill").get_by_role("button", name="Received").click()
     page.get_by_role("listitem", name="Orchard").get_by_role("button", name="Cancelled").click()
     assert_accessible(page)
+    press(page, "Close")
     press(page, "They are still to come")
     coming = {item: float(row["On order"]) for item, row in ordered(page).items()}
     assert coming == {"OAT": 0, "RYE": 0, "JAM": 0, "URN": 0, "TEA": tea}

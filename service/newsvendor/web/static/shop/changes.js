@@ -22,7 +22,19 @@ function read(text) {
 export class Changes {
   #quantities = new Map();
   #faults = new Map();
-  areUnsaved = false;
+  #unsaved = new Set();
+
+  // How many are neither downloaded nor sent.
+  get unsaved() {
+    return this.#unsaved.size;
+  }
+
+  // Of those in `list`, unless they have changed again.
+  markSaved(list) {
+    for (const one of list) {
+      if (this.quantityOf(one) === one.quantity) this.#unsaved.delete(keyOf(one));
+    }
+  }
 
   // As the option `changes` takes them.
   get list() {
@@ -50,19 +62,20 @@ export class Changes {
       return;
     }
     this.drop({ item, store });
-    if (quantity !== suggested) this.#quantities.set(key, { item, store, quantity });
-    this.areUnsaved = this.#quantities.size > 0;
+    if (quantity === suggested) return;
+    this.#quantities.set(key, { item, store, quantity });
+    this.#unsaved.add(key);
   }
 
   drop(order) {
     this.#quantities.delete(keyOf(order));
     this.#faults.delete(keyOf(order));
-    this.areUnsaved &&= this.#quantities.size > 0;
+    this.#unsaved.delete(keyOf(order));
   }
 
   clear() {
     this.#quantities.clear();
     this.#faults.clear();
-    this.areUnsaved = false;
+    this.#unsaved.clear();
   }
 }

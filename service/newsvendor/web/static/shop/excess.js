@@ -16,10 +16,10 @@ const verdict = (one) => (isDead(one) ? "Dead" : "Excess");
 const COLUMNS = [
   numberColumn("Excess", (one) => one.excess_units, {
     format: (units) => number(Math.round(units)),
-    minWidth: 64,
+    minWidth: 80,
   }),
-  numberColumn("Its cost", (one) => one.excess_value, { format: money, minWidth: 78 }),
-  textColumn("Kind", verdict, { minWidth: 64 }),
+  numberColumn("Its cost", (one) => one.excess_value, { format: money, minWidth: 104 }),
+  textColumn("Kind", verdict, WIDE),
   numberColumn("Stock", (one) => one.on_hand, WIDE),
   textColumn("Last sold", (one) => one.last_sold ?? "", {
     valueFormatter: ({ value }) => (value ? day(value) : "Never"),

@@ -99,8 +99,8 @@ export class Intake {
 
   async #mayReplaceTheExport() {
     const { changes } = this.#shop;
-    if (!changes.areUnsaved) return true;
-    const question = `You changed ${counted(changes.list.length, "order")}, and have not ` +
+    if (!changes.unsaved) return true;
+    const question = `You changed ${counted(changes.unsaved, "order")}, and have not ` +
       "downloaded that. Another export starts afresh.";
     const labels = { keep: "Keep my changes", replace: "Start afresh" };
     return (await ask(question, labels)) === "replace";

@@ -104,7 +104,7 @@ function columnsOf(plan) {
     }),
     numberColumn("Forecast", (order) => order.expected_demand, { format: rounded, ...WIDE }),
     numberColumn("Stock", (order) => order.on_hand, NARROW),
-    numberColumn("On order", (order) => order.on_order, { ...NARROW, minWidth: 84 }),
+    numberColumn("On order", (order) => order.on_order, { ...NARROW, minWidth: 96 }),
     numberColumn("Cover", (order) => order.cover, {
       format: (count) => periodsOf(Number(count.toFixed(count < 10 ? 1 : 0)), plan.answer.period),
       ...WIDE,
@@ -112,7 +112,8 @@ function columnsOf(plan) {
     numberColumn("Cost", costOf, { format: money, ...WIDE }),
     textColumn("Arrives", (order) => order.arrives ?? order.deliveries?.[0].date, {
       valueFormatter: ({ value }) => value && day(value, { day: "numeric", month: "short" }),
-      ...NARROW,
+      ...WIDE,
+      minWidth: 84,
     }),
     textColumn("Supplier", (order) => order.supplier, { flex: 1.6, ...WIDE }),
   ];
@@ -149,6 +150,8 @@ export function ordersView(context) {
     ),
     saving.node,
   );
+  // Ending the typing at the press would change the words, and move the button from under it.
+  top.querySelector(".actions").addEventListener("mousedown", (event) => event.preventDefault());
   function show(changed = []) {
     assess(changed);
     table.refresh();

@@ -30,7 +30,7 @@ export function shopPage(forms, schemaOf) {
   });
   addEventListener("beforeunload", (event) => {
     const wouldBeLost = !shop.ledger.isKept && shop.ledger.orders.length > 0;
-    if (shop.changes.areUnsaved || wouldBeLost) event.preventDefault();
+    if (shop.changes.unsaved || wouldBeLost) event.preventDefault();
   });
   addEventListener("drop", async ({ dataTransfer }) => {
     const files = holder.closest("[hidden]") ? [] : await copies(dataTransfer?.files ?? []);

@@ -32,13 +32,12 @@ export class Saving {
   async save(name, fields) {
     if (!this.isReady) return;
     const { changes, context } = this.#plan;
-    const saved = JSON.stringify(changes.list);
+    const saved = changes.list;
     const retry = () => this.save(name, fields);
     const body = this.#plan.body({ for_people: true, ...fields });
     const word = (message) => context.words.plain(message);
     const isSaved = await this.#task.save(name, "v1/plan", body, { retry, word });
-    const hasAll = !fields?.purchase_order && saved === JSON.stringify(changes.list);
-    if (isSaved && hasAll) changes.areUnsaved = false;
+    if (isSaved && !fields?.purchase_order) changes.markSaved(saved);
   }
 
   cancel() {

@@ -85,7 +85,7 @@ export function sentOrders(shop, intake) {
     fill(
       body,
       hint("They count as on order until they are received or cancelled."),
-      element("ul", {}, shown.map((order) => entry(ledger, order))),
+      element("ul", { class: "orders" }, shown.map((order) => entry(ledger, order))),
       drawn.length > shown.length && hint(`${counted(drawn.length - shown.length, "more order")}.`),
       actions(
         drawn.length > 0 && button("Save them to a file", save),
@@ -96,9 +96,7 @@ export function sentOrders(shop, intake) {
   }
   shop.addEventListener("change", draw);
   draw();
-  const show = () => {
-    fold.open = true;
-    summary.focus();
-  };
+  const show = () =>
+    openSheet("Orders you have sent", body, { onclose: () => summary.after(body) });
   return { node: element("div", {}, fold, unkept), show };
 }

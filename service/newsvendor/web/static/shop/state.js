@@ -321,7 +321,10 @@ export class Shop extends EventTarget {
   }
 
   markAsSent(purchaseOrders) {
-    for (const order of purchaseOrders) this.#request.sent.add(idOf(order));
+    for (const order of purchaseOrders) {
+      this.#request.sent.add(idOf(order));
+      this.changes.markSaved(order.lines.map((line) => ({ ...line, store: order.store })));
+    }
     this.ledger.add(purchaseOrders);
   }
 }
