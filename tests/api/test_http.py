@@ -142,7 +142,7 @@ def test_probes_and_the_model_list(http):
 
 @pytest.mark.parametrize("page", ["/docs", "/redoc"])
 def test_the_doc_pages_need_no_internet(http, page):
-    assets = re.findall(r'(?:src|href)="([^"]+)"', http.get(page).text)
+    assets = re.findall(r'(?:src|href)="(?!data:)([^"]+)"', http.get(page).text)
     assert assets
     assert all(asset.startswith("/") and http.get(asset).is_success for asset in assets)
 

@@ -46,7 +46,7 @@ def test_large_records_are_read_apart_from_their_request(monkeypatch):
     def read(given):
         upload = uploads.Upload(json.dumps(given).encode(), "application/json", [], "json")
         files, options = upload.plan(PLANS["plan"])
-        return json.loads(files["sales"]), files["items"], options.margin
+        return json.loads(files.sales[0].read()), files.items, options.margin
 
     request = {"margin": 0.5, "sales": RECORDS, "items": ITEMS}
     whole = read(request)

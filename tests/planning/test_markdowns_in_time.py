@@ -203,13 +203,13 @@ def test_stock_sells_on_until_the_start():
         (rack(400, 400, price=100, cost=60), {}, "below_cost"),
         (rack(400, 400, price=80), {}, "regular_price_differs"),
         (rack(400, 400, price=100, goods="lasting"), {}, "not_seasonal"),
-        (rack("", 400), {}, "stock_not_given"),
+        (rack("", 400), {}, "stock_not_given stock_unknown"),
         (rack(4, 4, on_order=400), {}, "open_orders_counted"),
         (rack(400, 400), {"elasticity": None}, "elasticity_assumed"),
     ],
 )
 def test_warnings(listed, options, code):
-    assert codes(cleared(listed, **options)["results"][1]) == {code}
+    assert codes(cleared(listed, **options)["results"][1]) == set(code.split())
 
 
 def test_refusals_name_the_field():

@@ -77,7 +77,7 @@ def test_a_change_leaves_the_rest_of_a_budget_alone_and_adds_its_columns_last():
     )
     plain, changed = (list(csv_rows(write_plan(one, "csv").decode())[0]) for one in (before, after))
     assert plain[:3] == ["item", "store", "quantity"]
-    assert changed == [*plain[:-2], "suggested_quantity", "profit_given_up", *plain[-2:]]
+    assert changed == [*plain[:-3], "suggested_quantity", "profit_given_up", *plain[-3:]]
 
 
 @pytest.mark.parametrize(

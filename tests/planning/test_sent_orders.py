@@ -96,3 +96,18 @@ def test_several_exports_in_one_upload_are_planned_as_one(http):
 )
 def test_a_file_is_told_from_the_other_kinds(http, text, likely):
     assert http.post("/v1/plan/identify", files={"file": text}).json()["likely"] == likely
+
+
+def test_adding_to_todays_order_is_valued_as_raising_it_was():
+    items = "item,price,cost,on_hand,lead_time\nA,9,4,25,2"
+
+    def planned(quantity=None, **more):
+        changes = quantity and [{"item": "A", "quantity": quantity}]
+        asked = {"goods": "lasting", "periods": 7, "include": ["purchase_orders"]}
+        return plan(SALES, items, changes=changes, **asked, **more)
+
+    first = planned()
+    (raised,) = planned(first["results"][0]["quantity"] + 200)["results"]
+    (added,) = planned(200, sent_orders=first["open_orders"])["results"]
+    assert added["profit_given_up"] == pytest.approx(raised["profit_given_up"], rel=0.3)
+    assert "order_terms_not_met" not in codes(added)

@@ -20,7 +20,7 @@ def test_a_file_and_a_margin_are_enough_for_a_plan_on_the_docs_page(page):
     expect(page.locator(".curl")).to_contain_text("margin=0.5")
     sent = page.locator(".curl").inner_text().split("-F '")[1:]
     given = {one.partition("=")[0] for one in sent if "='" not in one}
-    assert given == {"sales", "margin", "periods", "backtest", "strict"}
+    assert given == {"sales", "margin", "periods", "backtest", "strict", "for_people"}
 
 
 def test_redoc_asks_nothing_of_other_hosts(page):

@@ -226,3 +226,31 @@ def test_an_answer_is_remembered_until_it_is_asked_again(page):
     press(page, "Ask again")
     expect(page.get_by_role("button", name="They are further sales")).to_be_visible()
     assert not re.search(r"\bset \w+ to|[a-z]_[a-z]", page.locator("main").inner_text())
+
+
+def test_under_a_budget_a_change_names_what_it_moves_and_leaves_what_was_sent(page):
+    start(page, DESKTOP, Budget="300")
+    oats = cell(page, "OAT").inner_text()
+    press(page, "Suppliers")
+    supplier(page, "Mill").get_by_role("button", name="Mark as sent").click()
+    press(page, "Orders")
+    type_quantity(page, "JAM", "40")
+    page.keyboard.press("Enter")
+    expect(page.get_by_text(re.compile("moved 1 other order: Tea from")).first).to_be_visible()
+    expect(page.get_by_text("You changed 1,")).to_be_visible()
+    assert cell(page, "OAT").inner_text() == ordered(page)["OAT"]["Quantity"] == oats
+
+
+def test_a_change_is_not_ordered_on_top_of_what_another_tab_sent(page):
+    start(page, DESKTOP)
+    type_quantity(page, "TEA", "120")
+    page.keyboard.press("Enter")
+    with page.context.new_page() as other:
+        other.goto("/")
+        give(other, till=sales(), stock=items())
+        press(other, "Suppliers")
+        press(other, "Mark all as sent")
+    press(page, "Plan the orders")
+    expect(page.get_by_text("your changes to them no longer count: Tea")).to_be_visible()
+    expect(cell(page, "TEA")).to_have_text("0")
+    expect(cell(page, "TEA", 2)).to_contain_text("Sent")

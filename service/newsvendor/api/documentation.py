@@ -184,7 +184,11 @@ def plan(kind: PlanKind) -> Json:
 
 
 def identify() -> Json:
-    content = {MULTIPART: _uploads({"file": "Any one of a plan's files."}, {})}
+    example = _examples(PLANS["plan"].example["items"])
+    content = {
+        MEDIA_TYPES["csv"]: {"schema": {"type": "string"}, "examples": example},
+        MULTIPART: _uploads({"file": "Any one of a plan's files."}, {}),
+    }
     return {
         "response_model": FileKind,
         "responses": _PROBLEMS,

@@ -37,6 +37,14 @@ class _Part:
         return b"".join(self.pieces)
 
 
+class _ReadOnce(Held):
+    """A chain's export would otherwise take up room until its plan is made."""
+
+    def read(self) -> bytes:
+        data, self.data = self.data, b""
+        return data
+
+
 class _Splitter:
     """python-multipart's own form parser passes over a last part that was cut short."""
 
@@ -158,7 +166,7 @@ class Upload:
         request = validate(kind.request, given)
         files = {name: as_file(getattr(request, name) or "") for name in PLAN_FILES} | files
         texts_gone = request.model_copy(update=dict.fromkeys(PLAN_FILES, ""))
-        return _with_others([Held(files["sales"])], files), texts_gone
+        return _with_others([_ReadOnce(files["sales"])], files), texts_gone
 
     def _plan_of_a_form(self, kind: PlanKind) -> tuple[Files, PlanOptions]:
         parts, files = _parts_of(self._taken(), self.content_type), dict[str, bytes]()
@@ -176,17 +184,17 @@ class Upload:
         return _with_others(exports, files), options
 
 
-def _exports(parts: list[_Part]) -> list[Held]:
+def _exports(parts: list[_Part]) -> list[_ReadOnce]:
     if not parts:
         raise InvalidRequestError.at("sales", "Send a file under this name.")
     if len(parts) == 1:
-        return [Held(parts[0].content)]
+        return [_ReadOnce(parts[0].content)]
     if len({one.file_name for one in parts} - {""}) < len(parts):
         message = "Send one file under this name, or several with different file names."
         raise InvalidRequestError.at("sales", message)
-    return [Held(one.content, f"sales/{one.file_name}") for one in parts]
+    return [_ReadOnce(one.content, f"sales/{one.file_name}") for one in parts]
 
 
-def _with_others(exports: list[Held], files: dict[str, bytes]) -> Files:
+def _with_others(exports: list[_ReadOnce], files: dict[str, bytes]) -> Files:
     # A browser's form sends an empty part for a file that was not chosen.
     return Files(exports, *(files.get(name) or None for name in PLAN_FILES[1:]))

@@ -125,11 +125,15 @@ class PlainPlan:
 
 
 def _buyer_of(forecast: Forecast, asked: Asked) -> Buyer:
-    economics = [item.to_order for item in forecast.items]
+    changes = asked.changes_of(forecast.items)
+    economics = [
+        (item if np.isnan(own) else item.open_to_more).to_order
+        for item, own in zip(forecast.items, changes, strict=True)
+    ]
     buyer = Buyer.of(
         economics, forecast.outlook.total.is_whole, asked.service_level, asked.max_cover
     )
-    return replace(buyer.selling_at(forecast.prices[0]), changes=asked.changes_of(forecast.items))
+    return replace(buyer.selling_at(forecast.prices[0]), changes=changes)
 
 
 def decisions_of(forecast: Forecast, asked: Asked) -> Iterator[Decision]:

@@ -1,11 +1,13 @@
 """A plan's tables for people: the columns that a buyer checks, with rounded figures."""
 
+import re
 from collections.abc import Sequence
 from operator import itemgetter
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 from newsvendor.solving.entry import Json
 from newsvendor.tables.writing import Table
+from newsvendor_schemas.files import ItemField, PlanRequest
 
 
 class _Column(NamedTuple):
@@ -49,6 +51,8 @@ _EXCESS = (
     _Column("Last sold", "last_sold"),
 )
 _SOME_EXCESS = 0.5
+_FIELDS = (*get_args(ItemField), *PlanRequest.model_fields)
+_CODE_NAME = re.compile(rf"\b({'|'.join(_FIELDS)})\b")
 
 
 def _table(columns: Sequence[_Column], results: Sequence[Json], period: str) -> Table:
@@ -64,7 +68,8 @@ def _told(result: Json) -> Json:
     quantity, unit_cost = result.get("quantity"), result.get("unit_cost")
     notes = result["error"] or " ".join(one["message"] for one in result.get("warnings", ()))
     cost = None if quantity is None or unit_cost is None else quantity * unit_cost
-    return result | {"cost": cost, "notes": notes or None}
+    spaced = _CODE_NAME.sub(lambda found: found[0].replace("_", " "), notes)
+    return result | {"cost": cost, "notes": spaced or None}
 
 
 def sheets(plan: Json, faults: Sequence[Json]) -> dict[str, Table]:

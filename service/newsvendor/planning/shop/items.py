@@ -186,6 +186,11 @@ class Item:
         return found
 
     @property
+    def open_to_more(self) -> "Item":
+        """For a buyer who adds to today's order. Its bar would hold for later orders too."""
+        return replace(self, supply=replace(self.supply, planned_today=0.0))
+
+    @property
     def deliveries(self) -> list[tuple[str, str, int]]:
         """Its key with the number of each."""
         return [(*self.series.key, number) for number in range(self.supply.deliveries)]

@@ -58,7 +58,7 @@ class ExportFile(Protocol):
 
 @dataclass
 class Held:
-    """A file in memory. It is read once, and then no longer takes up room."""
+    """A file in memory."""
 
     data: bytes
     name: str = "sales"
@@ -69,8 +69,7 @@ class Held:
         return len(self.data)
 
     def read(self) -> bytes:
-        data, self.data = self.data, b""
-        return data
+        return self.data
 
 
 @dataclass(frozen=True)

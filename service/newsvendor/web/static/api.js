@@ -61,7 +61,10 @@ export async function call(path, body, { accept = JSON_TYPE, ...watching } = {})
   }
   const answer = await new Response(response).json().catch(() => undefined);
   if (status === 200 && answer) return answer;
-  throw new Refusal(answer?.detail ?? `The service answered ${status}.`, answer?.errors);
+  throw new Refusal(
+    answer?.detail ?? `The service is not answering properly (error ${status}).`,
+    answer?.errors,
+  );
 }
 
 const quoted = (text) => `'${text.replaceAll("'", "'\\''")}'`;

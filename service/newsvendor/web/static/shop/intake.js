@@ -65,9 +65,9 @@ export class Intake {
         (placed[kind] ??= []).push(table.file);
       } else told.push(`${table.file.name} was left out.`);
     }
-    if (placed.sales && !(await this.#mayReplaceTheExport())) return;
-    fill(this.#told, told.join(" "));
-    this.#shop.setFiles(placed);
+    const isWanted = !placed.sales || (await this.#mayReplaceTheExport());
+    fill(this.#told, [...told, isWanted ? "" : "The new files were left out."].join(" ").trim());
+    if (isWanted) this.#shop.setFiles(placed);
   }
 
   async #load(file) {

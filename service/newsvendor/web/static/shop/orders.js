@@ -20,16 +20,18 @@ import {
 import { numberColumn, textColumn } from "../grid.js";
 import { doubtQuestions } from "./asking.js";
 import { againstBudget, costOf } from "./basis.js";
-import { itemsTable, leadingNotes, notes, REMARKS, WIDE } from "./decisions.js";
+import { itemsTable, leadingNotes, nameOf, notes, REMARKS, WIDE } from "./decisions.js";
 import { openOrder } from "./quantity.js";
-import { concerns, givenUp, periodsOf, sharedWarnings } from "./reasons.js";
+import { concerns, coverOf, givenUp, periodsOf, sharedWarnings } from "./reasons.js";
 import { Saving } from "./saving.js";
 
 const LAST_RANK = 99;
 const HALF_A_CENT = 0.005;
+const MOST_NAMED = 5;
 const NARROW = { minWidth: 72, flex: 0.8, ...WIDE };
 
 const isChanged = (order) => !isAbsent(order.suggested_quantity);
+const hasMoved = (order) => !isChanged(order) && order.quantity !== order.firstQuantity;
 const rankOf = (order) => order.concerns[0]?.rank ?? LAST_RANK;
 const byNeed = (one, other) =>
   rankOf(one) - rankOf(other) || (costOf(other) ?? other.quantity) - (costOf(one) ?? one.quantity);
@@ -80,6 +82,7 @@ function columnsOf(plan) {
   const remarks = (order) => [
     changes.faultOf(order)?.message,
     plan.isSent(order) && "Sent",
+    hasMoved(order) && `It was ${exact(order.firstQuantity)} before your changes to other orders.`,
     givenUp(order),
     ...order.concerns.map(({ text }) => text),
   ];
@@ -106,7 +109,8 @@ function columnsOf(plan) {
     numberColumn("Stock", (order) => order.on_hand, NARROW),
     numberColumn("On order", (order) => order.on_order, { ...NARROW, minWidth: 96 }),
     numberColumn("Cover", (order) => order.cover, {
-      format: (count) => periodsOf(Number(count.toFixed(count < 10 ? 1 : 0)), plan.answer.period),
+      format: (count) => coverOf(count, plan.answer.period),
+      minWidth: 96,
       ...WIDE,
     }),
     numberColumn("Cost", costOf, { format: money, ...WIDE }),
@@ -124,8 +128,21 @@ export function budgetLine(plan) {
   return budget && element("p", { class: budget.isOver && "warning refusal" }, budget.text);
 }
 
+// A budget or a supplier's minimum is shared, so one change can move other orders.
+export function movedLine({ answer }) {
+  const moved = answer.results.filter(hasMoved);
+  const told = moved.slice(0, MOST_NAMED).map((order) =>
+    `${nameOf(order)} from ${exact(order.firstQuantity)} to ${exact(order.quantity)}`
+  );
+  const more = moved.length > told.length ? ", and more" : "";
+  const message = `To keep to the budget or a minimum, your changes moved ${
+    counted(moved.length, "other order")
+  }: ${told.join(", ")}${more}.`;
+  return moved.length > 0 && warnings([{ message }]);
+}
+
 export function ordersView(context) {
-  const { plan, shop, words } = context;
+  const { plan, request, shop, words } = context;
   const { answer } = plan;
   const shared = sharedWarnings(answer);
   const assess = (orders) => orders.forEach((order) => (order.concerns = concerns(order, shared)));
@@ -156,7 +173,10 @@ export function ordersView(context) {
     assess(changed);
     table.refresh();
     fill(top.querySelector(".sentence"), headline(plan.answer));
-    fill(budget, budgetLine(plan));
+    const sent = plan.sentOrders.length;
+    const done = sent > 0 &&
+      element("p", { class: "done" }, `You have sent ${counted(sent, "purchase order")} of this.`);
+    fill(budget, budgetLine(plan), movedLine(plan), done);
     fill(status, standing(plan.answer));
   }
   plan.addEventListener("change", ({ detail }) => show(detail));
@@ -164,6 +184,11 @@ export function ordersView(context) {
     "div",
     { class: "results" },
     leadingNotes(answer),
+    request.dropped.length > 0 && warnings([{
+      message: `These have been sent since, so your changes to them no longer count: ${
+        request.dropped.join(", ")
+      }.`,
+    }]),
     doubtQuestions(answer.understood.doubts, shop, words),
     top,
     warnings(shared),

@@ -1,6 +1,6 @@
 // The orders of one request, with the buyer's changes. Orders, Suppliers and Excess all show it.
 
-import { isAbsent } from "../dom.js";
+import { isAbsent, sum } from "../dom.js";
 import { Task } from "../task.js";
 import { keyOf } from "./changes.js";
 import { DETAILS, explained, hasFewSeries } from "./decisions.js";
@@ -13,6 +13,7 @@ const UNSCORED = Object.fromEntries(
     ...["fill_rate", "projection", "reasons", "cover"],
   ].map((name) => [name, undefined]),
 );
+const NOT_CHANGED = { suggested_quantity: undefined, profit_given_up: undefined };
 
 // It tells of every change with the event "change", whose `detail` lists the orders that changed.
 export class Plan extends EventTarget {
@@ -23,6 +24,7 @@ export class Plan extends EventTarget {
   isWhole = false;
   #orders = new Map();
   #unscored = new Set();
+  #sent = {};
   #turn = 0;
 
   constructor(context) {
@@ -41,17 +43,39 @@ export class Plan extends EventTarget {
     return shop.ledger.orders.filter((order) => request.sent.has(idOf(order)));
   }
 
-  isSent({ item, store }) {
-    return this.context.request.sent.size > 0 &&
-      this.sentOrders.some((order) =>
-        order.store === store && order.lines.some((line) => line.item === item)
+  // What was sent from it, as the option `changes` takes it.
+  get #sentQuantities() {
+    if (this.#sent.ledger !== this.context.shop.ledger.orders) {
+      const lines = this.sentOrders.flatMap(({ lines, store }) =>
+        lines.map(({ item, quantity }) => ({ item, store, quantity }))
       );
+      const added = [...Map.groupBy(lines, keyOf)].map(([key, own]) => [
+        key,
+        { ...own[0], quantity: sum(own, ({ quantity }) => quantity) },
+      ]);
+      this.#sent = { ledger: this.context.shop.ledger.orders, quantities: new Map(added) };
+    }
+    return this.#sent.quantities;
   }
 
-  // A request for this plan, as it stands now.
+  // From this plan, or from an earlier one of today.
+  isSent(order) {
+    return this.#sentQuantities.has(keyOf(order)) ||
+      order.warnings.some(({ code }) => code === "already_ordered");
+  }
+
+  // Whether one order's quantity can move those of others.
+  get #isCoupled() {
+    return !isAbsent(this.context.request.options.budget) ||
+      Boolean(this.answer?.understood.items?.columns.supplier_minimum);
+  }
+
+  // A request for this plan, as it stands now. What was sent can no longer move.
   body(more) {
-    const fields = { changes: this.changes.list, include: ["purchase_orders"], ...more };
-    return this.context.request.form(fields);
+    const sent = this.#isCoupled ? [...this.#sentQuantities.values()] : [];
+    const held = sent.filter((order) => isAbsent(this.changes.quantityOf(order)));
+    const changes = [...this.changes.list, ...held];
+    return this.context.request.form({ changes, include: ["purchase_orders"], ...more });
   }
 
   #tell(orders) {
@@ -75,12 +99,8 @@ export class Plan extends EventTarget {
 
   // A large plan is asked for the changed item alone, unless that moves other orders.
   get #onlyItem() {
-    const { request } = this.context;
-    const isCoupled = !isAbsent(request.options.budget) ||
-      this.answer.understood.items?.columns.supplier_minimum;
-    return this.hasDetails || isCoupled || this.#unscored.size > 1
-      ? undefined
-      : [...this.#unscored][0];
+    const isAlone = !this.hasDetails && !this.#isCoupled && this.#unscored.size === 1;
+    return isAlone ? [...this.#unscored][0] : undefined;
   }
 
   async refresh(item) {
@@ -103,11 +123,14 @@ export class Plan extends EventTarget {
   // An order stays the same object, since a table or an opened item may hold it.
   #take(found, isWhole) {
     const results = found.results.map((result) => {
-      const order = this.#orders.get(keyOf(result));
-      if (!order) this.#orders.set(keyOf(result), result);
-      if (order && order.quantity !== result.quantity) Object.assign(order, UNSCORED);
-      const unchanged = { suggested_quantity: undefined, profit_given_up: undefined };
-      return order ? Object.assign(order, unchanged, result) : result;
+      const key = keyOf(result);
+      if (!this.#orders.has(key)) {
+        this.#orders.set(key, { firstQuantity: result.suggested_quantity ?? result.quantity });
+      }
+      const order = this.#orders.get(key);
+      if (order.quantity !== result.quantity) Object.assign(order, UNSCORED);
+      const isOwn = !isAbsent(this.changes.quantityOf(result));
+      return Object.assign(order, result, !isOwn && NOT_CHANGED);
     });
     if (isWhole) this.answer = { ...found, results };
     this.isWhole = isWhole;

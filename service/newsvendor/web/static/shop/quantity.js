@@ -73,7 +73,7 @@ export function openOrder(plan, order) {
       lines: () => linesOf(order),
     };
     if (plan.isSent(order)) {
-      const sent = "You have sent it. To change it, take that back under Suppliers.";
+      const sent = "You have sent it. To change it, first take that back or cancel it.";
       return { ...told, node: element("p", {}, sent) };
     }
     const form = quantityForm(plan, order);

@@ -18,6 +18,9 @@ const HARMLESS = [
   "intermittent_demand",
   "already_ordered",
 ];
+// It says nothing of any one order.
+const ABOUT_THE_SHOP = "holding_cost_assumed";
+const LONGEST_COVER = 999;
 const FEWEST_TO_SHARE = 4;
 const NO_STOCK = {
   message:
@@ -32,7 +35,7 @@ const LINES = {
   expiring: "Stock that will expire unsold",
   surplus: "Stock beyond what is needed",
   not_worth_it: "Needed, but would not pay",
-  minimum: "Minimum order",
+  minimum: "Its minimum, or its supplier's",
   lots: "Ordering in lots",
   packs: "Whole packs",
   service_level: "Service level",
@@ -44,6 +47,11 @@ const LINES = {
 
 export const periodsOf = (count, period) =>
   period.endsWith("s") ? `${number(count)} × ${period}` : counted(count, period);
+
+export function coverOf(count, period) {
+  if (count >= LONGEST_COVER) return `${LONGEST_COVER}+ ${periodsOf(2, period).slice(2)}`;
+  return periodsOf(Number(count.toFixed(count < 10 ? 1 : 0)), period);
+}
 
 // An order for one season or day has no reasons, but its sum is short.
 function simpleSum({ quantity, expected_demand: demand, on_hand: stock, on_order: coming }) {
@@ -77,9 +85,7 @@ export function linesOf(order) {
 export function lasting({ reasons, quantity, cover, runs_out: runsOut }, period) {
   if (!reasons) return undefined;
   const subject = quantity ? "From its delivery, it and the stock last" : "The stock lasts";
-  const lasts = isAbsent(cover)
-    ? "longer than the demand"
-    : `about ${periodsOf(Number(cover.toFixed(cover < 10 ? 1 : 0)), period)}`;
+  const lasts = isAbsent(cover) ? "longer than the demand" : `about ${coverOf(cover, period)}`;
   const from = quantity || isAbsent(cover) ? "" : " beyond the day that an order would come";
   const empty = runsOut ? ` With no order, it would run out on ${day(runsOut)}.` : "";
   return `${subject} ${lasts}${from}.${empty}`;
@@ -146,11 +152,12 @@ export function sharedWarnings({ results: orders, understood }) {
   const lacksStock = !understood.items?.columns.on_hand && orders.some(({ arrives }) => arrives);
   const byCode = Map.groupBy(orders.flatMap(({ warnings }) => warnings), ({ code }) => code);
   const isShared = (alike) =>
-    alike.length >= FEWEST_TO_SHARE && alike.length > orders.length / 2 &&
-    !HARMLESS.includes(alike[0].code);
+    alike[0].code === ABOUT_THE_SHOP ||
+    (alike.length >= FEWEST_TO_SHARE && alike.length > orders.length / 2 &&
+      !HARMLESS.includes(alike[0].code));
   const common = [...byCode.values()].filter(isShared).map(([{ code, message }]) => ({
     code,
-    message: `For most items: ${message}`,
+    message: `For ${counted(byCode.get(code).length, "item")}: ${message}`,
   }));
   return lacksStock ? [NO_STOCK, ...common] : common;
 }

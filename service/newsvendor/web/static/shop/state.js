@@ -304,19 +304,33 @@ export class Shop extends EventTarget {
       last.options.goods === this.goods && !this.preview.understood.doubts.length;
   }
 
+  // What was sent since the last plan, in whichever tab, now counts as on order. A changed quantity
+  // of it would be ordered on top. Gives the items whose change was not what was sent.
+  #dropSentChanges() {
+    const known = new Set(this.#request?.options.sent_orders.map(({ reference }) => reference));
+    const dropped = [];
+    for (const { number, store, lines } of this.ledger.orders) {
+      for (const { item, name, quantity } of known.has(number) ? [] : lines.filter(isOpen)) {
+        if ((this.changes.quantityOf({ item, store }) ?? quantity) !== quantity) {
+          dropped.push(name ?? item);
+        }
+        this.changes.drop({ item, store });
+      }
+    }
+    return dropped;
+  }
+
   // `view` is the one to begin with.
   plan(view = "Orders") {
     if (!this.canPlan) return;
-    // What was sent now counts as on order, so its changed quantity would be ordered again.
-    for (const order of this.ledger.orders.filter((one) => this.#request?.sent.has(idOf(one)))) {
-      for (const { item } of order.lines) this.changes.drop({ item, store: order.store });
-    }
+    const dropped = this.#dropSentChanges();
     for (const own of this.files.values()) own.wasUsed = true;
     if (!this.isExample) this.#remember();
     const sent = new Set();
     const [files, options] = [new Map(this.files), structuredClone(this.#options(sent))];
     const form = (more) => formOf(files, { ...options, ...more });
-    this.#request = { key: this.#planKey(sent), view, preview: this.preview, options, form, sent };
+    const [key, preview] = [this.#planKey(sent), this.preview];
+    this.#request = { key, view, preview, options, form, sent, dropped };
     this.#changed();
   }
 

@@ -4,7 +4,7 @@ import { actions, answerCard, button, card, counted, element, fill, money, sum }
 import { costOf } from "./basis.js";
 import { nameOf } from "./decisions.js";
 import { idOf } from "./ledger.js";
-import { budgetLine } from "./orders.js";
+import { budgetLine, movedLine } from "./orders.js";
 import { paper, titleOf, totalOf } from "./paper.js";
 import { Saving } from "./saving.js";
 
@@ -92,6 +92,7 @@ export function suppliersView({ plan, shop }) {
       answerCard(
         headline,
         budgetLine(plan),
+        movedLine(plan),
         unsent.length > 0 && "Mark each as sent, and next time it counts as on order.",
         planned.size > 0 && actions(
           button("Download them all", () => saving.save("orders.zip"), "primary"),

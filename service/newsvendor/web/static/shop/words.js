@@ -14,6 +14,12 @@ const ADVICE = [
     "$1choose its column in the preview",
   ],
   [/ (For “.*?”|If that is wrong), set .*/s, ""],
+  [/, set start\./, ", choose a Start under More options."],
+  [
+    /is outside the bounds or is not a whole/,
+    "breaks its smallest or largest order, or is no whole",
+  ],
+  [/(^|: )item: /, "$1"],
   [/Set goods to .*/, "Open your choices above, and say which kind they are."],
   [/ Do not split a plan by store.*/s, ""],
   [/\bopen_orders has today's order for it/, "You sent its order today"],
