@@ -228,17 +228,19 @@ def test_an_answer_is_remembered_until_it_is_asked_again(page):
     assert not re.search(r"\bset \w+ to|[a-z]_[a-z]", page.locator("main").inner_text())
 
 
-def test_under_a_budget_a_change_names_what_it_moves_and_leaves_what_was_sent(page):
-    start(page, DESKTOP, Budget="300")
-    oats = cell(page, "OAT").inner_text()
+def test_a_change_names_the_orders_that_it_moves_and_leaves_what_was_sent(page):
+    start(page, DESKTOP, Budget="1000")
+    type_quantity(page, "OAT", "30")
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("moved 1 other order: Rye flour from").first).to_be_visible()
+    topped_up = cell(page, "RYE").inner_text()
     press(page, "Suppliers")
     supplier(page, "Mill").get_by_role("button", name="Mark as sent").click()
     press(page, "Orders")
-    type_quantity(page, "JAM", "40")
-    page.keyboard.press("Enter")
-    expect(page.get_by_text(re.compile("moved 1 other order: Tea from")).first).to_be_visible()
-    expect(page.get_by_text("You changed 1,")).to_be_visible()
-    assert cell(page, "OAT").inner_text() == ordered(page)["OAT"]["Quantity"] == oats
+    type_quantity(page, "JAM", "400")
+    assert ordered(page)["RYE"]["Quantity"] == topped_up
+    expect(page.get_by_text("You changed 2, which gives up")).to_be_visible()
+    expect(cell(page, "RYE")).to_have_text(topped_up)
 
 
 def test_a_change_is_not_ordered_on_top_of_what_another_tab_sent(page):
