@@ -111,3 +111,9 @@ def test_adding_to_todays_order_is_valued_as_raising_it_was():
     (added,) = planned(200, sent_orders=first["open_orders"])["results"]
     assert added["profit_given_up"] == pytest.approx(raised["profit_given_up"], rel=0.3)
     assert "order_terms_not_met" not in codes(added)
+
+
+@pytest.mark.parametrize(("name", "status"), [("stock.csv", 422), ("", 200)])
+def test_an_empty_item_list_is_refused_unless_no_file_was_chosen(http, name, status):
+    files = {"sales": SALES, "items": (name, b"")}
+    assert http.post("/v1/plan?margin=0.5", files=files).status_code == status

@@ -176,6 +176,9 @@ class Upload:
                 raise InvalidRequestError.at(part.name or "body", unknown_field(part.name, known))
             if part.name in files:
                 raise InvalidRequestError.at(part.name, "Send one file under this name.")
+            if part.name == "items" and part.file_name and not any(part.pieces):
+                message = "items: The file is empty. Export it again, or leave it out."
+                raise InvalidRequestError(message, [("items", message)])
             if part.name in PLAN_FILES[1:]:
                 files[part.name] = part.content
         exports = _exports([one for one in parts if one.name == "sales"])
