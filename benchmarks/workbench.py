@@ -4,8 +4,8 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
+from benchmarks.chains import write_example
 from benchmarks.measuring import duration, header, ratio, row, seconds
-from benchmarks.nights import write_example
 from playwright.sync_api import expect
 
 from browser import DESKTOP, chromium, press

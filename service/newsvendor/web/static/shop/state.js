@@ -334,6 +334,12 @@ export class Shop extends EventTarget {
     this.#changed();
   }
 
+  planFor(today) {
+    this.revision += 1;
+    this.choose({ today });
+    this.plan();
+  }
+
   markAsSent(purchaseOrders) {
     for (const order of purchaseOrders) {
       this.#request.sent.add(idOf(order));

@@ -51,11 +51,7 @@ export function viewsOf(given) {
     if (opened.has(current)) counted.textContent = basis(context, VIEWS[current]);
     else open(current);
   });
-  const planFor = (today) => {
-    shop.revision += 1;
-    shop.choose({ today });
-    shop.plan();
-  };
+  const planFor = (today) => shop.planFor(today);
   counted.classList.add("basis");
   plan.task.node.classList.add("floating");
   const node = element(

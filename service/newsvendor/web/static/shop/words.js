@@ -35,6 +35,7 @@ const CODE_NAME = /\b[a-z]+(_[a-z]+)+\b/g;
 export class Words {
   #shop;
   #fields;
+  #seen = new Map();
 
   // Only the API's own names are reworded, since an item's id may look like one.
   constructor(shop, schemas) {
@@ -78,8 +79,6 @@ export class Words {
     this.#seen.clear();
     return answer;
   }
-
-  #seen = new Map();
 
   #cached(message) {
     if (!this.#seen.has(message)) this.#seen.set(message, this.plain(message));
