@@ -2,6 +2,7 @@
 
 import asyncio
 import operator
+import os
 import time
 from datetime import date, timedelta
 from functools import partial
@@ -12,6 +13,7 @@ from newsvendor.api import dispatch, metrics
 from newsvendor.api.jobs import Reply
 from newsvendor.catalog.registry import MODELS
 from newsvendor.errors import LimitExceededError
+from newsvendor.planning import forks
 from newsvendor.settings import Settings
 
 
@@ -19,6 +21,15 @@ def hoard(work_limit):
     held = operator.mul(b"x", 400 * 2**20)
     time.sleep(5)
     return Reply.of_json({"bytes": len(held)})
+
+
+def hoard_in_a_fork(work_limit):
+    own = os.getpid()
+
+    def step():
+        return os.getpid() == own or hoard(work_limit)
+
+    return Reply.of_json({"done_here": forks.run([step, step], 2)})
 
 
 def spin(seconds, work_limit):
@@ -50,6 +61,20 @@ def test_an_overrun_moves_to_the_heavy_lane_and_too_much_memory_is_refused(monke
 
     assert list(asyncio.run(calls()).parts) == [b'{"work_limit":120.0}']
     assert metrics.OVERRUNS.collect()[0].samples[0].value == before + 1
+
+
+@pytest.mark.skipif(not forks.CAN_FORK, reason="A plan forks on Linux only.")
+def test_a_job_whose_forks_pass_the_memory_goes_on_alone(monkeypatch, request):
+    monkeypatch.setenv("PYTHONPATH", str(request.path.parent), prepend=":")
+
+    async def call():
+        dispatcher = dispatch.Dispatcher(Settings(solver_memory_bytes=300 * 2**20))
+        try:
+            return await dispatcher.run(PatientCaller(), hoard_in_a_fork, 10**6)
+        finally:
+            await dispatcher.close()
+
+    assert list(asyncio.run(call()).parts) == [b'{"done_here":[true,true]}']
 
 
 def test_many_stores_over_many_days_are_refused_before_their_grid_is_built(http):

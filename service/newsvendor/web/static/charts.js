@@ -85,7 +85,7 @@ export function bars(rows, title, format = number) {
   const places = rows.map((_, at) => at);
   const values = rows.map(([, value]) => value);
   const [low, high] = [Math.min(0, ...values), Math.max(0, ...values)];
-  const room = 0.5 * (high - low) || 1;
+  const room = 0.8 * (high - low) || 1;
   const color = rows.map(([, value, isPale]) => (value < 0 ? LOSS : isPale ? PALE : ACCENT));
   const trace = {
     type: "bar",

@@ -23,16 +23,16 @@ const next = ({ next_markdown_price: price, next_markdown_date: date }) =>
   price && `${money(price)} about ${day(date, { day: "numeric", month: "short" })}`;
 
 const COLUMNS = [
-  numberColumn("Now", (one) => one.current_price, { format: money, minWidth: 58 }),
+  numberColumn("Now", (one) => one.current_price, { format: money, minWidth: 88 }),
   numberColumn("New", (one) => one.price, {
     format: money,
-    minWidth: 58,
+    minWidth: 88,
     cellClassRules: { changed: ({ data }) => isLowered(data) },
   }),
   textColumn("Then", next, { flex: 1.8, ...WIDE }),
   numberColumn("Stock", (one) => one.on_hand, WIDE),
   numberColumn("Left over", (one) => one.expected_leftover, { format: whole, ...WIDE }),
-  numberColumn("Gain", (one) => one.gain, { format: money, minWidth: 74 }),
+  numberColumn("Gain", (one) => one.gain, { format: money, minWidth: 96, ...WIDE }),
   { ...notesColumn, flex: 2 },
 ];
 

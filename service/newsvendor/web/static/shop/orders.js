@@ -105,7 +105,11 @@ function columnsOf(plan) {
       comparator: (_one, _other, one, other) => byNeed(one.data, other.data),
       ...REMARKS,
     }),
-    numberColumn("Forecast", (order) => order.expected_demand, { format: rounded, ...WIDE }),
+    numberColumn("Forecast", (order) => order.expected_demand, {
+      format: rounded,
+      minWidth: 96,
+      ...WIDE,
+    }),
     numberColumn("Stock", (order) => order.on_hand, NARROW),
     numberColumn("On order", (order) => order.on_order, { ...NARROW, minWidth: 96 }),
     numberColumn("Cover", (order) => order.cover, {

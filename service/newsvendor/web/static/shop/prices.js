@@ -8,14 +8,14 @@ import { Decisions, nameOf, notes, notesColumn, WIDE } from "./decisions.js";
 const MOST_BARS = 10;
 
 const COLUMNS = [
-  numberColumn("Now", (one) => one.current_price, { format: money, minWidth: 58 }),
+  numberColumn("Now", (one) => one.current_price, { format: money, minWidth: 88 }),
   numberColumn("New", (one) => one.price, {
     format: money,
-    minWidth: 58,
+    minWidth: 88,
     cellClassRules: { changed: ({ data }) => data.price !== data.current_price },
   }),
   textColumn("Markdowns", (one) => one.prices?.slice(1).map(money).join(", "), WIDE),
-  numberColumn("Gain", (one) => one.gain, { format: money, minWidth: 58 }),
+  numberColumn("Gain", (one) => one.gain, { format: money, minWidth: 96, ...WIDE }),
   numberColumn("Order", (one) => one.quantity, WIDE),
   numberColumn("Elasticity", (one) => one.elasticity, { format: number, ...WIDE }),
   notesColumn,
