@@ -1,6 +1,7 @@
 """Valid but extreme requests get an answer or a refusal: never a crash, a NaN or a null."""
 
 import copy
+from itertools import islice
 
 import orjson
 import pytest
@@ -11,6 +12,7 @@ from newsvendor.catalog.registry import MODELS
 from newsvendor.solving import solver
 
 EXTREMES = [0, 0, 1, 1, 5e-324, 1e-200, 1e-12, 1e-6, 0.5, 1 - 1e-16, 2, 1e6, 1e12, -1, -1e12]
+ANSWERS, MOST_DRAWN = 6, 60
 CHOICES = {
     "newsvendor": [
         {"objective": {"type": "cvar", "tail": 0.1}, "shortage_penalty": 9},
@@ -87,4 +89,6 @@ def check(name, request):
 
 @pytest.mark.parametrize("name", MODELS)
 def test_extreme_numbers(name, random):
-    assert sum(check(name, mutated(name, random)) for _ in range(12)) > 0
+    """A refusal tries little of a model, so requests are drawn until enough have been answered."""
+    answered = filter(None, (check(name, mutated(name, random)) for _ in range(MOST_DRAWN)))
+    assert len(list(islice(answered, ANSWERS))) == ANSWERS

@@ -1,5 +1,6 @@
 """The manual's examples run, and it names everything that a caller can meet."""
 
+import ast
 import json
 import os
 import re
@@ -82,12 +83,35 @@ def test_a_models_page_names_every_field(name):
     assert not [field for field in MODELS[name].request.model_fields if f"`{field}`" not in text]
 
 
+def is_a_sentence(node):
+    if isinstance(node, ast.Constant):
+        return isinstance(node.value, str) and node.value.endswith(".")
+    return isinstance(node, ast.JoinedStr | ast.Name)
+
+
+def codes_in(node):
+    """A warning is made by a call, yielded or listed with its message, or keyed by its code."""
+    match node:
+        case ast.Call(ast.Name("Notice" | "warning") | ast.Attribute(attr="warning"), [code, *_]):
+            yield code
+        case ast.Yield(ast.Tuple([code, message])) if is_a_sentence(message):
+            yield code
+        case ast.Call(ast.Attribute(ast.Attribute(attr="warnings")), [ast.Tuple([code, _])]):
+            yield code
+        case ast.Dict(keys, values):
+            for code, value in zip(keys, values, strict=True):
+                is_a_pair = isinstance(value, ast.Tuple) and len(value.elts) == 2
+                if is_a_pair and is_a_sentence(value.elts[1]):
+                    yield code
+
+
 def test_every_setting_error_and_warning_is_named():
-    source = "".join(path.read_text() for path in ROOT.glob("service/**/*.py"))
-    warnings = re.findall(r'(?:Notice|warning)\(\s*"(\w+)"', source)
+    trees = (ast.parse(path.read_text()) for path in ROOT.glob("service/**/*.py"))
+    found = (code for tree in trees for node in ast.walk(tree) for code in codes_in(node))
+    warnings = {one.value for one in found if isinstance(one, ast.Constant)}
     settings = [f"NEWSVENDOR_{name.upper()}" for name in Settings.model_fields]
     manual = "".join(PAGES.values())
-    assert len(warnings) > 20
+    assert warnings >= {"topped_up", "stock_unknown", "price_from_takings", "future_elsewhere"}
     names = *warnings, *STATUSES, *settings, *get_args(Code), *Reading.model_fields
     assert not [name for name in names if f"`{name}`" not in manual]
 
