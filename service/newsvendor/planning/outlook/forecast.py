@@ -28,7 +28,7 @@ from newsvendor.planning.outlook.planned_prices import PlannedPrices
 from newsvendor.planning.outlook.runs import Runs
 from newsvendor.planning.outlook.sizes import SoldSizes, shared_out, styles_of
 from newsvendor.planning.parts import Parts
-from newsvendor.planning.shop.items import Item, Items, Lender, Sold
+from newsvendor.planning.shop.items import Item, Items, Lender, Sold, supplier_minimums
 from newsvendor.planning.shop.shop import Shop
 from newsvendor.planning.shop.timeline import NO_WINDOW, Window
 from newsvendor.solving.inputs import column
@@ -58,10 +58,7 @@ class Wanted:
         styles = None
         if options.only_item is not None and options.budget is None:
             named = [one for one in items.every if one.series.shown == options.only_item]
-            with_minimum = (one for one in items.every if one.economics.figures.supplier_minimum)
-            shared = {one.supplier_key for one in named} & {
-                one.supplier_key for one in with_minimum
-            }
+            shared = {one.supplier_key for one in named} & supplier_minimums(items.every).keys()
             named += [one for one in items.every if one.supplier_key in shared]
             styles = {one.series.style_key for one in named}
         return cls(partial(_own_window, styles), "history" in options.include)

@@ -9,7 +9,7 @@ from itertools import count
 from newsvendor.exports.ids import folded
 from newsvendor.exports.open_orders import Line
 from newsvendor.exports.order_statuses import ON_TIME, OPEN
-from newsvendor.planning.shop.items import Item
+from newsvendor.planning.shop.items import Item, supplier_minimums
 from newsvendor.solving import outputs
 from newsvendor.solving.entry import Json
 from newsvendor_schemas.files import PlanItem, PlanOptions
@@ -74,17 +74,8 @@ def _numbers(first: str | None, today: str, taken: set[str]) -> Iterator[str]:
     return (number for number in numbers if number not in taken)
 
 
-def _minimums(items: Sequence[Item]) -> dict[str, float]:
-    """By folded supplier, in the shop's money."""
-    least: dict[str, float] = defaultdict(float)
-    for one in items:
-        if minimum := one.economics.figures.supplier_minimum:
-            least[one.supplier_key] = max(least[one.supplier_key], minimum)
-    return least
-
-
 def warn_of_minimums(results: Sequence[Json], items: Sequence[Item]) -> None:
-    least = _minimums(items)
+    least = supplier_minimums(items)
     for ordered in _by_supplier(results, items) if least else ():
         spend = math.fsum(one["quantity"] * (one["unit_cost"] or 0) for one, _ in ordered)
         supplier = ordered[0][1].supplier
@@ -104,7 +95,7 @@ def of_plan(
     is_wanted = "purchase_orders" in options.include or any(one.supplier_key for one in items)
     if options.only_item or not is_wanted:
         return {}
-    taken, least = {line.reference for line in still_open}, _minimums(items)
+    taken, least = {line.reference for line in still_open}, supplier_minimums(items)
     taken |= {one.reference or "" for one in options.sent_orders or ()}
     numbers, orders = _numbers(options.first_order_number, plan["today"], taken), []
     for ordered, number in zip(_by_supplier(plan["results"], items), numbers, strict=False):

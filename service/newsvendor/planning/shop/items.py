@@ -1,5 +1,6 @@
 """Each item in each store, with its money and supply, and the sales of those that have any."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -223,6 +224,15 @@ class Item:
         """Whether it has lasting stock that has never sold. That is excess, and no new item."""
         is_unsold = not (self.is_informed or self.lender or self.error)
         return is_unsold and self.supply.goods == "lasting" and self.economics.figures.on_hand > 0
+
+
+def supplier_minimums(items: Sequence[Item]) -> dict[str, float]:
+    """By folded supplier, in the shop's money."""
+    least: dict[str, float] = defaultdict(float)
+    for one in items:
+        if minimum := one.economics.figures.supplier_minimum:
+            least[one.supplier_key] = max(least[one.supplier_key], minimum)
+    return least
 
 
 @dataclass(frozen=True)

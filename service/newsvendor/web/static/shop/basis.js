@@ -1,8 +1,9 @@
 // What an answer counts: its dates, the budget, sent orders and the buyer's changes.
 
 import { counted, day, isAbsent, money, number, sum } from "../dom.js";
+import { keyOf } from "./changes.js";
 
-const HALF_A_CENT = 0.005;
+export const HALF_A_CENT = 0.005;
 
 export const costOf = (order) =>
   isAbsent(order.unit_cost) ? null : order.quantity * order.unit_cost;
@@ -29,10 +30,9 @@ export function basis({ shop, request }, counts) {
 export function againstBudget({ answer, context }) {
   const { budget, sent_orders: sent } = context.request.options;
   if (isAbsent(budget)) return undefined;
-  const unitCost = ({ item, store }) =>
-    answer.results.find((one) => one.item === item && one.store === store)?.unit_cost;
+  const unitCosts = new Map(answer.results.map((order) => [keyOf(order), order.unit_cost]));
   const ofToday = sent.filter(({ placed }) => placed === answer.today);
-  const earlier = sum(ofToday, (line) => line.quantity * (unitCost(line) ?? 0));
+  const earlier = sum(ofToday, (line) => line.quantity * (unitCosts.get(keyOf(line)) ?? 0));
   const left = budget - earlier - sum(answer.results, costOf);
   const lead = earlier ? `With the ${money(earlier)} that you sent today, that` : "That";
   const isOver = left < -HALF_A_CENT;

@@ -19,14 +19,13 @@ import {
 } from "../dom.js";
 import { numberColumn, textColumn } from "../grid.js";
 import { doubtQuestions } from "./asking.js";
-import { againstBudget, costOf } from "./basis.js";
+import { againstBudget, costOf, HALF_A_CENT } from "./basis.js";
 import { itemsTable, leadingNotes, nameOf, notes, REMARKS, WIDE } from "./decisions.js";
 import { openOrder } from "./quantity.js";
 import { concerns, coverOf, givenUp, periodsOf, sharedWarnings } from "./reasons.js";
 import { Saving } from "./saving.js";
 
 const LAST_RANK = 99;
-const HALF_A_CENT = 0.005;
 const MOST_NAMED = 5;
 const NARROW = { minWidth: 72, flex: 0.8, ...WIDE };
 
