@@ -36,3 +36,5 @@ class ModelList(Output):
 
     models: list[ModelSummary]
     """The models."""
+    labels: dict[str, str] | None = None
+    """What the forms call a field, where that is not its name with spaces."""

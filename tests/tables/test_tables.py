@@ -36,6 +36,9 @@ SAVED = {
     .replace("007", '="007"')
     .encode(),
     "short names": CLEAN.replace("demand.", "").replace("id,", " SKU , ").encode(),
+    "form's labels": CLEAN.replace(
+        HEADER, "id,Selling price,Purchase cost,Shape,Demand › Average,Spread (sd),Least fill rate"
+    ).encode(),
     "excel": workbook(ROWS),
     "excel second sheet": workbook([["Notes"]], [["Spring"], [], *[[None, *row] for row in ROWS]]),
     "excel padded id": workbook([ROWS[0], [7, *ROWS[1][1:]], ROWS[2]], formats={"A2": "000"}),
@@ -187,3 +190,16 @@ def test_text_never_becomes_a_formula(http):
     assert [(cell.value, cell.data_type, cell.hyperlink) for cell in cells] == [
         (name, "s", None) for name in names
     ]
+
+
+def test_a_label_fills_an_empty_column_and_gives_way_to_a_filled_one():
+    header = "Name,price,cost,distribution,mean,order.on_hand,Stock on hand"
+    (labelled,) = solved(f"{header}\nhat,10,6,poisson,40,,15")
+    (named,) = solved(f"{header}\nhat,10,6,poisson,40,15,99")
+    assert labelled["decision.quantity"] == named["decision.quantity"] == 38 - 15
+    assert (labelled["Name"], labelled["warnings"]) == ("hat", None)
+    assert named["warnings"] == "columns_ignored: Not used: Stock on hand."
+
+
+def test_a_second_sheet_of_requests_is_not_passed_over_in_silence():
+    assert solved(workbook(ROWS, [["Notes"]], ROWS))[0]["warnings"].startswith("sheets_ignored")

@@ -1,5 +1,6 @@
 import json
 import subprocess
+from urllib.parse import quote
 
 import pytest
 from playwright.sync_api import expect
@@ -79,9 +80,9 @@ def test_a_buyer_can_work_by_keyboard(page):
     page.keyboard.press("Tab")
     page.keyboard.press("Enter")
     expect(page.locator(".sentence")).to_have_text("Order 196 units; expect a profit of 5,565")
-    for key in ("Tab", "Tab", *"dear", "Enter"):
+    for key in (*["Tab"] * 4, *"dear", "Enter"):
         page.keyboard.press(key)
-    expect(page.locator("[name=price] + .error")).to_contain_text("Must be a number")
+    expect(page.locator("[name=price] + .error")).to_contain_text("'dear' is not a number")
     expect(page.locator("[name=price]")).to_be_focused()
     for key in ("Control+a", *"60", "Enter"):
         page.keyboard.press(key)
@@ -127,28 +128,22 @@ def test_an_estimate_is_carried_into_its_question(page):
     expect(page.locator(".sentence")).to_contain_text("Order ")
 
 
-@pytest.mark.parametrize("width", [PHONE, DESKTOP])
-def test_rows_are_pasted_mended_and_shared_as_a_link(page, width):
-    page.set_viewport_size({"width": width, "height": 900})
+def test_rows_are_mended_and_shared_as_a_link(page):
     page.goto("/#/portfolio")
-    paste = """(box, text) => {
-      const clipboardData = new DataTransfer();
-      clipboardData.setData("text", text);
-      box.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true }));
-    }"""
-    page.get_by_label("Name, row 3").evaluate(paste, "cap\t21\r\nscarf\tdear\r\n")
+    page.get_by_label("Selling price, row 3").fill("dear")
     page.get_by_label("Demand › Shape, row 1").select_option("poisson")
     expect(page.get_by_label("Demand › Spread (sd), row 1")).to_be_disabled()
     page.get_by_role("button", name="Remove").nth(1).click()
+    press(page, "Add a row")
+    expect(page.get_by_label("Demand › Average, row 3")).to_be_empty()
     press(page, "Get the answer")
-    expect(page.get_by_label("Selling price, row 3")).to_be_focused()
+    expect(page.get_by_label("Selling price, row 2")).to_be_focused()
     page.keyboard.press("Control+a")
-    page.keyboard.type("30\n")
+    page.keyboard.type("€ 30,50\n")
     coat, _, hat = MODELS["portfolio"].example["items"]
     items = [
         coat | {"demand": {"distribution": "poisson", "mean": coat["demand"]["mean"]}},
-        hat | {"id": "cap", "price": 21},
-        hat | {"id": "scarf", "price": 30},
+        hat | {"price": 30.5},
     ]
     expected = MODELS["portfolio"].example | {"items": items}
     profit = f"{solve('portfolio', expected)['expected_profit']:,.0f}"
@@ -172,6 +167,81 @@ def test_a_page_offers_its_template_and_takes_a_table(page):
     expect(page.get_by_role("gridcell", name=MARKUP)).to_be_visible()
     assert_accessible(page)
     assert csv_rows(downloaded(page, "Download CSV").decode())[0]["decision.quantity"] == "196"
+
+
+def test_a_table_may_have_the_forms_labels_and_says_first_what_it_left_out(page):
+    page.set_viewport_size({"width": DESKTOP, "height": 900})
+    page.goto("/#/newsvendor")
+    header = "Name;Selling price;Purchase cost;Shape;Average;Stock on hand;Shelf"
+    choose_file(page, "A table", f"{header}\nwinter parka, navy, XL;100;70;Poisson;1,200;50;B4\n")
+    press(page, "The comma groups thousands")
+    expect(page.get_by_role("alert")).to_contain_text("Not used: Shelf.")
+    demand = {"distribution": "poisson", "mean": 1200}
+    asked = {"price": 100, "cost": 70, "demand": demand, "order": {"on_hand": 50}}
+    name, order = page.get_by_role("gridcell").first, page.get_by_role("gridcell").nth(1)
+    expect(order).to_have_text(f"{solve('newsvendor', asked)['decision']['quantity']:,.0f}")
+    expect(name).to_have_text("winter parka, navy, XL")
+    assert name.evaluate("cell => cell.scrollWidth <= cell.clientWidth")
+
+
+def test_the_form_outlasts_back_and_reload_and_names_what_is_left_of_the_example(page):
+    page.goto("/#/newsvendor")
+    expect(page.locator(".sentence")).to_be_visible()
+    expect(page.get_by_text("Still as in the example")).to_have_count(0)
+    page.locator("[name=price]").fill("120")
+    page.locator("[name=mean]").fill("1 300")
+    page.get_by_role("link", name="Questions").click()
+    page.go_back()
+    expect(page.locator("[name=mean]")).to_have_value("1300")
+    page.reload()
+    expect(page.locator("[name=price]")).to_have_value("120")
+    left = "Purchase cost 70; Leftover value 25; Demand › Spread (sd) 15."
+    expect(page.get_by_text(f"Still as in the example: {left}")).to_be_visible()
+    press(page, "Empty the form")
+    assert page.locator("form input").evaluate_all("boxes => boxes.every(box => !box.value)")
+    press(page, "Back to the example")
+    expect(page.locator(".sentence")).to_contain_text("Order 196 units")
+
+
+def test_an_edit_or_cancel_stops_the_work_and_the_old_answer_is_marked(page):
+    page.goto("/#/newsvendor")
+    expect(page.locator(".sentence")).to_be_visible()
+    page.route("**/v1/newsvendor", lambda _: None)
+    for stop in (lambda: page.locator("[name=price]").fill("90"), lambda: press(page, "Cancel")):
+        with page.expect_request("**/v1/newsvendor"):
+            press(page, "Get the answer")
+        with page.expect_event("requestfailed"):
+            stop()
+        expect(page.get_by_text("The form has changed since this answer")).to_be_visible()
+        expect(page.locator("[inert] .sentence")).to_be_visible()
+
+
+def opened(page, name, change):
+    page.goto(f"/#/{name}?request={quote(json.dumps(MODELS[name].example | change))}")
+    return solve(name, MODELS[name].example | change)
+
+
+def test_a_reorder_shows_the_gap_before_its_delivery_and_varies_whole_periods(page):
+    opened(page, "reorder", {"order": {"pack_size": 6}, "on_order": []})
+    gap = "before an order placed now arrives is over 99%. Expect the first gap now."
+    expect(page.locator(".answer .warning")).to_contain_text(gap)
+    projection = page.locator(".card", has_text="The stock to expect")
+    expect(projection.get_by_role("row")).to_have_count(1 + 5 + 7)
+    expect(projection.get_by_role("row").nth(1)).to_have_text("Now000over 99%")
+    assert_accessible(page)
+    for field, values in (("lead_time", [3, 4, 5, 6, 7]), ("order.pack_size", [4, 5, 6, 7, 8])):
+        page.get_by_label("Input to vary").select_option(field)
+        with page.expect_request("**/v1/sensitivity") as sent:
+            press(page, "Plot")
+        assert sent.value.post_data_json["values"] == values
+
+
+def test_an_objective_shows_its_own_value_and_messages_use_the_forms_words(page):
+    answer = opened(page, "newsvendor", {"objective": {"type": "cvar", "tail": 0.1}})
+    worst = f"The worst 10% of seasons average a profit of {answer['objective']['value']:,.0f}"
+    expect(page.locator(".answer")).to_contain_text(worst)
+    opened(page, "newsvendor", {"order": {"max_quantity": 50}})
+    expect(page.get_by_text("The order is at “Largest order”.")).to_be_visible()
 
 
 def test_it_asks_for_a_key_where_one_is_set(page):

@@ -12,11 +12,8 @@ from newsvendor.solving import table as tables
 from newsvendor.solving.entry import Json, Model
 from newsvendor_schemas.answers import Problem
 from newsvendor_schemas.batch import BatchRequest, BatchResponse
-from newsvendor_schemas.files import (
-    MEDIA_TYPES,
-    FileOptions,
-    TableResponse,
-)
+from newsvendor_schemas.cells import CellsRequest, CellsResponse
+from newsvendor_schemas.files import MEDIA_TYPES, FileOptions, TableResponse
 from newsvendor_schemas.preview import FileKind
 
 _PROBLEMS = {
@@ -199,4 +196,22 @@ def identify() -> Json:
             "parameters": _query(FileOptions),
             "requestBody": {"required": True, "content": content},
         },
+    }
+
+
+def cells() -> Json:
+    example = {
+        "text": "Name\tShare\nwhite\t62,5%\nblue\t37,5%\n",
+        "fields": [
+            {"name": "id", "kind": "text"},
+            {"name": "share", "kind": "number", "is_share": True},
+        ],
+    }
+    return {
+        "response_model": CellsResponse,
+        "responses": _PROBLEMS,
+        "tags": ["service"],
+        "summary": "What do these cells hold?",
+        "description": "Reads what was typed or pasted into a form, as a table's cells are read.",
+        "openapi_extra": _takes(CellsRequest, example),
     }

@@ -16,10 +16,12 @@ from newsvendor.planning.parts import Workers
 from newsvendor.planning.registry import PLANS, PREVIEW
 from newsvendor.solving import problems, solver
 from newsvendor.solving.entry import Json
-from newsvendor.solving.parsing import read_json
+from newsvendor.solving.parsing import read_json, validate
+from newsvendor.solving.pasted import read_cells
 from newsvendor.solving.table import solve_table
 from newsvendor.tables import writing
 from newsvendor.tables.archives import without_gzip
+from newsvendor_schemas.cells import CellsRequest
 from newsvendor_schemas.files import MEDIA_TYPES
 
 JSON = "application/json"
@@ -93,3 +95,7 @@ def preview(upload: Upload, work_limit: float) -> Reply:
 
 def identify(upload: Upload, _work_limit: float) -> Reply:
     return Reply.of_json(identified(*upload.table()))
+
+
+def cells(body: bytes, _work_limit: float) -> Reply:
+    return Reply.of_json(read_cells(validate(CellsRequest, read_json(without_gzip(body)))))

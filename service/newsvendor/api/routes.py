@@ -112,6 +112,7 @@ class Routes:
             self._add_plan(kind, partial(jobs.plan, kind.path, workers))
         self._add_plan(PREVIEW, jobs.preview)
         self._add_identify()
+        self._add_cells()
         self._add_example_shop()
 
     def _post(self, path: str, endpoint: Endpoint, described: dict[str, Any]) -> None:
@@ -162,6 +163,13 @@ class Routes:
             return await self._run(request, partial(jobs.identify, upload), upload.body)
 
         self._post("plan/identify", identify, documentation.identify())
+
+    def _add_cells(self) -> None:
+        async def cells(request: Request) -> Response:
+            body = await self.bodies.read_json(request)
+            return await self._run(request, partial(jobs.cells, body), body)
+
+        self._post("cells", cells, documentation.cells())
 
     def _add_example_shop(self) -> None:
         @self.app.get("/v1/plan/example", operation_id="plan_example", **documentation.EXAMPLE_SHOP)

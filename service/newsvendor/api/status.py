@@ -5,6 +5,7 @@ from fastapi import FastAPI, Response
 from newsvendor.api.dispatch import Dispatcher
 from newsvendor.api.metrics import exposition
 from newsvendor.catalog.registry import MODELS
+from newsvendor.solving.labels import LABELS
 from newsvendor_schemas.service import Health, ModelList, ModelSummary
 
 
@@ -39,5 +40,6 @@ def add_status_routes(app: FastAPI, dispatcher: Dispatcher) -> None:
                     example=model.example,
                 )
                 for model in MODELS.values()
-            ]
+            ],
+            labels=LABELS,
         )

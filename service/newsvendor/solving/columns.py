@@ -3,7 +3,7 @@
 import json
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from functools import cache, cached_property
@@ -14,18 +14,30 @@ from pydantic import BaseModel
 from newsvendor.errors import InvalidRequestError, NewsvendorError
 from newsvendor.numeric import Index
 from newsvendor.solving.entry import Json
+from newsvendor.solving.labels import label
 from newsvendor.solving.parsing import read_json
 from newsvendor.tables import cells
 from newsvendor.tables.cells import Bad, Numbers
-from newsvendor.tables.sheet import Column, Sheet, squash
+from newsvendor.tables.sheet import Column, Sheet, filled, squash
 
 # In a path, this stands for a position in a list.
 POSITION = "#"
+# The headers that name a row's id, the most telling first.
+_ITEM_NAMES = (
+    "item itemid sku skuid productid itemcode itemno itemnumber productcode product article "
+    "artikel id"
+)
+_ALIASES = {"id": _ITEM_NAMES} | {f"demand.{name}": name for name in ("distribution", "mean", "sd")}
+# By themselves, these last parts of a name could head any column.
+_VAGUE = {
+    *("type", "value", "values", "quantity", "count", "share"),
+    *("target", "mode", "levels", "weights"),
+}
 
 
 @dataclass(frozen=True)
 class Field:
-    """`kind` is number, flag, choice or text; with an s, a list of those; or objects."""
+    """`kind` is number, flag, date, choice or text; with an s, a list of those; or objects."""
 
     path: tuple[str, ...]
     kind: str
@@ -74,40 +86,70 @@ def _key(header: Any) -> str:
 
 @dataclass(frozen=True)
 class Headers:
-    """The spellings that name each field of a schema."""
+    """The spellings that name each field: its names are `known`, and the forms' are `labels`."""
 
     known: dict[str, Field]
+    labels: dict[str, Field]
 
     @classmethod
-    def of(cls, schema: type[BaseModel], aliases: dict[str, str]) -> "Headers":
-        """`aliases` lists more spellings of a field. A unique last part, as in `sd`, is one."""
-        listed = fields(schema)
+    def of(cls, listed: Sequence[Field]) -> "Headers":
+        """A unique last part, as in `sd`, is a spelling too."""
         nested = [field for field in listed if len(field.path) == 2 and POSITION not in field.path]
         counts = Counter(field.path[-1] for field in nested)
-        vague = {
-            "type",
-            "value",
-            "values",
-            "quantity",
-            "count",
-            "share",
-            "target",
-            "mode",
-            "levels",
-        }
         known = {
             _key(field.path[-1]): field
             for field in nested
-            if counts[field.path[-1]] == 1 and field.path[-1] not in vague | {"weights"}
+            if counts[field.path[-1]] == 1 and field.path[-1] not in _VAGUE
         }
         known |= {_key(field.name.replace(POSITION, "0")): field for field in listed}
         for field in listed:
-            known = dict.fromkeys(aliases.get(field.name, "").split(), field) | known
-        return cls(known)
+            if field.name in _ALIASES:
+                known = dict.fromkeys(_ALIASES[field.name].split(), field) | known
+        plain = [field for field in listed if POSITION not in field.path]
+        short = [field for field in plain if known.get(_key(field.path[-1])) == field]
+        labels = {_key(label(field.path[-1])): field for field in short}
+        labels |= {_key(label(*field.path)): field for field in plain}
+        return cls(known, {key: field for key, field in labels.items() if key not in known})
+
+    def field_of(self, header: Any) -> Field | None:
+        key = _key(header)
+        return self.known.get(key) or self.labels.get(key)
 
     def score(self, row: Any) -> int:
-        count = len({self.known[key].path for key in map(_key, row) if key in self.known})
+        count = len(set(map(self.field_of, row)) - {None})
         return count if count >= 2 else 0
+
+    def guess(self, names: Iterable[str]) -> list[Field | None]:
+        """For someone who will check it. `Date` may head the dates, and no field comes twice."""
+        found: dict[Field | int, Field | None] = {}
+        for place, name in enumerate(names):
+            # Item 1 is not the column of items.
+            field = (
+                None if re.search(r"\d", name) else self.field_of(name) or self.field_of(f"{name}s")
+            )
+            found |= {field: field} if field and field not in found else {place: None}
+        return list(found.values())
+
+    def named(self, columns: list[Column]) -> list[Column]:
+        """With each label as its field's name, unless a column of that name is filled in.
+
+        A column of names keeps its header, as it changes no answer.
+        """
+        own = [self.known.get(_key(column.header)) for column in columns]
+        pairs = list(zip(columns, own, strict=True))
+        given = {field for column, field in pairs if filled(column.cells)}
+        renamed = {
+            place: field
+            for place, column in enumerate(columns)
+            if (field := self.labels.get(_key(column.header)))
+            and field not in given
+            and field.name != "id"
+        }
+        return [
+            replace(column, header=renamed[place].name) if place in renamed else column
+            for place, (column, field) in enumerate(pairs)
+            if field not in renamed.values()
+        ]
 
     def match(self, columns: list[Column]) -> list[Field | None]:
         """Each column's field. A near miss is refused: ignoring it would change the answer."""
@@ -120,7 +162,7 @@ class Headers:
                 places = iter(re.findall(r"\d+", squash(header)))
                 path = tuple(next(places) if step == POSITION else step for step in field.path)
                 field = Field(path, field.kind, field.is_share)
-            else:
+            elif key not in self.labels:
                 is_nested = header.strip().lower().partition(".")[0] in parents
                 near = get_close_matches(key, self.known, n=1, cutoff=0 if is_nested else 0.84)
                 if near:
@@ -161,7 +203,7 @@ def _objects(cell: Any) -> Any:
         return Bad("Must be a JSON list. Or give each entry its own columns, numbered from 0.")
 
 
-def _values(numbers: Numbers, column: Column, field: Field) -> list[Any]:
+def values_in(numbers: Numbers, column: Column, field: Field) -> list[Any]:
     match field.kind:
         case "number":
             return numbers.read(column, field.is_share)
@@ -185,13 +227,14 @@ class Records:
 
     @classmethod
     def of(cls, sheet: Sheet, headers: Headers, decimal: str | None) -> "Records":
+        sheet = replace(sheet, columns=headers.named(sheet.columns))
         matched = headers.match(sheet.columns)
         pairs = list(zip(sheet.columns, matched, strict=True))
         numbers = Numbers(
             sheet, [one for one, field in pairs if field and field.kind == "number"], decimal
         )
         values = [
-            _values(numbers, column, field) if field else cells.texts(column.cells)
+            values_in(numbers, column, field) if field else cells.texts(column.cells)
             for column, field in pairs
         ]
         return cls(sheet, matched, values)
@@ -199,7 +242,8 @@ class Records:
     @property
     def ignored(self) -> list[str]:
         pairs = zip(self.sheet.columns, self.matched, strict=True)
-        return [str(column.header) for column, field in pairs if field is None]
+        unused = [str(column.header) for column, field in pairs if field is None]
+        return [header for header in unused if _key(header) != _key(label("id"))]
 
     def _rows(self, values: list[list[Any]]) -> Iterator[tuple[Any, ...]]:
         pairs = zip(values, self.sheet.columns, strict=True)

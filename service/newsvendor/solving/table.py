@@ -23,12 +23,6 @@ from newsvendor.tables.writing import Table
 from newsvendor_schemas import limits
 from newsvendor_schemas.files import FileOptions
 
-# The headers that name a row's id, the most telling first.
-ITEM_NAMES = (
-    "item itemid sku skuid productid itemcode itemno itemnumber productcode product article "
-    "artikel id"
-)
-_ALIASES = {"id": ITEM_NAMES} | {f"demand.{name}": name for name in ("distribution", "mean", "sd")}
 _ROWS_ESTIMATED = 20_000
 _EXTRAS = ("risk", "curve", "comparisons")
 
@@ -61,7 +55,7 @@ def describe(warnings: Iterable[Json]) -> str | None:
 
 def _read(model: Model, data: bytes, options: FileOptions) -> Records:
     schema, results = _columns(model)
-    headers = Headers.of(schema, _ALIASES)
+    headers = Headers.of(fields(schema))
     expected = f"The columns are fields of the request, as in the template for {model.name}."
     sheet = reading.read(data, options, headers.score, expected)
     # A table of results can be edited and sent again.
@@ -110,8 +104,14 @@ class _Table:
 
     @cached_property
     def _unused(self) -> list[Json]:
-        ignored = ", ".join(self.records.ignored)[:200]
-        return outputs.warnings_if({"columns_ignored": (bool(ignored), f"Not used: {ignored}.")})
+        columns = ", ".join(self.records.ignored)[:200]
+        sheets = ", ".join(self.records.sheet.passed_over)[:200]
+        return outputs.warnings_if(
+            {
+                "sheets_ignored": (bool(sheets), f"Only one sheet is read, so not: {sheets}."),
+                "columns_ignored": (bool(columns), f"Not used: {columns}."),
+            }
+        )
 
     def _described(self, warnings: Iterable[Json]) -> str | None:
         return describe([*warnings, *self._unused])

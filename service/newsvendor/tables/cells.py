@@ -38,6 +38,9 @@ _SPELLINGS = {
     "point": (re.compile(_GROUPED.format(",", r"\.")), str.maketrans("", "", ",")),
     "comma": (re.compile(_GROUPED.format(r"\.", ",")), str.maketrans(",", ".", ".")),
 }
+_THOUSANDS = re.compile(r"(?:(?<=\b\d)|(?<=\b\d\d)) (?=\d{3}(?!\d))")
+# 950 1 200 is far more uneven as three numbers than as two. 80 120 95 is not.
+_FAR_LESS_EVEN = 5
 _UNTIDY_START = re.compile(r"\n[\s=]")
 _MARKS = {"point": ".", "comma": ","}
 _LONGEST_NUMBER, _MANY_CELLS = 60, 1000
@@ -148,7 +151,13 @@ def _marks(cells: Iterable[Any]) -> set[str]:
     return {next(iter(found)) for found in seen if len(found) == 1}
 
 
-def _split(cell: Any) -> list[Any]:
+def _spread(parts: Iterable[str]) -> float:
+    sizes = [value + 1 for part in parts for value in map(abs, values_of(part)[:1])] or [1]
+    return max(sizes) / min(sizes)
+
+
+def entries(cell: Any) -> list[Any] | Bad:
+    """The parts of a cell that holds a list, such as `4; 9; 13` or `[4, 9, 13]`."""
     if not isinstance(cell, str):
         return cell if isinstance(cell, list) else [cell]
     plain = cell.strip()
@@ -156,8 +165,22 @@ def _split(cell: Any) -> list[Any]:
         return plain[1:-1].split(",")
     if ";" in plain or "|" in plain:
         return re.split("[;|]", plain)
+    if ", " in plain:
+        parts = re.split(", +", plain)
+        # The commas part the entries, so a space within one may group its thousands.
+        return [one for part in parts for one in ([part] if _is_one(part) else part.split())]
     # Two commas with no space cannot be decimal marks.
-    return re.split(r",?\s+" if " " in plain or plain.count(",") < 2 else ",", plain)
+    gap = " +|\n" if " " in plain or plain.count(",") < 2 else ","
+    parts, grouped = re.split(gap, plain), re.split(gap, _THOUSANDS.sub("", plain))
+    is_uneven = grouped != parts and _spread(parts) > _FAR_LESS_EVEN * _spread(grouped)
+    has_a_group = any(re.fullmatch(r"0\d\d", part) for part in parts)
+    if is_uneven or has_a_group or (len(parts) == 1 and "," in plain):
+        return Bad(f"{quoted(cell)} may be one number or several. Separate with ;")
+    return parts
+
+
+def _is_one(part: str) -> bool:
+    return not all(map(values_of, part.split())) or bool(values_of(part))
 
 
 @dataclass
@@ -243,20 +266,16 @@ class Numbers:
 
     def read_lists(self, column: Column, is_share: bool) -> list[list[float] | Bad | None]:
         """The same for cells that hold several numbers, such as `4; 9; 13` or `[4, 9, 13]`."""
-        parts = [_split(cell) for cell in column.cells]
-        marks = cache(lambda: _marks(part for listed in parts for part in listed))
+        parts = list(map(entries, column.cells))
+        marks = cache(lambda: _marks(one for own in parts if isinstance(own, list) for one in own))
         found: list[Any] = []
         for code, listed in enumerate(parts):
+            if isinstance(listed, Bad):
+                found.append(listed)
+                continue
             mark = (lambda: {"point"}) if str(column.cells[code]).lstrip()[:1] == "[" else marks
             values = [self._one(part, column, code, mark, is_share) for part in listed]
             fault = next((value for value in values if isinstance(value, Bad)), None)
-            if (
-                len(listed) == 1
-                and isinstance(listed[0], str)
-                and "," in listed[0]
-                and mark is marks
-            ):
-                fault = Bad(f"{quoted(listed[0])} may be one number or several. Separate with ;")
             found.append(fault or [value for value in values if value is not None] or None)
         return found
 

@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 from typing import Any
@@ -41,7 +42,19 @@ def read(data: bytes, options: FileOptions, score: HeaderScore, expected: str) -
     points, position = table.best_header(score)
     if not points:
         raise no_header(tables, expected)
-    return table.below(position, table.head[position][1])
+    others = [one.name for one in tables if one is not table and one.best_header(score)[0]]
+    return replace(table.below(position, table.head[position][1]), passed_over=others)
+
+
+def copied_rows(text: str, score: HeaderScore) -> list[list[str]]:
+    """A spreadsheet copies its cells with tabs between them. Only a header proves another mark."""
+    data = text.encode()
+
+    def points(delimiter: str) -> int:
+        return sum(score(cells) for _, cells in islice(_rows(data, delimiter), 1))
+
+    delimiter = "\t" if "\t" in text else max("\t;,", key=points)
+    return [list(cells) for _, cells in _rows(data, delimiter)]
 
 
 def only_file(data: bytes) -> bytes:

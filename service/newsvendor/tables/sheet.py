@@ -79,7 +79,8 @@ class Sheet:
     """`faults` says, by position, why a row cannot be trusted. `delimiter` is None for non-text.
 
     Where it was stacked from several tables, `origins` names each row's. One that `is_typed` came
-    as records: each header is a field's own name, and each cell is valid or empty.
+    as records: each header is a field's own name, and each cell is valid or empty. `passed_over`
+    names the file's other tables that have such a header too.
     """
 
     columns: list[Column]
@@ -89,6 +90,7 @@ class Sheet:
     counts_days_from_1904: bool = False
     origins: Column | None = None
     is_typed: bool = False
+    passed_over: Sequence[str] = ()
 
     def __len__(self) -> int:
         return len(self.row_numbers)

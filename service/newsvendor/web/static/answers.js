@@ -5,8 +5,10 @@ import {
   answerCard,
   card,
   chance,
+  counted,
   element,
   exact,
+  figure,
   hint,
   number,
   percent,
@@ -18,6 +20,7 @@ import {
 import { label, spaced } from "./labels.js";
 
 const MOST_BARS = 20;
+const PRESSING_CHANCE = 0.1;
 const HOW = {
   proven: "This is proven to be the best decision.",
   searched: "This is the best decision that a wide search found.",
@@ -158,11 +161,29 @@ function limit(name, use) {
     } is used; one more would earn about ${number(use.shadow_price)}.`;
 }
 
-export function decisionView(answer) {
-  const { service, decision } = answer;
-  const serving = `It serves ${percent(service.fill_rate)} of demand, with a ${
+function aim({ objective, service_floor_cost: floorCost }, request) {
+  const { tail, target } = request.objective ?? {};
+  const reached = {
+    cvar: () =>
+      `The worst ${exact(100 * tail)}% of seasons average a profit of ${number(objective.value)}`,
+    target_probability: () =>
+      `The chance of a profit of ${exact(target)} or more is ${exact(100 * objective.value)}%`,
+    worst_case: () =>
+      `Under the worst demand with this average and spread, expect ${number(objective.value)}`,
+  }[objective?.type];
+  return [
+    reached && `${reached()}. The order is chosen for that, not for the average profit.`,
+    floorCost > 0 && `Your floor on service gives up ${number(floorCost)} of profit.`,
+  ];
+}
+
+const serving = ({ service, decision }) =>
+  `serves ${percent(service.fill_rate)} of demand, with a ${
     percent(1 - service.in_stock_probability)
   } chance ${decision.products ? "that a product sells" : "of selling"} out.`;
+
+export function decisionView(answer, request) {
+  const { decision } = answer;
   const pictures = [
     decision.products && range(decision.products),
     answer.steps && card("The markdown ladder", ladder(answer.steps)),
@@ -174,9 +195,61 @@ export function decisionView(answer) {
   return [
     answerCard(
       sentence(answer),
-      `${serving} ${HOW[answer.optimality]}`,
+      aim(answer, request),
+      `It ${serving(answer)} ${HOW[answer.optimality]}`,
       limit("budget", answer.budget),
       limit("capacity", answer.capacity),
+    ),
+    warnings(answer.warnings),
+    element("div", { class: "cards" }, pictures),
+  ];
+}
+
+function projected(projection, arrives) {
+  const rows = projection.map(({ period, stock, sales, waste, sell_out_probability: risked }) => [
+    `${period ? `In ${period}` : "Now"}${period === arrives ? ", with this order" : ""}`,
+    stock,
+    sales,
+    waste,
+    figure(chance(risked)),
+  ]);
+  const stock = projection.map((one) => [one.period, one.stock]);
+  return wide(
+    card(
+      "The stock to expect",
+      stock.length > 1 && line(stock, "Periods from now", "Units on the shelf", stock[arrives]),
+      table(["Period", "Stock", "Sales", "Waste", "Chance of selling out"], rows),
+    ),
+  );
+}
+
+export function reorderView(answer, { lead_time: arrives = 0 }) {
+  const { projection, sell_out_before_arrival: early } = answer;
+  const likely = projection.find((one) => one.period < arrives && one.sell_out_probability >= 0.5);
+  const when = likely && (likely.period ? `in ${counted(likely.period, "period")}` : "now");
+  const shortage = `The chance of running out before an order placed now arrives is ${
+    chance(early)
+  }.`;
+  const isPressing = early >= PRESSING_CHANCE;
+  const pictures = [
+    projected(projection, arrives),
+    answer.curve && curve(answer),
+    money(answer),
+    answer.risk && risk(answer.risk),
+    answer.comparisons && rules(answer.comparisons),
+  ];
+  return [
+    answerCard(
+      `${sentence(answer)} from this delivery to the next`,
+      arrives > 0 && element(
+        "p",
+        { class: isPressing && "warning" },
+        shortage,
+        isPressing && when && ` Expect the first gap ${when}.`,
+        isPressing &&
+          " Only a quicker delivery can help, and the figures here leave those sales out.",
+      ),
+      `From this delivery to the next, it ${serving(answer)} ${HOW[answer.optimality]}`,
     ),
     warnings(answer.warnings),
     element("div", { class: "cards" }, pictures),

@@ -2,7 +2,7 @@
 
 import { bars, line } from "./charts.js";
 import { actions, answerCard, card, element, exact, number, span, table, warnings } from "./dom.js";
-import { label } from "./labels.js";
+import { label, plain } from "./labels.js";
 import { linkTo } from "./links.js";
 
 function view(answer, sentence, detail, [text, model, estimate], picture) {
@@ -20,7 +20,7 @@ function demand(answer, request) {
   return view(
     answer,
     `Expect demand of ${number(mean)} units ${when}, give or take ${number(sd)}`,
-    answer.reason,
+    plain(answer.reason),
     next,
     card("The history", history),
   );

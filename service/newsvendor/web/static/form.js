@@ -1,9 +1,38 @@
 // Forms from JSON Schema. A control has a node, reads its value, and finds the place for an error.
 
+import { severalCells } from "./cells.js";
 import { element, hint } from "./dom.js";
-import { input } from "./inputs.js";
-import { label, plain } from "./labels.js";
+import { input, markError } from "./inputs.js";
+import { isPosition, label, plain } from "./labels.js";
+import { Paste } from "./paste.js";
 import { Rows } from "./rows.js";
+
+// Columns that are pasted into one list may give the lists beside it, such as sales and dates.
+async function pasteAmong(editors, editor, text) {
+  const targets = editors.flatMap((one) => {
+    const [{ entry, named }, { name }] = [one.notation, one.box];
+    return entry ?? named ? { name, path: [name], cell: entry ?? named, isNamed: !entry, one } : [];
+  });
+  const lines = text.trim().split("\n");
+  const isTable = lines.length > 1 && lines[0].includes("\t");
+  if (!isTable || !editor.notation.entry) return editor.paste(text);
+  function put(columns) {
+    for (const { target, values, cells, faults } of columns) {
+      const own = columns.filter((column) => column.target === target);
+      const value = target.isNamed
+        ? Object.fromEntries(own.map((column) => [column.header, column.values]))
+        : faults.length
+        ? cells.join("\n")
+        : values;
+      target.one.take(value, cells.length);
+    }
+  }
+  const first = targets.find(({ one }) => one === editor);
+  const paste = new Paste(text, targets, first);
+  await paste.look();
+  if (paste.isSettledWith(first)) put(await paste.read());
+  else paste.ask({ "Use these columns": put });
+}
 
 export class Forms {
   constructor(schemas) {
@@ -24,9 +53,9 @@ export class Forms {
     const schema = this.resolve(given);
     const items = schema.items && this.resolve(schema.items);
     if (schema.oneOf) return group(name, schema, this.union(schema, value, isRequired));
-    if (schema.properties) return group(name, schema, this.object(schema, value));
+    if (schema.properties) return group(name, schema, this.object(schema, value ?? {}));
     if (items?.properties || items?.oneOf) {
-      return group(name, schema, new Rows(this, items, value));
+      return group(name, schema, new Rows(this, items, value ?? []));
     }
     return input(name, schema, value, isRequired, items);
   }
@@ -55,8 +84,14 @@ export class Forms {
         element("summary", {}, "More options"),
         element("div", { class: "fields" }, nodes(false)),
       );
+    const editors = [...controls.values()].flatMap(({ editor }) => editor ?? []);
+    const onpaste = (event) => {
+      const editor = editors.find(({ box }) => box === event.target);
+      const text = editor && severalCells(event);
+      if (text) pasteAmong(editors, editor, text).catch(({ message }) => editor.refuse(message));
+    };
     return {
-      node: element("div", { class: "fields wide" }, nodes(true), folded),
+      node: element("div", { class: "fields wide", onpaste }, nodes(true), folded),
       read() {
         const entries = [...controls].map(([name, control]) => [name, control.read()]).filter((
           [, read],
@@ -86,7 +121,8 @@ export class Forms {
     };
     choice.node.classList.add("wide");
     choice.node.lastElementChild.append(about);
-    choice.node.addEventListener("change", () => show(body?.read()));
+    // Before the form hears of it, and reads the fields.
+    choice.box.addEventListener("input", () => show(body?.read()));
     show(value);
     return {
       node: element("div", { class: "fields" }, choice.node, holder),
@@ -113,29 +149,21 @@ function group(name, schema, inner) {
   };
 }
 
-export function clearErrors(form) {
-  for (const error of form.querySelectorAll(".error")) {
-    Object.assign(error, { hidden: true, textContent: "" });
-  }
-  for (const box of form.querySelectorAll("[aria-invalid]")) box.removeAttribute("aria-invalid");
+// Of a list or a map in one box, which entry is meant.
+function entryIn({ box }, path) {
+  if (box?.tagName !== "TEXTAREA") return "";
+  const steps = path.slice(path.indexOf(box.name.split(".").pop()) + 1);
+  return steps.map((step) => `${isPosition(step) ? `Entry ${Number(step) + 1}` : step}: `).join("");
 }
 
 // Puts each message beside its field, and returns whether every one found a place.
 export function showErrors(control, errors) {
-  const places = errors.map(({ field }) => control.find(field.split(".")));
-  places.forEach((place, at) => {
-    if (!place) return;
-    Object.assign(place.error, {
-      hidden: false,
-      textContent: `${place.error.textContent} ${plain(errors[at].message)}`.trim(),
-    });
-    place.box?.setAttribute("aria-invalid", "true");
-    for (
-      let fold = place.node.closest("details");
-      fold;
-      fold = fold.parentElement.closest("details")
-    ) fold.open = true;
+  const places = errors.map(({ field, message }) => {
+    const place = control.find(field.split("."));
+    if (place) markError(place, entryIn(place, field.split(".")) + plain(message));
+    return place;
   });
-  places.find(Boolean)?.node.querySelector("input, select, textarea, button")?.focus();
+  const first = places.find(Boolean);
+  (first?.box ?? first?.node.querySelector("input, select, textarea, button"))?.focus();
   return places.length > 0 && places.every(Boolean);
 }

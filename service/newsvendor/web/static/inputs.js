@@ -1,110 +1,153 @@
-// The box for one value of a schema, and how its text is read.
+// The box for one value of a schema.
 
-import { element, isAbsent } from "./dom.js";
+import { counted, element, fill, isAbsent } from "./dom.js";
 import { label, plain, splitUnit } from "./labels.js";
+import { notationOf, shown } from "./notations.js";
 
+const MOST_FAULTS = 10;
+const editors = new WeakMap();
 let nextId = 0;
 
-// What is not plainly a number is sent as typed, and the service says what is wrong with it.
-export const asNumber = (
-  text,
-) => (/^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?$/i.test(text) && Number.isFinite(Number(text))
-  ? Number(text)
-  : text);
-
-function parse(text, schema) {
-  if (schema.type === "boolean") return { yes: true, no: false }[text.toLowerCase()] ?? text;
-  return ["number", "integer"].includes(schema.type) ? asNumber(text) : text;
-}
-
-function parseJson(text) {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return text;
-  }
-}
-
-const shown = (value) => (typeof value === "boolean" ? (value ? "yes" : "no") : String(value));
-
-const split = (text) => text.split(/[\s;]/.test(text) ? /,?[\s;]+/ : ",").filter(Boolean);
-
-// For a list or a map: a placeholder, and the ways from a value to its text and back.
-function notation(schema, items) {
-  if (items?.properties) return ["A JSON list", JSON.stringify, parseJson];
-  // Headers may hold spaces, so only commas and new lines part them.
-  if (items?.type === "string" && !items.format) {
-    return [
-      "Separate entries with commas",
-      (list) => list.join(", "),
-      (text) => text.split(/\s*[,\n]\s*/).filter(Boolean),
-    ];
-  }
-  if (items) {
-    return [
-      "Separate entries with spaces",
-      (list) => list.map(shown).join(", "),
-      (text) => split(text).map((part) => parse(part, items)),
-    ];
-  }
-  const hasLists = schema.additionalProperties.type === "array";
-  const amounts = (text) => (hasLists ? split(text).map(asNumber) : asNumber(text));
-  const pair = (
-    line,
-  ) => [line.replace(/:[^:]*$/, "").trim(), amounts(line.split(":").pop().trim())];
-  return [
-    `name: ${hasLists ? "a value for each period" : "units"}, one name to a line`,
-    (map) =>
-      Object.entries(map).map(([name, value]) => `${name}: ${[value].flat().map(shown).join(", ")}`)
-        .join("\n"),
-    (text) => Object.fromEntries(text.split(/\s*\n\s*/).map(pair)),
-  ];
-}
-
-function boxOf(schema, value, isRequired, items) {
-  if (items || schema.type === "object") {
-    const [placeholder, write, read] = notation(schema, items);
-    return [element("textarea", { rows: 2, placeholder }, value && write(value)), read];
-  }
+function boxOf(schema, notation, isRequired) {
+  const { placeholder } = notation;
+  if (placeholder) return element("textarea", { rows: 2, placeholder });
   const options = schema.type === "boolean" ? ["yes", "no"] : schema.enum;
   if (options) {
     const blank = isAbsent(schema.default)
       ? "Not set"
       : `${label(shown(schema.default))} (default)`;
-    const choices = options.map((option) =>
-      element(
-        "option",
-        { value: option, selected: !isAbsent(value) && option === shown(value) },
-        label(option),
-      )
-    );
-    return [
-      element("select", {}, !isRequired && element("option", { value: "" }, blank), choices),
-      (text) => parse(text, schema),
-    ];
+    const choices = options.map((option) => element("option", { value: option }, label(option)));
+    return element("select", {}, !isRequired && element("option", { value: "" }, blank), choices);
   }
-  const isPlainNumber = schema.minimum >= 0 || schema.exclusiveMinimum >= 0;
-  const attributes = {
+  return element("input", {
     type: schema.format === "date" ? "date" : "text",
-    inputmode: isPlainNumber && "decimal",
-    value,
+    inputmode: (schema.minimum >= 0 || schema.exclusiveMinimum >= 0) && "decimal",
     placeholder: schema.default,
-  };
-  return [element("input", attributes), (text) => parse(text, schema)];
+  });
 }
 
-// `items` is the schema of a list's entries.
-export function editor(name, schema, value, isRequired, items) {
-  const id = `field-${nextId++}`;
-  const [box, convert] = boxOf(schema, value, isRequired, items);
-  Object.assign(box, { id, name });
-  box.setAttribute("aria-describedby", `${id}-error`);
-  const error = element("p", { id: `${id}-error`, class: "error", hidden: true });
-  return { box, error, read: () => (box.value.trim() ? convert(box.value.trim()) : undefined) };
+export class Editor {
+  // What was last written, which need not be read again.
+  #written = {};
+  #note;
+
+  // `items` is the schema of a list's entries.
+  constructor(name, schema, value, isRequired, items) {
+    const id = `field-${nextId++}`;
+    this.schema = schema;
+    this.notation = notationOf(schema, items);
+    this.box = Object.assign(boxOf(schema, this.notation, isRequired), { id, name });
+    this.box.setAttribute("aria-describedby", `${id}-error`);
+    this.error = element("p", { id: `${id}-error`, class: "error", hidden: true });
+    editors.set(this.box, this);
+    if (!isAbsent(value)) this.write(value);
+  }
+
+  // Text stands as it is, and is read like any that was typed.
+  write(value) {
+    const { box, notation } = this;
+    const text = typeof value === "string" ? value : isAbsent(value) ? "" : notation.write(value);
+    if (box.options && ![...box.options].some((option) => option.value === text)) {
+      box.append(element("option", { value: text }, text));
+    }
+    box.value = text;
+    this.#written = typeof value === "string" ? {} : { text, value };
+  }
+
+  // What is not plain stays text until it is settled.
+  read() {
+    return this.box.value.trim() ? this.#understood() ?? this.box.value : undefined;
+  }
+
+  #understood() {
+    const text = this.box.value;
+    return text === this.#written.text ? this.#written.value : this.notation.plain(text.trim());
+  }
+
+  // Writes the text again as the service understands it. Gives whether it could.
+  async settle(context) {
+    const text = this.box.value;
+    if (!text.trim() || this.#understood() !== undefined) return true;
+    try {
+      const { value, header } = await this.notation.read(text, context);
+      if (this.box.value === text) this.write(value);
+      if (header) this.tell(`“${header}” was taken for a header.`);
+      return true;
+    } catch ({ message }) {
+      this.refuse(message);
+      return false;
+    }
+  }
+
+  // Several cells take the place of a list or a map.
+  async paste(text) {
+    clearErrors(this.box.parentNode);
+    if (this.box.tagName !== "TEXTAREA") {
+      return this.refuse("This takes one value, and several cells were copied.");
+    }
+    this.write(text);
+    this.tell("");
+    this.#announce();
+    await this.settle({ mayHaveHeader: true });
+  }
+
+  // A column that was pasted with others.
+  take(value, count) {
+    this.write(value);
+    this.tell(`${counted(count, "row")} pasted.`);
+    unfold(this.box);
+    this.#announce();
+  }
+
+  #announce() {
+    this.box.dispatchEvent(new Event("input", { bubbles: true }));
+  }
+
+  tell(text) {
+    this.#note ??= element("p", { class: "hint", role: "status" });
+    this.error.after(this.#note);
+    fill(this.#note, text);
+  }
+
+  refuse(message) {
+    markError(this, message);
+  }
+}
+
+function unfold(node) {
+  const fold = node.parentElement?.closest("details");
+  if (!fold) return;
+  fold.open = true;
+  unfold(fold);
+}
+
+export function markError({ error, box }, message) {
+  Object.assign(error, { hidden: false, textContent: `${error.textContent} ${message}`.trim() });
+  box?.setAttribute("aria-invalid", "true");
+  unfold(error);
+}
+
+export function clearErrors(form) {
+  for (const error of form.querySelectorAll(".error")) {
+    Object.assign(error, { hidden: true, textContent: "" });
+  }
+  for (const box of form.querySelectorAll("[aria-invalid]")) box.removeAttribute("aria-invalid");
+}
+
+// Gives whether every box of a form can be read. The first that cannot gets the focus.
+export async function settleAll(form) {
+  const [context, faulty] = [{ answers: {} }, []];
+  for (const box of form.querySelectorAll("input, select, textarea")) {
+    if (faulty.length === MOST_FAULTS) break;
+    if (editors.has(box) && !(await editors.get(box).settle(context))) faulty.push(box);
+  }
+  faulty[0]?.focus();
+  return !faulty.length;
 }
 
 export function input(name, schema, value, isRequired, items) {
-  const { box, error, read } = editor(name, schema, value, isRequired, items);
+  const editor = new Editor(name, schema, value, isRequired, items);
+  const { box, error } = editor;
   const { unit, hint } = splitUnit(schema.description);
   box.setAttribute("aria-describedby", `${error.id} ${box.id}-hint`);
   const node = element(
@@ -125,5 +168,5 @@ export function input(name, schema, value, isRequired, items) {
       element("p", { id: `${box.id}-hint`, class: "hint" }, plain(hint)),
     ),
   );
-  return { node, box, read, find: () => ({ error, node, box }) };
+  return { node, box, editor, read: () => editor.read(), find: () => editor };
 }

@@ -1,38 +1,7 @@
-// Plain words for the API's names. A name that is not here is shown with spaces.
+// Plain words for the API's names. A name that has none is shown with spaces.
 
+// Those of the fields come from the service, since a table's header may use them too.
 const WORDS = {
-  id: "Name",
-  price: "Selling price",
-  cost: "Purchase cost",
-  salvage: "Leftover value",
-  mean: "Average",
-  sd: "Spread (sd)",
-  low: "Lowest",
-  high: "Highest",
-  mode: "Likeliest",
-  distribution: "Shape",
-  type: "Kind",
-  family: "Shape",
-  order: "Order terms",
-  on_hand: "Stock on hand",
-
-  min_quantity: "Smallest order",
-  max_quantity: "Largest order",
-  min_price: "Lowest price",
-  max_price: "Highest price",
-  max_products: "Most products",
-  count: "How many",
-  max_count: "Or choose up to",
-  min_in_stock_probability: "Least in-stock chance",
-  min_fill_rate: "Least fill rate",
-  max_reservation_price: "Most anyone would pay",
-  utility_loss: "Wrong-size discount",
-  complete_assortment: "Stock for a full range",
-  no_purchase_preference: "Appeal of not buying",
-  noise: "Uncertainty around the curve",
-  for_dates: "Dates to cover",
-  a: "Category A",
-  b: "Category B",
   cvar: "Best in bad seasons",
   target_probability: "Reach a target",
   mean_demand: "Order average demand",
@@ -44,7 +13,6 @@ const WORDS = {
   min_max: "Minimum and maximum",
   tuned_rule: "Moving average, tuned with hindsight",
   perfect_foresight: "Knowing the future",
-  max_price_change: "Largest price change",
   best_single_price: "Best price, held to the end",
   riskless: "Ignore uncertainty",
   riskless_price: "Ignore risk in the price",
@@ -55,20 +23,40 @@ const WORDS = {
   sequential: "Range, then quantities",
   joint: "Range with quantities",
 };
+const CODE_NAMES = new Set();
+
+export function learnNames(labels, schemas) {
+  Object.assign(WORDS, labels);
+  const fields = Object.values(schemas).flatMap(({ properties = {} }) =>
+    Object.entries(properties)
+  );
+  for (const [name, field] of fields) {
+    [name, field.const, ...(field.enum ?? [])].forEach((one) => CODE_NAMES.add(one));
+  }
+}
 
 export function spaced(name) {
   const words = String(name).replaceAll("_", " ");
-  return words[0].toUpperCase() + words.slice(1);
+  return words.charAt(0).toUpperCase() + words.slice(1);
 }
 
 export const label = (name) => (Object.hasOwn(WORDS, name) ? WORDS[name] : spaced(name));
 
-export const pathLabel = (path) =>
-  path.map((step) => (/^\d+$/.test(step) ? `no. ${Number(step) + 1}` : label(step))).join(" › ");
+export const isPosition = (step) => /^\d+$/.test(step);
 
-// The API's texts name other fields as code does; show those names as the form does.
+export const pathLabel = (path) =>
+  path.map((step) => (isPosition(step) ? `no. ${Number(step) + 1}` : label(step))).join(" › ");
+
+// A path, a name with underscores, or one of the few single words that the form does not use.
+const CODE = /\b(?:[a-z]\w*(?:[._]\w+)+|salvage|(?:low|high)(?= \())\b/g;
+
+// The API's texts name fields as code does. An item's id may look the same, and is left alone.
 export const plain = (text = "") =>
-  text.replace(/\b[a-z]+(_[a-z]+)+\b/g, (name) => `“${label(name)}”`);
+  text.replace(CODE, (name) => {
+    const path = name.split(".");
+    const isOurs = path.every((step) => isPosition(step) || CODE_NAMES.has(step));
+    return isOurs ? `“${pathLabel(path)}”` : name;
+  }).replace(/'(“.*?”)'/g, "$1");
 
 // The schemas state each field's unit in its description.
 const UNIT =

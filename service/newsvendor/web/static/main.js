@@ -3,6 +3,7 @@
 import { call } from "./api.js";
 import { button, element, fill, heading } from "./dom.js";
 import { Forms } from "./form.js";
+import { learnNames } from "./labels.js";
 import { readLink } from "./links.js";
 import { modelPage } from "./model.js";
 import { questionsPage } from "./questions.js";
@@ -13,7 +14,11 @@ const [shop, other] = [element("div"), element("div")];
 let service;
 
 async function load() {
-  const [contract, { models }] = await Promise.all([call("openapi.json"), call("v1/models")]);
+  const [contract, { models, labels }] = await Promise.all([
+    call("openapi.json"),
+    call("v1/models"),
+  ]);
+  learnNames(labels, contract.components.schemas);
   const forms = new Forms(contract.components.schemas);
   const schemaOf = (path) =>
     forms.resolve(contract.paths[path].post.requestBody.content["application/json"].schema);

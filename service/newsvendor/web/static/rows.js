@@ -1,9 +1,13 @@
 // A list of objects as rows of a grid. A nested field is a column, as it is in a table.
 
-import { actions, button, element, fill, hint } from "./dom.js";
-import { editor } from "./inputs.js";
+import { severalCells } from "./cells.js";
+import { actions, button, counted, element, fill, isAbsent } from "./dom.js";
+import { Editor } from "./inputs.js";
 import { pathLabel, plain } from "./labels.js";
+import { notationOf } from "./notations.js";
+import { Paste } from "./paste.js";
 
+const PASTING = "Paste cells from a spreadsheet into any box, best with their header row.";
 const MOST_LINES = 4;
 
 // A column of a union's option has the union's `tag` column, and the `kinds` that have the field.
@@ -18,15 +22,13 @@ function columnsOf(forms, given, path = [], isRequired = true) {
         isRequired && Boolean(object.required?.includes(name)),
       )
     );
+  if (path.at(-1) === "include") return [];
   if (schema.properties) return inner(schema);
   if (!schema.oneOf) {
-    return [{
-      path,
-      name: path.join("."),
-      schema,
-      isRequired,
-      items: schema.items && forms.resolve(schema.items),
-    }];
+    const items = schema.items && forms.resolve(schema.items);
+    const { cell, named } = notationOf(schema, items);
+    const pasted = { cell: named ?? cell, isNamed: Boolean(named) };
+    return [{ path, name: path.join("."), schema, isRequired, items, ...pasted }];
   }
   const tagPath = [...path, schema.discriminator.propertyName];
   const tag = {
@@ -34,6 +36,7 @@ function columnsOf(forms, given, path = [], isRequired = true) {
     name: tagPath.join("."),
     schema: { enum: [], description: schema.description },
     isRequired,
+    cell: { kind: "choice" },
   };
   const columns = new Map([[tag.name, tag]]);
   for (const option of schema.oneOf.map((one) => forms.resolve(one))) {
@@ -54,11 +57,34 @@ function columnsOf(forms, given, path = [], isRequired = true) {
 
 const valueAt = (value, path) => path.reduce((part, step) => part?.[step], value);
 
+function setAt(object, path, value) {
+  if (isAbsent(value)) delete valueAt(object, path.slice(0, -1))?.[path.at(-1)];
+  else path.slice(0, -1).reduce((part, step) => (part[step] ??= {}), object)[path.at(-1)] = value;
+}
+
+const isFilled = (row) => Object.keys(row).length > 0;
+
+// The rows with some pasted columns put in from the `first` on, and a tag where one has none.
+function withColumns(rows, first, columns, tags) {
+  const found = structuredClone(rows);
+  columns[0].values.forEach((_, down) => {
+    const row = (found[first + down] ??= {});
+    for (const { target } of columns) setAt(row, target.path, undefined);
+    for (const { target, header, values } of columns) {
+      setAt(row, target.isNamed ? [...target.path, header] : target.path, values[down]);
+    }
+    for (const [{ path }, kind] of isFilled(row) ? tags : []) {
+      setAt(row, path, valueAt(row, path) ?? kind);
+    }
+  });
+  return found;
+}
+
 export class Rows {
   #rows = [];
   #head = element("tr");
   #body = element("tbody", {
-    onchange: () => this.#arrange(),
+    oninput: ({ target }) => target.tagName === "SELECT" && this.#reshape(target),
     onpaste: (event) => this.#paste(event),
   });
   #more = element("select", {
@@ -72,25 +98,35 @@ export class Rows {
   );
   #columns;
   #shown;
-  #adder;
+  #adder = button("Add a row", () => this.#addEmpty());
+  #status = element("p", { class: "hint", role: "status" }, PASTING);
 
-  constructor(forms, schema, values = []) {
+  constructor(forms, schema, values) {
+    this.#columns = columnsOf(forms, schema);
+    this.node = element("div", {}, this.#table, actions(this.#adder, this.#more, this.#status));
+    this.#load(values);
+  }
+
+  #load(values) {
     // The columns come in the order of the first row's fields.
     const order = Object.keys(values[0] ?? {});
     const place = ({ path }) => (order.includes(path[0]) ? order.indexOf(path[0]) : order.length);
-    this.#columns = columnsOf(forms, schema).sort((one, other) => place(one) - place(other));
+    this.#columns.sort((one, other) => place(one) - place(other));
     const isUsed = ({ path, isRequired }) =>
       isRequired || values.some((value) => valueAt(value, path) !== undefined);
-    this.#shown = new Set(this.#columns.filter(isUsed));
-    this.#adder = button("Add a row", () => this.#copyLast());
+    const used = this.#columns.filter(isUsed);
+    this.#shown = new Set([...used, ...used.flatMap(({ tag }) => tag ?? [])]);
+    this.#rows = [];
+    fill(this.#body);
     values.forEach((value) => this.#add(value));
-    const pasting = hint("Cells copied from a spreadsheet can be pasted in.");
-    this.node = element("div", {}, this.#table, actions(this.#adder, this.#more, pasting));
     this.#arrange();
   }
 
+  // Without the empty rows at the end.
   read() {
-    return this.#rows.length ? this.#rows.map((row) => this.#value(row)) : undefined;
+    const values = this.#rows.map((row) => this.#value(row));
+    const count = values.findLastIndex(isFilled) + 1;
+    return count ? values.slice(0, count) : undefined;
   }
 
   find([place, ...path]) {
@@ -104,37 +140,36 @@ export class Rows {
   }
 
   #applies(row, { tag, kinds }) {
-    return !tag || kinds.includes(this.#cell(row, tag).read());
+    const kind = tag && this.#cell(row, tag).read();
+    return !kind || kinds.includes(kind);
   }
 
   #value(row) {
     const found = {};
-    for (const column of this.#shown) {
-      const value = this.#applies(row, column) ? this.#cell(row, column).read() : undefined;
-      if (value === undefined) continue;
-      column.path.slice(0, -1).reduce(
-        (part, step) => (part[step] ??= {}),
-        found,
-      )[column.path.at(-1)] = value;
-    }
+    for (const column of this.#shown) setAt(found, column.path, this.#cell(row, column).read());
     return found;
   }
 
   #cell(row, column) {
     if (!row.cells.has(column)) {
-      const cell = editor(
-        column.name,
-        column.schema,
-        valueAt(row.start, column.path),
-        false,
-        column.items,
-      );
+      const { name, schema, path, items } = column;
+      const cell = new Editor(name, schema, valueAt(row.start, path), false, items);
       if (cell.box.tagName === "TEXTAREA") {
         cell.box.rows = Math.min(cell.box.value.split("\n").length, MOST_LINES);
       }
-      row.cells.set(column, { ...cell, node: element("td", {}, cell.box, cell.error) });
+      cell.node = element("td", {}, cell.box, cell.error);
+      row.cells.set(column, cell);
     }
     return row.cells.get(column);
+  }
+
+  // A row that is given another shape loses the fields that this has not.
+  #reshape(box) {
+    const row = this.#rows[box.closest("tr").sectionRowIndex];
+    for (const column of this.#shown) {
+      if (!this.#applies(row, column)) this.#cell(row, column).write(undefined);
+    }
+    this.#arrange();
   }
 
   #add(start) {
@@ -154,10 +189,10 @@ export class Rows {
     return row;
   }
 
-  #copyLast() {
-    const last = this.#rows.at(-1);
-    const row = this.#add({ ...(last && this.#value(last)), id: undefined });
-    this.#changed();
+  #addEmpty() {
+    if (!this.#shown.size) this.#shown.add(this.#columns[0]);
+    const row = this.#add({});
+    this.#arrange();
     row.node.querySelector("input, select, textarea").focus();
   }
 
@@ -187,7 +222,7 @@ export class Rows {
     this.#rows.forEach((row, place) =>
       shown.forEach((column, at) => {
         const { node, box } = this.#cell(row, column);
-        box.disabled = !this.#applies(row, column);
+        box.disabled = !box.value && !this.#applies(row, column);
         box.ariaLabel = `${pathLabel(column.path)}, row ${place + 1}`;
         if (!node.parentNode) row.node.children[at].before(node);
       })
@@ -201,24 +236,57 @@ export class Rows {
   }
 
   #paste(event) {
-    const lines = event.clipboardData.getData("text").replace(/[\r\n]+$/, "").split(/\r?\n/).map((
-      line,
-    ) => line.split("\t"));
-    const cell = event.target.closest("td");
-    if (event.target.tagName === "TEXTAREA" || lines.flat().length < 2) return;
-    event.preventDefault();
-    const [first, columns] = [
-      cell.parentNode.sectionRowIndex,
-      [...this.#shown].slice(cell.cellIndex),
+    const place = event.target.closest("td");
+    const text = severalCells(event);
+    if (!text) return;
+    const [first, inOrder] = [
+      place.parentNode.sectionRowIndex,
+      [...this.#shown].slice(place.cellIndex),
     ];
-    lines.forEach((texts, down) => {
-      const row = this.#rows[first + down] ??
-        this.#add({ ...this.#value(this.#rows.at(-1)), id: undefined });
-      columns.slice(0, texts.length).forEach((column, across) => {
-        const [{ box }, text] = [this.#cell(row, column), texts[across].trim()];
-        box.value = box.tagName === "SELECT" ? text.toLowerCase().replaceAll(" ", "_") : text;
-      });
+    const cell = this.#cell(this.#rows[first], inOrder[0]);
+    // A box for a list takes a row or a column, and one for a map takes two columns.
+    const widest = text.split("\n").reduce(
+      (most, line) => Math.max(most, line.split("\t").length),
+      0,
+    );
+    const isOwn = widest <= (inOrder[0].isNamed ? 2 : 1) || !text.trim().includes("\n");
+    if (cell.box.tagName === "TEXTAREA" && isOwn) cell.paste(text);
+    else this.#pasteRows(text, first, inOrder).catch(({ message }) => cell.refuse(message));
+  }
+
+  async #pasteRows(text, first, inOrder) {
+    const before = this.#rows.map((row) => this.#value(row));
+    const targets = this.#columns.filter(({ cell }) => cell);
+    const paste = new Paste(text, targets, inOrder[0].isNamed ? undefined : inOrder[0]);
+    const replace = (columns, tags = []) => {
+      const rows = withColumns([], 0, columns, tags).filter(isFilled);
+      this.#put(
+        rows,
+        before,
+        `${counted(rows.length, "row")} pasted, in place of ${before.length}.`,
+      );
+    };
+    const fillIn = (columns, tags) => {
+      const [rows, count] = [withColumns(before, first, columns, tags), columns[0].values.length];
+      this.#put(rows, before, `${count} of the ${counted(rows.length, "row")} filled in.`);
+    };
+    await paste.look();
+    if (!first && paste.isSettledWith([...this.#shown][0])) return replace(await paste.read());
+    const ways = {
+      "Replace the whole list": replace,
+      [`Fill these columns from row ${first + 1}`]: fillIn,
+    };
+    paste.ask(ways, {
+      inOrder: inOrder.filter(({ cell, isNamed }) => cell && !isNamed),
+      usualTag: ({ path }) => valueAt(before[0], path),
     });
+  }
+
+  #put(values, before, told) {
+    this.#load(values);
     this.#changed();
+    const undo = before && button("Undo", () => this.#put(before, undefined, PASTING), "small");
+    fill(this.#status, told, " ", undo);
+    this.#body.querySelector("input, select, textarea")?.focus();
   }
 }

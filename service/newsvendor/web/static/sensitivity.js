@@ -1,14 +1,14 @@
 // "What if": one input varied around the request that was just answered.
 
 import { totalOrder } from "./answers.js";
-import { call } from "./api.js";
 import { line } from "./charts.js";
 import { actions, card, element, fill, labelled } from "./dom.js";
-import { pathLabel } from "./labels.js";
+import { pathLabel, plain } from "./labels.js";
+import { Task } from "./task.js";
 import { curlButton } from "./workspace.js";
 
 const STEPS = 10;
-const WHOLE = /(count|max_products|pack_size|^stock|^periods)$/;
+const REACH = 0.25;
 
 function numbersIn(value, path = []) {
   if (typeof value === "number") return [[path.join("."), value]];
@@ -21,7 +21,20 @@ function numbersIn(value, path = []) {
 
 const title = (field) => pathLabel(field.split("."));
 
-export function sensitivityCard(model, request) {
+// A quarter either way, within the field's bounds. A whole number moves by two at least.
+function around(value, { minimum = -Infinity, maximum = Infinity, exclusiveMinimum }, isWhole) {
+  const reach = REACH * Math.abs(value) || 1;
+  const ends = isWhole
+    ? [-1, 1].map((side) => value + side * Math.max(Math.round(reach), 2))
+    : [value && value - reach, value + reach].map((end) => Number(end.toPrecision(3)));
+  const least = exclusiveMinimum === 0 || minimum > 0
+    ? Math.max(minimum, Number(isWhole))
+    : minimum;
+  return ends.map((end) => Math.min(Math.max(end, least), maximum));
+}
+
+// `control` is the form that gave the request.
+export function sensitivityCard(model, request, control) {
   const current = new Map(numbersIn(request));
   const field = element(
     "select",
@@ -32,50 +45,44 @@ export function sensitivityCard(model, request) {
     element("input", { id: `what-if-${name}`, type: "number", step: "any", required: true })
   );
   const output = element("div", { class: "cards", "aria-live": "polite" });
-  const suggest = () => {
-    const value = current.get(field.value);
-    [from.value, to.value] = (value ? [0.75 * value, 1.25 * value] : [0, 1]).map((end) =>
-      Number(end.toPrecision(3))
-    );
-  };
+  const task = new Task({ endsWithPage: true });
+  const schema = () => control.find(field.value.split(".")).schema ?? {};
+  // Goods by weight may come in a pack of 2.5, but a pack of 6 is not varied to 4.5.
+  const isWhole = () =>
+    schema().type === "integer" ||
+    (field.value.endsWith("pack_size") && Number.isInteger(current.get(field.value)));
+  const suggest =
+    () => ([from.value, to.value] = around(current.get(field.value), schema(), isWhole()));
   const body = () => {
     const spaced = Array.from(
       { length: STEPS + 1 },
       (_, at) => from.valueAsNumber + ((to.valueAsNumber - from.valueAsNumber) * at) / STEPS,
     );
-    const values = spaced.map((
-      value,
-    ) => (WHOLE.test(field.value) ? Math.round(value) : Number(value.toPrecision(10))));
+    const rounded = isWhole() ? Math.round : (value) => Number(value.toPrecision(10));
+    const values = spaced.map(rounded);
     return { model, request, field: field.value, values: [...new Set(values)] };
   };
   async function onsubmit(event) {
     event.preventDefault();
-    output.replaceChildren("Working…");
-    try {
-      const answer = await call("v1/sensitivity", body());
-      const plot = (name, figure) =>
-        line(
-          answer.results.filter((one) => !one.error).map((one) => [one.value, figure(one)]),
-          title(answer.field),
-          name,
-        );
-      const refused = answer.results.find((one) => one.error);
-      const parts = [
-        plot("Expected profit", (one) => one.expected_profit),
-        model === "clearance"
-          ? plot("Price now", (one) => one.decision.price)
-          : plot("Units to order", (one) => totalOrder(one.decision)),
-        refused &&
-        element(
-          "p",
-          { class: "warning wide" },
-          `Some values have no answer, such as ${refused.value}. ${refused.error.detail}`,
-        ),
-      ];
-      fill(output, parts);
-    } catch (error) {
-      output.replaceChildren(element("p", { class: "error" }, error.message));
-    }
+    fill(output);
+    const answer = await task.run("Solving", "v1/sensitivity", body(), { word: plain });
+    if (!answer) return;
+    const solved = answer.results.filter((one) => !one.error);
+    const plot = (name, figure) =>
+      line(solved.map((one) => [one.value, figure(one)]), title(answer.field), name);
+    const refused = answer.results.find((one) => one.error);
+    fill(
+      output,
+      plot("Expected profit", (one) => one.expected_profit),
+      model === "clearance"
+        ? plot("Price now", (one) => one.decision.price)
+        : plot("Units to order", (one) => totalOrder(one.decision)),
+      refused && element(
+        "p",
+        { class: "warning wide" },
+        `Some values have no answer, such as ${refused.value}. ${plain(refused.error.detail)}`,
+      ),
+    );
   }
   field.addEventListener("change", suggest);
   suggest();
@@ -93,6 +100,7 @@ export function sensitivityCard(model, request) {
       "div",
       {},
       element("form", { onsubmit }, fields, actions(element("button", {}, "Plot"), copy), command),
+      task.node,
     ),
     output,
   );

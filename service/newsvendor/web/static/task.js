@@ -6,6 +6,15 @@ import { button, download, element, fill } from "./dom.js";
 export class Task {
   node = element("div", { class: "task" });
   #running;
+  #endsWithPage;
+
+  constructor({ endsWithPage = false } = {}) {
+    this.#endsWithPage = endsWithPage;
+  }
+
+  refuse(...why) {
+    fill(this.node, element("p", { class: "warning", role: "alert" }, why));
+  }
 
   cancel() {
     this.#running?.abort();
@@ -26,10 +35,10 @@ export class Task {
     const bar = element("progress", { "aria-label": title });
     const elapsed = element("span", { class: "unit" });
     const started = Date.now();
-    const clock = setInterval(
-      () => (elapsed.textContent = `${Math.round((Date.now() - started) / 1000)} s`),
-      1000,
-    );
+    const clock = setInterval(() => {
+      elapsed.textContent = `${Math.round((Date.now() - started) / 1000)} s`;
+      if (this.#endsWithPage && !this.node.isConnected) running.abort();
+    }, 1000);
     // Once all is sent, there is no telling how far the service has got.
     const onupload = (share) => (share < 1 ? (bar.value = share) : bar.removeAttribute("value"));
     const stop = button("Cancel", () => running.abort());
@@ -51,7 +60,8 @@ export class Task {
     if (this.#running !== running) return undefined;
     this.#running = undefined;
     const failed = outcome instanceof Error;
-    fill(this.node, failed && element("p", { class: "warning", role: "alert" }, explain(outcome)));
+    if (failed) this.refuse(explain(outcome));
+    else fill(this.node);
     return failed ? undefined : outcome;
   }
 

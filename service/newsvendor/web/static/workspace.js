@@ -1,8 +1,14 @@
 // A form beside its results: what the pages of the models share.
 
-import { asCurl, call } from "./api.js";
+import { asCurl } from "./api.js";
 import { actions, button, element, fill } from "./dom.js";
-import { clearErrors, showErrors } from "./form.js";
+import { showErrors } from "./form.js";
+import { clearErrors, settleAll } from "./inputs.js";
+import { plain } from "./labels.js";
+import { Task } from "./task.js";
+
+const MEND = "There is no answer yet. Mend the fields marked in red.";
+const OUTDATED = "The form has changed since this answer. Get the answer again.";
 
 // The text is shown as well, since browsers allow the clipboard only on secure pages.
 function copyButton(title, text) {
@@ -23,56 +29,71 @@ function copyButton(title, text) {
 
 export const curlButton = (path, body) => copyButton("Copy as curl", () => asCurl(path, body()));
 
-export function workspace({ path, control, body, view, link }) {
+// `tools` stand above the form, and `keep` is called whenever it has changed.
+export function workspace({ path, control, body, view, link, tools, keep }) {
   const results = element("div", { class: "results", "aria-live": "polite" });
+  const notice = element("p", { class: "warning", role: "status", hidden: true });
+  const task = new Task({ endsWithPage: true });
   const [copy, command] = curlButton(path, body);
   const [share, address] = copyButton("Copy link", link);
   let latest = 0;
+  const tell = (text) => Object.assign(notice, { hidden: !text, textContent: text });
+  function explain({ errors, message }) {
+    if (!errors.length) return plain(message);
+    withdraw();
+    return showErrors(control, errors) ? MEND : plain(message);
+  }
+  function withdraw() {
+    fill(results);
+    tell("");
+  }
   async function run(movesFocus = true) {
     const turn = ++latest;
+    task.cancel();
     clearErrors(form);
-    results.setAttribute("aria-busy", "true");
-    const sent = body();
-    const outcome = await call(path, sent).catch((error) => error);
+    const isReadable = await settleAll(form);
     if (turn !== latest) return;
-    results.removeAttribute("aria-busy");
-    results.classList.remove("stale");
-    if (outcome instanceof Error) {
-      const isPlaced = showErrors(control, outcome.errors ?? []);
-      const message = isPlaced
-        ? "There is no answer yet. Mend the fields marked in red."
-        : outcome.message;
-      results.replaceChildren(element("p", { class: "warning", role: "alert" }, message));
-      if (!isPlaced) results.scrollIntoView({ block: "nearest" });
-      return;
+    keep();
+    if (!isReadable) {
+      withdraw();
+      return task.refuse(MEND);
     }
-    fill(results, view(outcome, sent));
+    const sent = body();
+    const answer = await task.run("Solving", path, sent, { explain });
+    if (!answer) return;
+    tell("");
+    results.inert = false;
+    fill(results, view(answer, sent));
     if (movesFocus) results.querySelector(".sentence").focus();
   }
   const onsubmit = (event) => {
     event.preventDefault();
     run();
   };
-  // Fade an answer that no longer matches the form.
-  const oninput = () => results.classList.add("stale");
-  const buttons = actions(element("button", { class: "primary" }, "Get the answer"), share, copy);
+  // An answer on its way is for the form as it was.
+  const oninput = () => {
+    latest++;
+    task.cancel();
+    results.inert = true;
+    address.hidden = command.hidden = true;
+    if (results.hasChildNodes()) tell(OUTDATED);
+    keep();
+  };
+  const solve = element("button", { class: "primary" }, "Get the answer");
   const form = element(
     "form",
     { onsubmit, oninput, novalidate: true },
     control.node,
-    buttons,
+    actions(solve, share, copy, task.node),
     address,
     command,
   );
   const hasRows = form.querySelector(".rows:not([hidden])");
-  return {
-    node: element(
-      "div",
-      { class: hasRows ? "workspace stacked" : "workspace" },
-      element("div", { class: "card" }, form),
-      results,
-    ),
-    results,
-    run,
-  };
+  const node = element(
+    "div",
+    { class: hasRows ? "workspace stacked" : "workspace" },
+    element("div", { class: "card" }, tools, form),
+    element("div", { class: "results" }, notice, results),
+  );
+  return { node, tell, run };
 }

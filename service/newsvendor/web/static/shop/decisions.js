@@ -2,7 +2,8 @@
 // Each view has a `context`: the shop, its request, the forms, the words and a way to place errors.
 
 import { actions, button, card, element, fill, table, warnings } from "../dom.js";
-import { clearErrors, showErrors } from "../form.js";
+import { showErrors } from "../form.js";
+import { clearErrors } from "../inputs.js";
 import { grid, textColumn } from "../grid.js";
 import { Task } from "../task.js";
 import { isAsked } from "./asking.js";

@@ -1,6 +1,6 @@
 // The purchase orders that were marked as sent. Each line is open, received or cancelled.
 
-import { store, stored } from "./storage.js";
+import { store, stored } from "../storage.js";
 
 export const FORMAT = "newsvendor-orders-1";
 const STATES = ["open", "received", "cancelled"];

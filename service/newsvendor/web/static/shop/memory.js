@@ -1,6 +1,6 @@
 // The buyer's choices, kept in this browser. A file is known again by its headers.
 
-import { store, stored } from "./storage.js";
+import { store, stored } from "../storage.js";
 
 const KEY = "newsvendor-choices-1";
 // A file is the same report as an earlier one while this share of their headers is in both.

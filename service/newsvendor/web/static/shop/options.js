@@ -1,7 +1,8 @@
 // The options of a plan: first those that the files leave open, and the rest folded away.
 
 import { element } from "../dom.js";
-import { asNumber, input } from "../inputs.js";
+import { input } from "../inputs.js";
+import { asNumber } from "../notations.js";
 import { COLUMN_OPTIONS, KINDS } from "./kinds.js";
 
 const ASKED = ["margin", "periods", "lead_time", "country"];

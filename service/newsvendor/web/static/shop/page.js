@@ -15,7 +15,7 @@ export function shopPage(forms, schemaOf) {
   const shop = new Shop();
   const [intake, holder] = [new Intake(shop), element("div")];
   const sent = sentOrders(shop, intake);
-  const context = { shop, forms, schemaOf, words: new Words(shop, forms.schemas) };
+  const context = { shop, forms, schemaOf, words: new Words(shop) };
   const setup = new Setup(context, intake, sent.show);
   let shown = {};
   shop.addEventListener("change", () => {

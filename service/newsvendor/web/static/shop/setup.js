@@ -3,7 +3,8 @@
 import { ask } from "../ask.js";
 import { actions, button, card, day, element, fill, hint, warnings } from "../dom.js";
 import { dropZone } from "../drop.js";
-import { clearErrors, showErrors } from "../form.js";
+import { showErrors } from "../form.js";
+import { clearErrors } from "../inputs.js";
 import { Task } from "../task.js";
 import { answersGiven, doubtQuestions, isAsked, openQuestions } from "./asking.js";
 import { goodsQuestion } from "./goods.js";

@@ -1,6 +1,6 @@
 // The service writes for programs, which set options. This page has forms, and files with names.
 
-import { label } from "../labels.js";
+import { plain } from "../labels.js";
 import { KINDS } from "./kinds.js";
 
 const ADVICE = [
@@ -30,19 +30,13 @@ const ADVICE = [
 ];
 const FILE = /^(sales|items|future|open_orders)(\/[^:]*)?: /;
 const CHANGE = /\bchanges\.(\d+)\.\w+: /g;
-const CODE_NAME = /\b[a-z]+(_[a-z]+)+\b/g;
 
 export class Words {
   #shop;
-  #fields;
   #seen = new Map();
 
-  // Only the API's own names are reworded, since an item's id may look like one.
-  constructor(shop, schemas) {
+  constructor(shop) {
     this.#shop = shop;
-    this.#fields = new Set(
-      Object.values(schemas).flatMap(({ properties }) => Object.keys(properties ?? {})),
-    );
   }
 
   // As the service names a file: its kind, and perhaps one of several after a slash.
@@ -61,9 +55,8 @@ export class Words {
       (text, [pattern, words]) => text.replace(pattern, words),
       message.replace(FILE, ""),
     );
-    const text = advised
-      .replace(CODE_NAME, (name) => (this.#fields.has(name) ? `“${label(name)}”` : name))
-      .replace(CHANGE, (_, at) => `Your quantity for ${this.#shop.changes.list[at]?.item}: `);
+    const changed = (_, at) => `Your quantity for ${this.#shop.changes.list[at]?.item}: `;
+    const text = plain(advised.replace(CHANGE, changed));
     return kind ? `${this.file(kind + inner)}: ${text}` : text;
   }
 
