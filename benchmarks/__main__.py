@@ -1,4 +1,7 @@
-"""`make bench`. Prints the tables of docs/performance.md; name parts to run only those."""
+"""`make bench`. Prints the tables of docs/performance.md; name parts to run only those.
+
+The part `releases` runs only when it is named. It shows whether a change has slowed the service.
+"""
 
 import os
 import platform
@@ -9,7 +12,6 @@ PARTS = (
     "arrays",
     "serving",
     "tables",
-    "releases",
     "reading",
     "memory",
     "searches",

@@ -1,7 +1,6 @@
 """Timing, memory and tables."""
 
 import multiprocessing
-import os
 import resource
 import subprocess
 import sys
@@ -10,8 +9,6 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 import psutil
-
-FIRST_RELEASE, LAST_RELEASE = "f04d322", "4034c36"
 
 
 def seconds(work, repeats=5):
@@ -60,24 +57,17 @@ def peak_megabytes(process_id, is_done, every=0.2):
     return peak / 1e6
 
 
-def command(*arguments, environment=None):
+def command(*arguments):
     """Seconds and peak megabytes of a whole run of the command."""
     line = [sys.executable, "-m", "newsvendor", *map(str, arguments)]
     start = time.perf_counter()
     with (
-        subprocess.Popen(line, stderr=subprocess.DEVNULL, env=environment) as process,
+        subprocess.Popen(line, stderr=subprocess.DEVNULL) as process,
         ThreadPoolExecutor(1) as pool,
     ):
         peak = pool.submit(peak_megabytes, process.pid, lambda: process.returncode is not None)
         assert process.wait() == 0
         return time.perf_counter() - start, peak.result()
-
-
-def release(commit, folder):
-    """An environment in which the command is that of an earlier release."""
-    archive = subprocess.check_output(["git", "archive", commit, "service", "schemas"])
-    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-    return os.environ | {"PYTHONPATH": f"{folder}/service:{folder}/schemas"}
 
 
 def duration(value):

@@ -7,13 +7,13 @@ import pyarrow
 import pyarrow.parquet
 from benchmarks import measuring, peers
 from benchmarks.chains import write_example
-from benchmarks.measuring import LAST_RELEASE, duration, header, release, row
+from benchmarks.measuring import duration, header, row
 
 from servers import running_cluster
 
 
-def command(label, *arguments, environment=None):
-    time, megabytes = measuring.command(*arguments, environment=environment)
+def command(label, *arguments):
+    time, megabytes = measuring.command(*arguments)
     row(label, duration(time), f"{megabytes:,.0f} MB")
 
 
@@ -35,8 +35,6 @@ def main():
         for label, items in (("100,000", 32), ("1,000,000", 320)):
             write_example(folder, items=items, stores=10, days=365)
             command(f"`plan`, {label} sales rows", *plan, "-o", folder / "orders.csv")
-        earlier = (*plan, "-o", folder / "earlier.csv")
-        command("The same in the last release", *earlier, environment=release(LAST_RELEASE, folder))
         write_items(folder / "items")
         solve = ("solve", "newsvendor", folder / "items", "--format", "parquet")
         command("`solve newsvendor`, 1,000,000 rows", *solve, "-o", folder / "local")

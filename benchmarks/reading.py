@@ -1,27 +1,19 @@
-"""Reading a million rows of an export, beside the last release in the same run."""
+"""Reading a million rows of an export, beside pandas."""
 
-import subprocess
-import sys
-import tempfile
-from pathlib import Path
+import io
+from functools import partial
 
 import numpy as np
+import pandas
 import polars
-from benchmarks.measuring import LAST_RELEASE, duration, header, release, row
+from benchmarks.measuring import duration, header, row, seconds
+
+from newsvendor.planning.parts import Workers
+from newsvendor.planning.registry import PREVIEW
+from newsvendor.planning.shop.read import Files
+from newsvendor_schemas import PlanOptions
 
 ROWS, RUNS = 1_000_000, 3
-# A preview reads the files and stops. The first call only loads the code.
-SCRIPT = """
-import json, sys, time
-from newsvendor.api import jobs
-body = b'--X\\r\\nContent-Disposition: form-data; name="sales"\\r\\n\\r\\n%s\\r\\n--X--\\r\\n'
-body, times = body % open(sys.argv[1], "rb").read(), []
-for _ in range(int(sys.argv[2]) + 1):
-    start = time.perf_counter()
-    reply = jobs.preview(jobs.Upload(body, "multipart/form-data; boundary=X", {}, "json"), 1e9)
-    times.append(time.perf_counter() - start)
-print(min(times[1:]), json.loads(reply.parts[0])["understood"]["sales"]["units"])
-"""
 
 
 def totals(random):
@@ -47,16 +39,26 @@ def receipts(random):
     }
 
 
+def by_preview(data):
+    """A preview reads the files and stops."""
+    return PREVIEW.make(Files.of(data), PlanOptions(), Workers())["understood"]["sales"]["units"]
+
+
+def by_pandas(data, keys, units):
+    """It is told the columns, and which rows are cancelled."""
+    rows = pandas.read_csv(io.BytesIO(data), parse_dates=keys[:1])
+    sold = rows[rows["Status"] == "Paid"] if "Status" in rows else rows
+    return sold.groupby(keys)[units].sum().sum()
+
+
 def main():
-    header(f"{ROWS:,} rows", "Ours", "The last release", "Share of its time")
-    with tempfile.TemporaryDirectory() as folder:
-        source, earlier = Path(folder, "sales.csv"), release(LAST_RELEASE, folder)
-        for label, make in (("Daily totals", totals), ("Lines of receipts", receipts)):
-            polars.DataFrame(make(np.random.default_rng(0))).write_csv(source)
-            line = [sys.executable, "-c", SCRIPT, source, str(RUNS)]
-            (ours, our_units), (theirs, their_units) = (
-                map(float, subprocess.check_output(line, env=one).split())
-                for one in (None, earlier)
-            )
-            assert our_units == their_units
-            row(label, duration(ours), duration(theirs), f"{ours / theirs:.2f}")
+    header(f"{ROWS:,} rows", "Ours", "pandas", "Share of its time")
+    for label, make, keys, units in (
+        ("Daily totals of 2,500 items and stores", totals, ["date", "store", "item"], "units"),
+        ("Lines of receipts, with times, prices and statuses", receipts, ["Date", "SKU"], "Qty"),
+    ):
+        data = polars.DataFrame(make(np.random.default_rng(0))).write_csv().encode()
+        both = partial(by_preview, data), partial(by_pandas, data, keys, units)
+        assert both[0]() == both[1]()
+        ours, theirs = (seconds(one, RUNS) for one in both)
+        row(label, duration(ours), duration(theirs), f"{ours / theirs:.2f}")

@@ -1,17 +1,26 @@
 """Single requests, a batch and a table over HTTP, beside the last release in the same run."""
 
+import subprocess
 import sys
 import tempfile
 from contextlib import ExitStack
 
 import httpx
-from benchmarks.measuring import LAST_RELEASE, duration, header, release, row, seconds
+from benchmarks.measuring import duration, header, row, seconds
 from benchmarks.serving import EXAMPLE, batch_body, post_batch
 from benchmarks.tables import items
 
 from servers import free_port, running
 
 SINGLES, ROWS, TURNS = 500, 100_000, 5
+LAST_RELEASE = "4034c36"
+
+
+def unpacked(commit, folder):
+    """The import path of an earlier release."""
+    archive = subprocess.check_output(["git", "archive", commit, "service", "schemas"])
+    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+    return f"{folder}/service:{folder}/schemas"
 
 
 def serving(stack, path):
@@ -34,7 +43,7 @@ def main():
     }
     header("Over HTTP", "Time", "As a share of the last release's")
     with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
-        both = [serving(stack, one) for one in ("", release(LAST_RELEASE, folder)["PYTHONPATH"])]
+        both = [serving(stack, one) for one in ("", unpacked(LAST_RELEASE, folder))]
         for label, call in calls.items():
             turns = [
                 [seconds(lambda http=http, call=call: call(http), 1) for http in both]

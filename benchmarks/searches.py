@@ -1,14 +1,10 @@
-"""The five searched models against plain SciPy and the first release, at equal accuracy."""
+"""The five searched models against plain SciPy, at equal accuracy."""
 
-import json
-import subprocess
-import sys
-import tempfile
 from functools import partial
 
 import numpy as np
 from benchmarks import baselines
-from benchmarks.measuring import FIRST_RELEASE, duration, header, ratio, release, row, seconds
+from benchmarks.measuring import duration, header, ratio, row, seconds
 
 from newsvendor.catalog.registry import MODELS
 from newsvendor.solving.solver import solve_batch, solve_one
@@ -29,16 +25,6 @@ CASES = [
 ]
 
 
-# Prints an item's seconds and each profit, through the public functions of any release.
-_BATCH = """
-import json, sys, time, newsvendor, newsvendor_schemas, newsvendor.tuning
-newsvendor.tuning.tune_for_bulk_work()
-requests = [getattr(newsvendor_schemas, sys.argv[1])(**one) for one in json.load(sys.stdin)]
-newsvendor.solve(requests[0])
-start = time.process_time()
-profits = [one.expected_profit for one in newsvendor.solve_batch(requests)]
-print(json.dumps([(time.process_time() - start) / len(requests), profits]))
-"""
 _EXTRAS = {"include": ["risk", "curve", "comparisons"]}
 
 
@@ -63,22 +49,6 @@ def measure(name, label, change):
         duration(many),
         ratio(theirs / many),
     )
-
-
-def against_first_release(environment, name, label, change):
-    model = MODELS[name]
-    items = json.dumps(varied(model.example | change, 500)["items"])
-    command = [sys.executable, "-c", _BATCH, model.request.__name__]
-    runs = [
-        [
-            json.loads(subprocess.check_output(command, input=items.encode(), env=one))
-            for one in (environment, None)
-        ]
-        for _ in range(3)
-    ]
-    (before, earlier_profits), (now, profits) = map(min, zip(*runs, strict=True))
-    np.testing.assert_allclose(profits, earlier_profits, rtol=1e-8)
-    row(f"`{name}`, {label}", duration(before), duration(now), ratio(before / now))
 
 
 def with_every_extra():
@@ -114,8 +84,4 @@ def main():
     header("Model", "SciPy", "One item", "Speed-up", "In 1,000", "Speed-up")
     for case in CASES:
         measure(*case)
-    header("An item of a batch, in whole units", "First release", "Now", "Speed-up")
-    with tempfile.TemporaryDirectory() as folder:
-        for case in CASES:
-            against_first_release(release(FIRST_RELEASE, folder), *case)
     with_every_extra()

@@ -23,7 +23,7 @@ spec:
       containers:
         - name: newsvendor
           # Replace this with the image that you built and pushed.
-          image: newsvendor:1.0.0
+          image: newsvendor:1.1.0
           ports:
             - {name: http, containerPort: 8000}
           env:

@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 from newsvendor.exports import sales as sales_file
-from newsvendor.exports.item_list import Listing, read_items
+from newsvendor.exports.item_list import Listing
+from newsvendor.exports.list_reader import read_items
 from newsvendor.exports.systems import systems
 from newsvendor_schemas import PlanOptions
 from planning.shop import CODES, export, plan, refusal, totals

@@ -145,6 +145,20 @@ def test_order_terms_reorders_and_new_items_are_respected():
     assert "quantity_at_bound" in codes(results["C"])
 
 
+def test_a_planned_offer_raises_an_order_and_leaves_a_lasting_range_as_it_is():
+    on_offer = np.arange(56) // 7 % 3 == 1
+    rows = [["date", "item", "units", "price"]]
+    for day, is_cut in zip(DATES, on_offer, strict=True):
+        rows += [[day, "A", 90 if is_cut else 30, 7 if is_cut else 10], [day, "B", 20, 10]]
+    future = table([["date", "until", "item", "price"], [*days(70)[[56, 69]], "A", 7]])
+    files = table(rows), item_list("AB", listing_cost=5)
+    options = {"goods": "lasting", "periods": 7, "lost_if_unlisted": 0.4}
+    usual, offered = ranges(*files, **options), ranges(*files, future, **options)
+    assert column(offered, "listed").tolist() == [True, True]
+    assert offered["categories"][0]["expected_profit"] == usual["categories"][0]["expected_profit"]
+    assert orders(offered)["A"] > 7 * 80 > orders(usual)["A"]
+
+
 def test_stock_of_one_item_serves_the_shoppers_of_another():
     items = item_list("AB", on_hand=[0, 500], salvage=0)
     found = ranges(steady(A=100, B=100), items, lost_if_unlisted=1, lost_if_sold_out=0.3)

@@ -10,7 +10,8 @@ from newsvendor.drivers import HOLIDAY
 from newsvendor.errors import NewsvendorError, TooMuchWorkError
 from newsvendor.exports import sales as sales_file
 from newsvendor.exports.columns.choosing import candidates_of, tops_of
-from newsvendor.exports.item_list import ItemList, read_items
+from newsvendor.exports.item_list import ItemList
+from newsvendor.exports.list_reader import read_items
 from newsvendor.exports.understanding import Understanding
 from newsvendor.planning.parts import Workers
 from newsvendor.planning.report import warnings

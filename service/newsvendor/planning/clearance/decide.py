@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from newsvendor.drivers import PRICE
 from newsvendor.errors import InvalidRequestError
 from newsvendor.forecasting.pooling import Grouping
 from newsvendor.forecasting.smoothing import running
@@ -87,7 +88,7 @@ def _forecasts(
 ) -> Iterator[Forecast]:
     is_explained = "history" in options.include
     wanted = Wanted(partial(_window_of, window), is_explained, elasticity=options.elasticity)
-    for part in forecast(shop.without_planned_prices(), items, wanted).on_all_cores().gather():
+    for part in forecast(shop.without_planned(PRICE), items, wanted).on_all_cores().gather():
         yield from part
 
 

@@ -109,7 +109,7 @@ def decide_prices(shop: Shop, items: Items, options: PricesOptions) -> Prices:
     asked, planned = Asked.of(options, shop.timeline), forecast(shop)
     plain = PlainPlan.of(planned, asked, options.budget)
     regular = (
-        forecast(shop.without_planned_prices()) if PRICE in shop.drivers.future.values else planned
+        forecast(shop.without_planned(PRICE)) if PRICE in shop.drivers.future.values else planned
     )
     responses = [one.usual.studied or PriceResponse.unknown(len(one.items)) for one in regular]
     repricings = []

@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from newsvendor.catalog import substitution
+from newsvendor.drivers import PRICE, PROMOTION
 from newsvendor.forecasting.shape import Prediction
-from newsvendor.numeric import Array, gathered
+from newsvendor.numeric import Array, Mask, gathered
 from newsvendor.planning.orders.decide import PlainPlan
 from newsvendor.planning.orders.orders import Asked, Orders
 from newsvendor.planning.outlook.panels import NotOwn
@@ -105,7 +106,9 @@ def decide_ranges(shop: Shop, items: Items, options: RangeOptions) -> Ranges:
     categories = [one.with_estimate(pasts, shop.calendar.cycle) for one in categories]
     # A sell-out's demand is filled in, so those who switched would otherwise count twice.
     switchers = {key: units for one in categories for key, units in one.switchers(pasts).items()}
-    if switchers and options.lost_if_sold_out != 1:
+    if options.lost_if_sold_out == 1:
+        switchers = {}
+    if switchers:
         sections, pasts = forecast(switchers)
         estimates = {one.name: one.estimate for one in categories}
         categories = [
@@ -122,8 +125,9 @@ def decide_ranges(shop: Shop, items: Items, options: RangeOptions) -> Ranges:
         Asked.of(options, shop.timeline),
         [one for _, parts in places for one in parts],
     )
-    earnings = _earnings(sections, displays, asked)
-    choices = [_choices(one, earnings) for one in workers.progress(displays, len(displays))]
+    everyday = _without_offers(shop, items, switchers)
+    compared = _compared(sections, everyday, displays, asked)
+    choices = [_choices(one, compared) for one in workers.progress(displays, len(displays))]
     plain = PlainPlan.of(sections, asked, options.budget)
     best, everything = (
         Outcome.of([one[side] for one in choices], sections, asked, plain) for side in (0, 1)
@@ -134,21 +138,45 @@ def decide_ranges(shop: Shop, items: Items, options: RangeOptions) -> Ranges:
     )
 
 
-def _earnings(
-    sections: Sequence[Section], displays: Sequence[Display], asked: Asked
+def _without_offers(shop: Shop, items: Items, switchers: NotOwn) -> list[Section] | None:
+    """An offer lasts a week or two, and a range of lasting goods does not follow it."""
+    has_offers = not shop.drivers.future.values.keys().isdisjoint((PRICE, PROMOTION))
+    if not has_offers or all(one.supply.goods != "lasting" for one in items.every):
+        return None
+    return forecast_sections(shop.without_planned(PRICE, PROMOTION), items, False, None, switchers)
+
+
+def _compared(
+    sections: Sequence[Section],
+    everyday: Sequence[Section] | None,
+    displays: Sequence[Display],
+    asked: Asked,
 ) -> list[Array]:
+    """For each section: a row of the demands by which ranges are compared, then their earnings."""
+
+    def figures(section: Section, wanted: Mask) -> Array:
+        found = np.vstack([section.prediction.moments[0], earnings_of(section, wanted, asked)])
+        return np.where(wanted, found, 0)
+
     is_candidate = [np.zeros(len(one.items), dtype=bool) for one in sections]
     for one in (one for display in displays for one in display.candidates):
         is_candidate[one.panel][one.place] = True
-    return [earnings_of(one, own, asked) for one, own in zip(sections, is_candidate, strict=True)]
+    if everyday is None:
+        return list(map(figures, sections, is_candidate))
+    found = []
+    for planned, usual, wanted in zip(sections, everyday, is_candidate, strict=True):
+        lasts = np.array([one.supply.goods == "lasting" for one in planned.items], dtype=bool)
+        found.append(figures(planned, wanted & ~lasts) + figures(usual, wanted & lasts))
+    return found
 
 
-def _choices(display: Display, earnings: Sequence[Array]) -> tuple[Choice, Choice]:
+def _choices(display: Display, compared: Sequence[Array]) -> tuple[Choice, Choice]:
     """The best range, and that of everything."""
+    own = np.column_stack([compared[one.panel][:, one.place] for one in display.candidates])
     listing = Listing(
-        earnings=np.column_stack([earnings[one.panel][:, one.place] for one in display.candidates]),
+        earnings=own[1:],
         listing_cost=column(display.candidates, "economics.figures.listing_cost"),
-        demand=display.prediction.moments[0],
+        demand=own[0],
         lost_if_unlisted=display.shoppers.lost_if_unlisted,
         max_products=display.max_products,
     )

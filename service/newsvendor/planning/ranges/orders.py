@@ -33,11 +33,16 @@ class Choice:
     def items(self) -> list[Item]:
         return [one.item for one in self.display.candidates]
 
+    @property
+    def own_demand(self) -> Array:
+        """Over the plan's periods, with any offer that is planned."""
+        return np.asarray(self.display.prediction.moments[0])
+
     def growths(self) -> Array:
         """Lasting stock is sold off, and its shoppers move only as it runs out."""
         if self.stocked:
-            return self.stocked.figures["expected_demand"] / self.listing.demand
-        served = np.array(list(map(_served_from_stock, self.items, self.listing.demand)))
+            return self.stocked.figures["expected_demand"] / self.own_demand
+        served = np.array(list(map(_served_from_stock, self.items, self.own_demand)))
         return np.where(self.listed, self.listing.growth(self.listed, 1 - served), served)
 
 

@@ -77,7 +77,7 @@ def _of_the_plan(report: Report, options: ClearanceOptions) -> list[Json]:
             f"Nothing is ordered, so these have no effect: {', '.join(unused)}.",
         ),
     }
-    of_files = warnings.of_files(report.shop.without_planned_prices(), report.items, report.reading)
+    of_files = warnings.of_files(report.shop.without_planned(PRICE), report.items, report.reading)
     return of_files + outputs.warnings_if(own)
 
 

@@ -57,11 +57,11 @@ def _lines(result: Json, row: PlanItem, plan: Json) -> Iterator[Json]:
             "pack_size": row.pack_size,
             "quantity": quantity,
             "unit_cost": cost,
-            "total": None if cost is None else _in_cents(cost * quantity),
+            "total": None if cost is None else in_cents(cost * quantity),
         }
 
 
-def _in_cents(money: float) -> float:
+def in_cents(money: float) -> float:
     """Half a cent goes up, as in a spreadsheet."""
     return math.floor(round(money * 100, _COST_DIGITS) + 0.5) / 100
 
@@ -112,8 +112,8 @@ def of_plan(
                 "buyer": options.buyer,
                 "currency": row.currency or (None if is_foreign else options.currency),
                 "lines": lines,
-                "total": None if None in totals else _in_cents(math.fsum(totals)),
-                "minimum": _in_cents(minimum) or None,
+                "total": None if None in totals else in_cents(math.fsum(totals)),
+                "minimum": in_cents(minimum) or None,
             }
         )
     earlier = [*still_open, *_of_the_list(plan["results"], items)]

@@ -29,7 +29,7 @@ def _results(ranges: Ranges, options: RangeOptions) -> Iterator[Json]:
     for part in parts:
         choice = part.choice
         for item, is_listed, own in zip(
-            choice.items, choice.listed.tolist(), choice.listing.demand.tolist(), strict=True
+            choice.items, choice.listed.tolist(), choice.own_demand.tolist(), strict=True
         ):
             del others[item.series.key]
             result = results[id(part.orders)][item.series.key] | {

@@ -5,7 +5,8 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-from newsvendor.planning.report.purchase_orders import deliveries_of
+from newsvendor.exports.ids import folded
+from newsvendor.planning.report.purchase_orders import deliveries_of, in_cents
 from newsvendor.solving.entry import Json
 from newsvendor.tables.writing import Table
 
@@ -47,7 +48,7 @@ def _line(result: Json, arrives: str, quantity: float) -> Json:
         "Pack size": pack,
         "Quantity": round(quantity, 3),
         "Unit cost": cost and round(cost, 4),
-        "Total": None if cost is None else round(cost * quantity, 2),
+        "Total": None if cost is None else in_cents(cost * quantity),
     }
 
 
@@ -55,7 +56,7 @@ def _table(lines: Sequence[Json]) -> Table:
     names = [name for name in lines[0] if any(line[name] is not None for line in lines)]
     rows = [[line[name] for name in names] for line in lines]
     if all(line["Total"] is not None for line in lines):
-        total = round(math.fsum(line["Total"] for line in lines), 2)
+        total = in_cents(math.fsum(line["Total"] for line in lines))
         rows.append(["Total", *[None] * (len(names) - 2), total])
     return Table(names, [], rows)
 
@@ -67,7 +68,7 @@ def sheets(plan: Json, other_sheets: Iterable[str]) -> dict[str, Table]:
     for result in plan["results"]:
         if result["quantity"]:
             supplier = result["supplier"] or _NO_SUPPLIER
-            spelling = spellings.setdefault(supplier.casefold(), supplier)
+            spelling = spellings.setdefault(folded(supplier), supplier)
             by_supplier[spelling] += (
                 _line(result, one["date"], one["quantity"]) for one in deliveries_of(result, plan)
             )

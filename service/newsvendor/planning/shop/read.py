@@ -15,7 +15,8 @@ from newsvendor.exports import sales as sales_file
 from newsvendor.exports.doubts import counted, reading_file
 from newsvendor.exports.future import Future, read_future
 from newsvendor.exports.ids import folded
-from newsvendor.exports.item_list import ItemList, Listing, read_items
+from newsvendor.exports.item_list import ItemList, Listing
+from newsvendor.exports.list_reader import read_items
 from newsvendor.exports.open_orders import Known, Line, OpenOrders, read_open_orders
 from newsvendor.exports.overlaps import Overlap, copied_days
 from newsvendor.exports.records import Overview, Sales, StoreDays, united

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from newsvendor.calendar import Calendar
-from newsvendor.drivers import PRICE
 from newsvendor.forecasting.panel import rows_needed
 from newsvendor.planning.shop.stores import Drivers, Stores
 from newsvendor.planning.shop.timeline import Timeline, Window
@@ -33,10 +32,9 @@ class Shop:
     def calendar(self) -> Calendar:
         return self.timeline.calendar
 
-    def without_planned_prices(self) -> "Shop":
-        """For a route that sets the prices itself."""
+    def without_planned(self, *drivers: str) -> "Shop":
         future = self.drivers.future
-        others = {name: values for name, values in future.values.items() if name != PRICE}
+        others = {name: values for name, values in future.values.items() if name not in drivers}
         return replace(self, drivers=replace(self.drivers, future=replace(future, values=others)))
 
     def rows(self, window: Window) -> int:
