@@ -36,6 +36,12 @@ def test_a_planned_price_and_the_regular_one(random):
     assert means(text, periods=7, future=week("price", 4))["A"] == pytest.approx(437, rel=0.15)
 
 
+def test_a_cut_in_every_other_week_is_taken_to_pass(random):
+    price = np.where(np.arange(210) // 7 % 2, 3.5, 5.0)
+    text = export(DATES, {"A": sell(random, 40 * (price / 5) ** -2.0)}, price=price)
+    assert means(text, periods=7)["A"] == pytest.approx(280, rel=0.12)
+
+
 def test_a_column_is_a_driver_only_when_it_is_named(random):
     heat = random.normal(20, 5, 210)
     sales = sell(random, 100 * np.exp(0.05 * (heat - 20)))

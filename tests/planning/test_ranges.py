@@ -156,7 +156,7 @@ def test_a_planned_offer_raises_an_order_and_leaves_a_lasting_range_as_it_is():
     usual, offered = ranges(*files, **options), ranges(*files, future, **options)
     assert column(offered, "listed").tolist() == [True, True]
     assert offered["categories"][0]["expected_profit"] == usual["categories"][0]["expected_profit"]
-    assert orders(offered)["A"] > 7 * 80 > orders(usual)["A"]
+    assert orders(offered)["A"] > 2 * orders(usual)["A"]
 
 
 def test_stock_of_one_item_serves_the_shoppers_of_another():

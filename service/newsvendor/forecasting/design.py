@@ -147,7 +147,10 @@ class Design:
         is_regular = ~on_promotion | on_promotion.all(axis=0)
         age = np.cumsum(is_regular[::-1], axis=0)[::-1]
         last = pick(prices, (is_regular & (age == 1)).argmax(axis=0))
-        lately = median_where(prices, is_regular & (age <= recent))
+        is_recent = is_regular & (age <= recent)
+        # With a cut in every other week, the median is a price that was never charged.
+        is_upper = is_recent & (prices >= median_where(prices, is_recent))
+        lately = np.fmin.reduce(np.where(is_upper, prices, np.nan))
         return np.where(np.isclose(last, self.panel.listed_price), last, np.fmax(last, lately))
 
     @cached_property

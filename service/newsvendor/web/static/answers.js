@@ -21,6 +21,10 @@ import { label, spaced } from "./labels.js";
 
 const MOST_BARS = 20;
 const PRESSING_CHANCE = 0.1;
+const KNOWS_MORE =
+  "A rule earns more than the answer only by knowing demand, or by dropping one of your conditions.";
+const LOOKS_LESS_FAR =
+  "A rule may earn more until the next delivery, at the cost of later periods.";
 const HOW = {
   proven: "This is proven to be the best decision.",
   searched: "This is the best decision that a wide search found.",
@@ -132,7 +136,7 @@ function range(products, title = "The range, product by product") {
   );
 }
 
-function rules(comparisons) {
+function rules(comparisons, whyMore = KNOWS_MORE) {
   const rows = comparisons.map((
     rule,
   ) => [label(rule.name), describe(rule.decision), rule.expected_profit, -rule.profit_given_up]);
@@ -141,9 +145,7 @@ function rules(comparisons) {
     "Profit compared with the answer",
   );
   const note = comparisons.some((rule) => rule.profit_given_up < -1e-6) &&
-    hint(
-      "A rule earns more than the answer only by knowing demand, or by dropping one of your conditions.",
-    );
+    hint(whyMore);
   return wide(
     card(
       "What other rules would give up",
@@ -178,9 +180,9 @@ function aim({ objective, service_floor_cost: floorCost }, request) {
 }
 
 const serving = ({ service, decision }) =>
-  `serves ${percent(service.fill_rate)} of demand, with a ${
-    percent(1 - service.in_stock_probability)
-  } chance ${decision.products ? "that a product sells" : "of selling"} out.`;
+  `serves ${percent(service.fill_rate)} of demand, and the chance ${
+    decision.products ? "that a product sells" : "of selling"
+  } out is ${percent(1 - service.in_stock_probability)}.`;
 
 export function decisionView(answer, request) {
   const { decision } = answer;
@@ -236,7 +238,7 @@ export function reorderView(answer, { lead_time: arrives = 0 }) {
     answer.curve && curve(answer),
     money(answer),
     answer.risk && risk(answer.risk),
-    answer.comparisons && rules(answer.comparisons),
+    answer.comparisons && rules(answer.comparisons, LOOKS_LESS_FAR),
   ];
   return [
     answerCard(
