@@ -123,4 +123,16 @@ def test_links_lead_somewhere(page):
         assert path.exists(), target
         if anchor:
             headings = re.findall(r"^#+ (.*)", PAGES[path], re.M)
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+            assert anchor in [
+                re.sub(r"[^\w -]", "", one.lower()).replace(" ", "-") for one in headings
+            ]
+
+
+@pytest.mark.parametrize(
+    ("limit", "value"), [("service_level", 0.999), ("max_cover", 2), ("budget", 60)]
+)
+def test_the_limits_give_what_the_worked_plan_says(http, limit, value):
+    text = PAGES[ROOT / "docs/plan.md"]
+    path, body, _ = EXAMPLE.search(text).groups()
+    (order,) = http.post(path, json=json.loads(body) | {limit: value}).json()["results"]
+    assert re.search(rf"^\| `{limit}`.*\| {value} gives {order['quantity']:g} \|$", text, re.M)
