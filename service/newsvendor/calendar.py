@@ -13,7 +13,7 @@ Dates = NDArray[np.datetime64]
 MOST_PERIODS = 1100
 WEEK = 7
 DAY, MONTH = np.timedelta64(1, "D"), np.timedelta64(1, "M")
-YEAR_DAYS, _MONTH_DAYS = 365.25, 30.44
+YEAR_DAYS, MONTH_DAYS = 365.25, 30.44
 # February, less a long weekend.
 _SHORTEST_WORKING_MONTH = 25
 
@@ -78,7 +78,7 @@ class Calendar:
 
     @property
     def period_days(self) -> float:
-        return self.step * (_MONTH_DAYS if self.is_monthly else 1)
+        return self.step * (MONTH_DAYS if self.is_monthly else 1)
 
     @property
     def year(self) -> float:

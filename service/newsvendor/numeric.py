@@ -22,6 +22,9 @@ ROUNDING = 1e-12
 # Keys that span more than this many times their number are quicker to sort than to count.
 _SPARSEST_TO_COUNT = 8
 
+# Its multiples, less their whole parts, spread evenly from 0 to 1.
+GOLDEN = (5**0.5 - 1) / 2
+
 
 def count_of(marks: Mask) -> Array:
     """Over the first axis."""

@@ -9,8 +9,8 @@ import numpy as np
 from newsvendor.calendar import Calendar
 from newsvendor.exports.descriptions import NO_DESCRIPTION
 from newsvendor.exports.doubts import Choice
-from newsvendor.exports.ids import KnownIds, folded
-from newsvendor.exports.item_list import ItemList, Key
+from newsvendor.exports.ids import Key, KnownIds, folded
+from newsvendor.exports.item_list import ItemList
 from newsvendor.exports.listed import ListedItem, pooled
 from newsvendor.exports.records import Overview
 from newsvendor.exports.understanding import Understanding

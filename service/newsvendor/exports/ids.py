@@ -15,6 +15,9 @@ _ROUNDED = re.compile(r"\d([.,]\d{1,6})?E\+\d\d")
 # What systems call the only variant of an item that has none.
 _NO_VARIANT = {"regular", "defaulttitle", "default", "standard", "normal"}
 
+# An item and a store.
+Key = tuple[str, str]
+
 
 class Exact(str):
     """A record's text, which no spreadsheet has been at."""

@@ -4,15 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from newsvendor.exports.descriptions import Description
-from newsvendor.exports.ids import KnownIds
+from newsvendor.exports.ids import Key, KnownIds
 from newsvendor.exports.kits import Components
 from newsvendor.exports.listed import ListedItem
 from newsvendor.exports.understanding import Understanding
 from newsvendor_schemas.files import PlanItem
 
 NOT_LISTED = "It has sales, but is not in the item list."
-
-Key = tuple[str, str]
 
 
 @dataclass(frozen=True)

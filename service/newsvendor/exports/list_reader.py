@@ -16,7 +16,8 @@ from newsvendor.exports.columns.item_list import FIGURES, ListColumns
 from newsvendor.exports.columns.items import holds_codes
 from newsvendor.exports.descriptions import Description
 from newsvendor.exports.doubts import reading_file
-from newsvendor.exports.item_list import ItemList, Key, Listing
+from newsvendor.exports.ids import Key
+from newsvendor.exports.item_list import ItemList, Listing
 from newsvendor.exports.kits import Components, components_in, plain_components, usable
 from newsvendor.exports.layouts import baskets, sheets
 from newsvendor.exports.listed import ListedItem, Lot, Row, merged

@@ -12,7 +12,7 @@ from newsvendor.calendar import Dates
 from newsvendor.exports import ids, sale_dates
 from newsvendor.exports.columns import header_rows, namings, open_orders
 from newsvendor.exports.columns.choosing import Chooser
-from newsvendor.exports.ids import KnownIds
+from newsvendor.exports.ids import Key, KnownIds
 from newsvendor.exports.kits import Components
 from newsvendor.exports.opening import Opener
 from newsvendor.exports.order_statuses import leave_out_ended
@@ -22,8 +22,6 @@ from newsvendor.exports.vocabulary import is_one_of, says
 from newsvendor.numeric import Array
 from newsvendor.tables.cells import Numbers
 from newsvendor_schemas.files import OpenOrderField, PlanOptions
-
-Key = tuple[str, str]
 
 
 class Line(NamedTuple):

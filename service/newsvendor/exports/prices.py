@@ -3,10 +3,9 @@
 import numpy as np
 
 from newsvendor.calendar import Dates
+from newsvendor.drivers import SAME_PRICE
 from newsvendor.numeric import Array, Index
 
-# Prices that are this close, as a share, are one price but for rounding and tax.
-_SAME_PRICE = 0.01
 # A shelf price stays from one sale to the next. One that was haggled or tiered does not.
 _STAYS = 0.7
 # One row with a higher price and more units makes two steps that follow the quantity.
@@ -22,7 +21,7 @@ def is_line_total(amounts: Array, units: Array, item: Index) -> bool:
     rows = np.flatnonzero((amounts > 0) & (units > 0))[-_ROWS_JUDGED:]
     rows = rows[np.argsort(item[rows], kind="stable")]
     growth, steps = np.diff(np.log(amounts[rows])), np.diff(np.log(units[rows]))
-    telling = (np.diff(item[rows]) == 0) & (np.abs(steps) > _SAME_PRICE)
+    telling = (np.diff(item[rows]) == 0) & (np.abs(steps) > SAME_PRICE)
     follows, stays = np.abs(growth - steps)[telling], np.abs(growth)[telling]
     return bool((2 * follows < stays).sum() > max((stays < follows).sum(), _BY_CHANCE))
 

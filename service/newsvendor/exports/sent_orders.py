@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from newsvendor.calendar import DAY
-from newsvendor.exports.open_orders import Key, Line, OpenOrders
+from newsvendor.exports.ids import Key
+from newsvendor.exports.open_orders import Line, OpenOrders
 
 
 def _may_be(sent: Line, listed: Line, today: np.datetime64) -> bool:

@@ -1,5 +1,6 @@
 """The unit of a column of times."""
 
+from newsvendor.calendar import MONTH_DAYS, WEEK, YEAR_DAYS
 from newsvendor.exports.columns.choosing import Candidate
 from newsvendor.exports.vocabulary import words_in
 
@@ -8,9 +9,9 @@ DAYS_A_UNIT = {
     "hours": 1 / 24,
     "working_days": 7 / 5,
     "days": 1.0,
-    "weeks": 7.0,
-    "months": 30.44,
-    "years": 365.25,
+    "weeks": float(WEEK),
+    "months": MONTH_DAYS,
+    "years": YEAR_DAYS,
 }
 
 

@@ -13,12 +13,11 @@ from newsvendor.forecasting.history import History
 from newsvendor.forecasting.lives import Lives
 from newsvendor.forecasting.local_level import LocalLevel
 from newsvendor.forecasting.pooling import Pool
-from newsvendor.forecasting.season import Season
+from newsvendor.forecasting.season import NEARLY_A_YEAR, Season
 from newsvendor.forecasting.smoothing import POWER, median_where, remembered
 from newsvendor.numeric import Array, Index, Mask, divide, total
 
 _ROUNDS, _ROUND_FOR_THE_SEASON = 5, 3
-_NEARLY_A_YEAR = 0.9
 # In a series that sells in this share of its periods, the mean squared step is about this many
 # times the median one.
 _DENSE, _MEAN_OVER_MEDIAN = 0.8, 3
@@ -109,7 +108,7 @@ def learn(history: History, coming: Index, pool: Pool) -> Patterns:
     effects = Effects(columns, learner.groupings, panel.shape, known, panel.given)
     yearly, special, spikes = Season(nothing, nothing), nothing, nothing
     recency = 0.5 ** (np.arange(known)[::-1, None] / calendar.year)
-    spans_a_year = coming[-1] >= _NEARLY_A_YEAR * calendar.year
+    spans_a_year = coming[-1] >= NEARLY_A_YEAR * calendar.year
 
     factors, seasons = effects.factors(), np.ones(1)
     for turn in range(_ROUNDS):

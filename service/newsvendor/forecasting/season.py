@@ -44,7 +44,7 @@ _PRIOR_SWINGS = 3
 _CLEARANCE = 1.5
 # The same for a swing that only one year has seen, and the log size of a season that it may refine.
 _LONE_CLEARANCE, _CLEAR_SEASON = 4, 0.25
-_SMALLEST_SHARE_OF_A_YEAR, _NEARLY_A_YEAR = 0.6, 0.9
+_SMALLEST_SHARE_OF_A_YEAR, NEARLY_A_YEAR = 0.6, 0.9
 # In logarithms a year. Growth is half believed once this share of a year has been seen twice.
 _STEEPEST_GROWTH, _SHARE_TO_SEE_GROWTH = 1.0, 1 / 6
 # Other years speak for a period when they have this share of the periods around it.
@@ -202,7 +202,7 @@ def _sensitivity(
     prior = divide(unexplained, total(weights)) * related / _SENSITIVITY_SD**2
     found = np.clip(divide(products + prior, squares + prior, 1.0), 0, _MOST_SENSITIVE)
     # Part of a year cannot tell an item's season from its level.
-    return np.where(total(weights) >= _NEARLY_A_YEAR * calendar.year, found, 1)[items.member]
+    return np.where(total(weights) >= NEARLY_A_YEAR * calendar.year, found, 1)[items.member]
 
 
 def _typical(sensitivity: Array, kind: Grouping, pool: Pool) -> Array:

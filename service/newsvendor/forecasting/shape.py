@@ -9,7 +9,7 @@ from scipy import special
 from newsvendor.demand.atoms import Empirical
 from newsvendor.demand.bounded import Piecewise
 from newsvendor.demand.cut import Demand
-from newsvendor.numeric import Array, Index, Mask, divide, gather, rank
+from newsvendor.numeric import GOLDEN, Array, Index, Mask, divide, gather, rank
 
 LEVELS = np.array([0.001, 0.01, 0.025, *np.arange(1, 20).round() / 20, 0.975, 0.99, 0.999])
 SCORES = special.ndtri(LEVELS)
@@ -24,7 +24,6 @@ _WIDEST_SCORE = 5.0
 # Beyond this score, a chance is 0 or 1 to the last bit.
 _CERTAIN_SCORE = 40
 _NEGLIGIBLE = 1e-6
-_GOLDEN = (5**0.5 - 1) / 2
 
 
 def _is_small(mean: Array, variance: Array, is_whole: Mask) -> Mask:
@@ -89,7 +88,7 @@ class Bend:
             np.where(is_whole | (sales == 0), sales - 1, sales), mean, variance, is_whole
         )
         # An outcome covers a range of levels, and is spread evenly over it.
-        ranks = low + (np.arange(len(low)) * _GOLDEN + 0.5) % 1 * (high - low)
+        ranks = low + (np.arange(len(low)) * GOLDEN + 0.5) % 1 * (high - low)
         scores = np.clip(special.ndtri(ranks), -_WIDEST_SCORE, _WIDEST_SCORE)
         noise = _noise(mean, variance)
         count = int(np.clip(len(sales) / overlap**0.5 // _ERRORS_A_BIN, 1, _MOST_BINS))

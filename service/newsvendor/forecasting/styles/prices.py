@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from newsvendor.drivers import PRICE, PROMOTION
+from newsvendor.drivers import PRICE, PROMOTION, SAME_PRICE
 from newsvendor.forecasting.panel import Panel
 from newsvendor.forecasting.pooling import Grouping, Pool
 from newsvendor.forecasting.silence import after_the_last
@@ -24,7 +24,6 @@ _LEAST_MOVE, _OFTEN, _BEYOND_COUPONS = 0.04, 0.05, 0.18
 _UNITS_OF_A_MARKDOWN, _UNITS_AMONG_COUPONS = 3, 5
 # A cut that has been marked as a promotion for longer is a markdown.
 _LATELY_DAYS = 14
-_SAME_PRICE = 0.01
 
 
 @dataclass(frozen=True)
@@ -73,7 +72,7 @@ class Prices:
             return np.asarray(np.exp(own + surcharges))
 
         member, lately = shelves.member, -math.ceil(_LATELY_DAYS / panel.calendar.period_days)
-        is_confirmed = np.isclose(of_sizes(last[member]), panel.listed_price, rtol=_SAME_PRICE)
+        is_confirmed = np.isclose(of_sizes(last[member]), panel.listed_price, rtol=SAME_PRICE)
         ahead = np.where(shelves.add_up(is_confirmed.astype(float)) > 0, last, regular)
         cut = regular - np.vstack([held, np.where(np.isnan(planned), ahead, planned)])
         # One colour may be marked down alone. Its share of the sales then has the lift in it.
@@ -112,7 +111,7 @@ def _surcharges(logs: Array, panel: Panel, shelves: Grouping) -> Array:
 
 def _has_coupons(below: Array, shelves: Grouping) -> bool:
     has_sisters = shelves.sums((below >= 0).astype(float))[:, shelves.member] > 1
-    return bool((below > _SAME_PRICE).sum() > _OFTEN * (has_sisters & (below >= 0)).sum())
+    return bool((below > SAME_PRICE).sum() > _OFTEN * (has_sisters & (below >= 0)).sum())
 
 
 def _without_lone_cuts(labels: Array, units: Array, least_move: float, least_units: float) -> Array:

@@ -13,11 +13,10 @@ from newsvendor.demand.atoms import Empirical
 from newsvendor.demand.bounded import Piecewise
 from newsvendor.demand.cut import Demand
 from newsvendor.demand.sampling import correlated_scores
-from newsvendor.numeric import Array, Index, Mask, power_of_two
+from newsvendor.numeric import GOLDEN, Array, Index, Mask, power_of_two
 
 # Many runs go as far as the next delivery, and a multiple of a few until the order is gone.
 MANY, FEW = 2048, 128
-_GOLDEN = (5**0.5 - 1) / 2
 # A smooth distribution's quantiles are dear, so most are read off lines between this many.
 _KNOTS = 97
 
@@ -55,7 +54,7 @@ def _ranks(periods: int, covered: int, count: int) -> Index:
     scores[:covered] = fft.idct(scores[:covered], axis=0, norm="ortho")
     # With few runs, each period meets other slices, so that none is always missed.
     width = MANY // count
-    shifts = ((0.5 + np.arange(periods) * _GOLDEN) % 1 * width).astype(np.intp)
+    shifts = ((0.5 + np.arange(periods) * GOLDEN) % 1 * width).astype(np.intp)
     return np.asarray(scores.argsort(axis=1).argsort(axis=1) * width + shifts[:, None], np.int16)
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from newsvendor.exports.ids import Key
 from newsvendor.forecasting.history import History
 from newsvendor.forecasting.pooling import Pool
 from newsvendor.numeric import Index
@@ -13,7 +14,7 @@ from newsvendor.planning.backtest.summary import Replay, best_setting, summary, 
 from newsvendor.planning.orders.buyer import Buyer
 from newsvendor.planning.outlook.panels import Block, blocks_of, sample_first
 from newsvendor.planning.parts import Parts
-from newsvendor.planning.shop.items import Item, Items, Key, Sold
+from newsvendor.planning.shop.items import Item, Items, Sold
 from newsvendor.planning.shop.schedule import for_reorders
 from newsvendor.planning.shop.shop import Shop
 from newsvendor.planning.shop.timeline import Timeline, Window

@@ -9,6 +9,7 @@ import numpy as np
 from newsvendor.demand.counts import NegativeBinomial
 from newsvendor.demand.cut import Demand
 from newsvendor.demand.smooth import Gamma
+from newsvendor.drivers import MOST_TAX, SAME_PRICE
 from newsvendor.forecasting.smoothing import running
 from newsvendor.numeric import Array, Mask, divide, total
 from newsvendor.planning.outlook.coming import Forecast, Pricing
@@ -22,7 +23,7 @@ from newsvendor_schemas.plan_clearance import ClearanceOptions
 _LEAST_MARKDOWN = 0.02
 # A list price this share below the export's regular one is no regular price. One below its last is
 # a new markdown if tax cannot explain that, and it is not so low as to be in other units.
-_A_MARKDOWN, _SAME_PRICE, _MOST_TAX, _LOWEST_SHARE = 0.15, 0.01, 1.3, 0.2
+_A_MARKDOWN, _LOWEST_SHARE = 0.15, 0.2
 _CENTS_FROM, _DECIMALS = 0.2, 4
 # Keeps a demand's distribution clear of the limits at which its formulas fail.
 _LEAST_DEMAND, _LEAST_SPREAD = 1e-9, 1e-4
@@ -35,8 +36,8 @@ def prices_of(items: Sequence[Item], pricing: Pricing) -> tuple[Array, Array]:
     """
     listed = column(items, "economics.figures.price", np.nan)
     regular, last = (np.round(one, _DECIMALS) for one in (pricing.regular, pricing.last))
-    is_the_last = np.isclose(listed, last, rtol=_SAME_PRICE) & (last < (1 - _A_MARKDOWN) * regular)
-    is_a_later = (listed * _MOST_TAX < last) & (listed > _LOWEST_SHARE * last)
+    is_the_last = np.isclose(listed, last, rtol=SAME_PRICE) & (last < (1 - _A_MARKDOWN) * regular)
+    is_a_later = (listed * MOST_TAX < last) & (listed > _LOWEST_SHARE * last)
     regular = np.where((listed > 0) & ~is_the_last & ~is_a_later, listed, regular)
     return regular, np.where(is_a_later, listed, np.where(np.isnan(last), regular, last))
 

@@ -13,9 +13,9 @@ from newsvendor.ordering.terms import Terms, round_down, round_up
 from newsvendor.planning.shop.items import Item
 
 # An item, its store, and the number of its delivery.
-Key = tuple[str, str, int]
+DeliveryKey = tuple[str, str, int]
 # The most that each may order.
-Allotted = dict[Key, float]
+Allotted = dict[DeliveryKey, float]
 
 _CANDIDATES = 64
 _HALVINGS = 80
@@ -33,7 +33,7 @@ class Worths:
     `spend` is what each costs, and `cost` the most that a further unit does.
     """
 
-    keys: list[Key]
+    keys: list[DeliveryKey]
     quantities: Array
     gains: Array
     spend: Array
@@ -87,10 +87,10 @@ class Worths:
         return cls(sorted(keys), *map(np.ascontiguousarray, columns))
 
     @cached_property
-    def _places(self) -> dict[Key, int]:
+    def _places(self) -> dict[DeliveryKey, int]:
         return {key: place for place, key in enumerate(self.keys)}
 
-    def of_keys(self, keys: Sequence[Key]) -> "Worths":
+    def of_keys(self, keys: Sequence[DeliveryKey]) -> "Worths":
         known = [key for key in keys if key in self._places]
         return replace(
             take(self, np.array([self._places[key] for key in known], np.intp)), keys=known

@@ -7,6 +7,7 @@ from itertools import chain
 
 import numpy as np
 
+from newsvendor.exports.ids import Key
 from newsvendor.planning.orders import minimums
 from newsvendor.planning.orders.budget import Allotted, Worths, share_out
 from newsvendor.planning.orders.buyer import Buyer
@@ -17,7 +18,7 @@ from newsvendor.planning.orders.shelves import Shelves, groups_of
 from newsvendor.planning.outlook.coming import Forecast
 from newsvendor.planning.outlook.sections import Section
 from newsvendor.planning.parts import Parts
-from newsvendor.planning.shop.items import Item, Key
+from newsvendor.planning.shop.items import Item
 from newsvendor.planning.shop.timeline import Timeline
 from newsvendor_schemas.files import PlanOptions
 

@@ -9,11 +9,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from newsvendor.calendar import YEAR_DAYS
+from newsvendor.exports.ids import Key
 from newsvendor.models.shared.season import Notice
 from newsvendor.numeric import ROUNDING
 from newsvendor.planning.orders.budget import Worths, share_out
 from newsvendor.planning.orders.orders import Orders
-from newsvendor.planning.shop.items import Item, Key
+from newsvendor.planning.shop.items import Item
 from newsvendor.planning.shop.timeline import days_between
 
 # Stock that lasts longer than this is excess, however seldom its supplier is called.

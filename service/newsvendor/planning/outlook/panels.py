@@ -10,12 +10,13 @@ from typing import Any, TypeVar
 import numpy as np
 
 from newsvendor.exports.future import CLOSED
+from newsvendor.exports.ids import Key
 from newsvendor.forecasting.panel import Panel
 from newsvendor.forecasting.pooling import Pool
 from newsvendor.forecasting.succession import in_whole_units, inherit
 from newsvendor.numeric import Array, Mask, any_of, divide
 from newsvendor.planning.parts import Parts
-from newsvendor.planning.shop.items import Item, Key, Sold
+from newsvendor.planning.shop.items import Item, Sold
 from newsvendor.planning.shop.shop import Shop, series_a_panel
 from newsvendor.planning.shop.stores import grid
 from newsvendor.planning.shop.timeline import Window

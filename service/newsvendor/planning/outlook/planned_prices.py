@@ -4,14 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from newsvendor.drivers import PRICE
+from newsvendor.drivers import PRICE, SAME_PRICE
 from newsvendor.forecasting.design import Design
 from newsvendor.forecasting.forecaster import Forecaster
 from newsvendor.numeric import Array, divide, total
 from newsvendor.planning.shop.timeline import Window
-
-# Prices within this share of each other are the same one.
-SAME_PRICE = 0.01
 
 
 @dataclass(frozen=True)

@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from newsvendor.exports.ids import Key
 from newsvendor.forecasting.forecaster import Forecaster
 from newsvendor.forecasting.shape import Prediction
 from newsvendor.numeric import Array, Index, Mask
 from newsvendor.planning.outlook.coming import Forecast, Outlook, Pricing
 from newsvendor.planning.outlook.forecast import Wanted, forecast
 from newsvendor.planning.outlook.panels import NotOwn
-from newsvendor.planning.shop.items import Item, Items, Key
+from newsvendor.planning.shop.items import Item, Items
 from newsvendor.planning.shop.shop import Shop
 from newsvendor.planning.shop.timeline import Window
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from newsvendor.drivers import PRICE
-from newsvendor.exports.ids import folded
+from newsvendor.exports.ids import Key, folded
 from newsvendor.numeric import Array
 from newsvendor.planning.orders.budget import Allotted
 from newsvendor.planning.orders.decide import PlainPlan
@@ -18,7 +18,7 @@ from newsvendor.planning.prices.offers import Offers
 from newsvendor.planning.prices.repricing import Repricing
 from newsvendor.planning.prices.response import PriceResponse
 from newsvendor.planning.prices.search import Search
-from newsvendor.planning.shop.items import Items, Key
+from newsvendor.planning.shop.items import Items
 from newsvendor.planning.shop.shop import Shop
 from newsvendor.planning.shop.work import seconds_of
 from newsvendor.solving import solver

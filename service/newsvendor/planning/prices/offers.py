@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from newsvendor.drivers import MOST_TAX
 from newsvendor.forecasting.pooling import Grouping
 from newsvendor.models.shared.season import Notice
 from newsvendor.numeric import Array, Mask
@@ -17,8 +18,6 @@ from newsvendor_schemas.prices import PricesOptions
 
 # A new price lies at most this share beyond those that were seen.
 _BEYOND_THE_SEEN = 0.05
-# A list's price that is more than this many times the export's, or less, is of something else.
-_MOST_TAX = 1.3
 # An elasticity is acted on if its standard error is below this, and it is that many above zero.
 _WEAK_ERROR, _CLEAR_OF_ZERO = 1.0, 1.645
 KEPT = "price_kept"
@@ -136,7 +135,7 @@ class Offers:
             "Its sales did not clearly fall as its price rose.": self.elasticity
             < _CLEAR_OF_ZERO * self.error,
             "Its price is far from all in the export. Check both for tax and units.": apart
-            > np.log(_MOST_TAX),
+            > np.log(MOST_TAX),
             "It is not expected to sell.": self.total(self.section.prediction.mean) == 0,
         }
         return [Notice(KEPT, reason, applies) for reason, applies in reasons.items()]

@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
+from newsvendor.drivers import SAME_PRICE
 from newsvendor.forecasting.shape import Prediction
 from newsvendor.models.shared.season import Notice
 from newsvendor.numeric import Array, Mask, divide
 from newsvendor.planning.orders.decide import orders_of
 from newsvendor.planning.orders.orders import Orders
-from newsvendor.planning.outlook.planned_prices import SAME_PRICE
 from newsvendor.planning.prices.ladders import best_ladders
 from newsvendor.planning.prices.offers import KEPT, Offers
 from newsvendor.planning.prices.search import Search

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from newsvendor.errors import InfeasibleError
+from newsvendor.exports.ids import Key
 from newsvendor.models.shared.season import Lines
 from newsvendor.numeric import Array, Mask
 from newsvendor.planning.orders.budget import Allotted, Worths, share_out
@@ -16,7 +17,7 @@ from newsvendor.planning.orders.seasons import Seasons
 from newsvendor.planning.outlook.sections import Section
 from newsvendor.planning.ranges.display import Display, Stocked
 from newsvendor.planning.ranges.listing import Listing
-from newsvendor.planning.shop.items import Item, Key
+from newsvendor.planning.shop.items import Item
 from newsvendor.solving.inputs import column
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from newsvendor.drivers import PRICE, PROMOTION
+from newsvendor.exports.ids import Key
 from newsvendor.planning.prices.decide import Prices
 from newsvendor.planning.prices.ladders import curve_through
 from newsvendor.planning.prices.repricing import Repricing
@@ -13,7 +14,6 @@ from newsvendor.planning.report.requests import order_terms
 from newsvendor.planning.report.response import Report
 from newsvendor.planning.report.results import by_key
 from newsvendor.planning.report.styles import SIZE
-from newsvendor.planning.shop.items import Key
 from newsvendor.solving import outputs
 from newsvendor.solving.entry import Json
 from newsvendor.solving.forecasts import demand_of

@@ -4,11 +4,12 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 
+from newsvendor.exports.ids import Key
 from newsvendor.planning.ranges.categories import USUALLY_LOST, Category
 from newsvendor.planning.ranges.decide import Decided, Ranges
 from newsvendor.planning.report.response import Report
 from newsvendor.planning.report.results import by_key
-from newsvendor.planning.shop.items import Item, Key
+from newsvendor.planning.shop.items import Item
 from newsvendor.solving import outputs
 from newsvendor.solving.entry import Json
 from newsvendor_schemas.ranges import RangeOptions

@@ -5,12 +5,13 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from newsvendor.exports.ids import Key
 from newsvendor.planning.backtest.replay import Replayed
 from newsvendor.planning.orders.orders import Cover, Orders
 from newsvendor.planning.report import requests
 from newsvendor.planning.report.styles import SIZE, Size
 from newsvendor.planning.shop.economics import Failure
-from newsvendor.planning.shop.items import Item, Key, Series
+from newsvendor.planning.shop.items import Item, Series
 from newsvendor.planning.shop.supply import USUAL_HOLDING_RATE
 from newsvendor.solving import forecasts, outputs
 from newsvendor.solving.entry import Json

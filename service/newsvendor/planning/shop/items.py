@@ -9,7 +9,7 @@ import numpy as np
 
 from newsvendor.calendar import DAY, Calendar
 from newsvendor.exports.descriptions import NO_DESCRIPTION, Description
-from newsvendor.exports.ids import folded
+from newsvendor.exports.ids import Key, folded
 from newsvendor.exports.item_list import ItemList
 from newsvendor.exports.listed import ListedItem
 from newsvendor.exports.records import Sales
@@ -28,8 +28,6 @@ from newsvendor_schemas.plan_clearance import ClearanceOptions
 
 _LATELY_DAYS = 182
 
-# An item and a store.
-Key = tuple[str, str]
 # What a new item borrows from: ("like", a folded id or style), ("category", a category), its own
 # ("style", the key of that) if other sizes have sold, or in a new store ("item", its own id).
 Lender = tuple[str, str]
