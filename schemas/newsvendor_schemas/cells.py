@@ -80,3 +80,5 @@ class CellsResponse(Output):
     """Whether the first row was taken for a header."""
     columns: list[CellColumn]
     """Every column, from left to right."""
+    totals: list[int]
+    """The rows that add up others, counted from 0 below the header. They are left out."""

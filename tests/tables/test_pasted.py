@@ -65,13 +65,18 @@ def test_a_column_that_is_unknown_or_repeated_is_kept_without_a_field():
         ("4, 9,\n13, 2", [4, 9, 13, 2]),
         ("Units sold\n4\n\nn/a\n9", [4, None, None, 9]),
         ("Units\t4\t9", [4, 9]),
+        ("#N/A\n4\n $ -   ", ["#N/A", 4, 0]),
+        ("3\n4\n7", [3, 4, 7]),
+        ("3\n4\n7\n5\n6\n2\n8\n35", [3, 4, 7, 5, 6, 2, 8]),
     ],
 )
 def test_a_list_may_be_a_column_a_row_or_one_cell(text, values):
     assert listed(text) == values
 
 
-@pytest.mark.parametrize("text", ["1 200", "950 1 200", "12 500 13 000", "0,25", "1,200,000"])
+@pytest.mark.parametrize(
+    "text", ["1 200", "950 1 200", "12 500 13 000", "0,25", "1,200,000", "1,200,1,300,950"]
+)
 def test_what_may_be_one_number_or_several_is_refused(text):
     with pytest.raises(InvalidRequestError, match="one number or several"):
         listed(text)
@@ -99,3 +104,18 @@ def test_the_route_keeps_a_bad_cell_and_refuses_too_many(http):
     assert http.post("/v1/cells", json=wide).status_code == 413
     twice = http.post("/v1/cells", json=request | {"columns": ["id", "id"]})
     assert twice.json()["errors"][0]["field"] == "columns.1"
+
+
+def test_a_quote_that_is_part_of_a_name_joins_no_rows():
+    found = table('"big mug\t0.2\n"Big" mug\t0.3\n7"\t0.5', columns=["id", "share"])
+    assert found == [("id", ['"big mug', '"Big" mug', '7"']), ("share", [0.2, 0.3, 0.5])]
+
+
+def test_totals_are_left_out_and_a_product_of_that_name_is_not():
+    rows = "Name\tStock on hand\na\t3\nb\t4\nSubtotal\t7\nTotal\t5\nd\t1\nSubtotal\t6\n\t13"
+    assert table(rows) == [("id", ["a", "b", "Total", "d"]), ("order.on_hand", [3, 4, 5, 1])]
+
+
+def test_a_percent_sign_in_the_header_counts_or_is_asked_about():
+    assert table("Name\tShare (%)\na\t99,5\nb\t0,5")[1] == ("share", [0.995, 0.005])
+    assert table("Name\tShare (%)\na\t1\nb\t0")[1] == ("share", ["1", 0])

@@ -203,3 +203,17 @@ def test_a_label_fills_an_empty_column_and_gives_way_to_a_filled_one():
 
 def test_a_second_sheet_of_requests_is_not_passed_over_in_silence():
     assert solved(workbook(ROWS, [["Notes"]], ROWS))[0]["warnings"].startswith("sheets_ignored")
+
+
+def test_a_percent_sign_in_a_header_is_used_or_warned_of():
+    header = "price,Purchase cost per unit,distribution,mean,Least fill rate (%)"
+    (whole,), (share,) = (solved(f"{header}\n10,6,poisson,40,{one}") for one in (99, 0.99))
+    assert (whole["min_fill_rate"], whole["warnings"]) == (share["min_fill_rate"], None)
+    assert share["warnings"].startswith("percent_unclear")
+
+
+def test_a_row_of_totals_is_no_product():
+    rows = "Name,Preference,Selling price,Purchase cost,Customers,Appeal of not buying\n"
+    rows += "a,3,20,9,300,2\nb,4,30,11\nTotal,{},25,10"
+    assert [row["error"] for row in solved(rows.format(5), "assortment/logit")] == [None] * 3
+    assert "row 4, It adds up" in solved(rows.format(7), "assortment/logit")[0]["error"]

@@ -38,6 +38,7 @@ def check_question(page, name):
     request.pop("include", None)
     assert request == MODELS[name].example
     expect(page.locator(".sentence")).to_be_visible()
+    expect(page.get_by_text("Still as in the example")).to_have_count(0)
     assert_fits(page)
     boxes = page.locator("main :is(input, select, textarea)")
     assert boxes.evaluate_all("boxes => boxes.every(box => box.labels.length || box.ariaLabel)")
@@ -123,9 +124,13 @@ def test_text_stays_text_in_the_page_the_charts_and_curl(page):
 def test_an_estimate_is_carried_into_its_question(page):
     page.goto("/#/demand/fit")
     page.get_by_role("link", name="Decide the order").click()
-    expect(page.locator("[name=distribution]")).to_have_value("quantiles")
-    page.get_by_role("button", name="Get the answer").click()
+    press(page, "Get the answer")
     expect(page.locator(".sentence")).to_contain_text("Order ")
+    expect(page.get_by_text("Still as in the example: Selling price 100;")).to_be_visible()
+    page.get_by_label("From", exact=True).fill("87,5")
+    with page.expect_request("**/v1/sensitivity") as sent:
+        press(page, "Plot")
+    assert sent.value.post_data_json["values"][::10] == [87.5, 125]
 
 
 def test_rows_are_mended_and_shared_as_a_link(page):
@@ -199,6 +204,15 @@ def test_the_form_outlasts_back_and_reload_and_names_what_is_left_of_the_example
     expect(page.get_by_text(f"Still as in the example: {left}")).to_be_visible()
     press(page, "Empty the form")
     assert page.locator("form input").evaluate_all("boxes => boxes.every(box => !box.value)")
+    press(page, "Undo that")
+    for shape in ("uniform", "gamma"):
+        page.locator("[name=distribution]").select_option(shape)
+    expect(page.locator("[name=mean]")).to_have_value("1300")
+    page.goto("/#/demand/fit")
+    page.get_by_role("link", name="Decide the order").click()
+    expect(page.locator("[name=distribution]")).to_have_value("quantiles")
+    expect(page.locator("[name=price]")).to_have_value("120")
+    page.goto("/#/newsvendor")
     press(page, "Back to the example")
     expect(page.locator(".sentence")).to_contain_text("Order 196 units")
 
@@ -223,7 +237,7 @@ def opened(page, name, change):
 
 def test_a_reorder_shows_the_gap_before_its_delivery_and_varies_whole_periods(page):
     opened(page, "reorder", {"order": {"pack_size": 6}, "on_order": []})
-    gap = "before an order placed now arrives is over 99%. Expect the first gap now."
+    gap = "before an order placed now arrives is over 99%. It is likely at once."
     expect(page.locator(".answer .warning")).to_contain_text(gap)
     projection = page.locator(".card", has_text="The stock to expect")
     expect(projection.get_by_role("row")).to_have_count(1 + 5 + 7)

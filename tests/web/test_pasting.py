@@ -1,5 +1,7 @@
 """Cells go through the browser's own clipboard, written as Excel and Google Sheets write them."""
 
+import re
+
 from playwright.sync_api import expect
 
 from browser import assert_accessible, press
@@ -56,8 +58,10 @@ def test_a_header_places_every_column_and_one_more_column_can_be_filled_in(page)
     rows = (
         'Name\tShare\tPrice\tListed\r\n"big\nmug"\t75%\t12\tTRUE\r\n12" plate\t25%\t14\tFALSE\r\n'
     )
-    paste(page.get_by_label("Name, row 1"), rows)
-    expect(page.get_by_text("2 rows pasted, in place of 6.")).to_be_visible()
+    paste(page.get_by_label("Name, row 1"), f"{rows}Total\t100%\r\n")
+    expect(
+        page.get_by_text("2 rows pasted, in place of 6. 1 row of totals left out.")
+    ).to_be_visible()
     page.get_by_label("Add a column").first.select_option(label="Purchase cost")
     paste(page.get_by_label("Purchase cost, row 1"), "\n7.5")
     press(page, "Fill these columns from row 1")
@@ -96,6 +100,8 @@ def test_a_history_is_pasted_as_columns_or_typed_as_a_list(page):
     expect(page.get_by_text("“Units” was taken for a header.")).to_be_visible()
     press(page, "Get the answer")
     expect(page.get_by_text("Entry 2: Must be a number.")).to_be_visible()
+    press(page, "Undo")
+    expect(sales).to_have_value("1200, 950, 1010")
     sales.fill("950 1 200 1 100")
     press(page, "Get the answer")
     expect(page.get_by_text("may be one number or several")).to_be_visible()
@@ -109,7 +115,10 @@ def test_a_column_for_each_product_gives_the_sales_by_name(page):
     press(page, "The others are all Sales")
     press(page, "Replace the whole list")
     expect(page.get_by_text("2 rows pasted")).to_be_visible()
-    paste(page.get_by_label("Sales, row 2"), "38\t12\r\n40\t95,5\r\n")
+    paste(page.get_by_label("Sales, row 2"), "38\t40\r\n12\t95\r\n")
+    expect(page.get_by_text("across or down")).to_be_visible()
+    paste(page.get_by_label("Sales, row 2"), "38\t12\r\n40\t95,5\r\nTotal\t107,5\r\n")
+    expect(page.get_by_text("1 row of totals left out.")).to_be_visible()
     assert sent(page, "demand/fit-choice")["periods"] == [
         {"customers": 400, "sales": {"38": 90, "40": 60}},
         {"customers": 380, "sales": {"38": 12, "40": 95.5}},
@@ -128,3 +137,14 @@ def test_one_box_refuses_several_cells_and_asks_about_a_number_with_two_readings
         press(page, "The point groups thousands")
     asked = request.value.post_data_json
     assert (asked["demand"]["mean"], asked["min_fill_rate"]) == (1200, 0.975)
+
+
+def test_a_shops_options_are_read_in_the_same_way(page):
+    page.goto("/")
+    press(page, "Try a made-up farm shop")
+    expect(page.locator(".sentence")).to_be_visible()
+    page.get_by_text("Your files and choices").click()
+    page.locator("[name=budget]").fill("2.000")
+    press(page, "Plan the orders")
+    press(page, "The point groups thousands")
+    expect(page.get_by_text(re.compile(r"budget of 2,000")).first).to_be_visible()

@@ -14,11 +14,12 @@ from pydantic import BaseModel
 from newsvendor.errors import InvalidRequestError, NewsvendorError
 from newsvendor.numeric import Index
 from newsvendor.solving.entry import Json
-from newsvendor.solving.labels import label
+from newsvendor.solving.labels import UNITS, label
 from newsvendor.solving.parsing import read_json
 from newsvendor.tables import cells
 from newsvendor.tables.cells import Bad, Numbers
 from newsvendor.tables.sheet import Column, Sheet, filled, squash
+from newsvendor.tables.totals import total_rows
 
 # In a path, this stands for a position in a list.
 POSITION = "#"
@@ -84,6 +85,10 @@ def _key(header: Any) -> str:
     return re.sub(r"\d+", POSITION, squash(header))
 
 
+def _with_sign(field: Field, column: Column) -> str:
+    return field.name + " (%)" * ("%" in str(column.header))
+
+
 @dataclass(frozen=True)
 class Headers:
     """The spellings that name each field: its names are `known`, and the forms' are `labels`."""
@@ -109,6 +114,8 @@ class Headers:
         short = [field for field in plain if known.get(_key(field.path[-1])) == field]
         labels = {_key(label(field.path[-1])): field for field in short}
         labels |= {_key(label(*field.path)): field for field in plain}
+        spelt = {key: field for key, field in known.items() if field in plain} | labels
+        labels |= {key + _key(unit): field for key, field in spelt.items() for unit in UNITS}
         return cls(known, {key: field for key, field in labels.items() if key not in known})
 
     def field_of(self, header: Any) -> Field | None:
@@ -130,10 +137,10 @@ class Headers:
             found |= {field: field} if field and field not in found else {place: None}
         return list(found.values())
 
-    def named(self, columns: list[Column]) -> list[Column]:
+    def named(self, columns: list[Column], needs_id: bool) -> list[Column]:
         """With each label as its field's name, unless a column of that name is filled in.
 
-        A column of names keeps its header, as it changes no answer.
+        A column of names keeps its header where it can, as it changes no answer.
         """
         own = [self.known.get(_key(column.header)) for column in columns]
         pairs = list(zip(columns, own, strict=True))
@@ -143,10 +150,12 @@ class Headers:
             for place, column in enumerate(columns)
             if (field := self.labels.get(_key(column.header)))
             and field not in given
-            and field.name != "id"
+            and (needs_id or field.name != "id")
         }
         return [
-            replace(column, header=renamed[place].name) if place in renamed else column
+            replace(column, header=_with_sign(renamed[place], column))
+            if place in renamed
+            else column
             for place, (column, field) in enumerate(pairs)
             if field not in renamed.values()
         ]
@@ -203,10 +212,33 @@ def _objects(cell: Any) -> Any:
         return Bad("Must be a JSON list. Or give each entry its own columns, numbered from 0.")
 
 
+def _bare_percentages(column: Column, field: Field, values: list[Any]) -> dict[int, float]:
+    """The shares that have a percent sign in their header, and none of their own."""
+    if not (field.is_share and "%" in str(column.header)):
+        return {}
+    pairs = enumerate(zip(column.cells, values, strict=True))
+    return {
+        at: value for at, (cell, value) in pairs if type(value) is float and "%" not in str(cell)
+    }
+
+
+def unsure_shares(column: Column, field: Field, values: list[Any]) -> list[int]:
+    """Under Share (%), a column with nothing over 1 is taken for shares, but may be percentages."""
+    bare = _bare_percentages(column, field, values)
+    is_as_written = (at for at in bare if bare[at] in cells.values_of(column.cells[at]))
+    return [at for at in is_as_written if bare[at] and isinstance(column.cells[at], str)]
+
+
 def values_in(numbers: Numbers, column: Column, field: Field) -> list[Any]:
     match field.kind:
         case "number":
-            return numbers.read(column, field.is_share)
+            values = numbers.read(column, field.is_share)
+            bare = _bare_percentages(column, field, values)
+            if max(bare.values(), default=0) <= 1:
+                return values
+            return [
+                round(bare[at] / 100, 15) if at in bare else one for at, one in enumerate(values)
+            ]
         case "numbers":
             return numbers.read_lists(column, field.is_share)
         case "choices":
@@ -227,7 +259,6 @@ class Records:
 
     @classmethod
     def of(cls, sheet: Sheet, headers: Headers, decimal: str | None) -> "Records":
-        sheet = replace(sheet, columns=headers.named(sheet.columns))
         matched = headers.match(sheet.columns)
         pairs = list(zip(sheet.columns, matched, strict=True))
         numbers = Numbers(
@@ -244,6 +275,23 @@ class Records:
         pairs = zip(self.sheet.columns, self.matched, strict=True)
         unused = [str(column.header) for column, field in pairs if field is None]
         return [header for header in unused if _key(header) != _key(label("id"))]
+
+    @property
+    def maybe_percentages(self) -> list[str]:
+        found = zip(self.sheet.columns, self.matched, self.values, strict=True)
+        return [one.header for one, field, own in found if field and unsure_shares(one, field, own)]
+
+    def with_totals_as_faults(self) -> "Records":
+        names, figures = {}, []
+        for column, field, values in zip(
+            self.sheet.columns, self.matched, self.values, strict=True
+        ):
+            if field and field.kind == "number":
+                figures.append(column.by_row(values))
+            names[field.name if field else _key(column.header)] = column.by_row(values)
+        rows = total_rows(names.get("id") or names.get(_key(label("id"))), figures)
+        faults = dict.fromkeys(rows, "It adds up other rows. Remove it.") | self.sheet.faults
+        return replace(self, sheet=replace(self.sheet, faults=faults))
 
     def _rows(self, values: list[list[Any]]) -> Iterator[tuple[Any, ...]]:
         pairs = zip(values, self.sheet.columns, strict=True)

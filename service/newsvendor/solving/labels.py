@@ -34,6 +34,8 @@ LABELS = {
     "a": "Category A",
     "b": "Category B",
 }
+# A form shows one of these after a label.
+UNITS = ("units", "per unit", "per unit per time unit", "money", "time units", "0 to 1")
 
 
 def label(*path: str) -> str:

@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from newsvendor.errors import InvalidRequestError, LimitExceededError
-from newsvendor.solving.columns import Field, Headers, values_in
+from newsvendor.solving.columns import Field, Headers, unsure_shares, values_in
 from newsvendor.solving.entry import Json
 from newsvendor.tables import cells, date_columns, dates, reading
 from newsvendor.tables.cells import Bad, Numbers
 from newsvendor.tables.sheet import Column, Sheet, filled
+from newsvendor.tables.totals import total_rows
 from newsvendor_schemas import limits
 from newsvendor_schemas.cells import CellsRequest
 
@@ -21,6 +22,11 @@ Rows = list[list[str]]
 
 def _is_figure(cell: str) -> bool:
     return bool(cells.values_of(cell) or dates.readings(cell)) or type(cells.flag(cell)) is bool
+
+
+def _is_a_word(cell: str) -> bool:
+    """Excel's errors start with #, and stand where a figure should."""
+    return cells.is_something(cell) and not _is_figure(cell) and not cell.startswith("#")
 
 
 def _entries(cell: str, is_alone: bool, has_dates: bool) -> list[str]:
@@ -51,7 +57,7 @@ def _is_header(rows: Rows, headers: Headers) -> bool:
     """It names a field, or has words alone where figures follow."""
     if len(rows) < 2:
         return False
-    words = [cell for cell in rows[0] if cells.is_something(cell) and not _is_figure(cell)]
+    words = [cell for cell in rows[0] if _is_a_word(cell)]
     has_figures = any(map(_is_figure, rows[0]))
     named = sum(field is not None for field in headers.guess(words))
     if has_figures:
@@ -86,7 +92,12 @@ def _values(
             return [text and " ".join(text.split()) for text in map(cells.text, column.cells)]
         if field.kind == "date":
             return _dates(column, request.date_order)
-        return values_in(numbers, column, field)
+        values = values_in(numbers, column, field)
+        for row in unsure_shares(column, field, values):
+            values[row] = Bad(
+                f"{cells.quoted(column.cells[row])} may be a share. If not, add % to it."
+            )
+        return values
 
     return [of(column, field) for column, field in pairs]
 
@@ -100,6 +111,15 @@ def _column(header: str | None, field: Field | None, written: list[str], values:
         "values": [written[row] if row in faults else one for row, one in enumerate(values)],
         "faults": [{"row": row, "message": message} for row, message in faults.items()],
     }
+
+
+def _totals(matched: Sequence[Field | None], values: list[list[Any]]) -> list[int]:
+    kinds = [field and field.kind for field in matched]
+    figures = [own for kind, own in zip(kinds, values, strict=True) if kind == "number"]
+    # Whatever is not a figure may say that its row is a total.
+    others = (own for kind, own in zip(kinds, values, strict=True) if kind != "number")
+    names = next(others, None)
+    return total_rows(names and [one and str(one) for one in names], figures)
 
 
 def _rows(request: CellsRequest, headers: Headers) -> Rows:
@@ -121,7 +141,7 @@ def read_cells(request: CellsRequest) -> Json:
     rows = _rows(request, headers)
     has_header = _is_header(rows, headers) if request.has_header is None else request.has_header
     if len(rows) <= has_header:
-        return {"has_header": has_header, "columns": []}
+        return {"has_header": has_header, "columns": [], "totals": []}
     across = [[cell.strip() for cell in one] for one in zip_longest(*rows, fillvalue="")]
     names = [" ".join(one.pop(0).split()) if has_header else None for one in across]
     if request.columns is None:
@@ -134,4 +154,9 @@ def read_cells(request: CellsRequest) -> Json:
         for place, (name, written) in enumerate(zip(names, across, strict=True))
     ]
     values = _values(request.model_copy(update={"has_header": has_header}), columns, matched)
-    return {"has_header": has_header, "columns": list(map(_column, names, matched, across, values))}
+    totals = _totals(matched, values)
+    for own in (*across, *values):
+        for row in reversed(totals):
+            del own[row]
+    found = list(map(_column, names, matched, across, values))
+    return {"has_header": has_header, "columns": found, "totals": totals}

@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -56,17 +57,21 @@ def describe(warnings: Iterable[Json]) -> str | None:
 def _read(model: Model, data: bytes, options: FileOptions) -> Records:
     schema, results = _columns(model)
     headers = Headers.of(fields(schema))
-    expected = f"The columns are fields of the request, as in the template for {model.name}."
+    expected = "The columns are fields of the request, as in this model's template."
     sheet = reading.read(data, options, headers.score, expected)
     # A table of results can be edited and sent again.
     ours = {field.name for field in results} | {"warnings", "error"}
     inputs = [column for column in sheet.columns if column.header not in ours]
+    needed = [name for name, field in schema.model_fields.items() if field.is_required()]
+    inputs = headers.named(inputs, needs_id="id" in needed)
     records = Records.of(replace(sheet, columns=inputs), headers, options.decimal)
     given = {field.path[0] for field in records.matched if field}
-    for name, field in schema.model_fields.items():
-        if field.is_required() and name not in given:
-            raise InvalidRequestError.at(name, f"No column gives this field. {expected}")
-    return records
+    for name in needed:
+        if name not in given:
+            parts = (one.name for one in fields(schema) if one.path[0] == name and one.path[1:])
+            such_as = "".join(f", such as {one.replace(POSITION, '0')}" for one in islice(parts, 1))
+            raise InvalidRequestError.at(name, f"No column gives this field{such_as}. {expected}")
+    return records.with_totals_as_faults() if model.table_rows else records
 
 
 def _check_size(records: Records) -> None:
@@ -106,8 +111,10 @@ class _Table:
     def _unused(self) -> list[Json]:
         columns = ", ".join(self.records.ignored)[:200]
         sheets = ", ".join(self.records.sheet.passed_over)[:200]
+        shares = ", ".join(self.records.maybe_percentages)[:200]
         return outputs.warnings_if(
             {
+                "percent_unclear": (bool(shares), f"Under {shares}, 1 is taken for 100%."),
                 "sheets_ignored": (bool(sheets), f"Only one sheet is read, so not: {sheets}."),
                 "columns_ignored": (bool(columns), f"Not used: {columns}."),
             }

@@ -38,7 +38,7 @@ _SPELLINGS = {
     "point": (re.compile(_GROUPED.format(",", r"\.")), str.maketrans("", "", ",")),
     "comma": (re.compile(_GROUPED.format(r"\.", ",")), str.maketrans(",", ".", ".")),
 }
-_THOUSANDS = re.compile(r"(?:(?<=\b\d)|(?<=\b\d\d)) (?=\d{3}(?!\d))")
+_THOUSANDS = re.compile(r"(?:(?<=\b\d)|(?<=\b\d\d))[ ,](?=\d{3}(?!\d))")
 # 950 1 200 is far more uneven as three numbers than as two. 80 120 95 is not.
 _FAR_LESS_EVEN = 5
 _UNTIDY_START = re.compile(r"\n[\s=]")
@@ -110,6 +110,9 @@ def readings(cell: str) -> dict[str, float]:
     plain = (
         _CURRENCY.sub("", unicodedata.normalize("NFKC", text(cell) or "")).replace("−", "-").strip()
     )
+    if plain in ("-", "–") and is_money(cell):
+        # The accounting format's zero.
+        plain = "0"
     plain, factor = _GROUP_GAP.sub("", plain.lstrip("'")), 1
     if plain.endswith("%"):
         plain, factor = plain[:-1].strip(), 100

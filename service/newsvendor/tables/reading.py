@@ -29,6 +29,9 @@ from newsvendor_schemas.files import FileOptions
 # Excel allows this in no name of a sheet.
 EVERY_SHEET = "*"
 _LOOKED_AT = 1 << 20
+_STARTS_WITH_A_QUOTE = re.compile(
+    r'(?<![^\t\r\n])(?:(?P<whole>"(?:[^"\t]|"")*")(?![^\t\r\n])|"[^\t\r\n]*)'
+)
 _BINARY = (b"%PDF", b"\x1f\x8b", b"\x89PNG", b"\xff\xd8\xff")
 
 # The module's own limit on a cell, which is one for the whole process, is 131,072 characters.
@@ -46,9 +49,14 @@ def read(data: bytes, options: FileOptions, score: HeaderScore, expected: str) -
     return replace(table.below(position, table.head[position][1]), passed_over=others)
 
 
+def _quoted(cell: re.Match[str]) -> str:
+    """Excel quotes only a cell with a line break. Any other quote is a part of the text."""
+    return cell["whole"] or '"{}"'.format(cell[0].replace('"', '""'))
+
+
 def copied_rows(text: str, score: HeaderScore) -> list[list[str]]:
     """A spreadsheet copies its cells with tabs between them. Only a header proves another mark."""
-    data = text.encode()
+    data = (_STARTS_WITH_A_QUOTE.sub(_quoted, text) if "\t" in text else text).encode()
 
     def points(delimiter: str) -> int:
         return sum(score(cells) for _, cells in islice(_rows(data, delimiter), 1))

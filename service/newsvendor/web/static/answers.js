@@ -142,7 +142,7 @@ function rules(comparisons, whyMore = KNOWS_MORE) {
   ) => [label(rule.name), describe(rule.decision), rule.expected_profit, -rule.profit_given_up]);
   const picture = bars(
     comparisons.map((rule) => [label(rule.name), -rule.profit_given_up]),
-    "Profit compared with the answer",
+    "Difference in profit",
   );
   const note = comparisons.some((rule) => rule.profit_given_up < -1e-6) &&
     hint(whyMore);
@@ -198,7 +198,8 @@ export function decisionView(answer, request) {
     answerCard(
       sentence(answer),
       aim(answer, request),
-      `It ${serving(answer)} ${HOW[answer.optimality]}`,
+      [answer.units.demand > 0 && `It ${serving(answer)}`, HOW[answer.optimality]].filter(Boolean)
+        .join(" "),
       limit("budget", answer.budget),
       limit("capacity", answer.capacity),
     ),
@@ -228,7 +229,7 @@ function projected(projection, arrives) {
 export function reorderView(answer, { lead_time: arrives = 0 }) {
   const { projection, sell_out_before_arrival: early } = answer;
   const likely = projection.find((one) => one.period < arrives && one.sell_out_probability >= 0.5);
-  const when = likely && (likely.period ? `in ${counted(likely.period, "period")}` : "now");
+  const when = likely && (likely.period ? `in ${counted(likely.period, "period")}` : "at once");
   const shortage = `The chance of running out before an order placed now arrives is ${
     chance(early)
   }.`;
@@ -247,7 +248,7 @@ export function reorderView(answer, { lead_time: arrives = 0 }) {
         "p",
         { class: isPressing && "warning" },
         shortage,
-        isPressing && when && ` Expect the first gap ${when}.`,
+        isPressing && when && ` It is likely ${when}.`,
         isPressing &&
           " Only a quicker delivery can help, and the figures here leave those sales out.",
       ),

@@ -2,6 +2,7 @@
 
 import { call } from "./api.js";
 import { ask } from "./ask.js";
+import { counted } from "./dom.js";
 
 // For a refusal that the user can settle: its option, the question, and a label for each value.
 export function questionIn({ errors: [{ field, message } = {}] = [] }) {
@@ -51,3 +52,6 @@ export function severalCells(event) {
   event.preventDefault();
   return text;
 }
+
+export const totalsNote = ({ totals }) =>
+  totals.length > 0 && `${counted(totals.length, "row")} of totals left out.`;

@@ -24,7 +24,7 @@ async function pasteAmong(editors, editor, text) {
         : faults.length
         ? cells.join("\n")
         : values;
-      target.one.take(value, cells.length);
+      target.one.replace(value, paste.note);
     }
   }
   const first = targets.find(({ one }) => one === editor);
@@ -92,6 +92,7 @@ export class Forms {
     };
     return {
       node: element("div", { class: "fields wide", onpaste }, nodes(true), folded),
+      names,
       read() {
         const entries = [...controls].map(([name, control]) => [name, control.read()]).filter((
           [, read],
@@ -109,6 +110,8 @@ export class Forms {
     const about = hint();
     const holder = element("div", { class: "wide" });
     let body;
+    // What was typed for other shapes comes back with them.
+    const typed = {};
     const show = (start) => {
       const chosen = choice.read() && this.resolve({ $ref: mapping[choice.read()] });
       body = chosen && this.object(chosen, start, [tag]);
@@ -122,7 +125,10 @@ export class Forms {
     choice.node.classList.add("wide");
     choice.node.lastElementChild.append(about);
     // Before the form hears of it, and reads the fields.
-    choice.box.addEventListener("input", () => show(body?.read()));
+    choice.box.addEventListener("input", () => {
+      for (const name of body?.names ?? []) delete typed[name];
+      show(Object.assign(typed, body?.read()));
+    });
     show(value);
     return {
       node: element("div", { class: "fields" }, choice.node, holder),

@@ -1,6 +1,6 @@
 // The box for one value of a schema.
 
-import { counted, element, fill, isAbsent } from "./dom.js";
+import { button, element, fill, isAbsent } from "./dom.js";
 import { label, plain, splitUnit } from "./labels.js";
 import { notationOf, shown } from "./notations.js";
 
@@ -66,12 +66,14 @@ export class Editor {
 
   // Writes the text again as the service understands it. Gives whether it could.
   async settle(context) {
-    const text = this.box.value;
-    if (!text.trim() || this.#understood() !== undefined) return true;
+    const { box, notation } = this;
+    const text = box.value;
+    const isPlain = this.#understood() !== undefined && !(context.isPasted && notation.read);
+    if (!text.trim() || isPlain) return true;
     try {
-      const { value, header } = await this.notation.read(text, context);
-      if (this.box.value === text) this.write(value);
-      if (header) this.tell(`“${header}” was taken for a header.`);
+      const { value, notes = [] } = await notation.read(text, context);
+      if (box.value === text) this.write(value);
+      if (notes.some(Boolean)) this.#tell(notes, context.undo);
       return true;
     } catch ({ message }) {
       this.refuse(message);
@@ -85,28 +87,35 @@ export class Editor {
     if (this.box.tagName !== "TEXTAREA") {
       return this.refuse("This takes one value, and several cells were copied.");
     }
-    this.write(text);
-    this.tell("");
-    this.#announce();
-    await this.settle({ mayHaveHeader: true });
+    await this.settle({ isPasted: true, undo: this.replace(text) });
   }
 
-  // A column that was pasted with others.
-  take(value, count) {
-    this.write(value);
-    this.tell(`${counted(count, "row")} pasted.`);
+  // Says so, and gives the button that brings the old value back.
+  replace(value, note) {
+    const before = this.read();
+    const put = (one, ...told) => {
+      this.write(one);
+      this.#tell(...told);
+      this.#announce();
+    };
+    const undo = before !== undefined && button("Undo", () => {
+      put(before, []);
+      this.box.focus();
+    }, "small");
+    put(value, [note], undo);
     unfold(this.box);
-    this.#announce();
+    return undo;
   }
 
   #announce() {
     this.box.dispatchEvent(new Event("input", { bubbles: true }));
   }
 
-  tell(text) {
+  #tell(notes, undo) {
     this.#note ??= element("p", { class: "hint", role: "status" });
     this.error.after(this.#note);
-    fill(this.#note, text);
+    const told = [undo && "The paste replaced what was here.", ...notes].filter(Boolean);
+    fill(this.#note, told.join(" "), " ", undo);
   }
 
   refuse(message) {

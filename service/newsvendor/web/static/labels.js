@@ -47,8 +47,9 @@ export const isPosition = (step) => /^\d+$/.test(step);
 export const pathLabel = (path) =>
   path.map((step) => (isPosition(step) ? `no. ${Number(step) + 1}` : label(step))).join(" › ");
 
-// A path, a name with underscores, or one of the few single words that the form does not use.
-const CODE = /\b(?:[a-z]\w*(?:[._]\w+)+|salvage|(?:low|high)(?= \())\b/g;
+// A path, a name with underscores, a word that the form does not use, or a field that is at fault.
+const CODE =
+  /\b(?:[a-z]\w*(?:[._]\w+)+|salvage|cvar|(?:low|high)(?= \()|(?<=^|[:.,] )[a-z]+(?=: ))\b/g;
 
 // The API's texts name fields as code does. An item's id may look the same, and is left alone.
 export const plain = (text = "") =>

@@ -5,16 +5,26 @@ import { actions, button, card, counted, element, fill, number } from "./dom.js"
 import { dropZone } from "./drop.js";
 import { grid, numberColumn, textColumn } from "./grid.js";
 import { pathLabel, plain } from "./labels.js";
+import { shown as shownValue } from "./notations.js";
 import { Task } from "./task.js";
 
-const LEADING = [/^(id|name)$/i, /^error$/, /^decision\./, /^expected_profit$/, /^warnings$/, /./];
+const LEADING = [
+  /^(id|name)$/i,
+  /^error$/,
+  /^decision\./,
+  /^(expected_profit|sell_out_before_arrival)$/,
+  /^warnings$/,
+  /./,
+];
 const NOTES = ["error", "warnings"];
 // These hold for the whole file, and end the warnings of every row.
-const OF_THE_FILE = /(?:^| )(?:sheets|columns)_ignored: .*/s;
+const OF_THE_FILE = /(?:^| )(?:percent_unclear|sheets_ignored|columns_ignored): .*/s;
 const WARNING_CODE = /(^|\. )[a-z]+(?:_[a-z]+)+: /g;
 const [LETTER_PIXELS, PADDING_PIXELS, WIDEST_PIXELS] = [8.5, 30, 340];
 
 const withoutCodes = (text) => text.trim().replace(WARNING_CODE, "$1");
+
+const asText = (value) => (typeof value === "boolean" ? shownValue(value) : value);
 
 function resultsGrid(rows) {
   const rank = (name) => LEADING.findIndex((pattern) => pattern.test(name));
@@ -22,7 +32,7 @@ function resultsGrid(rows) {
   const note = (text) => (text && plain(withoutCodes(text.replace(OF_THE_FILE, "")))) || null;
   const columns = names.map((name) => {
     const title = name === "decision.quantity" ? "Order" : pathLabel(name.split("."));
-    const value = NOTES.includes(name) ? (row) => note(row[name]) : (row) => row[name];
+    const value = NOTES.includes(name) ? (row) => note(row[name]) : (row) => asText(row[name]);
     const isNumber = rows.some((row) => typeof row[name] === "number");
     const longest = (most, row) => Math.max(most, String(value(row) ?? "").length);
     const letters = isNumber ? title.length : rows.reduce(longest, title.length);
@@ -36,13 +46,19 @@ function resultsGrid(rows) {
 function summary({ results, solved, failed }) {
   const unread = results[0]?.warnings?.match(OF_THE_FILE)?.[0];
   const warned = results.filter(({ warnings }) => warnings?.replace(OF_THE_FILE, "")).length;
+  const short = results.filter((row) => row.sell_out_before_arrival > 0.5).length;
   const counts = `${counted(solved, "row")} solved, ${number(failed)} failed.`;
   return [
     element("p", { role: "status" }, counts, warned > 0 && ` ${number(warned)} with a warning.`),
+    short > 0 && element(
+      "p",
+      { class: "warning" },
+      `${counted(short, "item")} will probably run out before an order can arrive.`,
+    ),
     unread && element(
       "p",
       { class: "warning", role: "alert" },
-      `Part of the file is left out of these answers. ${withoutCodes(unread)}`,
+      `Check how the file was read. ${withoutCodes(unread)}`,
     ),
   ];
 }

@@ -17,16 +17,20 @@ const VIEWS = {
   reorder: reorderView,
   "assortment/fashion": fashionView,
 };
-const ESTIMATED = "Your estimate is filled in. The prices and costs are still the example's: " +
-  "enter your own, then get the answer.";
+const ESTIMATED = "Your estimate is filled in. Check the prices and costs, then get the answer.";
+
+const draftKey = (address) => `newsvendor-form${address}`;
+const draftAt = (address) => stored(draftKey(address), "sessionStorage");
 
 export function modelPage(model, forms, schema, { request, estimate, assumed = [] }) {
-  const start = request ?? { ...model.example, ...estimate };
+  const own = estimate && draftAt(linkTo(model.name));
+  const start = request ?? { ...(own ?? model.example), ...estimate };
   // An item of a shop never had the example's figures.
-  const example = start.id === model.example.id ? model.example : {};
+  const example = !request || request.id === model.example.id ? model.example : {};
   const extras = schema.properties.include && { include: schema.properties.include.items.enum };
-  const [holder, draftKey] = [element("div"), `newsvendor-form${location.hash}`];
-  const keep = (draft) => store(draftKey, draft, "sessionStorage");
+  const [holder, address] = [element("div"), location.hash];
+  const keep = (draft) => store(draftKey(address), draft, "sessionStorage");
+  let typed;
 
   function open(value) {
     const control = forms.object(schema, value);
@@ -40,12 +44,12 @@ export function modelPage(model, forms, schema, { request, estimate, assumed = [
       const whatIf = answer.decision && sensitivityCard(model.name, sent, control);
       return [first, exampleNotice(typed(), example), rest, whatIf];
     }
-    const typed = () => control.read() ?? {};
+    typed = () => control.read() ?? {};
     const page = workspace({
       path: model.path.slice(1),
       control,
       view,
-      tools: element("div", { class: "form-tools" }, empty, again),
+      tools: element("div", { class: "form-tools" }, undo, empty, again),
       body: () => ({ ...typed(), ...extras }),
       link: () => new URL(linkTo(model.name, { request: typed() }), location.href).href,
       keep: () => keep(typed()),
@@ -54,21 +58,25 @@ export function modelPage(model, forms, schema, { request, estimate, assumed = [
     return page;
   }
   const begin = () => (estimate ? open(start).tell(ESTIMATED) : open(start).run(false));
-  const empty = button("Empty the form", () => {
-    open(emptied(model.example));
-    keep({});
-    holder.querySelector("form :is(input, select, textarea)").focus();
-  }, "small");
-  const again = button(request || estimate ? "Start again" : "Back to the example", () => {
-    keep(null);
-    begin();
-    again.focus();
-  }, "small");
+  const restore = (draft) =>
+    Object.keys(draft).length ? open(draft).run(false) : open(emptied(model.example));
+  let before;
+  const replacing = (text, next) =>
+    button(text, () => {
+      const earlier = before;
+      before = typed();
+      next(earlier);
+      keep(typed());
+      undo.hidden = false;
+      holder.querySelector("form :is(input, select, textarea)").focus();
+    }, "small");
+  const undo = Object.assign(replacing("Undo that", restore), { hidden: true });
+  const empty = replacing("Empty the form", () => restore({}));
+  const again = replacing(request || estimate ? "Start again" : "Back to the example", begin);
 
-  const draft = stored(draftKey, "sessionStorage");
-  if (!draft) begin();
-  else if (Object.keys(draft).length) open(draft).run(false);
-  else open(emptied(model.example));
+  const draft = draftAt(address);
+  if (draft) restore(draft);
+  else begin();
   return [
     heading(model.question, plain(model.description)),
     holder,

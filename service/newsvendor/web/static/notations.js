@@ -1,7 +1,7 @@
 // How a value stands in a box. A notation can `write` one, read one that is `plain`, and have the
 // service `read` any other. A pasted column gives a `cell`, a list's `entry`, or a map's `named` one.
 
-import { cellOf, readCells } from "./cells.js";
+import { cellOf, readCells, totalsNote } from "./cells.js";
 import { isAbsent } from "./dom.js";
 
 const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,2})?$/i;
@@ -24,17 +24,17 @@ const PLAIN = {
 
 const allOrNothing = (values) => (values.includes(undefined) ? undefined : values);
 
-// One column's values and header. `where` names the row of a fault.
-async function column(text, cell, { answers, mayHaveHeader }, where, more) {
-  const request = { text, fields: [{ name: "value", ...cell }], columns: ["value"], ...more };
-  const { columns } = await readCells(
-    { ...request, has_header: mayHaveHeader ? undefined : false },
-    answers,
-  );
-  if (columns.length > 1) throw new Error(`These are ${columns.length} columns. Give it one.`);
-  const { values = [], faults = [], header } = columns[0] ?? {};
+// The values of the last column, which may follow one of names. `where` names the row of a fault.
+async function column(text, cell, { answers, isPasted }, where, { names, ...more } = {}) {
+  const fields = [...(names ? [{ name: "id", kind: "text" }] : []), { name: "value", ...cell }];
+  const request = { text, fields, columns: fields.map(({ name }) => name), ...more };
+  const found = await readCells({ ...request, has_header: isPasted ? undefined : false }, answers);
+  const { columns } = found;
+  if (columns.length > fields.length) throw new Error("These are too many columns for this box.");
+  const { values = [], faults = [], header } = columns.at(-1) ?? {};
   if (faults.length) throw new Error(where(faults[0].row) + faults[0].message);
-  return { value: values, header };
+  const notes = [header && `“${header}” was taken for a header.`, totalsNote(found)];
+  return { value: values, names: columns[0]?.values, notes };
 }
 
 function single(cell) {
@@ -82,7 +82,8 @@ const OBJECTS = {
   cell: { kind: "objects" },
   write: JSON.stringify,
   plain: parsed,
-  read: () => Promise.reject(new Error('Write a JSON list, as in [{"name": 1}].')),
+  read: (text) =>
+    parsed(text) ? { value: parsed(text) } : Promise.reject(new Error("Must be a JSON list.")),
 };
 
 function map(inner) {
@@ -91,10 +92,10 @@ function map(inner) {
   const repeated = (names) => names.find((name, at) => names.indexOf(name) < at);
   const zipped = (names, values) =>
     Object.fromEntries(names.map((name, at) => [name, values[at] ?? null]));
-  async function lists(given, context) {
+  async function lists(given, answers) {
     const values = [];
-    for (const [, text] of given) values.push((await inner.read(text, context)).value);
-    return { value: values };
+    for (const [, text] of given) values.push((await inner.read(text, { answers })).value);
+    return values;
   }
   return {
     placeholder: `name: ${inner.entry ? "a value for each period" : "units"}, one name to a line`,
@@ -111,11 +112,13 @@ function map(inner) {
       const [names, bare] = [given.map(([name]) => name), given.find(([, one]) => !one)];
       if (bare) throw new Error(`“${bare[0]}” needs a name and a value, as in “black: 12”.`);
       if (repeated(names)) throw new Error(`“${repeated(names)}” stands twice.`);
-      const texts = given.map(([, one]) => one).join("\n");
-      const { value, header } = inner.entry
-        ? await lists(given, { answers: context.answers })
-        : await column(texts, inner.cell, context, () => "");
-      return { value: zipped(names.slice(header ? 1 : 0), value), header };
+      if (inner.entry) return { value: zipped(names, await lists(given, context.answers)) };
+      if (given.length === 2 && text.includes("\t") && NUMBER.test(names[1])) {
+        throw new Error("This can be read across or down. Write “name: units” on each line.");
+      }
+      const rows = given.map((pair) => pair.join("\t")).join("\n");
+      const found = await column(rows, inner.cell, context, () => "", { names: true });
+      return { ...found, value: zipped(found.names, found.value) };
     },
   };
 }

@@ -4,9 +4,10 @@
 // number of columns, each under its header. One of a union has the target of its `tag`.
 
 import { openSheet } from "./ask.js";
-import { readCells } from "./cells.js";
+import { readCells, totalsNote } from "./cells.js";
 import { actions, button, counted, element, fill, hint, labelled, table } from "./dom.js";
 import { label, pathLabel } from "./labels.js";
+import { asNumber } from "./notations.js";
 
 const ROWS_SHOWN = 5;
 const LEFT_OUT = { name: "-" };
@@ -23,6 +24,8 @@ export class Paste {
   #columns;
   // A target for each column, or undefined while it is open.
   #chosen;
+  // What `read` left out.
+  note;
 
   // `first` is the target that was pasted into.
   constructor(text, targets, first) {
@@ -70,8 +73,14 @@ export class Paste {
     const twice = names.findIndex((name, at) => name && names.indexOf(name) < at);
     if (twice >= 0) throw new Error(`Column ${twice + 1} gives the same as an earlier one.`);
     if (!names.some(Boolean)) throw new Error("Every column is left out.");
-    const { columns } = await this.#request(fields.filter(Boolean), names);
-    return columns.map((one, at) => ({ ...one, target: this.#chosen[at] }))
+    const found = await this.#request(fields.filter(Boolean), names);
+    this.note = totalsNote(found);
+    // In its box, such a cell would pass for a plain number.
+    for (const [at, { faults, cells }] of found.columns.entries()) {
+      const fault = faults.find(({ row }) => typeof asNumber(cells[row]) === "number");
+      if (fault) throw new Error(`Column ${at + 1}: ${fault.message}`);
+    }
+    return found.columns.map((one, at) => ({ ...one, target: this.#chosen[at] }))
       .filter(({ field }) => field);
   }
 

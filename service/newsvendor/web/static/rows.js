@@ -163,11 +163,16 @@ export class Rows {
     return row.cells.get(column);
   }
 
-  // A row that is given another shape loses the fields that this has not.
+  // A row that is given another shape sets aside the fields that this has not.
   #reshape(box) {
     const row = this.#rows[box.closest("tr").sectionRowIndex];
     for (const column of this.#shown) {
-      if (!this.#applies(row, column)) this.#cell(row, column).write(undefined);
+      const [cell, applies] = [this.#cell(row, column), this.#applies(row, column)];
+      if (applies && cell.box.disabled) cell.write(cell.setAside);
+      else if (!applies && !cell.box.disabled) {
+        cell.setAside = cell.read();
+        cell.write(undefined);
+      }
     }
     this.#arrange();
   }
@@ -264,11 +269,17 @@ export class Rows {
         rows,
         before,
         `${counted(rows.length, "row")} pasted, in place of ${before.length}.`,
+        paste.note,
       );
     };
     const fillIn = (columns, tags) => {
       const [rows, count] = [withColumns(before, first, columns, tags), columns[0].values.length];
-      this.#put(rows, before, `${count} of the ${counted(rows.length, "row")} filled in.`);
+      this.#put(
+        rows,
+        before,
+        `${count} of the ${counted(rows.length, "row")} filled in.`,
+        paste.note,
+      );
     };
     await paste.look();
     if (!first && paste.isSettledWith([...this.#shown][0])) return replace(await paste.read());
@@ -282,11 +293,11 @@ export class Rows {
     });
   }
 
-  #put(values, before, told) {
+  #put(values, before, ...told) {
     this.#load(values);
     this.#changed();
     const undo = before && button("Undo", () => this.#put(before, undefined, PASTING), "small");
-    fill(this.#status, told, " ", undo);
+    fill(this.#status, told.filter(Boolean).join(" "), " ", undo);
     this.#body.querySelector("input, select, textarea")?.focus();
   }
 }

@@ -3,21 +3,14 @@
 import { totalOrder } from "./answers.js";
 import { line } from "./charts.js";
 import { actions, card, element, fill, labelled } from "./dom.js";
+import { valuesIn } from "./example.js";
+import { clearErrors, input, settleAll } from "./inputs.js";
 import { pathLabel, plain } from "./labels.js";
 import { Task } from "./task.js";
 import { curlButton } from "./workspace.js";
 
 const STEPS = 10;
 const REACH = 0.25;
-
-function numbersIn(value, path = []) {
-  if (typeof value === "number") return [[path.join("."), value]];
-  const isWalked = value && typeof value === "object" &&
-    !(Array.isArray(value) && typeof value[0] !== "object");
-  return isWalked
-    ? Object.entries(value).flatMap(([name, part]) => numbersIn(part, [...path, name]))
-    : [];
-}
 
 const title = (field) => pathLabel(field.split("."));
 
@@ -35,15 +28,17 @@ function around(value, { minimum = -Infinity, maximum = Infinity, exclusiveMinim
 
 // `control` is the form that gave the request.
 export function sensitivityCard(model, request, control) {
-  const current = new Map(numbersIn(request));
+  const current = new Map(
+    valuesIn(request).filter(([, value]) => typeof value === "number")
+      .map(([path, value]) => [path.join("."), value]),
+  );
   const field = element(
     "select",
     { id: "what-if" },
     [...current.keys()].map((name) => element("option", { value: name }, title(name))),
   );
-  const [from, to] = ["from", "to"].map((name) =>
-    element("input", { id: `what-if-${name}`, type: "number", step: "any", required: true })
-  );
+  const ends = element("div", { class: "fields wide" });
+  let from, to;
   const output = element("div", { class: "cards", "aria-live": "polite" });
   const task = new Task({ endsWithPage: true });
   const schema = () => control.find(field.value.split(".")).schema ?? {};
@@ -51,12 +46,22 @@ export function sensitivityCard(model, request, control) {
   const isWhole = () =>
     schema().type === "integer" ||
     (field.value.endsWith("pack_size") && Number.isInteger(current.get(field.value)));
-  const suggest =
-    () => ([from.value, to.value] = around(current.get(field.value), schema(), isWhole()));
-  const body = () => {
+  function suggest() {
+    const { type, minimum, maximum } = schema();
+    [from, to] = around(current.get(field.value), schema(), isWhole())
+      .map((end, at) => input(at ? "to" : "from", { type, minimum, maximum }, end));
+    fill(ends, from.node, to.node);
+  }
+  // Gives undefined while an end cannot be read.
+  const body = async () => {
+    clearErrors(ends);
+    const isRead = await settleAll(ends);
+    const empty = [from, to].find((end) => end.read() === undefined);
+    empty?.editor.refuse("Enter a number.");
+    if (empty || !isRead) return undefined;
     const spaced = Array.from(
       { length: STEPS + 1 },
-      (_, at) => from.valueAsNumber + ((to.valueAsNumber - from.valueAsNumber) * at) / STEPS,
+      (_, at) => from.read() + ((to.read() - from.read()) * at) / STEPS,
     );
     const rounded = isWhole() ? Math.round : (value) => Number(value.toPrecision(10));
     const values = spaced.map(rounded);
@@ -65,7 +70,8 @@ export function sensitivityCard(model, request, control) {
   async function onsubmit(event) {
     event.preventDefault();
     fill(output);
-    const answer = await task.run("Solving", "v1/sensitivity", body(), { word: plain });
+    const sent = await body();
+    const answer = sent && await task.run("Solving", "v1/sensitivity", sent, { word: plain });
     if (!answer) return;
     const solved = answer.results.filter((one) => !one.error);
     const plot = (name, figure) =>
@@ -91,8 +97,7 @@ export function sensitivityCard(model, request, control) {
     "div",
     { class: "fields" },
     labelled("Input to vary", field, "wide"),
-    labelled("From", from),
-    labelled("To", to),
+    ends,
   );
   return card(
     "What if?",

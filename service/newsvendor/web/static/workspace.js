@@ -14,7 +14,9 @@ const OUTDATED = "The form has changed since this answer. Get the answer again."
 function copyButton(title, text) {
   const shown = element("pre", { hidden: true, tabindex: 0 });
   const copy = button(title, async () => {
-    Object.assign(shown, { hidden: false, textContent: text() });
+    const textContent = await text();
+    if (!textContent) return;
+    Object.assign(shown, { hidden: false, textContent });
     shown.scrollIntoView({ block: "nearest" });
     const isCopied = await navigator.clipboard?.writeText(shown.textContent).then(
       () => true,
@@ -27,17 +29,23 @@ function copyButton(title, text) {
   return [copy, shown];
 }
 
-export const curlButton = (path, body) => copyButton("Copy as curl", () => asCurl(path, body()));
+export const curlButton = (path, body) =>
+  copyButton("Copy as curl", () => body().then((sent) => sent && asCurl(path, sent)));
 
 // `tools` stand above the form, and `keep` is called whenever it has changed.
 export function workspace({ path, control, body, view, link, tools, keep }) {
   const results = element("div", { class: "results", "aria-live": "polite" });
   const notice = element("p", { class: "warning", role: "status", hidden: true });
   const task = new Task({ endsWithPage: true });
-  const [copy, command] = curlButton(path, body);
+  const [copy, command] = curlButton(path, settled);
   const [share, address] = copyButton("Copy link", link);
   let latest = 0;
   const tell = (text) => Object.assign(notice, { hidden: !text, textContent: text });
+  // Gives undefined while a box cannot be read.
+  async function settled() {
+    clearErrors(form);
+    return (await settleAll(form)) ? body() : undefined;
+  }
   function explain({ errors, message }) {
     if (!errors.length) return plain(message);
     withdraw();
@@ -50,15 +58,13 @@ export function workspace({ path, control, body, view, link, tools, keep }) {
   async function run(movesFocus = true) {
     const turn = ++latest;
     task.cancel();
-    clearErrors(form);
-    const isReadable = await settleAll(form);
+    const sent = await settled();
     if (turn !== latest) return;
     keep();
-    if (!isReadable) {
+    if (!sent) {
       withdraw();
       return task.refuse(MEND);
     }
-    const sent = body();
     const answer = await task.run("Solving", path, sent, { explain });
     if (!answer) return;
     tell("");

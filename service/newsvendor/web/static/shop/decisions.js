@@ -3,7 +3,7 @@
 
 import { actions, button, card, element, fill, table, warnings } from "../dom.js";
 import { showErrors } from "../form.js";
-import { clearErrors } from "../inputs.js";
+import { clearErrors, settleAll } from "../inputs.js";
 import { grid, textColumn } from "../grid.js";
 import { Task } from "../task.js";
 import { isAsked } from "./asking.js";
@@ -133,9 +133,10 @@ export class Decisions {
 
   // Adds a form for the route's own options. An answer goes as soon as they change.
   asking(summary, control, isOpen = false) {
-    const onsubmit = (event) => {
+    const onsubmit = async (event) => {
       event.preventDefault();
-      this.run();
+      clearErrors(form);
+      if (await settleAll(form)) this.run();
     };
     const form = element(
       "form",

@@ -4,7 +4,7 @@ import { ask } from "../ask.js";
 import { actions, button, card, day, element, fill, hint, warnings } from "../dom.js";
 import { dropZone } from "../drop.js";
 import { showErrors } from "../form.js";
-import { clearErrors } from "../inputs.js";
+import { clearErrors, settleAll } from "../inputs.js";
 import { Task } from "../task.js";
 import { answersGiven, doubtQuestions, isAsked, openQuestions } from "./asking.js";
 import { goodsQuestion } from "./goods.js";
@@ -154,10 +154,11 @@ export class Setup {
     const choose = () => shop.choose(this.#form.read());
     // The files are read again for these, so not at each letter.
     const oninput = ({ target }) => READING_OPTIONS.includes(target.name) || choose();
-    const onsubmit = (event) => {
+    const onsubmit = async (event) => {
       event.preventDefault();
-      choose();
       clearErrors(this.#reading);
+      if (!(await settleAll(event.target))) return;
+      choose();
       if (this.#faults.length) this.place(this.#faults);
       else shop.plan();
     };
