@@ -66,7 +66,7 @@ function marginInput(share) {
     label: "Your usual margin, in %",
     description: "The share of the price that is profit, for items with no cost.",
   };
-  const control = input("margin", schema, share && Number((100 * share).toPrecision(12)));
+  const control = input("margin", schema, share && String(Number((100 * share).toPrecision(12))));
   const percentage = () => asNumber(control.read()?.replace(/\s*%$/, "").replace(",", ".") ?? "");
   // Below 1, it is far likelier to be a share than a margin of under 1%.
   return {
