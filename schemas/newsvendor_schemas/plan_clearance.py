@@ -94,7 +94,7 @@ class ClearedItem(Output):
     current_price: float | None
     """The last price of its style in the export, in money per unit."""
     price: float | None
-    """What to charge from now, in money per unit."""
+    """What to charge from now, or from start if that is later, in money per unit."""
     next_markdown_price: float | None
     """The price that is likely to follow that, in money per unit; null if none is."""
     next_markdown_date: Date | None

@@ -145,18 +145,48 @@ def test_order_terms_reorders_and_new_items_are_respected():
     assert "quantity_at_bound" in codes(results["C"])
 
 
-def test_a_planned_offer_raises_an_order_and_leaves_a_lasting_range_as_it_is():
-    on_offer = np.arange(56) // 7 % 3 == 1
+def with_offers():
+    """A sells 30 a day at 10 and 90 at 7, and B sells 20."""
     rows = [["date", "item", "units", "price"]]
-    for day, is_cut in zip(DATES, on_offer, strict=True):
+    for day, is_cut in zip(DATES, np.arange(56) // 7 % 3 == 1, strict=True):
         rows += [[day, "A", 90 if is_cut else 30, 7 if is_cut else 10], [day, "B", 20, 10]]
-    future = table([["date", "until", "item", "price"], [*days(70)[[56, 69]], "A", 7]])
-    files = table(rows), item_list("AB", listing_cost=5)
+    return table(rows), item_list("AB", listing_cost=5)
+
+
+def planned(first, last, **columns):
+    return table([["date", "until", *columns], [*days(last + 1)[[first, last]], *columns.values()]])
+
+
+def test_a_planned_offer_raises_an_order_and_leaves_a_lasting_range_as_it_is():
     options = {"goods": "lasting", "periods": 7, "lost_if_unlisted": 0.4}
-    usual, offered = ranges(*files, **options), ranges(*files, future, **options)
+    usual = ranges(*with_offers(), **options)
+    offered = ranges(*with_offers(), planned(56, 69, item="A", price=7), **options)
     assert column(offered, "listed").tolist() == [True, True]
     assert offered["categories"][0]["expected_profit"] == usual["categories"][0]["expected_profit"]
     assert orders(offered)["A"] > 2 * orders(usual)["A"]
+
+
+@pytest.mark.parametrize("goods", ["seasonal", "fresh"])
+def test_an_offer_earns_its_own_price_and_its_shoppers_do_not_come_without_it(goods):
+    files = *with_offers(), planned(56, 62, item="A", price=7)
+    found = ranges(*files, goods=goods, periods=7, lost_if_unlisted=0.4)
+    assert column(found, "listed").tolist() == [True, True]
+    by_hand = 7 * (90 * (7 - 6) + 20 * (10 - 6)) - 2 * 5
+    assert 0.7 * by_hand < found["categories"][0]["expected_profit"] < by_hand
+
+
+@pytest.mark.parametrize(
+    ("future", "terms"),
+    [
+        (planned(66, 76, closed="yes"), {}),
+        (planned(63, 80, supplier="Mill", closed="yes"), {"supplier": "Mill"}),
+        (None, {"review_period": 14}),
+    ],
+)
+def test_a_usual_week_is_one_week_whatever_the_next_delivery(future, terms):
+    files = steady(A=30, B=20), item_list("AB", listing_cost=100, **terms), future
+    (told,) = ranges(*files, goods="lasting", periods=7, lead_time=2)["categories"]
+    assert told["profit_listing_everything"] == pytest.approx(7 * 50 * 4 - 200, rel=0.06)
 
 
 def test_stock_of_one_item_serves_the_shoppers_of_another():

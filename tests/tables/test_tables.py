@@ -213,6 +213,10 @@ def test_a_percent_sign_in_a_header_is_used_or_warned_of():
 
 
 def test_a_row_of_totals_is_no_product():
+    items = (
+        "id,price,cost,distribution,mean\na,9,6,poisson,5\nb,8,6,poisson,7\nSum,17,12,poisson,12"
+    )
+    assert [bool(row["error"]) for row in solved(items)] == [False, False, True]
     rows = "Name,Preference,Selling price,Purchase cost,Customers,Appeal of not buying\n"
     rows += "a,3,20,9,300,2\nb,4,30,11\nTotal,{},25,10"
     assert [row["error"] for row in solved(rows.format(5), "assortment/logit")] == [None] * 3

@@ -76,7 +76,10 @@ class SolvingRoute(APIRoute):
                 message = f"Stopped after {deadline:g} seconds (deadline_seconds). {advice}"
                 raise DeadlineExceededError(message) from None
             except LimitExceededError as error:
-                raise LimitExceededError(f"{error.message} {advice}", error.errors) from None
+                # A limit on one field holds for the command too, and its message says it all.
+                if error.errors:
+                    raise
+                raise LimitExceededError(f"{error.message} {advice}") from None
             except ClientDisconnect:
                 return Response(status_code=_CALLER_GONE)
             finally:

@@ -289,7 +289,7 @@ class Records:
             if field and field.kind == "number":
                 figures.append(column.by_row(values))
             names[field.name if field else _key(column.header)] = column.by_row(values)
-        rows = total_rows(names.get("id") or names.get(_key(label("id"))), figures)
+        rows = total_rows(names.get("id") or names.get(_key(label("id")), []), figures)
         faults = dict.fromkeys(rows, "It adds up other rows. Remove it.") | self.sheet.faults
         return replace(self, sheet=replace(self.sheet, faults=faults))
 

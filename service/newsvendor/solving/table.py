@@ -71,7 +71,9 @@ def _read(model: Model, data: bytes, options: FileOptions) -> Records:
             parts = (one.name for one in fields(schema) if one.path[0] == name and one.path[1:])
             such_as = "".join(f", such as {one.replace(POSITION, '0')}" for one in islice(parts, 1))
             raise InvalidRequestError.at(name, f"No column gives this field{such_as}. {expected}")
-    return records.with_totals_as_faults() if model.table_rows else records
+    # Among products a total would take the others' shoppers. Elsewhere it is only one more row.
+    is_worth_it = model.table_rows is not None or len(sheet) < MANY_ROWS
+    return records.with_totals_as_faults() if is_worth_it else records
 
 
 def _check_size(records: Records) -> None:

@@ -130,7 +130,7 @@ class Decision(ABC):
         """
 
     def in_a_usual_cycle(self) -> Array:
-        """What is earned, to set beside another item's. Lasting goods start with no stock."""
+        """What `periods` earn, to set beside another item's. Lasting goods start with no stock."""
         return self.earned(None)["earned"]
 
     def kept(self) -> Self:

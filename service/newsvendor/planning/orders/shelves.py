@@ -210,7 +210,9 @@ class Shelves(Decision):
         ]
         buyer, timing = self.buyer.holding(np.zeros(len(items))), self._schedule.timing
         empty = Shelves(replace(self.forecast, items=items), buyer, self.asked)
-        cycles = (empty._worth.rest.periods - timing.lead_time) / timing.review_period
+        # Its own cycle may be longer than the plan's, as over a supplier's holiday.
+        steps = self.asked.timeline.periods * self._steps_a_period
+        cycles = (empty._worth.rest.periods - timing.lead_time) / steps
         return np.asarray(empty._in_all(None)["earned"] / cycles)
 
     def orders(self, allotted: Allotted | None) -> Orders:

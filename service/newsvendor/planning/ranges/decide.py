@@ -7,16 +7,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from newsvendor.catalog import substitution
-from newsvendor.drivers import PRICE, PROMOTION
 from newsvendor.forecasting.shape import Prediction
-from newsvendor.numeric import Array, Mask, gathered
+from newsvendor.numeric import gathered
 from newsvendor.planning.orders.decide import PlainPlan
 from newsvendor.planning.orders.orders import Asked, Orders
 from newsvendor.planning.outlook.panels import NotOwn
 from newsvendor.planning.outlook.sections import Section, forecast_sections
 from newsvendor.planning.ranges.categories import Candidate, Category, Shoppers, categories_of
+from newsvendor.planning.ranges.comparing import Compared, everyday_sections
 from newsvendor.planning.ranges.display import Display
-from newsvendor.planning.ranges.listing import Listing, earnings_of
+from newsvendor.planning.ranges.listing import Listing
 from newsvendor.planning.ranges.orders import Choice, Outcome
 from newsvendor.planning.ranges.past import Past
 from newsvendor.planning.shop.items import Items
@@ -125,7 +125,7 @@ def decide_ranges(shop: Shop, items: Items, options: RangeOptions) -> Ranges:
         Asked.of(options, shop.timeline),
         [one for _, parts in places for one in parts],
     )
-    everyday = _without_offers(shop, items, switchers)
+    everyday = everyday_sections(sections, shop, items, switchers)
     compared = _compared(sections, everyday, displays, asked)
     choices = [_choices(one, compared) for one in workers.progress(displays, len(displays))]
     plain = PlainPlan.of(sections, asked, options.budget)
@@ -138,50 +138,32 @@ def decide_ranges(shop: Shop, items: Items, options: RangeOptions) -> Ranges:
     )
 
 
-def _without_offers(shop: Shop, items: Items, switchers: NotOwn) -> list[Section] | None:
-    """An offer lasts a week or two, and a range of lasting goods does not follow it."""
-    has_offers = not shop.drivers.future.values.keys().isdisjoint((PRICE, PROMOTION))
-    if not has_offers or all(one.supply.goods != "lasting" for one in items.every):
-        return None
-    return forecast_sections(shop.without_planned(PRICE, PROMOTION), items, False, None, switchers)
-
-
 def _compared(
     sections: Sequence[Section],
-    everyday: Sequence[Section] | None,
+    everyday: Sequence[Section],
     displays: Sequence[Display],
     asked: Asked,
-) -> list[Array]:
-    """For each section: a row of the demands by which ranges are compared, then their earnings."""
-
-    def figures(section: Section, wanted: Mask) -> Array:
-        found = np.vstack([section.prediction.moments[0], earnings_of(section, wanted, asked)])
-        return np.where(wanted, found, 0)
-
+) -> list[Compared]:
     is_candidate = [np.zeros(len(one.items), dtype=bool) for one in sections]
     for one in (one for display in displays for one in display.candidates):
         is_candidate[one.panel][one.place] = True
-    if everyday is None:
-        return list(map(figures, sections, is_candidate))
-    found = []
-    for planned, usual, wanted in zip(sections, everyday, is_candidate, strict=True):
-        lasts = np.array([one.supply.goods == "lasting" for one in planned.items], dtype=bool)
-        found.append(figures(planned, wanted & ~lasts) + figures(usual, wanted & lasts))
-    return found
+    return [Compared.of(*one, asked) for one in zip(sections, everyday, is_candidate, strict=True)]
 
 
-def _choices(display: Display, compared: Sequence[Array]) -> tuple[Choice, Choice]:
+def _choices(display: Display, compared: Sequence[Compared]) -> tuple[Choice, Choice]:
     """The best range, and that of everything."""
-    own = np.column_stack([compared[one.panel][:, one.place] for one in display.candidates])
+    own = gathered(compared, (one.address for one in display.candidates))
     listing = Listing(
-        earnings=own[1:],
+        earnings=own.earnings,
         listing_cost=column(display.candidates, "economics.figures.listing_cost"),
-        demand=own[0],
+        demand=own.demand,
+        usual_demand=own.usual_demand,
         lost_if_unlisted=display.shoppers.lost_if_unlisted,
         max_products=display.max_products,
     )
     listed = listing.best()
-    if not display.counts_sell_outs:
+    # The substitution model knows one price and one demand for an item, listed or not.
+    if own.has_offer.any() or not display.counts_sell_outs:
         return Choice(display, listing, listed), Choice(display, listing, np.ones_like(listed))
     best, everything = (Choice(display, listing, one.listed, one) for one in display.decide(listed))
     return best, everything

@@ -36,12 +36,13 @@ class Listing:
     earnings: Array
     listing_cost: Array
     demand: Array
+    usual_demand: Array
     lost_if_unlisted: float
     max_products: int | None
 
     def growth(self, sets: Mask, unserved: Array | float = 1.0) -> Array:
         """Shoppers choose among the listed items by their demand, so all of them grow alike."""
-        moving = (~sets * unserved) @ self.demand * (1 - self.lost_if_unlisted)
+        moving = (~sets * unserved) @ self.usual_demand * (1 - self.lost_if_unlisted)
         return 1 + divide(moving, sets @ self.demand)
 
     def profits(self, sets: Mask) -> Array:
