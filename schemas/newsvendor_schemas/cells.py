@@ -34,6 +34,8 @@ class CellsRequest(Input):
     """Whether the first row names the columns. Left out, its cells say."""
     is_list: bool = False
     """Whether one row, or one cell such as 4; 9; 13, is to be read as a column of entries."""
+    keeps_totals: bool = False
+    """Whether to keep a row that seems to add up others."""
     decimal: Literal["point", "comma"] | None = None
     """The decimal mark, where a number such as 1,234 could be read in two ways."""
     date_order: Literal["day_first", "month_first"] | None = None
@@ -80,5 +82,5 @@ class CellsResponse(Output):
     """Whether the first row was taken for a header."""
     columns: list[CellColumn]
     """Every column, from left to right."""
-    totals: list[int]
-    """The rows that add up others, counted from 0 below the header. They are left out."""
+    totals: list[str]
+    """The rows that seem to add up others, as they were written. They are left out."""

@@ -111,9 +111,20 @@ def test_a_quote_that_is_part_of_a_name_joins_no_rows():
     assert found == [("id", ['"big mug', '"Big" mug', '7"']), ("share", [0.2, 0.3, 0.5])]
 
 
-def test_totals_are_left_out_and_a_product_of_that_name_is_not():
-    rows = "Name\tStock on hand\na\t3\nb\t4\nSubtotal\t7\nTotal\t5\nd\t1\nSubtotal\t6\n\t13"
-    assert table(rows) == [("id", ["a", "b", "Total", "d"]), ("order.on_hand", [3, 4, 5, 1])]
+@pytest.mark.parametrize(
+    ("rows", "kept"),
+    [
+        ("a 3/b 4/Subtotal 7/Total 5/d 1/Subtotal 6/ 13", ["a", "b", "Total", "d"]),
+        ("a 33/b 33/c 33/Total 100", ["a", "b", "c"]),
+        ("a 3/b 4/Mugs Total 7/c 2/Cups Total 2/Grand Total 9", ["a", "b", "c"]),
+        ("Total 8/a 3/b 4/c 1", ["a", "b", "c"]),
+        ("a 3/b 4/Summe 19", ["a", "b"]),
+        ("a 3/b 4/Colgate Total 20/Summer hat 27", ["a", "b", "Colgate Total", "Summer hat"]),
+    ],
+)
+def test_totals_are_left_out_and_a_product_of_that_name_is_not(rows, kept):
+    text = "\n".join("\t".join(row.rsplit(" ", 1)) for row in rows.split("/"))
+    assert table(f"Name\tStock on hand\n{text}")[0] == ("id", kept)
 
 
 def test_a_percent_sign_in_the_header_counts_or_is_asked_about():

@@ -220,4 +220,6 @@ def test_a_row_of_totals_is_no_product():
     rows = "Name,Preference,Selling price,Purchase cost,Customers,Appeal of not buying\n"
     rows += "a,3,20,9,300,2\nb,4,30,11\nTotal,{},25,10"
     assert [row["error"] for row in solved(rows.format(5), "assortment/logit")] == [None] * 3
-    assert "row 4, It adds up" in solved(rows.format(7), "assortment/logit")[0]["error"]
+    named = rows.format(7).replace("Total", "Dim Sum")
+    assert [row["error"] for row in solved(named, "assortment/logit")] == [None] * 3
+    assert "row 4, It looks like a total" in solved(rows.format(7), "assortment/logit")[0]["error"]

@@ -202,7 +202,7 @@ def test_the_form_outlasts_back_and_reload_and_names_what_is_left_of_the_example
     expect(page.locator("[name=price]")).to_have_value("120")
     left = "Purchase cost 70; Leftover value 25; Demand › Spread (sd) 15."
     expect(page.get_by_text(f"Still as in the example: {left}")).to_be_visible()
-    press(page, "Empty the form")
+    page.get_by_role("button", name="Empty the form").dblclick()
     assert page.locator("form input").evaluate_all("boxes => boxes.every(box => !box.value)")
     press(page, "Undo that")
     for shape in ("uniform", "gamma"):

@@ -59,9 +59,7 @@ def test_a_header_places_every_column_and_one_more_column_can_be_filled_in(page)
         'Name\tShare\tPrice\tListed\r\n"big\nmug"\t75%\t12\tTRUE\r\n12" plate\t25%\t14\tFALSE\r\n'
     )
     paste(page.get_by_label("Name, row 1"), f"{rows}Total\t100%\r\n")
-    expect(
-        page.get_by_text("2 rows pasted, in place of 6. 1 row of totals left out.")
-    ).to_be_visible()
+    expect(page.get_by_text("Left out as a total: “Total 100%”.")).to_be_visible()
     page.get_by_label("Add a column").first.select_option(label="Purchase cost")
     paste(page.get_by_label("Purchase cost, row 1"), "\n7.5")
     press(page, "Fill these columns from row 1")
@@ -75,7 +73,7 @@ def test_a_header_places_every_column_and_one_more_column_can_be_filled_in(page)
 def test_new_rows_get_nothing_of_the_example_and_a_bad_cell_stays_to_be_mended(page):
     at(page, "portfolio")
     paste(page.get_by_label("Name, row 1"), "SKU\tPrice\tCost\tMean\tSD\nsock\t8\t#N/A\t1 200\t90")
-    page.get_by_label("Demand › Shape, where a row has none").select_option("normal")
+    page.get_by_label("Demand › Shape, where a row has none that fits").select_option("normal")
     press(page, "Replace the whole list")
     cost = page.get_by_label("Purchase cost, row 1")
     expect(cost).to_have_value("#N/A")
@@ -118,7 +116,7 @@ def test_a_column_for_each_product_gives_the_sales_by_name(page):
     paste(page.get_by_label("Sales, row 2"), "38\t40\r\n12\t95\r\n")
     expect(page.get_by_text("across or down")).to_be_visible()
     paste(page.get_by_label("Sales, row 2"), "38\t12\r\n40\t95,5\r\nTotal\t107,5\r\n")
-    expect(page.get_by_text("1 row of totals left out.")).to_be_visible()
+    expect(page.get_by_text("Left out as a total: “Total 107,5”.")).to_be_visible()
     assert sent(page, "demand/fit-choice")["periods"] == [
         {"customers": 400, "sales": {"38": 90, "40": 60}},
         {"customers": 380, "sales": {"38": 12, "40": 95.5}},
@@ -144,7 +142,25 @@ def test_a_shops_options_are_read_in_the_same_way(page):
     press(page, "Try a made-up farm shop")
     expect(page.locator(".sentence")).to_be_visible()
     page.get_by_text("Your files and choices").click()
+    page.locator("[name=holding_rate]").fill("25")
+    press(page, "Plan the orders")
+    expect(page.get_by_text("Do you mean 25%?")).to_be_visible()
+    page.locator("[name=holding_rate]").fill("25%")
     page.locator("[name=budget]").fill("2.000")
     press(page, "Plan the orders")
     press(page, "The point groups thousands")
     expect(page.get_by_text(re.compile(r"budget of 2,000")).first).to_be_visible()
+
+
+def test_a_row_that_was_taken_for_a_total_can_be_kept_and_a_shape_follows_its_columns(page):
+    at(page, "clearance")
+    paste(page.get_by_label("Average, row 1"), "Lowest\tHighest\n1\t4\n1\t5\n2\t4\n1\t6\n5\t9\n")
+    page.get_by_label("where a row has none that fits").select_option("uniform")
+    press(page, "Fill these columns from row 1")
+    expect(page.get_by_text("Left out as a total: “5 9”.")).to_be_visible()
+    press(page, "Keep it")
+    expect(page.get_by_text("5 of the 6 rows filled in.")).to_be_visible()
+    assert sent(page, "clearance")["demands"][4:] == [
+        {"distribution": "uniform", "low": 5, "high": 9},
+        {"distribution": "poisson", "mean": 2},
+    ]

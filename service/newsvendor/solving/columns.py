@@ -290,7 +290,9 @@ class Records:
                 figures.append(column.by_row(values))
             names[field.name if field else _key(column.header)] = column.by_row(values)
         rows = total_rows(names.get("id") or names.get(_key(label("id")), []), figures)
-        faults = dict.fromkeys(rows, "It adds up other rows. Remove it.") | self.sheet.faults
+        faults = (
+            dict.fromkeys(rows, "It looks like a total. Remove or rename it.") | self.sheet.faults
+        )
         return replace(self, sheet=replace(self.sheet, faults=faults))
 
     def _rows(self, values: list[list[Any]]) -> Iterator[tuple[Any, ...]]:

@@ -35,7 +35,15 @@ LABELS = {
     "b": "Category B",
 }
 # A form shows one of these after a label.
-UNITS = ("units", "per unit", "per unit per time unit", "money", "time units", "0 to 1")
+UNITS = (
+    "units",
+    "per unit",
+    "per unit per time unit",
+    "money",
+    "time units",
+    "0 to 1",
+    "0 to below 1",
+)
 
 
 def label(*path: str) -> str:

@@ -154,9 +154,10 @@ def read_cells(request: CellsRequest) -> Json:
         for place, (name, written) in enumerate(zip(names, across, strict=True))
     ]
     values = _values(request.model_copy(update={"has_header": has_header}), columns, matched)
-    totals = _totals(matched, values)
+    totals = [] if request.keeps_totals else _totals(matched, values)
+    told = [" ".join(filled(own[row] for own in across)) for row in totals]
     for own in (*across, *values):
         for row in reversed(totals):
             del own[row]
     found = list(map(_column, names, matched, across, values))
-    return {"has_header": has_header, "columns": found, "totals": totals}
+    return {"has_header": has_header, "columns": found, "totals": told}

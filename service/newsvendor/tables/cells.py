@@ -297,7 +297,7 @@ class Numbers:
         if not found or not all(map(math.isfinite, found.values())):
             return Bad(f"{quoted(cell)} is not a number.")
         if "%" in cell and not is_share:
-            return Bad(f"{quoted(cell)} is a percentage, but this column holds an amount.")
+            return Bad(f"{quoted(cell)} is a percentage, but an amount is wanted here.")
         if len(set(found.values())) == 1:
             return next(iter(found.values()))
         return found[self._mark(column, code, cell, marks())]

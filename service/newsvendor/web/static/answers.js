@@ -198,7 +198,11 @@ export function decisionView(answer, request) {
     answerCard(
       sentence(answer),
       aim(answer, request),
-      [answer.units.demand > 0 && `It ${serving(answer)}`, HOW[answer.optimality]].filter(Boolean)
+      [
+        answer.units.demand > 0 &&
+        `${answer.units.drop_shipped ? "With the drop-shipper, it" : "It"} ${serving(answer)}`,
+        HOW[answer.optimality],
+      ].filter(Boolean)
         .join(" "),
       limit("budget", answer.budget),
       limit("capacity", answer.capacity),

@@ -2,7 +2,7 @@
 
 import { call } from "./api.js";
 import { ask } from "./ask.js";
-import { counted } from "./dom.js";
+import { button } from "./dom.js";
 
 // For a refusal that the user can settle: its option, the question, and a label for each value.
 export function questionIn({ errors: [{ field, message } = {}] = [] }) {
@@ -42,7 +42,9 @@ function kindOf(schema) {
 // How the service is to read a cell with one value of this schema.
 export function cellOf(schema) {
   const own = schema.anyOf?.[0] ?? schema;
-  return { kind: kindOf(own), is_share: (own.maximum ?? own.exclusiveMaximum) === 1 };
+  const isShare = (own.maximum ?? own.exclusiveMaximum) <= 1 ||
+    /\bshare of\b/.test(own.description);
+  return { kind: kindOf(own), is_share: isShare };
 }
 
 // The clipboard's text if it holds several cells, which the browser must then not paste itself.
@@ -53,5 +55,7 @@ export function severalCells(event) {
   return text;
 }
 
-export const totalsNote = ({ totals }) =>
-  totals.length > 0 && `${counted(totals.length, "row")} of totals left out.`;
+export function totalsNote({ totals }, keep) {
+  const text = `Left out as a total: ${totals.map((row) => `“${row}”`).join(", ")}. `;
+  return totals.length > 0 && [text, button(`Keep ${totals[1] ? "them" : "it"}`, keep, "small")];
+}

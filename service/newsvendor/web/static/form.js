@@ -16,7 +16,7 @@ async function pasteAmong(editors, editor, text) {
   const lines = text.trim().split("\n");
   const isTable = lines.length > 1 && lines[0].includes("\t");
   if (!isTable || !editor.notation.entry) return editor.paste(text);
-  function put(columns) {
+  function put(columns, note) {
     for (const { target, values, cells, faults } of columns) {
       const own = columns.filter((column) => column.target === target);
       const value = target.isNamed
@@ -24,13 +24,13 @@ async function pasteAmong(editors, editor, text) {
         : faults.length
         ? cells.join("\n")
         : values;
-      target.one.replace(value, paste.note);
+      target.one.replace(value, columns.at(-1).target === target && note);
     }
   }
   const first = targets.find(({ one }) => one === editor);
   const paste = new Paste(text, targets, first);
   await paste.look();
-  if (paste.isSettledWith(first)) put(await paste.read());
+  if (paste.isSettledWith(first)) await paste.apply(put);
   else paste.ask({ "Use these columns": put });
 }
 

@@ -87,7 +87,14 @@ export class Editor {
     if (this.box.tagName !== "TEXTAREA") {
       return this.refuse("This takes one value, and several cells were copied.");
     }
-    await this.settle({ isPasted: true, undo: this.replace(text) });
+    const context = { isPasted: true, answers: {}, undo: this.replace(text) };
+    const keep = () => {
+      this.write(text);
+      this.#tell([], context.undo);
+      this.#announce();
+      this.settle(context);
+    };
+    await this.settle({ ...context, keep });
   }
 
   // Says so, and gives the button that brings the old value back.
@@ -114,8 +121,8 @@ export class Editor {
   #tell(notes, undo) {
     this.#note ??= element("p", { class: "hint", role: "status" });
     this.error.after(this.#note);
-    const told = [undo && "The paste replaced what was here.", ...notes].filter(Boolean);
-    fill(this.#note, told.join(" "), " ", undo);
+    const told = [undo && "The paste replaced what was here.", undo, ...notes].filter(Boolean);
+    fill(this.#note, told.map((part) => [part, " "]));
   }
 
   refuse(message) {

@@ -51,13 +51,17 @@ export const pathLabel = (path) =>
 const CODE =
   /\b(?:[a-z]\w*(?:[._]\w+)+|salvage|cvar|(?:low|high)(?= \()|(?<=^|[:.,] )[a-z]+(?=: ))\b/g;
 
+const LISTED = /(?<=(?:The fields here are|Must be one of) [^.]*)(?<= )'?[a-z]+'?(?=[,.]| or )/g;
+
 // The API's texts name fields as code does. An item's id may look the same, and is left alone.
 export const plain = (text = "") =>
-  text.replace(CODE, (name) => {
-    const path = name.split(".");
-    const isOurs = path.every((step) => isPosition(step) || CODE_NAMES.has(step));
-    return isOurs ? `“${pathLabel(path)}”` : name;
-  }).replace(/'(“.*?”)'/g, "$1");
+  text.replace(CODE, inWords).replace(/'(“.*?”)'/g, "$1").replace(LISTED, inWords);
+
+function inWords(name) {
+  const path = name.replaceAll("'", "").split(".");
+  const isOurs = path.every((step) => isPosition(step) || CODE_NAMES.has(step));
+  return isOurs ? `“${pathLabel(path)}”` : name;
+}
 
 // The schemas state each field's unit in its description.
 const UNIT =

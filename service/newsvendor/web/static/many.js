@@ -16,7 +16,6 @@ const LEADING = [
   /^warnings$/,
   /./,
 ];
-const NOTES = ["error", "warnings"];
 // These hold for the whole file, and end the warnings of every row.
 const OF_THE_FILE = /(?:^| )(?:percent_unclear|sheets_ignored|columns_ignored): .*/s;
 const WARNING_CODE = /(^|\. )[a-z]+(?:_[a-z]+)+: /g;
@@ -30,9 +29,11 @@ function resultsGrid(rows) {
   const rank = (name) => LEADING.findIndex((pattern) => pattern.test(name));
   const names = Object.keys(rows[0] ?? {}).sort((one, other) => rank(one) - rank(other));
   const note = (text) => (text && plain(withoutCodes(text.replace(OF_THE_FILE, "")))) || null;
+  const fault = (text) => text && plain(text);
   const columns = names.map((name) => {
     const title = name === "decision.quantity" ? "Order" : pathLabel(name.split("."));
-    const value = NOTES.includes(name) ? (row) => note(row[name]) : (row) => asText(row[name]);
+    const shown = name === "warnings" ? note : name === "error" ? fault : asText;
+    const value = (row) => shown(row[name]);
     const isNumber = rows.some((row) => typeof row[name] === "number");
     const longest = (most, row) => Math.max(most, String(value(row) ?? "").length);
     const letters = isNumber ? title.length : rows.reduce(longest, title.length);

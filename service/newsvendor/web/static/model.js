@@ -63,11 +63,12 @@ export function modelPage(model, forms, schema, { request, estimate, assumed = [
   let before;
   const replacing = (text, next) =>
     button(text, () => {
-      const earlier = before;
-      before = typed();
-      next(earlier);
+      const last = typed();
+      next(before);
+      // A double click must not put the last form out of reach.
+      if (JSON.stringify(last) !== JSON.stringify(typed())) before = last;
       keep(typed());
-      undo.hidden = false;
+      undo.hidden = !before;
       holder.querySelector("form :is(input, select, textarea)").focus();
     }, "small");
   const undo = Object.assign(replacing("Undo that", restore), { hidden: true });

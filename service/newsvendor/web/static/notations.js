@@ -25,15 +25,16 @@ const PLAIN = {
 const allOrNothing = (values) => (values.includes(undefined) ? undefined : values);
 
 // The values of the last column, which may follow one of names. `where` names the row of a fault.
-async function column(text, cell, { answers, isPasted }, where, { names, ...more } = {}) {
+async function column(text, cell, { answers, isPasted, keep }, where, { names, ...more } = {}) {
   const fields = [...(names ? [{ name: "id", kind: "text" }] : []), { name: "value", ...cell }];
   const request = { text, fields, columns: fields.map(({ name }) => name), ...more };
-  const found = await readCells({ ...request, has_header: isPasted ? undefined : false }, answers);
+  const reading = { has_header: isPasted ? undefined : false, keeps_totals: !keep };
+  const found = await readCells({ ...request, ...reading }, answers);
   const { columns } = found;
   if (columns.length > fields.length) throw new Error("These are too many columns for this box.");
   const { values = [], faults = [], header } = columns.at(-1) ?? {};
   if (faults.length) throw new Error(where(faults[0].row) + faults[0].message);
-  const notes = [header && `“${header}” was taken for a header.`, totalsNote(found)];
+  const notes = [header && `“${header}” was taken for a header.`, totalsNote(found, keep)];
   return { value: values, names: columns[0]?.values, notes };
 }
 

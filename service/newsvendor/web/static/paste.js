@@ -15,6 +15,10 @@ let nextId = 0;
 
 const option = (value, text) => element("option", { value }, text);
 
+// Whether a union's option has all its fields that are among some targets.
+export const fits = (targets, tag, kind) =>
+  Boolean(kind) && targets.every((one) => one?.tag !== tag || one.kinds.includes(kind));
+
 export class Paste {
   #text;
   #targets;
@@ -24,23 +28,23 @@ export class Paste {
   #columns;
   // A target for each column, or undefined while it is open.
   #chosen;
-  // What `read` left out.
-  note;
 
   // `first` is the target that was pasted into.
   constructor(text, targets, first) {
     [this.#text, this.#targets, this.#first] = [text, targets, first];
   }
 
-  #request(fields, columns) {
-    const request = { text: this.#text, has_header: this.#hasHeader, fields, columns };
+  #request(fields, more) {
+    const request = { text: this.#text, has_header: this.#hasHeader, fields, ...more };
     return readCells(request, this.#answers);
   }
 
   async look(hasHeader) {
     this.#hasHeader = hasHeader;
     const plain = this.#targets.filter(({ isNamed }) => !isNamed);
-    const found = await this.#request(plain.map(({ name, cell }) => ({ name, ...cell })));
+    const found = await this.#request(plain.map(({ name, cell }) => ({ name, ...cell })), {
+      keeps_totals: true,
+    });
     [this.#hasHeader, this.#columns] = [found.has_header, found.columns];
     if (!found.columns.length) throw new Error("The copied cells are empty.");
     this.#chosen = found.columns.map(({ field, cells }) =>
@@ -61,8 +65,9 @@ export class Paste {
     return isNamed && this.#chosen.includes(target) && !this.#untagged.length;
   }
 
-  // Gives the columns that are kept, each with its `target`, `header`, `cells` and `values`.
-  async read() {
+  // `put` gets the columns that are kept, each with its `target`, `header`, `cells` and `values`,
+  // and a note of any rows that are not.
+  async apply(put, keepsTotals = false) {
     const open = this.#chosen.indexOf(undefined);
     if (open >= 0) throw new Error(`Say what column ${open + 1} is, or leave it out.`);
     const fields = this.#chosen.map((target, at) => {
@@ -73,15 +78,17 @@ export class Paste {
     const twice = names.findIndex((name, at) => name && names.indexOf(name) < at);
     if (twice >= 0) throw new Error(`Column ${twice + 1} gives the same as an earlier one.`);
     if (!names.some(Boolean)) throw new Error("Every column is left out.");
-    const found = await this.#request(fields.filter(Boolean), names);
-    this.note = totalsNote(found);
+    const found = await this.#request(fields.filter(Boolean), {
+      columns: names,
+      keeps_totals: keepsTotals,
+    });
     // In its box, such a cell would pass for a plain number.
     for (const [at, { faults, cells }] of found.columns.entries()) {
       const fault = faults.find(({ row }) => typeof asNumber(cells[row]) === "number");
       if (fault) throw new Error(`Column ${at + 1}: ${fault.message}`);
     }
-    return found.columns.map((one, at) => ({ ...one, target: this.#chosen[at] }))
-      .filter(({ field }) => field);
+    const columns = found.columns.map((one, at) => ({ ...one, target: this.#chosen[at] }));
+    put(columns.filter(({ field }) => field), totalsNote(found, () => this.apply(put, true)));
   }
 
   #header({ header }, at, onchoice) {
@@ -110,28 +117,33 @@ export class Paste {
         redraw();
       }, "small");
     const named = this.#targets.filter(({ isNamed }) => isNamed && this.#hasHeader);
-    const fits = !this.#hasHeader && this.#chosen.length <= inOrder.length;
+    const isInOrder = !this.#hasHeader && this.#chosen.length <= inOrder.length;
     return this.#chosen.includes(undefined) && actions(
-      fits && choosing("They are in the form's order", (at) => inOrder[at]),
+      isInOrder && choosing("They are in the form's order", (at) => inOrder[at]),
       named.map((target) => choosing(`The others are all ${pathLabel(target.path)}`, () => target)),
       choosing("Leave the others out", () => LEFT_OUT),
     );
   }
 
-  // `ways` has a function for each button's text. It gets the columns, and a value for each tag
+  // `ways` has a function for each button's text. It is a `put` that also gets a value for each tag
   // that no column gives. `inOrder` are the targets as the form shows them, from the first on.
   ask(ways, { inOrder = [], usualTag } = {}) {
     const [preview, tagFields] = [element("div", { class: "preview" }), element("div")];
     const fault = element("p", { class: "error", role: "alert" });
     const tagBoxes = new Map();
     const trying = (work) => () => work().catch(({ message }) => fill(fault, message));
+    const fitting = (tag, kind) => (fits(this.#chosen, tag, kind) ? kind : "");
     const tagField = (tag) => {
       if (!tagBoxes.has(tag)) {
         const choices = tag.schema.enum.map((name) => option(name, label(name)));
         const box = element("select", { id: `tag-${nextId++}` }, option("", "Not set"), choices);
-        tagBoxes.set(tag, Object.assign(box, { value: usualTag(tag) ?? "" }));
+        tagBoxes.set(tag, Object.assign(box, { value: fitting(tag, usualTag(tag)) }));
       }
-      return labelled(`${pathLabel(tag.path)}, where a row has none`, tagBoxes.get(tag), "apart");
+      return labelled(
+        `${pathLabel(tag.path)}, where a row has none that fits`,
+        tagBoxes.get(tag),
+        "apart",
+      );
     };
     const onchoice = () => {
       fill(fault);
@@ -145,7 +157,9 @@ export class Paste {
       fill(
         preview,
         table(this.#columns.map((one, at) => this.#header(one, at, onchoice)), rows),
-        hint(`${counted(cells.length, "row")} in all.`),
+        hint(
+          `${counted(cells.length, "row")} of ${counted(this.#columns.length, "column")} in all.`,
+        ),
         this.#shortcuts(inOrder, draw),
       );
       onchoice();
@@ -156,11 +170,16 @@ export class Paste {
       onchange: trying(() => this.look(headed.checked).then(draw)),
     });
     const go = (put) =>
-      trying(async () => {
-        const columns = await this.read();
-        sheet.close();
-        put(columns, this.#untagged.map((tag) => [tag, tagBoxes.get(tag).value || undefined]));
-      });
+      trying(() =>
+        this.apply((columns, note) => {
+          sheet.close();
+          put(
+            columns,
+            note,
+            this.#untagged.map((tag) => [tag, tagBoxes.get(tag).value || undefined]),
+          );
+        })
+      );
     draw();
     const sheet = openSheet("What is in each column?", [
       element("label", { class: "check" }, headed, "The first row is a header"),

@@ -5,7 +5,7 @@ import { actions, button, counted, element, fill, isAbsent } from "./dom.js";
 import { Editor } from "./inputs.js";
 import { pathLabel, plain } from "./labels.js";
 import { notationOf } from "./notations.js";
-import { Paste } from "./paste.js";
+import { fits, Paste } from "./paste.js";
 
 const PASTING = "Paste cells from a spreadsheet into any box, best with their header row.";
 const MOST_LINES = 4;
@@ -64,18 +64,22 @@ function setAt(object, path, value) {
 
 const isFilled = (row) => Object.keys(row).length > 0;
 
-// The rows with some pasted columns put in from the `first` on, and a tag where one has none.
+// The rows with some pasted columns put in from the `first` on, and a tag where none fits them.
 function withColumns(rows, first, columns, tags) {
-  const found = structuredClone(rows);
+  const [found, targets] = [structuredClone(rows), columns.map(({ target }) => target)];
   columns[0].values.forEach((_, down) => {
     const row = (found[first + down] ??= {});
-    for (const { target } of columns) setAt(row, target.path, undefined);
+    const misfits = tags.filter(([tag]) => !fits(targets, tag, valueAt(row, tag.path)));
+    for (const [{ path }] of misfits.filter(([tag]) => valueAt(row, tag.path))) {
+      // The fields of its old shape go with it.
+      const union = valueAt(row, path.slice(0, -1));
+      Object.keys(union).forEach((name) => delete union[name]);
+    }
+    for (const { path } of targets) setAt(row, path, undefined);
     for (const { target, header, values } of columns) {
       setAt(row, target.isNamed ? [...target.path, header] : target.path, values[down]);
     }
-    for (const [{ path }, kind] of isFilled(row) ? tags : []) {
-      setAt(row, path, valueAt(row, path) ?? kind);
-    }
+    for (const [{ path }, kind] of isFilled(row) ? misfits : []) setAt(row, path, kind);
   });
   return found;
 }
@@ -263,26 +267,26 @@ export class Rows {
     const before = this.#rows.map((row) => this.#value(row));
     const targets = this.#columns.filter(({ cell }) => cell);
     const paste = new Paste(text, targets, inOrder[0].isNamed ? undefined : inOrder[0]);
-    const replace = (columns, tags = []) => {
+    const replace = (columns, note, tags = []) => {
       const rows = withColumns([], 0, columns, tags).filter(isFilled);
       this.#put(
         rows,
         before,
         `${counted(rows.length, "row")} pasted, in place of ${before.length}.`,
-        paste.note,
+        note,
       );
     };
-    const fillIn = (columns, tags) => {
+    const fillIn = (columns, note, tags) => {
       const [rows, count] = [withColumns(before, first, columns, tags), columns[0].values.length];
       this.#put(
         rows,
         before,
         `${count} of the ${counted(rows.length, "row")} filled in.`,
-        paste.note,
+        note,
       );
     };
     await paste.look();
-    if (!first && paste.isSettledWith([...this.#shown][0])) return replace(await paste.read());
+    if (!first && paste.isSettledWith([...this.#shown][0])) return paste.apply(replace);
     const ways = {
       "Replace the whole list": replace,
       [`Fill these columns from row ${first + 1}`]: fillIn,
@@ -293,11 +297,11 @@ export class Rows {
     });
   }
 
-  #put(values, before, ...told) {
+  #put(values, before, told, note) {
     this.#load(values);
     this.#changed();
     const undo = before && button("Undo", () => this.#put(before, undefined, PASTING), "small");
-    fill(this.#status, told.filter(Boolean).join(" "), " ", undo);
+    fill(this.#status, told, " ", undo, " ", note);
     this.#body.querySelector("input, select, textarea")?.focus();
   }
 }

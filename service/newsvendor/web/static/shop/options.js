@@ -1,11 +1,12 @@
 // The options of a plan: first those that the files leave open, and the rest folded away.
 
-import { element } from "../dom.js";
+import { element, percent } from "../dom.js";
 import { input } from "../inputs.js";
 import { asNumber } from "../notations.js";
 import { COLUMN_OPTIONS, KINDS } from "./kinds.js";
 
 const ASKED = ["margin", "periods", "lead_time", "country"];
+const LIKELY_A_PERCENTAGE = 2;
 const SET_BY_THE_PAGE = [
   ...Object.keys(KINDS),
   ...COLUMN_OPTIONS,
@@ -135,12 +136,17 @@ export function optionsForm(forms, schema, { missing, understood }, options) {
     faults(hasItems) {
       const isNeeded = all.margin.isTyped() || (!hasItems && !more.read()?.service_level);
       const isWrong = asked.has("margin") && isNeeded && all.margin.read() === undefined;
-      return isWrong
-        ? [{
+      const rate = more.read()?.holding_rate;
+      return [
+        isWrong && {
           field: "margin",
           message: "Enter a percentage from 1 to 99, such as 40. Or add an item list with costs.",
-        }]
-        : [];
+        },
+        rate >= LIKELY_A_PERCENTAGE && {
+          field: "holding_rate",
+          message: `That is ${percent(rate)} of the cost a year. Do you mean ${rate}%?`,
+        },
+      ].filter(Boolean);
     },
   };
 }
