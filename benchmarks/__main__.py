@@ -1,4 +1,4 @@
-"""`make bench`. Prints the tables of docs/performance.md; name parts to run only those.
+"""`make bench`. Prints the tables of docs/performance.md and evidence.md, or the parts named.
 
 The part `releases` runs only when it is named. It shows whether a change has slowed the service.
 """

@@ -1,6 +1,6 @@
 """Plans on real sales: python -m benchmarks.orders FOLDER [cost] [coverage] [time].
 
-The folder has the panels that docs/performance.md names. None ships with this project.
+The folder has the panels that docs/evidence.md names. None ships with this project.
 """
 
 import sys

@@ -1,6 +1,6 @@
 """Money earned by following reorders through real sales: python -m benchmarks.trading FOLDER.
 
-The folder has the panels that docs/performance.md names. None ships with this project.
+The folder has the panels that docs/evidence.md names. None ships with this project.
 """
 
 import sys

@@ -38,10 +38,7 @@ def test_a_change_gives_up_what_a_sum_over_the_forecast_says(quantity):
     own, changed = loaf(include="request"), loaf(quantity=quantity)
     assert solve(own["request_model"], own["request"])["decision"]["quantity"] == own["quantity"]
     demand = own["request"]["demand"]
-    units, chances = demand["values"], demand.get("weights")
-    if chances is None:
-        levels = (np.arange(10_000) + 0.5) / 10_000
-        units = np.interp(levels, demand["levels"], units)
+    units, chances = demand["values"], demand["weights"]
 
     def profit(order):
         return 3.8 * np.average(np.minimum(units, order), weights=chances) - 1.4 * order
