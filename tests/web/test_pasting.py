@@ -117,6 +117,8 @@ def test_a_column_for_each_product_gives_the_sales_by_name(page):
     expect(page.get_by_text("across or down")).to_be_visible()
     paste(page.get_by_label("Sales, row 2"), "38\t12\r\n40\t95,5\r\nTotal\t107,5\r\n")
     expect(page.get_by_text("Left out as a total: “Total 107,5”.")).to_be_visible()
+    page.reload()
+    expect(page.locator(".sentence")).to_be_visible()
     assert sent(page, "demand/fit-choice")["periods"] == [
         {"customers": 400, "sales": {"38": 90, "40": 60}},
         {"customers": 380, "sales": {"38": 12, "40": 95.5}},

@@ -88,13 +88,16 @@ export class Editor {
       return this.refuse("This takes one value, and several cells were copied.");
     }
     const context = { isPasted: true, answers: {}, undo: this.replace(text) };
+    const settle = async (more) => {
+      await this.settle({ ...context, ...more });
+      this.#announce();
+    };
     const keep = () => {
       this.write(text);
       this.#tell([], context.undo);
-      this.#announce();
-      this.settle(context);
+      settle();
     };
-    await this.settle({ ...context, keep });
+    await settle({ keep });
   }
 
   // Says so, and gives the button that brings the old value back.
