@@ -8,7 +8,11 @@ from contextlib import contextmanager
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
-NAMES = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+# The shell draws the same pages, for a third less work.
+NAMES = (
+    os.environ.get("CHROMIUM", "chromium-headless-shell"),
+    *("chromium", "chromium-browser", "google-chrome"),
+)
 CHROMIUM = next(filter(None, map(shutil.which, NAMES)), None)
 PHONE, DESKTOP = 375, 1280
 MARKUP = "<img src=x onerror=alert(1)><a href='x'>it's</a>"
@@ -21,7 +25,9 @@ expect.set_options(timeout=PATIENCE_MILLISECONDS)
 @contextmanager
 def chromium():
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=["--disable-quic"])
+        yield playwright.chromium.launch(
+            executable_path=CHROMIUM, args=["--disable-quic", "--disable-gpu"]
+        )
 
 
 def press(page, name):

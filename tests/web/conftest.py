@@ -29,3 +29,10 @@ def page(context):
     page.evaluate("localStorage.clear()")
     page.close()
     assert not faults
+
+
+@pytest.fixture
+def without_charts(page):
+    """For tests of something else, as the chart library takes seconds to load."""
+    stand_in = 'globalThis.Plotly = { react: (node) => node.classList.add("js-plotly-plot") };'
+    page.route("**/plotly.js", lambda route: route.fulfill(body=stand_in))

@@ -74,6 +74,7 @@ def test_no_two_parts_of_a_form_overlap(page, width):
         assert page.evaluate(OVERLAPS) == [], name
 
 
+@pytest.mark.usefixtures("without_charts")
 def test_a_buyer_can_work_by_keyboard(page):
     page.goto("/#/questions")
     expect(page.locator("h1:visible")).to_be_focused()
@@ -121,6 +122,7 @@ def test_text_stays_text_in_the_page_the_charts_and_curl(page):
     assert json.loads(echoed.stdout)["products"][0]["id"] == MARKUP
 
 
+@pytest.mark.usefixtures("without_charts")
 def test_an_estimate_is_carried_into_its_question(page):
     page.goto("/#/demand/fit")
     page.get_by_role("link", name="Decide the order").click()
@@ -133,6 +135,7 @@ def test_an_estimate_is_carried_into_its_question(page):
     assert sent.value.post_data_json["values"][::10] == [87.5, 125]
 
 
+@pytest.mark.usefixtures("without_charts")
 def test_rows_are_mended_and_shared_as_a_link(page):
     page.goto("/#/portfolio")
     page.get_by_label("Selling price, row 3").fill("dear")
@@ -164,6 +167,7 @@ def test_rows_are_mended_and_shared_as_a_link(page):
     expect(page.get_by_text("This link is damaged")).to_be_visible()
 
 
+@pytest.mark.usefixtures("without_charts")
 def test_a_page_offers_its_template_and_takes_a_table(page):
     page.goto("/#/newsvendor")
     template = downloaded(page, "Template as CSV").decode()
@@ -174,6 +178,7 @@ def test_a_page_offers_its_template_and_takes_a_table(page):
     assert csv_rows(downloaded(page, "Download CSV").decode())[0]["decision.quantity"] == "196"
 
 
+@pytest.mark.usefixtures("without_charts")
 def test_a_table_may_have_the_forms_labels_and_says_first_what_it_left_out(page):
     page.set_viewport_size({"width": DESKTOP, "height": 900})
     page.goto("/#/newsvendor")
@@ -189,6 +194,7 @@ def test_a_table_may_have_the_forms_labels_and_says_first_what_it_left_out(page)
     assert name.evaluate("cell => cell.scrollWidth <= cell.clientWidth")
 
 
+@pytest.mark.usefixtures("without_charts")
 def test_the_form_outlasts_back_and_reload_and_names_what_is_left_of_the_example(page):
     page.goto("/#/newsvendor")
     expect(page.locator(".sentence")).to_be_visible()
@@ -217,6 +223,7 @@ def test_the_form_outlasts_back_and_reload_and_names_what_is_left_of_the_example
     expect(page.locator(".sentence")).to_contain_text("Order 196 units")
 
 
+@pytest.mark.usefixtures("without_charts")
 def test_an_edit_or_cancel_stops_the_work_and_the_old_answer_is_marked(page):
     page.goto("/#/newsvendor")
     expect(page.locator(".sentence")).to_be_visible()
@@ -250,6 +257,7 @@ def test_a_reorder_shows_the_gap_before_its_delivery_and_varies_whole_periods(pa
         assert sent.value.post_data_json["values"] == values
 
 
+@pytest.mark.usefixtures("without_charts")
 def test_an_objective_shows_its_own_value_and_messages_use_the_forms_words(page):
     answer = opened(page, "newsvendor", {"objective": {"type": "cvar", "tail": 0.1}})
     worst = f"The worst 10% of seasons average a profit of {answer['objective']['value']:,.0f}"
@@ -258,6 +266,7 @@ def test_an_objective_shows_its_own_value_and_messages_use_the_forms_words(page)
     expect(page.get_by_text("The order is at “Largest order”.")).to_be_visible()
 
 
+@pytest.mark.usefixtures("without_charts")
 def test_it_asks_for_a_key_where_one_is_set(page):
     with running_service(api_keys="open-sesame") as guarded:
         page.goto(f"{guarded.url}/#/newsvendor")

@@ -2,10 +2,13 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from browser import assert_accessible, press
 from newsvendor.catalog.registry import MODELS
+
+pytestmark = pytest.mark.usefixtures("without_charts")
 
 
 def paste(box, text):
