@@ -1,7 +1,7 @@
 """The routes that solve: for each model in the catalog, and each kind of plan."""
 
 import asyncio
-from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine
+from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Annotated, Any, Literal
@@ -24,7 +24,7 @@ from newsvendor.planning.example.farm_shop import example_shop
 from newsvendor.planning.parts import Workers
 from newsvendor.planning.registry import PLANS, PREVIEW, PlanKind
 from newsvendor.settings import usable_cores
-from newsvendor.solving.entry import Model
+from newsvendor.solving.entry import Json, Model
 from newsvendor.solving.table import template
 
 Endpoint = Callable[[Request], Awaitable[Response]]
@@ -114,8 +114,8 @@ class Routes:
         for kind in PLANS.values():
             self._add_plan(kind, partial(jobs.plan, kind.path, workers))
         self._add_plan(PREVIEW, jobs.preview)
-        self._add_identify()
-        self._add_cells()
+        self._add_upload("plan/identify", ["json"], jobs.identify, documentation.identify())
+        self._add_json("cells", jobs.cells, documentation.cells())
         self._add_example_shop()
 
     def _post(self, path: str, endpoint: Endpoint, described: dict[str, Any]) -> None:
@@ -138,41 +138,39 @@ class Routes:
 
         self._post(model.name, single, documentation.single(model))
 
-    def _add_batch(self, model: Model) -> None:
-        async def batch(request: Request) -> Response:
+    def _add_json(self, path: str, job: Callable[[bytes, float], Reply], described: Json) -> None:
+        async def endpoint(request: Request) -> Response:
             body = await self.bodies.read_json(request)
-            return await self._run(request, partial(jobs.batch, model.name, body), body)
+            return await self._run(request, partial(job, body), body)
 
-        self._post(f"{model.name}/batch", batch, documentation.batch(model))
+        self._post(path, endpoint, described)
 
-    def _add_table(self, model: Model) -> None:
-        async def table(request: Request) -> Response:
-            upload = await self.bodies.read_upload(request, ("csv", "json", "xlsx"))
-            return await self._run(request, partial(jobs.table, model.name, upload), upload.body)
+    def _add_upload(
+        self,
+        path: str,
+        kinds: Sequence[str],
+        job: Callable[[Upload, float], Reply],
+        described: Json,
+    ) -> None:
+        """`kinds` are the formats in which it answers, the default first."""
 
-        self._post(f"{model.name}/table", table, documentation.table(model))
-
-    def _add_plan(self, kind: PlanKind, job: Callable[[Upload, float], Reply]) -> None:
-        async def plan(request: Request) -> Response:
-            kinds = ["json", "csv", "xlsx", *["zip"] * kind.has_purchase_orders]
+        async def endpoint(request: Request) -> Response:
             upload = await self.bodies.read_upload(request, kinds)
             return await self._run(request, partial(job, upload), upload.body)
 
-        self._post(kind.path, plan, documentation.plan(kind))
+        self._post(path, endpoint, described)
 
-    def _add_identify(self) -> None:
-        async def identify(request: Request) -> Response:
-            upload = await self.bodies.read_upload(request, ("json",))
-            return await self._run(request, partial(jobs.identify, upload), upload.body)
+    def _add_batch(self, model: Model) -> None:
+        job = partial(jobs.batch, model.name)
+        self._add_json(f"{model.name}/batch", job, documentation.batch(model))
 
-        self._post("plan/identify", identify, documentation.identify())
+    def _add_table(self, model: Model) -> None:
+        kinds, job = ("csv", "json", "xlsx"), partial(jobs.table, model.name)
+        self._add_upload(f"{model.name}/table", kinds, job, documentation.table(model))
 
-    def _add_cells(self) -> None:
-        async def cells(request: Request) -> Response:
-            body = await self.bodies.read_json(request)
-            return await self._run(request, partial(jobs.cells, body), body)
-
-        self._post("cells", cells, documentation.cells())
+    def _add_plan(self, kind: PlanKind, job: Callable[[Upload, float], Reply]) -> None:
+        kinds = ["json", "csv", "xlsx", *["zip"] * kind.has_purchase_orders]
+        self._add_upload(kind.path, kinds, job, documentation.plan(kind))
 
     def _add_example_shop(self) -> None:
         @self.app.get("/v1/plan/example", operation_id="plan_example", **documentation.EXAMPLE_SHOP)

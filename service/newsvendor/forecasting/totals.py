@@ -7,7 +7,9 @@ import numpy as np
 
 from newsvendor.forecasting import regression
 from newsvendor.forecasting.basis import Basis
+from newsvendor.forecasting.history import History
 from newsvendor.forecasting.levels import Levels
+from newsvendor.forecasting.patterns import Patterns
 from newsvendor.forecasting.pooling import Pool
 from newsvendor.forecasting.shape import SCORES, Bend, Prediction
 from newsvendor.forecasting.smoothing import POWER
@@ -45,6 +47,14 @@ class Totals:
     offsets: Index
     pool: Pool
 
+    @property
+    def history(self) -> History:
+        return self.basis.history
+
+    @property
+    def patterns(self) -> Patterns:
+        return self.basis.patterns
+
     @cached_property
     def every(self) -> Levels:
         return Levels(self.basis.at_every_origin, self.offsets)
@@ -61,7 +71,7 @@ class Totals:
     def _is_scored(self) -> Array:
         """The origins whose periods are over, and that had a sale to go by."""
         every, scatter, offsets = self.every, self.basis.scatter, self.offsets
-        is_over = np.arange(len(every.days)) + offsets[-1] < self.basis.history.panel.length
+        is_over = np.arange(len(every.days)) + offsets[-1] < self.history.panel.length
         is_usable = is_over[:, None] & (every.days > 0) & (every.past.sale_count > 0)
         # A season or a date that was met for the first time says nothing of the next miss.
         if scatter.unforeseen.values.any():
@@ -71,16 +81,16 @@ class Totals:
         # Nor does a level from before a break that was seen but once.
         if scatter.first_breaks.values.any():
             is_usable &= scatter.first_breaks.over(np.arange(offsets[-1] + 1), every.origins) == 0
-        is_usable &= self.basis.patterns.fates.ended[offsets[0] :][every.origins] <= 1 / 2
+        is_usable &= self.patterns.fates.ended[offsets[0] :][every.origins] <= 1 / 2
         return np.asarray(is_usable, float)
 
     @cached_property
     def _training(self) -> tuple[tuple[Index, Index], Array]:
         """The cells to learn from, and each one's weight."""
-        history, last = self.basis.history, max(self.basis.history.known - int(self.offsets[-1]), 0)
+        history, last = self.history, max(self.history.known - int(self.offsets[-1]), 0)
         period, series, kept = regression.training_cells(self._is_scored[:last] > 0)
         recency = 0.5 ** ((last - period) / history.panel.calendar.year)
-        on_sale = 1 - self.basis.patterns.fates.ended[period + self.offsets[0], series]
+        on_sale = 1 - self.patterns.fates.ended[period + self.offsets[0], series]
         return (period, series), recency * on_sale / (self._overlap * kept)
 
     @property
@@ -90,7 +100,7 @@ class Totals:
 
     def _learn_weights(self) -> Array:
         cells, weights = regression.thinned(*self._training, self._overlap)
-        dispersion, levels = self.basis.patterns.dispersion, self.every
+        dispersion, levels = self.patterns.dispersion, self.every
         # Of a total, whose periods also share the error of the level.
         widening = np.sqrt(len(self.offsets) / levels.days[cells])
         own, lump = dispersion[cells[1]] * widening, levels.past.lump[cells]
@@ -115,13 +125,13 @@ class Totals:
         return self._total(Levels(self.basis.now_in_hindsight, self.offsets))
 
     def mean_at(self, origin: int) -> Array:
-        return np.asarray(self._mean_now[origin - self.basis.history.known])
+        return np.asarray(self._mean_now[origin - self.history.known])
 
     @cached_property
     def _mean(self) -> Array:
         """From every origin."""
         found = self._total(self.every)
-        found[self.basis.history.known :] = self._mean_now
+        found[self.history.known :] = self._mean_now
         return found
 
     @cached_property
@@ -149,9 +159,7 @@ class Totals:
         weights, guess = self.pool.shared("spread", self._learn_spread), spread.first_guess[rows]
         mean, most = self._mean[rows], self._most(levels)
         # What lies between 0 and a bound cannot vary by more than this.
-        room = (
-            _ROOM_FOR_VARIANCE * np.maximum(most, mean) - mean + self.basis.history.panel.is_whole
-        )
+        room = _ROOM_FOR_VARIANCE * np.maximum(most, mean) - mean + self.history.panel.is_whole
         variance = np.minimum(
             guess * regression.factor(spread.inputs(levels), weights), mean * room
         )
@@ -166,17 +174,17 @@ class Totals:
         return np.stack(self._varying(self.now), axis=1)
 
     def variance_and_noise_at(self, origin: int) -> Array:
-        return np.asarray(self._varying_now[origin - self.basis.history.known])
+        return np.asarray(self._varying_now[origin - self.history.known])
 
     def _most(self, levels: Levels) -> Array:
         return np.asarray(levels.past.largest_demand[levels.origins] * levels.days)
 
     def _learn_bend(self) -> Bend:
-        (cells, _), panel = self._training, self.basis.history.panel
+        (cells, _), panel = self._training, self.history.panel
         outcome, sold_out = self._outcome[cells], np.zeros(len(cells[0]), dtype=bool)
         if len(self.offsets) == 1:
             sold = cells[0] + self.offsets[0], cells[1]
-            outcome, sold_out = self.basis.history.usual_sales[sold], panel.sold_out[sold]
+            outcome, sold_out = self.history.usual_sales[sold], panel.sold_out[sold]
         else:
             # What was filled in is a mean, and the demand behind it varied.
             doubt = np.sqrt(np.maximum(self.every.total_of(self.basis.scatter.doubt)[cells], 0))
@@ -198,11 +206,11 @@ class Totals:
         of_the_level = np.maximum(variance - noise, 0)
         selling_share = 1 - self.basis.past.sparseness[origin]
         widened = variance + _FLATTERY * np.log(self._overlap) * of_the_level * selling_share
-        is_whole = self.basis.history.panel.is_whole
-        seen = self._most(self.now)[origin - self.basis.history.known]
+        is_whole = self.history.panel.is_whole
+        seen = self._most(self.now)[origin - self.history.known]
         most = np.maximum(_ROOM_FOR_THE_TAIL * seen, _TAIL_OF_THE_MEAN * mean)
         most += _SPARE_UNITS * is_whole
-        reach = min(self.offsets[-1] / self.basis.history.known, 1)
+        reach = min(self.offsets[-1] / self.history.known, 1)
         stretch = _FEW_SEASONS * np.sqrt(reach * divide(of_the_level, variance))
         scores = self._scores(origin) + stretch * SCORES[:, None]
         return Prediction(
@@ -236,4 +244,4 @@ class Totals:
     def past_errors(self) -> Array:
         """For each past origin, the total's error in sds; NaN where it cannot be scored."""
         errors = divide(self._outcome - self._mean, np.sqrt(self._varying_ever[0]), np.nan)
-        return np.where(self._is_scored > 0, errors, np.nan)[: self.basis.history.panel.length]
+        return np.where(self._is_scored > 0, errors, np.nan)[: self.history.panel.length]

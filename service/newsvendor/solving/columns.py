@@ -18,7 +18,7 @@ from newsvendor.solving.labels import UNITS, label
 from newsvendor.solving.parsing import read_json
 from newsvendor.tables import cells
 from newsvendor.tables.cells import Bad, Numbers
-from newsvendor.tables.sheet import Column, Sheet, filled, squash
+from newsvendor.tables.sheet import Column, Sheet, is_blank, squash
 from newsvendor.tables.totals import total_rows
 
 # In a path, this stands for a position in a list.
@@ -114,7 +114,7 @@ class Headers:
         short = [field for field in plain if known.get(_key(field.path[-1])) == field]
         labels = {_key(label(field.path[-1])): field for field in short}
         labels |= {_key(label(*field.path)): field for field in plain}
-        spelt = {key: field for key, field in known.items() if field in plain} | labels
+        spelt = {key: field for key, field in known.items() if POSITION not in field.path} | labels
         labels |= {key + _key(unit): field for key, field in spelt.items() for unit in UNITS}
         return cls(known, {key: field for key, field in labels.items() if key not in known})
 
@@ -144,7 +144,7 @@ class Headers:
         """
         own = [self.known.get(_key(column.header)) for column in columns]
         pairs = list(zip(columns, own, strict=True))
-        given = {field for column, field in pairs if filled(column.cells)}
+        given = {field for column, field in pairs if not all(map(is_blank, column.cells))}
         renamed = {
             place: field
             for place, column in enumerate(columns)
@@ -282,14 +282,16 @@ class Records:
         return [one.header for one, field, own in found if field and unsure_shares(one, field, own)]
 
     def with_totals_as_faults(self) -> "Records":
-        names, figures = {}, []
-        for column, field, values in zip(
-            self.sheet.columns, self.matched, self.values, strict=True
-        ):
-            if field and field.kind == "number":
-                figures.append(column.by_row(values))
-            names[field.name if field else _key(column.header)] = column.by_row(values)
-        rows = total_rows(names.get("id") or names.get(_key(label("id")), []), figures)
+        found = list(zip(self.sheet.columns, self.matched, self.values, strict=True))
+        figures = [one.by_row(own) for one, field, own in found if field and field.kind == "number"]
+        by_name = {
+            field.name if field else _key(one.header): (one, own) for one, field, own in found
+        }
+        naming = by_name.get("id") or by_name.get(_key(label("id")))
+        if naming is None:
+            return self
+        column, names = naming
+        rows = total_rows(column.by_row(names), figures)
         faults = (
             dict.fromkeys(rows, "It looks like a total. Remove or rename it.") | self.sheet.faults
         )

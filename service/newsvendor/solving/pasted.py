@@ -78,11 +78,10 @@ def _dates(column: Column, stated: str | None) -> list[date | Bad | None]:
 
 
 def _values(
-    request: CellsRequest, columns: list[Column], matched: Sequence[Field | None]
+    request: CellsRequest, columns: list[Column], matched: Sequence[Field | None], first_row: int
 ) -> list[list[Any]]:
     pairs = list(zip(columns, matched, strict=True))
-    first = 1 + bool(request.has_header)
-    row_numbers = np.arange(first, first + len(columns[0].cells), dtype=np.int32)
+    row_numbers = first_row + columns[0].codes
     figures = [column for column, field in pairs if field and field.kind == "number"]
     numbers = Numbers(Sheet(columns, row_numbers, "\t"), figures, request.decimal)
 
@@ -153,7 +152,7 @@ def read_cells(request: CellsRequest) -> Json:
         Column(name or place + 1, written, np.arange(len(written), dtype=np.int32))
         for place, (name, written) in enumerate(zip(names, across, strict=True))
     ]
-    values = _values(request.model_copy(update={"has_header": has_header}), columns, matched)
+    values = _values(request, columns, matched, first_row=1 + has_header)
     totals = [] if request.keeps_totals else _totals(matched, values)
     told = [" ".join(filled(own[row] for own in across)) for row in totals]
     for own in (*across, *values):

@@ -1,7 +1,7 @@
 """The figures by which items are compared. An offer or a closure passes, and a range stays."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -51,8 +51,7 @@ def everyday_sections(
     if shop.drivers.future.values.keys().isdisjoint((PRICE, PROMOTION, CLOSED)):
         return planned
     shop = shop.without_planned(PRICE, PROMOTION)
-    future = shop.drivers.future
-    if (closed := future.values.get(CLOSED)) is not None:
-        future = replace(future, values=future.values | {CLOSED: np.where(closed, np.nan, closed)})
-    everyday = replace(shop, drivers=replace(shop.drivers, future=future))
-    return forecast_sections(everyday, items, False, None, switchers)
+    others = shop.drivers.future.values
+    if (closed := others.get(CLOSED)) is not None:
+        shop = shop.with_planned(others | {CLOSED: np.where(closed, np.nan, closed)})
+    return forecast_sections(shop, items, False, None, switchers)

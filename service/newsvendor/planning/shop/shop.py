@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from newsvendor.calendar import Calendar
 from newsvendor.forecasting.panel import rows_needed
+from newsvendor.numeric import Array
 from newsvendor.planning.shop.stores import Drivers, Stores
 from newsvendor.planning.shop.timeline import Timeline, Window
 
@@ -32,10 +33,13 @@ class Shop:
     def calendar(self) -> Calendar:
         return self.timeline.calendar
 
+    def with_planned(self, values: dict[str, Array]) -> "Shop":
+        future = replace(self.drivers.future, values=values)
+        return replace(self, drivers=replace(self.drivers, future=future))
+
     def without_planned(self, *drivers: str) -> "Shop":
-        future = self.drivers.future
-        others = {name: values for name, values in future.values.items() if name not in drivers}
-        return replace(self, drivers=replace(self.drivers, future=replace(future, values=others)))
+        planned = self.drivers.future.values
+        return self.with_planned({name: planned[name] for name in planned if name not in drivers})
 
     def rows(self, window: Window) -> int:
         """Of a panel that is forecast over a window: its past and its coming periods."""

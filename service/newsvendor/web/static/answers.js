@@ -136,7 +136,7 @@ function range(products, title = "The range, product by product") {
   );
 }
 
-function rules(comparisons, whyMore = KNOWS_MORE) {
+function rules(comparisons, whyMore) {
   const rows = comparisons.map((
     rule,
   ) => [label(rule.name), describe(rule.decision), rule.expected_profit, -rule.profit_given_up]);
@@ -155,6 +155,12 @@ function rules(comparisons, whyMore = KNOWS_MORE) {
     ),
   );
 }
+
+const outcomes = (answer, whyMore = KNOWS_MORE) => [
+  money(answer),
+  answer.risk && risk(answer.risk),
+  answer.comparisons && rules(answer.comparisons, whyMore),
+];
 
 function limit(name, use) {
   return use &&
@@ -190,9 +196,7 @@ export function decisionView(answer, request) {
     decision.products && range(decision.products),
     answer.steps && card("The markdown ladder", ladder(answer.steps)),
     answer.curve && curve(answer),
-    money(answer),
-    answer.risk && risk(answer.risk),
-    answer.comparisons && rules(answer.comparisons),
+    outcomes(answer),
   ];
   return [
     answerCard(
@@ -241,9 +245,7 @@ export function reorderView(answer, { lead_time: arrives = 0 }) {
   const pictures = [
     projected(projection, arrives),
     answer.curve && curve(answer),
-    money(answer),
-    answer.risk && risk(answer.risk),
-    answer.comparisons && rules(answer.comparisons, LOOKS_LESS_FAR),
+    outcomes(answer, LOOKS_LESS_FAR),
   ];
   return [
     answerCard(
@@ -289,9 +291,7 @@ export function clearanceView(answer) {
       "The price to expect",
       line(path.map((one) => [one.period, one.price]), "Periods from now", "Mean price"),
     ),
-    money(answer),
-    answer.risk && risk(answer.risk),
-    answer.comparisons && rules(answer.comparisons),
+    outcomes(answer),
   ];
   return [
     answerCard(

@@ -7,6 +7,8 @@ import { isPosition, label, plain } from "./labels.js";
 import { Paste } from "./paste.js";
 import { Rows } from "./rows.js";
 
+export const MEND = "There is no answer yet. Mend the fields marked in red.";
+
 // Columns that are pasted into one list may give the lists beside it, such as sales and dates.
 async function pasteAmong(editors, editor, text) {
   const targets = editors.flatMap((one) => {

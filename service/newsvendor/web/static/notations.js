@@ -104,8 +104,9 @@ function map(inner) {
     write: (value) =>
       Object.entries(value).map(([name, one]) => `${name}: ${inner.write(one)}`).join("\n"),
     plain(text) {
-      const names = pairs(text).map(([name]) => name);
-      const values = allOrNothing(pairs(text).map(([, one = ""]) => inner.plain(one)));
+      const given = pairs(text);
+      const names = given.map(([name]) => name);
+      const values = allOrNothing(given.map(([, one = ""]) => inner.plain(one)));
       return values && !repeated(names) ? zipped(names, values) : undefined;
     },
     async read(text, context) {

@@ -2,12 +2,11 @@
 
 import { asCurl } from "./api.js";
 import { actions, button, element, fill } from "./dom.js";
-import { showErrors } from "./form.js";
+import { MEND, showErrors } from "./form.js";
 import { clearErrors, settleAll } from "./inputs.js";
 import { plain } from "./labels.js";
 import { Task } from "./task.js";
 
-const MEND = "There is no answer yet. Mend the fields marked in red.";
 const OUTDATED = "The form has changed since this answer. Get the answer again.";
 
 // The text is shown as well, since browsers allow the clipboard only on secure pages.

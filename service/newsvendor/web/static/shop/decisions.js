@@ -2,7 +2,7 @@
 // Each view has a `context`: the shop, its request, the forms, the words and a way to place errors.
 
 import { actions, button, card, element, fill, table, warnings } from "../dom.js";
-import { showErrors } from "../form.js";
+import { MEND, showErrors } from "../form.js";
 import { clearErrors, settleAll } from "../inputs.js";
 import { grid, textColumn } from "../grid.js";
 import { Task } from "../task.js";
@@ -92,7 +92,7 @@ export function explained({ message, errors }, context, retry, control) {
   const blamesChanges = errors[0]?.field.startsWith("changes");
   const isPlaced = errors.length > 0 && !blamesChanges &&
     ((control && showErrors(control, errors)) || context.place(errors));
-  if (isPlaced) return "There is no answer yet. Mend the fields marked in red.";
+  if (isPlaced) return MEND;
   const { changes } = context.shop;
   const blamed = blamesChanges && changes.list[errors[0].field.split(".")[1]];
   const undo = () => {
